@@ -1,0 +1,32 @@
+"""What a round of coordination produces."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from ..entity_models.domain.plan import Agreement, Plan
+from ..protocols.transcript import Letter
+
+
+@dataclass(frozen=True, slots=True)
+class Wave:
+    """The chain's cost under the best agreement after a wave. Wave 0 is the fall-back."""
+
+    wave: int
+    cost: float
+    messages: int
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """`plan` is the past and the future together. `gains` are against the fall-back, compensation included."""
+
+    plan: Plan
+    agreements: tuple[Agreement, ...] = ()
+    compensations: Mapping[str, float] = field(default_factory=dict)
+    gains: Mapping[str, float] = field(default_factory=dict)
+    objective: float | None = None
+    bound: float | None = None
+    proven: bool = False
+    waves: tuple[Wave, ...] = ()
+    transcript: tuple[Letter, ...] = ()
+    seconds: float = 0.0

@@ -1,0 +1,1 @@
+"""The domain types, a plan, its cost and verifier, and the planners."""

@@ -1,0 +1,1 @@
+"""Messages, their codec, the post office and the rules of each protocol."""

@@ -1,0 +1,1 @@
+"""Coordinate production and transport across a supply chain without sharing private data."""

@@ -1,0 +1,121 @@
+# Generated reference case.
+format: 1
+name: liner-10x20-s1
+time_unit: day
+sites:
+  - {site: Inland, entity: Maker}
+  - {site: Coast, entity: Maker}
+operations:
+  - {site: Inland, product: P1, machine: L1, time: 10, unit_cost: 14.4}
+  - {site: Inland, product: P1, machine: L2, time: 10, unit_cost: 14.4}
+  - {site: Coast, product: P1, machine: L1, time: 12, unit_cost: 16}
+  - {site: Coast, product: P1, machine: L2, time: 12, unit_cost: 16}
+  - {site: Inland, product: P2, machine: L1, time: 10, unit_cost: 16.2}
+  - {site: Inland, product: P2, machine: L2, time: 10, unit_cost: 16.2}
+  - {site: Coast, product: P2, machine: L1, time: 12, unit_cost: 18}
+  - {site: Coast, product: P2, machine: L2, time: 12, unit_cost: 18}
+  - {site: Inland, product: P3, machine: L1, time: 10, unit_cost: 16.2}
+  - {site: Inland, product: P3, machine: L2, time: 10, unit_cost: 16.2}
+  - {site: Coast, product: P3, machine: L1, time: 13, unit_cost: 18}
+  - {site: Coast, product: P3, machine: L2, time: 13, unit_cost: 18}
+  - {site: Inland, product: P4, machine: L1, time: 8, unit_cost: 18}
+  - {site: Inland, product: P4, machine: L2, time: 8, unit_cost: 18}
+  - {site: Coast, product: P4, machine: L1, time: 10, unit_cost: 20}
+  - {site: Coast, product: P4, machine: L2, time: 10, unit_cost: 20}
+  - {site: Inland, product: P5, machine: L1, time: 12, unit_cost: 13.5}
+  - {site: Inland, product: P5, machine: L2, time: 12, unit_cost: 13.5}
+  - {site: Coast, product: P5, machine: L1, time: 16, unit_cost: 15}
+  - {site: Coast, product: P5, machine: L2, time: 16, unit_cost: 15}
+  - {site: Inland, product: P6, machine: L1, time: 8, unit_cost: 14.4}
+  - {site: Inland, product: P6, machine: L2, time: 8, unit_cost: 14.4}
+  - {site: Coast, product: P6, machine: L1, time: 9, unit_cost: 16}
+  - {site: Coast, product: P6, machine: L2, time: 9, unit_cost: 16}
+  - {site: Inland, product: P7, machine: L1, time: 9, unit_cost: 16.2}
+  - {site: Inland, product: P7, machine: L2, time: 9, unit_cost: 16.2}
+  - {site: Coast, product: P7, machine: L1, time: 11, unit_cost: 18}
+  - {site: Coast, product: P7, machine: L2, time: 11, unit_cost: 18}
+  - {site: Inland, product: P8, machine: L1, time: 7, unit_cost: 15.3}
+  - {site: Inland, product: P8, machine: L2, time: 7, unit_cost: 15.3}
+  - {site: Coast, product: P8, machine: L1, time: 8, unit_cost: 17}
+  - {site: Coast, product: P8, machine: L2, time: 8, unit_cost: 17}
+  - {site: Inland, product: P9, machine: L1, time: 14, unit_cost: 13.5}
+  - {site: Inland, product: P9, machine: L2, time: 14, unit_cost: 13.5}
+  - {site: Coast, product: P9, machine: L1, time: 18, unit_cost: 15}
+  - {site: Coast, product: P9, machine: L2, time: 18, unit_cost: 15}
+  - {site: Inland, product: P10, machine: L1, time: 9, unit_cost: 15.3}
+  - {site: Inland, product: P10, machine: L2, time: 9, unit_cost: 15.3}
+  - {site: Coast, product: P10, machine: L1, time: 11, unit_cost: 17}
+  - {site: Coast, product: P10, machine: L2, time: 11, unit_cost: 17}
+holding:
+  - {site: Inland, product: P1, cost: 0.36}
+  - {site: Coast, product: P1, cost: 0.4}
+  - {site: Inland, product: P2, cost: 0.41}
+  - {site: Coast, product: P2, cost: 0.45}
+  - {site: Inland, product: P3, cost: 0.41}
+  - {site: Coast, product: P3, cost: 0.45}
+  - {site: Inland, product: P4, cost: 0.45}
+  - {site: Coast, product: P4, cost: 0.5}
+  - {site: Inland, product: P5, cost: 0.34}
+  - {site: Coast, product: P5, cost: 0.38}
+  - {site: Inland, product: P6, cost: 0.36}
+  - {site: Coast, product: P6, cost: 0.4}
+  - {site: Inland, product: P7, cost: 0.41}
+  - {site: Coast, product: P7, cost: 0.45}
+  - {site: Inland, product: P8, cost: 0.38}
+  - {site: Coast, product: P8, cost: 0.43}
+  - {site: Inland, product: P9, cost: 0.34}
+  - {site: Coast, product: P9, cost: 0.38}
+  - {site: Inland, product: P10, cost: 0.38}
+  - {site: Coast, product: P10, cost: 0.43}
+timetable:
+  - {service: V1-Inland, from: Inland, to: DC, departs: 24, arrives: 46, unit_cost: 3.53}
+  - {service: V1-Coast, from: Coast, to: DC, departs: 26.5, arrives: 46, unit_cost: 1.28}
+  - {service: V2-Inland, from: Inland, to: DC, departs: 37, arrives: 62, unit_cost: 3.32}
+  - {service: V2-Coast, from: Coast, to: DC, departs: 39.5, arrives: 62, unit_cost: 1.07}
+  - {service: V3-Inland, from: Inland, to: DC, departs: 36, arrives: 55, unit_cost: 2.84}
+  - {service: V3-Coast, from: Coast, to: DC, departs: 37, arrives: 55, unit_cost: 1.94}
+  - {service: V4-Inland, from: Inland, to: DC, departs: 31, arrives: 49, unit_cost: 4.03}
+  - {service: V4-Coast, from: Coast, to: DC, departs: 33.5, arrives: 49, unit_cost: 1.78}
+  - {service: V5-Inland, from: Inland, to: DC, departs: 40, arrives: 64, unit_cost: 3.38}
+  - {service: V5-Coast, from: Coast, to: DC, departs: 42.5, arrives: 64, unit_cost: 1.13}
+  - {service: V6-Inland, from: Inland, to: DC, departs: 34, arrives: 62, unit_cost: 2.24}
+  - {service: V6-Coast, from: Coast, to: DC, departs: 35, arrives: 62, unit_cost: 1.34}
+  - {service: V7-Inland, from: Inland, to: DC, departs: 16, arrives: 44, unit_cost: 2.24}
+  - {service: V7-Coast, from: Coast, to: DC, departs: 17, arrives: 44, unit_cost: 1.34}
+  - {service: V8-Inland, from: Inland, to: DC, departs: 28, arrives: 56, unit_cost: 3.18}
+  - {service: V8-Coast, from: Coast, to: DC, departs: 30.5, arrives: 56, unit_cost: 0.93}
+  - {service: V9-Inland, from: Inland, to: DC, departs: 36, arrives: 49, unit_cost: 4.28}
+  - {service: V9-Coast, from: Coast, to: DC, departs: 37, arrives: 49, unit_cost: 3.38}
+  - {service: V10-Inland, from: Inland, to: DC, departs: 50, arrives: 82, unit_cost: 3.06}
+  - {service: V10-Coast, from: Coast, to: DC, departs: 52.5, arrives: 82, unit_cost: 0.81}
+  - {service: V11-Inland, from: Inland, to: DC, departs: 46, arrives: 64, unit_cost: 4.03}
+  - {service: V11-Coast, from: Coast, to: DC, departs: 48.5, arrives: 64, unit_cost: 1.78}
+  - {service: V12-Inland, from: Inland, to: DC, departs: 37, arrives: 57, unit_cost: 3.74}
+  - {service: V12-Coast, from: Coast, to: DC, departs: 39.5, arrives: 57, unit_cost: 1.49}
+  - {service: V13-Inland, from: Inland, to: DC, departs: 18, arrives: 47, unit_cost: 2.21}
+  - {service: V13-Coast, from: Coast, to: DC, departs: 19, arrives: 47, unit_cost: 1.31}
+  - {service: V14-Inland, from: Inland, to: DC, departs: 30, arrives: 59, unit_cost: 3.14}
+  - {service: V14-Coast, from: Coast, to: DC, departs: 32.5, arrives: 59, unit_cost: 0.89}
+  - {service: V15-Inland, from: Inland, to: DC, departs: 41, arrives: 65, unit_cost: 3.38}
+  - {service: V15-Coast, from: Coast, to: DC, departs: 43.5, arrives: 65, unit_cost: 1.13}
+  - {service: V16-Inland, from: Inland, to: DC, departs: 22, arrives: 52, unit_cost: 3.11}
+  - {service: V16-Coast, from: Coast, to: DC, departs: 24.5, arrives: 52, unit_cost: 0.86}
+  - {service: V17-Inland, from: Inland, to: DC, departs: 30, arrives: 58, unit_cost: 2.24}
+  - {service: V17-Coast, from: Coast, to: DC, departs: 31, arrives: 58, unit_cost: 1.34}
+  - {service: V18-Inland, from: Inland, to: DC, departs: 38, arrives: 68, unit_cost: 3.11}
+  - {service: V18-Coast, from: Coast, to: DC, departs: 40.5, arrives: 68, unit_cost: 0.86}
+  - {service: V19-Inland, from: Inland, to: DC, departs: 32, arrives: 46, unit_cost: 5.18}
+  - {service: V19-Coast, from: Coast, to: DC, departs: 34.5, arrives: 46, unit_cost: 2.93}
+  - {service: V20-Inland, from: Inland, to: DC, departs: 67, arrives: 91, unit_cost: 3.38}
+  - {service: V20-Coast, from: Coast, to: DC, departs: 69.5, arrives: 91, unit_cost: 1.13}
+orders:
+  - {order: O1, product: P1, quantity: 76, customer: DC, due: 44, early_cost: 0.8, late_cost: 6.59}
+  - {order: O2, product: P2, quantity: 73, customer: DC, due: 48, early_cost: 0.9, late_cost: 8.08}
+  - {order: O3, product: P3, quantity: 75, customer: DC, due: 46, early_cost: 0.9, late_cost: 8}
+  - {order: O4, product: P4, quantity: 73, customer: DC, due: 45, early_cost: 1, late_cost: 8.63}
+  - {order: O5, product: P5, quantity: 64, customer: DC, due: 43, early_cost: 0.75, late_cost: 6.57}
+  - {order: O6, product: P6, quantity: 74, customer: DC, due: 40, early_cost: 0.8, late_cost: 7.62}
+  - {order: O7, product: P7, quantity: 71, customer: DC, due: 52, early_cost: 0.9, late_cost: 8.57}
+  - {order: O8, product: P8, quantity: 65, customer: DC, due: 52, early_cost: 0.85, late_cost: 8.37}
+  - {order: O9, product: P9, quantity: 85, customer: DC, due: 46, early_cost: 0.75, late_cost: 6.18}
+  - {order: O10, product: P10, quantity: 81, customer: DC, due: 45, early_cost: 0.85, late_cost: 8.44}

@@ -1,0 +1,126 @@
+# Generated reference case.
+format: 1
+name: serial4-08-s3
+time_unit: hour
+sites:
+  - {site: OEM}
+  - {site: S1}
+  - {site: S2}
+  - {site: S3}
+components:
+  - {product: S2-a, component: S3-a}
+  - {product: S2-b, component: S3-b}
+  - {product: S2-c, component: S3-c}
+  - {product: S1-a, component: S2-a}
+  - {product: S1-b, component: S2-b}
+  - {product: S1-c, component: S2-c}
+  - {product: OEM-a, component: S1-a}
+  - {product: OEM-b, component: S1-b}
+  - {product: OEM-c, component: S1-c}
+operations:
+  - {site: OEM, product: OEM-a, stage: 1, machine: M11, time: 1.5, cost: 1.5}
+  - {site: OEM, product: OEM-a, stage: 1, machine: M12, time: 1.5, cost: 1.5}
+  - {site: OEM, product: OEM-a, stage: 2, machine: M21, time: 2.5, cost: 2.5}
+  - {site: OEM, product: OEM-a, stage: 2, machine: M22, time: 1.5, cost: 1.5}
+  - {site: OEM, product: OEM-b, stage: 1, machine: M11, time: 1.5, cost: 1.5}
+  - {site: OEM, product: OEM-b, stage: 1, machine: M12, time: 1, cost: 1}
+  - {site: OEM, product: OEM-b, stage: 2, machine: M21, time: 2, cost: 2}
+  - {site: OEM, product: OEM-b, stage: 2, machine: M22, time: 1.5, cost: 1.5}
+  - {site: OEM, product: OEM-c, stage: 1, machine: M11, time: 2.5, cost: 2.5}
+  - {site: OEM, product: OEM-c, stage: 1, machine: M12, time: 3, cost: 3}
+  - {site: OEM, product: OEM-c, stage: 2, machine: M21, time: 1.5, cost: 1.5}
+  - {site: OEM, product: OEM-c, stage: 2, machine: M22, time: 2, cost: 2}
+  - {site: S1, product: S1-a, stage: 1, machine: M11, time: 5, cost: 5}
+  - {site: S1, product: S1-a, stage: 1, machine: M12, time: 3.5, cost: 3.5}
+  - {site: S1, product: S1-a, stage: 2, machine: M21, time: 4.5, cost: 4.5}
+  - {site: S1, product: S1-a, stage: 2, machine: M22, time: 4, cost: 4}
+  - {site: S1, product: S1-b, stage: 1, machine: M11, time: 3, cost: 3}
+  - {site: S1, product: S1-b, stage: 1, machine: M12, time: 2.5, cost: 2.5}
+  - {site: S1, product: S1-b, stage: 2, machine: M21, time: 5.5, cost: 5.5}
+  - {site: S1, product: S1-b, stage: 2, machine: M22, time: 5, cost: 5}
+  - {site: S1, product: S1-c, stage: 1, machine: M11, time: 4.5, cost: 4.5}
+  - {site: S1, product: S1-c, stage: 1, machine: M12, time: 6, cost: 6}
+  - {site: S1, product: S1-c, stage: 2, machine: M21, time: 4.5, cost: 4.5}
+  - {site: S1, product: S1-c, stage: 2, machine: M22, time: 4.5, cost: 4.5}
+  - {site: S2, product: S2-a, stage: 1, machine: M11, time: 1.5, cost: 1.5}
+  - {site: S2, product: S2-a, stage: 1, machine: M12, time: 1, cost: 1}
+  - {site: S2, product: S2-a, stage: 2, machine: M21, time: 3, cost: 3}
+  - {site: S2, product: S2-a, stage: 2, machine: M22, time: 3, cost: 3}
+  - {site: S2, product: S2-b, stage: 1, machine: M11, time: 2.5, cost: 2.5}
+  - {site: S2, product: S2-b, stage: 1, machine: M12, time: 2, cost: 2}
+  - {site: S2, product: S2-b, stage: 2, machine: M21, time: 2, cost: 2}
+  - {site: S2, product: S2-b, stage: 2, machine: M22, time: 2, cost: 2}
+  - {site: S2, product: S2-c, stage: 1, machine: M11, time: 2.5, cost: 2.5}
+  - {site: S2, product: S2-c, stage: 1, machine: M12, time: 1.5, cost: 1.5}
+  - {site: S2, product: S2-c, stage: 2, machine: M21, time: 2, cost: 2}
+  - {site: S2, product: S2-c, stage: 2, machine: M22, time: 2, cost: 2}
+  - {site: S3, product: S3-a, stage: 1, machine: M11, time: 5.5, cost: 5.5}
+  - {site: S3, product: S3-a, stage: 1, machine: M12, time: 4.5, cost: 4.5}
+  - {site: S3, product: S3-a, stage: 2, machine: M21, time: 3, cost: 3}
+  - {site: S3, product: S3-a, stage: 2, machine: M22, time: 4.5, cost: 4.5}
+  - {site: S3, product: S3-b, stage: 1, machine: M11, time: 3, cost: 3}
+  - {site: S3, product: S3-b, stage: 1, machine: M12, time: 2.5, cost: 2.5}
+  - {site: S3, product: S3-b, stage: 2, machine: M21, time: 5, cost: 5}
+  - {site: S3, product: S3-b, stage: 2, machine: M22, time: 3, cost: 3}
+  - {site: S3, product: S3-c, stage: 1, machine: M11, time: 3.5, cost: 3.5}
+  - {site: S3, product: S3-c, stage: 1, machine: M12, time: 3, cost: 3}
+  - {site: S3, product: S3-c, stage: 2, machine: M21, time: 3, cost: 3}
+  - {site: S3, product: S3-c, stage: 2, machine: M22, time: 3, cost: 3}
+outsourcing:
+  - {site: OEM, product: OEM-a, time: 1.5, cost: 21}
+  - {site: OEM, product: OEM-b, time: 1.5, cost: 18}
+  - {site: OEM, product: OEM-c, time: 1.5, cost: 22}
+  - {site: S1, product: S1-a, time: 1.5, cost: 35}
+  - {site: S1, product: S1-b, time: 1.5, cost: 29}
+  - {site: S1, product: S1-c, time: 1.5, cost: 34}
+  - {site: S2, product: S2-a, time: 1.5, cost: 21}
+  - {site: S2, product: S2-b, time: 1.5, cost: 22}
+  - {site: S2, product: S2-c, time: 1.5, cost: 20}
+  - {site: S3, product: S3-a, time: 1.5, cost: 33}
+  - {site: S3, product: S3-b, time: 1.5, cost: 31}
+  - {site: S3, product: S3-c, time: 1.5, cost: 29}
+holding:
+  - {site: OEM, cost: 0.55}
+  - {site: S1, cost: 0.4}
+  - {site: S2, cost: 0.25}
+  - {site: S3, cost: 0.1}
+  - {site: S2, product: S3-a, cost: 0.15}
+  - {site: S2, product: S3-b, cost: 0.15}
+  - {site: S2, product: S3-c, cost: 0.15}
+  - {site: S1, product: S2-a, cost: 0.3}
+  - {site: S1, product: S2-b, cost: 0.3}
+  - {site: S1, product: S2-c, cost: 0.3}
+  - {site: OEM, product: S1-a, cost: 0.45}
+  - {site: OEM, product: S1-b, cost: 0.45}
+  - {site: OEM, product: S1-c, cost: 0.45}
+tours:
+  - {tour: S3-S2-1, from: S3, to: S2, available: 0, transit: 2, capacity: 4, cost: 10}
+  - {tour: S3-S2-2, from: S3, to: S2, available: 4, transit: 2, capacity: 4, cost: 10}
+  - {tour: S3-S2-3, from: S3, to: S2, available: 8, transit: 2, capacity: 4, cost: 10}
+  - {tour: S3-S2-4, from: S3, to: S2, available: 11.5, transit: 2, capacity: 4, cost: 10}
+  - {tour: S2-S1-1, from: S2, to: S1, available: 0, transit: 5, capacity: 4, cost: 14}
+  - {tour: S2-S1-2, from: S2, to: S1, available: 6, transit: 5, capacity: 4, cost: 14}
+  - {tour: S2-S1-3, from: S2, to: S1, available: 12, transit: 5, capacity: 4, cost: 14}
+  - {tour: S2-S1-4, from: S2, to: S1, available: 18, transit: 5, capacity: 4, cost: 14}
+  - {tour: S1-OEM-1, from: S1, to: OEM, available: 0, transit: 4, capacity: 4, cost: 12}
+  - {tour: S1-OEM-2, from: S1, to: OEM, available: 8.5, transit: 4, capacity: 4, cost: 12}
+  - {tour: S1-OEM-3, from: S1, to: OEM, available: 16.5, transit: 4, capacity: 4, cost: 12}
+  - {tour: S1-OEM-4, from: S1, to: OEM, available: 25, transit: 4, capacity: 4, cost: 12}
+  - {tour: OEM-Customer-1, from: OEM, to: Customer, available: 0, transit: 2, capacity: 4, cost: 14}
+  - {tour: OEM-Customer-2, from: OEM, to: Customer, available: 11, transit: 2, capacity: 4, cost: 14}
+  - {tour: OEM-Customer-3, from: OEM, to: Customer, available: 22.5, transit: 2, capacity: 4, cost: 14}
+  - {tour: OEM-Customer-4, from: OEM, to: Customer, available: 33.5, transit: 2, capacity: 4, cost: 14}
+couriers:
+  - {courier: S3-S2-3PL, from: S3, to: S2, transit: 1, cost: 10}
+  - {courier: S2-S1-3PL, from: S2, to: S1, transit: 1, cost: 14}
+  - {courier: S1-OEM-3PL, from: S1, to: OEM, transit: 1, cost: 12}
+  - {courier: OEM-Customer-3PL, from: OEM, to: Customer, transit: 1, cost: 14}
+orders:
+  - {order: O1, product: OEM-b, customer: Customer, release: 0, due: 39, early_cost: 0.75, late_cost: 2}
+  - {order: O2, product: OEM-b, customer: Customer, release: 1, due: 40, early_cost: 0.75, late_cost: 5}
+  - {order: O3, product: OEM-b, customer: Customer, release: 2, due: 45, early_cost: 0.75, late_cost: 5}
+  - {order: O4, product: OEM-c, customer: Customer, release: 3, due: 44, early_cost: 0.75, late_cost: 5}
+  - {order: O5, product: OEM-c, customer: Customer, release: 5, due: 44, early_cost: 0.75, late_cost: 5}
+  - {order: O6, product: OEM-c, customer: Customer, release: 7, due: 50, early_cost: 0.75, late_cost: 3}
+  - {order: O7, product: OEM-b, customer: Customer, release: 10, due: 56, early_cost: 0.75, late_cost: 5}
+  - {order: O8, product: OEM-b, customer: Customer, release: 10, due: 51, early_cost: 0.75, late_cost: 2}
