@@ -35,7 +35,10 @@ class EventEffect:
 
 @dataclass(frozen=True, slots=True)
 class Round:
-    """One planning step. `cost` is that of the past and the new plan together; `plan` is what lay ahead."""
+    """One planning step. `cost` is that of the past and the new plan together; `plan` is what lay ahead.
+
+    A round in which nothing was new has not `replanned`. Its `plan` is empty, and the last one stands.
+    """
 
     at: float
     cost: float
@@ -46,6 +49,7 @@ class Round:
     messages: int = 0
     date_changes: int = 0
     seconds: float = 0.0
+    replanned: bool = True
 
 
 @dataclass(frozen=True, slots=True)
