@@ -17,6 +17,9 @@ class Kind(Enum):
     DURATION = "duration"
     NUMBER = "number"
     DISTRIBUTION = "distribution"
+    FLAG = "flag"
+    CHOICE = "choice"
+    DATE = "date"
 
 
 Name = Annotated[str, Field(min_length=1, max_length=200), Kind.NAME]
@@ -39,6 +42,7 @@ class Row(BaseModel):
         frozen=True,
         extra="forbid",
         allow_inf_nan=False,
+        alias_generator=lambda attribute: "from" if attribute == "origin" else attribute,
         validate_by_name=True,
         serialize_by_alias=True,
         defer_build=True,

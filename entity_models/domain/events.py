@@ -2,8 +2,6 @@
 
 from typing import Literal
 
-from pydantic import Field
-
 from .columns import Amount, DistributionText, Duration, Moment, Name, Positive, Row
 
 EventKind = Literal[
@@ -26,7 +24,7 @@ class Event(Row):
     site: Name | None = None
     machine: Name | None = None
     transport: Name | None = None
-    origin: Name | None = Field(default=None, alias="from")
+    origin: Name | None = None
     to: Name | None = None
     order: Name | None = None
     entity: Name | None = None
@@ -57,7 +55,7 @@ class Perturbation(Row):
     site: Name | None = None
     machine: Name | None = None
     transport: Name | None = None
-    origin: Name | None = Field(default=None, alias="from")
+    origin: Name | None = None
     to: Name | None = None
     order: Name | None = None
     factor: Positive | None = None

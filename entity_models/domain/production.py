@@ -2,8 +2,6 @@
 
 from typing import Literal
 
-from pydantic import Field
-
 from .columns import Amount, Count, Duration, Moment, Name, Positive, Row
 
 
@@ -55,7 +53,7 @@ class Outsourcing(Row):
 class Setup(Row):
     site: Name
     machine: Name | None = None
-    origin: Name | None = Field(default=None, alias="from")
+    origin: Name | None = None
     to: Name
     time: Duration = 0
     cost: Amount = 0

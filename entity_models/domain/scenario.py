@@ -3,8 +3,9 @@
 import re
 from datetime import datetime
 from typing import Literal
+from zoneinfo import ZoneInfo
 
-from pydantic import field_validator
+from pydantic import ValidationInfo, field_validator
 
 from .columns import Amount, Confidence, Duration, Moment, Name, Period, Row, Share
 from .demand import Order, Pin, Progress
@@ -33,6 +34,7 @@ class Settings(Row):
     format: Literal[1] = 1
     name: Name = "scenario"
     time_unit: Literal["second", "minute", "hour", "day", "week"] = "hour"
+    timezone: Name | None = None
     start: datetime | None = None
     now: Moment = 0
     time_step: Period | None = None
@@ -50,6 +52,14 @@ class Settings(Row):
     message_delay: Share = 0
     message_duplication: Share = 0
     message_reordering: Share = 0
+
+    @field_validator("start")
+    @classmethod
+    def _put_in_zone(cls, start: datetime | None, info: ValidationInfo) -> datetime | None:
+        if start is None or not info.data.get("timezone"):
+            return start
+        zone = ZoneInfo(info.data["timezone"])
+        return start.astimezone(zone) if start.tzinfo else start.replace(tzinfo=zone)
 
 
 class Scenario(Settings):

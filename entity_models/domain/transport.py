@@ -2,8 +2,6 @@
 
 from typing import Literal
 
-from pydantic import Field
-
 from .columns import (
     Amount,
     Coordinate,
@@ -20,7 +18,7 @@ from .columns import (
 
 class Tour(Row):
     tour: Name
-    origin: Name = Field(alias="from")
+    origin: Name
     to: Name
     available: Moment | Name = 0
     transit: Duration | None = None
@@ -34,7 +32,7 @@ class Tour(Row):
 
 class Service(Row):
     service: Name
-    origin: Name = Field(alias="from")
+    origin: Name
     to: Name
     departs: Moment
     arrives: Moment
@@ -50,7 +48,7 @@ class Service(Row):
 
 class Courier(Row):
     courier: Name
-    origin: Name = Field(alias="from")
+    origin: Name
     to: Name
     transit: Duration = 0
     cost: Amount = 0
@@ -59,7 +57,7 @@ class Courier(Row):
 
 
 class Road(Row):
-    origin: Name = Field(alias="from")
+    origin: Name
     to: Name
     time: Duration
     distance: Amount | None = None

@@ -1,0 +1,77 @@
+"""Numbers with decimal commas, thousands marks, currency signs and per cent signs."""
+
+import math
+import re
+import unicodedata
+from decimal import Decimal
+from numbers import Real
+from typing import Literal
+
+from ...errors import quoted
+
+Mark = Literal["point", "comma"]
+
+_PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+_CURRENCY = r"(?:[$€£¥₹]|EUR|USD|GBP|CHF)"
+_DRESSED = re.compile(rf"(?P<sign>[+-]?) ?{_CURRENCY}? ?(?P<digits>.*?) ?(?:{_CURRENCY}|(?P<percent>%))?")
+_GROUPED = r"(?:\d*|[1-9]\d{{0,2}}(?:[{0} '_]\d{{3}})+|[1-9]\d?(?:[{0}]\d\d)+[{0}]\d{{3}})"
+_SPELLINGS: dict[Mark, re.Pattern[str]] = {
+    "point": re.compile(rf"[+-]?{_GROUPED.format(',')}(?:\.\d*)?(?:[eE][+-]?\d+)?", re.ASCII),
+    "comma": re.compile(rf"[+-]?{_GROUPED.format('.')}(?:,\d*)?(?:[eE][+-]?\d+)?", re.ASCII),
+}
+_TO_PLAIN: dict[Mark, dict[int, int | None]] = {
+    "point": str.maketrans("", "", ", '_"),
+    "comma": str.maketrans(",", ".", ". '_"),
+}
+_LOOKALIKES = str.maketrans("\u2212\u2013\u2019", "--'")
+_LONGEST = 100
+
+
+def tidy(text: str) -> str:
+    """Replaces the spaces, digits and signs of word processors and other scripts with plain ones."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).translate(_LOOKALIKES)
+    return " ".join(text.split())
+
+
+def readings(text: str) -> dict[Mark, float]:
+    """What the text means under each decimal mark for which it is a number at all."""
+    dressed = _DRESSED.fullmatch(tidy(text)) if len(text) <= _LONGEST else None
+    if not dressed:
+        return {}
+    digits = dressed["sign"] + dressed["digits"]
+    plain = {mark: digits.translate(_TO_PLAIN[mark]) for mark, form in _SPELLINGS.items() if form.fullmatch(digits)}
+    scale = 100 if dressed["percent"] else 1
+    return {mark: _scaled(number, scale) for mark, number in plain.items() if _PLAIN.fullmatch(number)}
+
+
+def _scaled(number: str, divisor: int) -> float:
+    value = float(number)
+    return value if divisor == 1 or not math.isfinite(value) else float(Decimal(repr(value)) / divisor)
+
+
+def read_number(value: object, mark: Mark | None) -> float:
+    """`mark` settles the spellings that have two meanings, such as 1,234."""
+    if isinstance(value, str):
+        number = float(value) if mark == "point" and _PLAIN.fullmatch(value) else _spelled(value, mark)
+    elif isinstance(value, Real | Decimal) and not isinstance(value, bool):
+        number = math.inf if isinstance(value, int) and value.bit_length() > 1000 else float(value)
+    else:
+        raise ValueError(f"{quoted(value)} is not a number. Write one, and format its cell as a number.")
+    if not math.isfinite(number):
+        raise ValueError(f"{quoted(number)} is not a finite number. For no limit, leave it blank.")
+    return number + 0.0
+
+
+def _spelled(text: str, mark: Mark | None) -> float:
+    meanings = readings(text)
+    if not meanings:
+        raise ValueError(f"{quoted(text)} is not a number. Write one such as 12.5, or leave it blank.")
+    if mark in meanings:
+        return meanings[mark]
+    if len(set(meanings.values())) > 1:
+        raise ValueError(
+            f"{quoted(text)} may be {meanings['point']:.12g} or {meanings['comma']:.12g}. "
+            "Set decimal_mark to point for the first, or to comma for the second."
+        )
+    return next(iter(meanings.values()))

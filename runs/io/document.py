@@ -1,0 +1,91 @@
+"""A scenario as it was written: cells that are not yet understood, each with its location."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from enum import Enum
+
+from ..errors import Fault, InputError, Location
+from . import limits
+
+Warn = Callable[[str], None]
+
+
+class Style(Enum):
+    """The kind of source, which says how far its spelling of numbers can be trusted."""
+
+    TYPED = "YAML, JSON or Python"
+    COMMAS = "CSV with commas"
+    SEPARATED = "CSV with another separator"
+    WORKBOOK = "workbook"
+
+
+@dataclass(frozen=True, slots=True)
+class Unreadable:
+    """A cell that holds no value, such as a spreadsheet's error. It is a fault only if its column is read."""
+
+    reason: str
+
+
+@dataclass(slots=True)
+class RawRow:
+    """The filled cells of a row. `elsewhere` locates those that are not on the row's first line."""
+
+    location: Location
+    cells: dict[str, object] = field(default_factory=dict)
+    elsewhere: dict[str, Location] = field(default_factory=dict)
+
+    def locate(self, column: str) -> Location:
+        return replace(self.elsewhere.get(column, self.location), column=column)
+
+
+@dataclass(slots=True)
+class RawTable:
+    """`misnamed` says that a column was refused, so the absence of another is no news."""
+
+    location: Location
+    style: Style
+    rows: list[RawRow] = field(default_factory=list)
+    misnamed: bool = False
+
+
+@dataclass(slots=True)
+class Document:
+    """Collects tables and faults as the files are read. `unread` names tables that were wholly or partly lost."""
+
+    warn: Warn
+    settings: RawRow = field(default_factory=lambda: RawRow(Location()))
+    settings_style: Style = Style.TYPED
+    tables: dict[str, RawTable] = field(default_factory=dict)
+    unread: set[str] = field(default_factory=set)
+    faults: list[Fault] = field(default_factory=list)
+
+    @property
+    def encoding(self) -> str | None:
+        declared = self.settings.cells.get("encoding")
+        return None if declared is None else str(declared).strip()
+
+    def fault(self, location: Location, message: str) -> None:
+        self.faults.append(Fault(message, location))
+        if len(self.faults) >= limits.FAULTS:
+            raise InputError([*self.faults, "Reading stopped here. Correct these faults first."])
+
+    def add_table(self, name: str, table: RawTable) -> None:
+        if name in self.tables:
+            first = self.tables[name].location
+            self.fault(table.location, f"the table {name} is also given in {first}. Keep one of them.")
+        else:
+            self.tables[name] = table
+
+    def raise_faults(self) -> None:
+        if self.faults:
+            raise InputError(sorted(dict.fromkeys(self.faults), key=_reading_order))
+
+
+def too_many_rows(location: Location) -> InputError:
+    message = f"a table may have at most {limits.TABLE_ROWS:,} rows. Split the scenario."
+    return InputError(Fault(message, location))
+
+
+def _reading_order(fault: Fault) -> tuple[str, int, str, int]:
+    place = fault.location
+    return place.file, place.line or 0, place.sheet, place.row or 0

@@ -1,0 +1,95 @@
+"""The one place that turns a file into text."""
+
+import codecs
+import re
+import stat
+from pathlib import Path
+
+from ...errors import Fault, InputError, Location, quoted
+from .. import limits
+from ..document import Warn
+
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_DECLARED = re.compile(rb"""(?:^|[\r\n{,])[ \t"']*encoding["']?[ \t]*[:,;|\t][ \t"']*([\w-]+)""", re.I)
+_ACCENTED_WORD = re.compile(r"\w*[^\x00-\x7f][^\s,;\"{}\[\]]*")
+# What other code pages and damaged UTF-8 look like when they are read as Windows-1252.
+_NOT_WESTERN = re.compile(r"[À-ÿ]{4}|[A-Za-z][^\x00-\x7fÀ-ÿŠšŽžŒœ\xa0\xad\u2019\u2013·´][A-Za-z]|[ÃÂ][\xa0-¿]|\ufffd")  # noqa: RUF001
+_ENCODING_REMEDY = "Save the file as UTF-8, or name its code page in the setting encoding, such as cp1250."
+
+
+def read_bytes(path: Path) -> bytes:
+    place = Location(str(path))
+    try:
+        mode = path.stat().st_mode
+        if not (stat.S_ISREG(mode) or stat.S_ISFIFO(mode)):
+            raise InputError(Fault("this is not a file. Name a file.", place))
+        with path.open("rb") as file:
+            content = file.read(limits.FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(Fault(f"{error.strerror}. Check the path.", place)) from None
+    if len(content) > limits.FILE_BYTES:
+        message = f"a file may have at most {limits.FILE_BYTES // 10**6} MB. Split the scenario."
+        raise InputError(Fault(message, place))
+    return content
+
+
+def read_text(path: Path, warn: Warn, encoding: str | None = None) -> str:
+    """The file's text with plain line ends. `encoding` applies only if the file is not Unicode."""
+    text = _decode(read_bytes(path), str(path), warn, encoding).lstrip("\ufeff").rstrip("\x1a\x00")
+    if "\x00" in text:
+        raise InputError(Fault("this is not a text file. Save it as UTF-8 text.", Location(str(path))))
+    return re.sub(r"\r\r?\n|\r", "\n", text)
+
+
+def _decode(content: bytes, file: str, warn: Warn, encoding: str | None) -> str:
+    if unicode := _unicode_encoding(content):
+        return _decode_as(content, unicode, file)
+    try:
+        return content.decode()
+    except UnicodeDecodeError:
+        declared = _DECLARED.search(content)
+    if encoding := encoding or (declared[1].decode() if declared else None):
+        return _decode_as(content, encoding, file)
+    return _decode_western(content, file, warn)
+
+
+def _unicode_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    zeros = tuple(byte == 0 for byte in content[:4])
+    return {(False, True, False, True): "utf-16-le", (True, False, True, False): "utf-16-be"}.get(zeros)
+
+
+def _decode_as(content: bytes, encoding: str, file: str) -> str:
+    try:
+        return content.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = content[: error.start].count(b"\n") + 1
+        message = f"the byte {content[error.start]:#x} is not {encoding} text. {_ENCODING_REMEDY}"
+        raise InputError(Fault(message, Location(file, line))) from None
+    except (LookupError, UnicodeError):
+        message = f"the encoding {quoted(encoding)} is not known. {_ENCODING_REMEDY}"
+        raise InputError(Fault(message, Location(file))) from None
+
+
+def _decode_western(content: bytes, file: str, warn: Warn) -> str:
+    """A file does not say which code page it is in, so the likeliest one is used aloud, or not at all."""
+    text = content.decode("cp1252", errors="replace")
+    odd = _NOT_WESTERN.search(text)
+    first = odd or re.search(r"[^\x00-\x7f]", text)
+    position = first.start() if first else 0
+    word = _ACCENTED_WORD.search(text, max(0, position - 30))
+    place, sample = Location(file, text.count("\n", 0, position) + 1), quoted(word[0] if word else "")
+    if odd:
+        message = f"the file is not UTF-8, and as Windows-1252 it reads {sample}. {_ENCODING_REMEDY}"
+        raise InputError(Fault(message, place))
+    warn(f"{place}: the file is not UTF-8. Read as Windows-1252, it has {sample}. {_ENCODING_REMEDY}")
+    return text
