@@ -36,7 +36,9 @@ def time_of(moment: datetime, settings: Settings) -> float:
     """The time that really passes from `start` to `moment`, across clock changes."""
     start, shown = settings.start, quoted(show_date(moment))
     if start is None:
-        raise ValueError(f"{shown} is a date, but time 0 has none. Add the setting start, such as 2026-03-02.")
+        raise ValueError(
+            f"{shown} is a date, but time 0 has none. Add the setting start, such as 2026-03-02."
+        )
     if start.tzinfo is None and moment.tzinfo is not None:
         raise ValueError(
             f"{shown} has a time zone, but start has none. Add the setting timezone, such as Europe/Berlin."

@@ -90,7 +90,9 @@ def _check_timezone(document: Document) -> None:
     name = cells["timezone"] = str(cells["timezone"]).strip()
     if name not in (zones := available_timezones() - {"localtime"}):
         remedy = suggestion(name, zones, "Write one like Europe/Berlin or UTC.")
-        document.fault(document.settings.locate("timezone"), f"there is no time zone {quoted(name)}. {remedy}")
+        document.fault(
+            document.settings.locate("timezone"), f"there is no time zone {quoted(name)}. {remedy}"
+        )
         cells["timezone"] = "UTC"
 
 
@@ -124,7 +126,9 @@ def typed_rows(
         values = _read_cells(raw, columns, reader, document)
         for column in required:
             if column.name not in raw.cells and not table.misnamed:
-                document.fault(raw.locate(column.name), f"this is blank. Every row of {name} needs a value here.")
+                document.fault(
+                    raw.locate(column.name), f"this is blank. Every row of {name} needs a value here."
+                )
         row = _validated(row_type, values, raw, document)
         if row is None:
             document.unread.add(name)

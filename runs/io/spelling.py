@@ -42,7 +42,9 @@ class Spelling:
     def _decimal_mark(self, own: _Evidence) -> Mark | None:
         if self._stated.decimal_mark:
             return self._stated.decimal_mark
-        alike = (marks for other in self._evidence.values() if other.style is own.style for marks in other.marks)
+        alike = (
+            marks for other in self._evidence.values() if other.style is own.style for marks in other.marks
+        )
         return _agreed(own.marks or alike)
 
     def _date_order(self, own: _Evidence) -> DateOrder | None:

@@ -29,7 +29,9 @@ def read_duration(value: object, unit: str, mark: Mark | None) -> float:
     parts = spelled_duration(value, mark)
     if parts is not None:
         per_unit = SECONDS_PER_UNIT[unit]
-        return sum(number if seconds == per_unit else number * seconds / per_unit for number, seconds in parts)
+        return sum(
+            number if seconds == per_unit else number * seconds / per_unit for number, seconds in parts
+        )
     if isinstance(value, str) and not value.isdecimal() and not readings(value):
         raise ValueError(
             f"{quoted(value)} is not a length of time. Write a number of {unit}s, or one like 90 min or 1:30."
@@ -40,7 +42,9 @@ def read_duration(value: object, unit: str, mark: Mark | None) -> float:
 def spelled_duration(value: object, mark: Mark | None) -> list[tuple[float, int]] | None:
     """The parts of a length that states its units, each as a number and the seconds of its unit."""
     if isinstance(value, str):
-        return None if value.isdecimal() or len(value) > _LONGEST else _parts_of_text(tidy(value).lower(), mark)
+        return (
+            None if value.isdecimal() or len(value) > _LONGEST else _parts_of_text(tidy(value).lower(), mark)
+        )
     if isinstance(value, time):
         value = datetime.combine(_SHEET_DAY_ZERO, value, tzinfo=None)
     if isinstance(value, datetime) and not value.tzinfo and _SHEET_DAY_ZERO <= value < _SHEET_LEAP_DAY:

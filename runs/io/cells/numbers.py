@@ -40,7 +40,9 @@ def readings(text: str) -> dict[Mark, float]:
     if not dressed:
         return {}
     digits = dressed["sign"] + dressed["digits"]
-    plain = {mark: digits.translate(_TO_PLAIN[mark]) for mark, form in _SPELLINGS.items() if form.fullmatch(digits)}
+    plain = {
+        mark: digits.translate(_TO_PLAIN[mark]) for mark, form in _SPELLINGS.items() if form.fullmatch(digits)
+    }
     scale = 100 if dressed["percent"] else 1
     return {mark: _scaled(number, scale) for mark, number in plain.items() if _PLAIN.fullmatch(number)}
 

@@ -71,7 +71,9 @@ class CellReader:
         return counted or read_date(value, self.date_order)
 
     def _moment_or_name(self, value: object) -> float | str:
-        return read_name(value) if isinstance(value, str) and not self._is_time(value) else self._moment(value)
+        return (
+            read_name(value) if isinstance(value, str) and not self._is_time(value) else self._moment(value)
+        )
 
     def _is_time(self, text: str) -> bool:
         return bool(readings(text)) or looks_like_date(text) or spelled_duration(text, "point") is not None

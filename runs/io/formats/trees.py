@@ -133,7 +133,9 @@ class _YamlReader:
     def _aliased(self, event: yaml.AliasEvent) -> object:
         if event.anchor not in self._anchors:
             name = quoted(f"*{event.anchor}")
-            raise self._refusal(event, f"{name} refers to no earlier anchor. If it is text, put it in quotes.")
+            raise self._refusal(
+                event, f"{name} refers to no earlier anchor. If it is text, put it in quotes."
+            )
         value, size = self._anchors[event.anchor]
         self._values += size
         self._aliased_values += size
