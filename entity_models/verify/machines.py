@@ -1,0 +1,175 @@
+"""Operations side by side: durations, overlaps, setups, downtime, feeders and permutation sites."""
+
+import graphlib
+import itertools
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ..domain.plan import PlannedOperation
+from ..domain.production import Operation
+from .audit import Audit, Entry
+from .tables import grouped
+from .tolerance import differs, less, show
+
+
+class Work(NamedTuple):
+    entry: Entry
+    operation: PlannedOperation
+
+    @property
+    def middle(self) -> float:
+        """Sorts an operation of no length correctly against a neighbour that rounding has moved."""
+        return round((self.operation.start + self.operation.finish) / 2, 7)
+
+    def __str__(self) -> str:
+        return f"{self.entry.id} (stage {self.operation.stage})"
+
+
+def sequences(audit: Audit) -> dict[tuple[str, str], list[Work]]:
+    """The work of each (site, machine) in the order of time. Ties keep the plan's order."""
+    listed = {id(operation): index for index, operation in enumerate(audit.plan.operations)}
+    works = [Work(entry, operation) for entry in audit.entries.values() for operation in entry.operations]
+    works.sort(key=lambda work: (work.middle, listed[id(work.operation)]))
+    return grouped(works, lambda work: (work.entry.site, work.operation.machine))
+
+
+def check_machines(audit: Audit) -> None:
+    for (site, name), works in sequences(audit).items():
+        machine = _Machine(audit, site, name)
+        for before, work in itertools.pairwise([None, *works]):
+            if work is not None:
+                machine.check(before, work)
+
+
+class _Machine:
+    def __init__(self, audit: Audit, site: str, name: str) -> None:
+        self.audit, self.site, self.name = audit, site, name
+        self.label = f"{name} at {site}"
+        self.breakdowns = audit.tables.breakdowns(site, name)
+        self.downtime = audit.tables.downtime(site, name)
+        self.calendar = audit.tables.calendar(site, machine=name, closed=self.breakdowns)
+        stopped = [*self.breakdowns, *self.downtime.intervals]
+        self.calendar_with_downtime = audit.tables.calendar(site, machine=name, closed=stopped)
+
+    def check(self, before: Work | None, work: Work) -> None:
+        audit, job, operation = self.audit, work.entry.job, work.operation
+        row = audit.tables.operations.get((self.site, job.product, operation.stage, self.name))
+        if row is None:
+            audit.reject(
+                "machine", f"{work} runs on {self.label}, which cannot do that stage of {job.product}"
+            )
+            return
+        setup = audit.tables.setup(
+            self.site, self.name, before.entry.job.family if before else None, job.family
+        )
+        audit.charge("processing", self.site, job.id, row.cost + row.unit_cost * job.quantity)
+        audit.charge("setup", self.site, job.id, setup.cost if setup else 0.0)
+        fact = audit.stated_work(work.entry, operation.stage)
+        if fact is None:
+            audit.check_step(operation.start, f"{work} starts")
+            self._check_start(before, work, setup.time if setup else 0.0)
+            self._check_duration(work, row)
+
+    def _check_start(self, before: Work | None, work: Work, setup: float) -> None:
+        start = work.operation.start
+        starts = f"{work} starts on {self.label} at {show(start)}"
+        if before and less(start, before.operation.finish):
+            self.audit.reject("overlap", f"{starts}, before {before} ends at {show(before.operation.finish)}")
+        elif not self.calendar.is_open(start):
+            broken = any(begin <= start < end for begin, end in self.breakdowns)
+            rule, state = ("breakdown", "broken down") if broken else ("working_hours", "closed")
+            self.audit.reject(rule, f"{starts}, while it is {state}")
+        elif setup:
+            free = max(before.operation.finish if before else -math.inf, self.audit.scenario.now)
+            ready = self.calendar.earliest_end(max(free, self.downtime.last_end(start)), setup)
+            if less(start, ready):
+                self.audit.reject("setup", f"{starts}, but its setup cannot end before {show(ready)}")
+
+    def _check_duration(self, work: Work, row: Operation) -> None:
+        start, finish = work.operation.start, work.operation.finish
+        slowdowns = self.audit.tables.slowdowns(self.site, self.name, start)
+        factor = math.prod(event.factor or 1 for event in slowdowns)
+        time = (row.time + row.unit_time * work.entry.job.quantity) * factor
+        stop = self.downtime.overlap(start, finish)
+        if stop and not self._pushed_into(stop[0], start):
+            self.audit.reject(
+                "downtime",
+                f"{work} runs on {self.label} in its downtime from {show(stop[0])} to {show(stop[1])}",
+            )
+            stop = None
+        calendar = self.calendar_with_downtime if stop else self.calendar
+        if not calendar.fits(start, time, finish):
+            self.audit.reject(
+                "duration",
+                f"{work} starts on {self.label} at {show(start)} and takes {show(time)}, "
+                f"so it ends at {show(calendar.earliest_end(start, time))}, not at {show(finish)}",
+            )
+
+    def _pushed_into(self, stop: float, start: float) -> bool:
+        """A breakdown can push started work into planned downtime, over which it then pauses."""
+        return any(start < begin < stop for begin, _ in self.breakdowns)
+
+
+def feeder_sequences(audit: Audit) -> dict[tuple[str, str], list[Work]]:
+    """The work on all lines of each (site, feeder) in the order of time."""
+    lines = sequences(audit) if audit.scenario.feeders else {}
+    return {
+        key: sorted(
+            (work for row in rows for work in lines[row.site, row.machine]), key=lambda work: work.middle
+        )
+        for key, rows in grouped(audit.scenario.feeders, lambda row: (row.site, row.feeder)).items()
+    }
+
+
+def check_feeders(audit: Audit) -> None:
+    for (site, feeder), works in feeder_sequences(audit).items():
+        family, free = None, -math.inf
+        for after, group in itertools.groupby(works, lambda work: work.entry.job.family):
+            campaign = list(group)
+            first = min(campaign, key=lambda work: work.operation.start)
+            setup = audit.tables.setup(site, feeder, family, after, feeder=True)
+            audit.charge("setup", site, first.entry.id, setup.cost if setup else 0.0)
+            ready = max(free, audit.scenario.now) + setup.time if setup else free
+            if less(first.operation.start, ready) and not audit.stated_work(
+                first.entry, first.operation.stage
+            ):
+                audit.reject(
+                    "feeder",
+                    f"{first} starts at {show(first.operation.start)}, "
+                    f"but {feeder} at {site} cannot supply {after} before {show(ready)}",
+                )
+            family, free = after, max(free, *(work.operation.finish for work in campaign))
+
+
+def check_permutation(audit: Audit) -> None:
+    sites = [row.site for row in audit.scenario.sites if row.permutation]
+    machines = grouped(sequences(audit).items() if sites else (), lambda item: item[0][0])
+    for site in sites:
+        order: graphlib.TopologicalSorter[str | tuple[str, int]] = graphlib.TopologicalSorter()
+        for (_, machine), works in machines[site]:
+            for index, (earlier, later) in enumerate(itertools.pairwise(_simultaneous(audit, works))):
+                order.add((machine, index), *sorted(earlier - later))
+                for job in sorted(later - earlier):
+                    order.add(job, (machine, index))
+        try:
+            order.prepare()
+        except graphlib.CycleError as error:
+            jobs = sorted({node for node in error.args[1] if isinstance(node, str)})
+            audit.reject(
+                "permutation", f"{site} does not keep one order of {', '.join(jobs)} on all machines"
+            )
+
+
+def _simultaneous(audit: Audit, works: list[Work]) -> Iterator[set[str]]:
+    """Groups the jobs that have no order: stated facts, and operations of no length at one instant."""
+    facts = {work.entry.id for work in works if audit.stated_work(work.entry, work.operation.stage)}
+    group, moment = facts, -math.inf
+    for work in works:
+        if not audit.stated_work(work.entry, work.operation.stage):
+            if differs(moment, work.middle):
+                yield group
+                group = set()
+            group.add(work.entry.id)
+            moment = work.middle
+    yield group

@@ -1,0 +1,152 @@
+"""What customers get: due dates, deadlines, shelf life, and orders that are not delivered."""
+
+import math
+from collections.abc import Collection
+
+from ..domain.demand import Order
+from ..domain.jobs import Job
+from .audit import Audit, Entry, Shipment
+from .tables import Tables, grouped
+from .tolerance import less, show
+
+
+def order_at(tables: Tables, order: Order, moment: float) -> Order:
+    """The order with the due date that it had at that moment."""
+    for event in tables.events_of("due_change", order.order):
+        if event.due is not None and not less(moment, event.at):
+            order = order.model_copy(update={"due": event.due})
+    return order
+
+
+def check_orders(audit: Audit, may_miss: Collection[str] | None) -> None:
+    declared = None if may_miss is None else set(may_miss)
+    for root, placed in audit.orders.items():
+        entry = audit.entries.get(root)
+        arrives = entry.planned.arrives if entry else None
+        if entry is None or arrives is None or audit.stopped_at(root) < math.inf:
+            continue
+        order = order_at(audit.tables, placed, arrives)
+        _charge_timing(audit, entry, order, arrives)
+        deadline = order.hard_deadline
+        if deadline is not None and less(deadline, arrives):
+            audit.missed.add(order.order)
+            if declared is not None and not {root, order.order} & declared:
+                audit.reject(
+                    "deadline", f"{root} arrives at {show(arrives)}, after its deadline of {show(deadline)}"
+                )
+
+
+def _charge_timing(audit: Audit, entry: Entry, order: Order, arrives: float) -> None:
+    early = order.early_cost * order.quantity * max(order.early_until - arrives, 0.0)
+    late = (order.late_cost or 0.0) * order.quantity * max(arrives - order.due, 0.0)
+    early += order.early_fee if less(arrives, order.early_until) else 0.0
+    late += (order.late_fee or 0.0) if less(order.due, arrives) else 0.0
+    audit.charge("earliness", entry.site, entry.id, early)
+    audit.charge("lateness", entry.site, entry.id, late)
+
+
+def check_shelf_life(audit: Audit) -> None:
+    trips = {job: route for route in audit.plan.routes for job in route.jobs}
+
+    def vehicle(shipment: Shipment) -> object:
+        if shipment.via in audit.tables.couriers:
+            return shipment.entry.id
+        if shipment.via in audit.tables.fleets:
+            return id(trips[shipment.entry.id]) if shipment.entry.id in trips else round(shipment.departs, 4)
+        return None
+
+    for shipments in audit.shipments.values():
+        for cargo in grouped(shipments, vehicle).values():
+            batch_done = max(shipment.entry.planned.finish or 0.0 for shipment in cargo)
+            for shipment in cargo:
+                _check_age(audit, shipment, batch_done)
+
+
+def _check_age(audit: Audit, shipment: Shipment, batch_done: float) -> None:
+    entry = shipment.entry
+    product = audit.tables.products.get(entry.job.product)
+    if product is None or product.shelf_life is None:
+        return
+    made = batch_done if product.shelf_life_from == "batch" else entry.planned.finish or 0.0
+    if not less(made + product.shelf_life, shipment.arrives):
+        return
+    # No plan can keep goods fresh against what happens once they are being made.
+    began = made if entry.start is None else entry.start
+    if entry.id in audit.facts or any(began <= event.at <= shipment.arrives for event in audit.tables.events):
+        audit.spoiled.append(entry.id)
+    else:
+        age, life = show(shipment.arrives - made), show(product.shelf_life)
+        audit.reject("shelf_life", f"{entry.id} is {age} old when it arrives, but keeps for {life}")
+
+
+def check_left_out(audit: Audit) -> None:
+    for root in sorted(audit.unserved):
+        _check_unserved(audit, root)
+    for root in audit.plan.undelivered:
+        _check_undelivered(audit, root)
+    for entry in audit.entries.values():
+        _check_nothing_after_cancellation(audit, entry)
+
+
+def _is_delivered(audit: Audit, root: str) -> bool:
+    return root in audit.entries and audit.entries[root].planned.arrives is not None
+
+
+def _check_unserved(audit: Audit, root: str) -> None:
+    order = audit.orders.get(root)
+    if order is None or _is_delivered(audit, root):
+        audit.reject("unserved", f'"{root}" is listed as unserved, but is delivered or is no order')
+    elif order.unserved_cost is None:
+        audit.reject("unserved", f"{root} is left out, but has no unserved_cost")
+    elif audit.cancelled_at(root) == math.inf:
+        for site in _makers(audit, audit.jobs[root])[:1]:
+            audit.charge("unserved", site, root, order.unserved_cost)
+
+
+def _check_undelivered(audit: Audit, root: str) -> None:
+    if any(audit.jobs[job].root == root for job in audit.spoiled):
+        return
+    if root not in audit.orders or _is_delivered(audit, root):
+        audit.reject("undelivered", f'"{root}" is listed as undelivered, but is delivered or is no order')
+    elif audit.cancelled_at(root) == math.inf and _surely_reaches(audit, root, audit.orders[root].customer):
+        audit.reject("undelivered", f"{root} is given up, although it can still be delivered")
+
+
+def _makers(audit: Audit, job: Job) -> list[str]:
+    return [job.stock_site] if job.stock_site else audit.tables.makers[job.product]
+
+
+def _surely_reaches(audit: Audit, name: str, place: str) -> bool:
+    """True only where no schedule can stand in the way: every step stays on site or has a courier."""
+    job, entry = audit.jobs[name], audit.entries.get(name)
+    if entry and entry.planned.arrives is not None:
+        return entry.destination == place
+    product = audit.tables.products.get(job.product)
+    if (product and product.shelf_life is not None) or any(pin.job == name for pin in audit.scenario.pins):
+        return False
+    return any(
+        _always_connected(audit.tables, site, place)
+        and all(_surely_reaches(audit, child, site) for child in job.children)
+        for site in ([entry.site] if entry else _makers(audit, job))
+    )
+
+
+def _always_connected(tables: Tables, site: str, place: str) -> bool:
+    return site == place or any(
+        (row.origin, row.to) == (site, place)
+        and not tables.events_of("cancellation", row.courier)
+        and not tables.events_of("capacity_change", row.courier)
+        for row in tables.scenario.couriers
+    )
+
+
+def _check_nothing_after_cancellation(audit: Audit, entry: Entry) -> None:
+    cancelled = audit.cancelled_at(entry.job.root)
+    if cancelled == math.inf or entry.id in audit.facts:
+        return
+    departs = entry.planned.departs if entry.planned.via else None
+    steps = [entry.start, departs, *(operation.start for operation in entry.operations)]
+    if any(step is not None and less(cancelled, step) for step in steps):
+        audit.reject(
+            "order_cancelled", f"{entry.id} goes on after its order was cancelled at {show(cancelled)}"
+        )

@@ -1,0 +1,83 @@
+"""What all kinds of transport have in common: capacity, cancellation, delays and real transit times."""
+
+import functools
+from collections.abc import Sequence
+
+from ..domain.distributions import parse_distribution
+from .audit import Audit, Shipment
+from .tables import Tables
+from .tolerance import differs, less, show
+
+
+@functools.lru_cache(maxsize=4096)
+def mean_transit(lead_time: str | None, otherwise: float) -> float:
+    return otherwise if lead_time is None else parse_distribution(lead_time).mean
+
+
+def real_transit(tables: Tables, shipment: Shipment, stop: str, planned: float) -> float:
+    """The transit that a run drew for this trip, or else the planned one."""
+    for event in reversed(tables.events_of("transit", shipment.via)):
+        if event.to in (None, stop) and event.job in (None, shipment.entry.id) and event.duration is not None:
+            return event.duration
+    return planned
+
+
+def delayed_arrival(
+    tables: Tables, shipment: Shipment, departs: float, arrives: float, onward: float = 0.0
+) -> float:
+    """When the goods arrive, `onward` after their vehicle does, with the delays that hit it under way."""
+    for event in tables.events_of("delay", shipment.via):
+        # A delay at the very moment of arrival may or may not have caught the vehicle.
+        caught = less(event.at, arrives) or (
+            not less(arrives, event.at) and less(arrives + onward, shipment.arrives)
+        )
+        if less(departs, event.at) and caught:
+            arrives += event.duration or 0
+    return arrives + onward
+
+
+def check_arrival(audit: Audit, shipment: Shipment, expected: float) -> None:
+    if differs(shipment.arrives, expected) and not audit.stated_trip(shipment.entry):
+        audit.reject(
+            "transit",
+            f"{shipment.entry.id} leaves on {shipment.via} at {show(shipment.departs)}, "
+            f"so it arrives at {show(expected)}, not at {show(shipment.arrives)}",
+        )
+
+
+def is_stated(audit: Audit, cargo: Sequence[Shipment]) -> bool:
+    return any(audit.stated_trip(shipment.entry) for shipment in cargo)
+
+
+def check_runs(audit: Audit, name: str, departs: float) -> None:
+    for event in audit.tables.events_of("cancellation", name)[:1]:
+        if not less(departs, event.at):
+            audit.reject(
+                "cancellation", f"{name} leaves at {show(departs)}, but was cancelled at {show(event.at)}"
+            )
+
+
+def check_not_held(audit: Audit, name: str, departs: float) -> None:
+    """A delayed courier or fleet takes nothing new."""
+    for event in audit.tables.events_of("delay", name):
+        until = event.at + (event.duration or 0)
+        if not less(departs, event.at) and less(departs, until):
+            audit.reject("delay", f"{name} leaves at {show(departs)}, but is held up until {show(until)}")
+
+
+def check_load(
+    audit: Audit,
+    name: str,
+    departs: float,
+    cargo: Sequence[Shipment],
+    capacity: float | None,
+    least: float = 0.0,
+) -> None:
+    for event in audit.tables.events_of("capacity_change", name):
+        if not less(departs, event.at):
+            capacity = event.capacity
+    load = sum(shipment.load for shipment in cargo)
+    if capacity is not None and less(capacity, load):
+        audit.reject("capacity", f"{name} carries {show(load)}, but has room for {show(capacity)}")
+    if less(load, least):
+        audit.reject("min_load", f"{name} carries {show(load)}, but runs only with at least {show(least)}")
