@@ -12,7 +12,7 @@ class Situation:
 
     `started` holds every operation and outsourced job that began before `now` and every transport that
     has left, with the finish or arrival now expected. `standing` is the last plan from start to end,
-    slipped by the events so far; a job that has lost its transport has no `via`, `departs` or `arrives` there.
+    slipped by the events so far; a job that has lost its transport has no `via` and no shipping times there.
     """
 
     now: float = 0.0

@@ -1,0 +1,167 @@
+"""What a plan is worth to a planner. The verifier prices plans on its own, from the scenario."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ..domain.plan import Plan, PlannedJob, PlannedOperation
+from .model import Allowance, Carrier, Due, Leg, Machine, Problem, Supply, Task, Way
+from .solution import Score
+
+TOLERANCE = 1e-6
+_NO_ALLOWANCE = Allowance()
+
+
+@dataclass(frozen=True, slots=True)
+class Booking:
+    carrier: Carrier
+    leg: Leg
+
+
+def way_of(task: Task, job: PlannedJob) -> Way | None:
+    return next((way for way in task.ways if (way.site, way.outsourced) == (job.site, job.outsourced)), None)
+
+
+def bookings(problem: Problem, plan: Plan) -> dict[str, Booking]:
+    """The carrier and leg of each job whose transport the problem offers: the nearest match in time."""
+    named: dict[str | None, list[Carrier]] = defaultdict(list)
+    for carrier in problem.carriers:
+        named[carrier.name].append(carrier)
+    sites = {job.job: job.site for job in plan.jobs}
+    found = {}
+    for job in plan.jobs:
+        if task := problem.tasks.get(job.job):
+            lane = job.site, task.due.place if task.due else sites.get(task.parent or "")
+            offers = [
+                Booking(carrier, leg)
+                for carrier in named[job.via]
+                for leg in carrier.legs
+                if (leg.origin, leg.destination) == lane
+            ]
+            if offers:
+                found[job.job] = _nearest(offers, job)
+    return found
+
+
+def _nearest(offers: list[Booking], job: PlannedJob) -> Booking:
+    def mismatch(offer: Booking) -> float:
+        leaves = (job.departs or 0.0) + offer.leg.lead
+        outside = max(offer.carrier.earliest - leaves, leaves - offer.carrier.latest, 0.0)
+        return outside + abs(leaves + offer.leg.transit - (job.arrives or 0.0))
+
+    return offers[0] if len(offers) == 1 else min(offers, key=mismatch)
+
+
+def due_cost(due: Due, arrives: float) -> float:
+    early, late = due.early_before - arrives, arrives - due.due
+    cost = due.early_rate * max(early, 0.0) + due.late_rate * max(late, 0.0)
+    return cost + due.early_fee * (early > TOLERANCE) + due.late_fee * (late > TOLERANCE)
+
+
+def supply_cost(supply: Supply, start: float, finish: float) -> float:
+    wait = start - supply.date
+    price = supply.wait_price if wait > 0 else -supply.hurry_price
+    return supply.holding * (finish - start) + price * wait
+
+
+def score(problem: Problem, plan: Plan) -> Score:
+    """Score a feasible plan for the problem. Jobs and stages that are not the problem's are ignored."""
+    jobs = {job.job: job for job in plan.jobs if job.job in problem.tasks and job.arrives is not None}
+    booked = bookings(problem, plan)
+    operations: dict[str, dict[int, PlannedOperation]] = defaultdict(dict)
+    for operation in plan.operations:
+        operations[operation.job][operation.stage] = operation
+    unserved = set(plan.unserved)
+    undelivered = rebooked = 0
+    missed, cost = 0.0, _carriers_cost(jobs, booked) + _plants_cost(problem, plan, jobs)
+    for task in problem.tasks.values():
+        job = jobs.get(task.id)
+        if job is not None:
+            cost += _making_cost(task, job, operations[task.id]) + _moving_cost(task, job, jobs, booked)
+            missed += _missed(task, job)
+            rebooked += task.booked is not None and job.via != task.booked
+        elif task.due and task.due.unserved_cost is not None and task.id in unserved:
+            cost += task.due.unserved_cost
+        elif task.due:
+            undelivered += 1
+    return Score(undelivered, rebooked, missed, cost)
+
+
+def _times(job: PlannedJob) -> tuple[float, float, float]:
+    assert job.finish is not None and job.departs is not None and job.arrives is not None
+    return job.finish, job.departs, job.arrives
+
+
+def _missed(task: Task, job: PlannedJob) -> float:
+    if task.due is None:
+        return 0.0
+    over = _times(job)[2] + task.allowances.get(job.via or "", _NO_ALLOWANCE).margin - task.due.deadline
+    return over if over > TOLERANCE else 0.0
+
+
+def _making_cost(task: Task, job: PlannedJob, operations: dict[int, PlannedOperation]) -> float:
+    way = way_of(task, job)
+    assert way is not None
+    finish, departs, _ = _times(job)
+    start = operations[way.stages[0].number].start if way.stages else finish - way.time
+    processing = sum(
+        option.cost
+        for stage in way.stages
+        for option in stage.options
+        if option.machine == operations[stage.number].machine
+    )
+    supplies = sum(supply_cost(supply, start, finish) for supply in task.supplies if supply.site == job.site)
+    return way.cost + processing + supplies + way.holding * (departs - finish)
+
+
+def _moving_cost(
+    task: Task, job: PlannedJob, jobs: dict[str, PlannedJob], booked: dict[str, Booking]
+) -> float:
+    allowance = task.allowances.get(job.via or "", _NO_ALLOWANCE)
+    arrives = _times(job)[2]
+    cost = allowance.surcharge
+    if booking := booked.get(task.id):
+        cost += booking.leg.cost + booking.leg.unit_cost * task.load
+        cost += 0.0 if booking.carrier.shared else booking.carrier.cost
+    if task.due:
+        return cost + due_cost(task.due, arrives + allowance.margin)
+    parent = jobs[task.parent or ""]
+    return cost + task.waiting.get(parent.site, 0.0) * (_times(parent)[0] - arrives)
+
+
+def _carriers_cost(jobs: dict[str, PlannedJob], booked: dict[str, Booking]) -> float:
+    costs = {
+        use.carrier.name: use.carrier.cost
+        + use.carrier.departure_rate * (_times(jobs[job])[1] + use.leg.lead)
+        for job, use in booked.items()
+        if use.carrier.shared and job in jobs
+    }
+    return sum(costs.values())
+
+
+def _plants_cost(problem: Problem, plan: Plan, jobs: dict[str, PlannedJob]) -> float:
+    last_finish = {name: plant.busy_until for name, plant in problem.plants.items()}
+    for job in jobs.values():
+        last_finish[job.site] = max(last_finish[job.site], _times(job)[0])
+    makespans = sum(plant.makespan_cost * last_finish[name] for name, plant in problem.plants.items())
+    return makespans + sum(_changeover_costs(problem, plan, jobs))
+
+
+def _changeover_costs(problem: Problem, plan: Plan, jobs: dict[str, PlannedJob]) -> Iterator[float]:
+    running: dict[tuple[str, str], str] = {}
+    for operation in sorted(plan.operations, key=lambda operation: (operation.start, operation.finish)):
+        if operation.job in jobs:
+            task = problem.tasks[operation.job]
+            for machine in _resources(problem, task, jobs[task.id], operation):
+                key = machine.site, machine.name
+                yield machine.changeover(running.get(key, machine.family), task.family).cost
+                running[key] = task.family
+
+
+def _resources(problem: Problem, task: Task, job: PlannedJob, operation: PlannedOperation) -> list[Machine]:
+    way = way_of(task, job)
+    if way is None or all(stage.number != operation.stage for stage in way.stages):
+        return []
+    plant = problem.plants[job.site]
+    machine = plant.machines[operation.machine]
+    return [machine, plant.feeders[machine.feeder]] if machine.feeder else [machine]
