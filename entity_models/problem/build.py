@@ -1,0 +1,242 @@
+"""Derives the planning problem from a scenario, the past, and the dates at the border."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+
+from ..domain.demand import Order, Pin
+from ..domain.jobs import Job
+from ..domain.plan import Plan
+from ..domain.roads import RoadNetwork
+from ..domain.scenario import Scenario
+from ..domain.situation import Situation
+from ..domain.timetables import Timetable
+from .allowances import Allowances, Attitude, attitude
+from .arrivals import Arrivals
+from .border import Border
+from .fleets import RoutedFleet
+from .frozen import Frozen, freeze
+from .horizon import planning_horizon
+from .lanes import Lane, Lanes, Traffic
+from .model import Allowance, Carrier, Due, Plant, Problem, Supply, Task, Way
+from .past import PlanIndex, combine, open_jobs
+from .permutation import keeping_order, started_order
+from .plants import PlantBuilder
+from .services import ServiceBuilder
+from .tours import TourBuilder, courier_carriers
+from .ways import Catalogue, Ways, at_sites, connected, duration, pinned
+
+__all__ = ["Border", "build_problem", "combine", "order_due"]
+
+_NO_BORDER = Border()
+
+
+def build_problem(
+    scenario: Scenario, jobs: Mapping[str, Job], situation: Situation, border: Border = _NO_BORDER
+) -> Problem:
+    """What remains of `jobs` at the scenario's sites. A job that has left, or is not wanted, has no task."""
+    return _Builder(scenario, jobs, situation, border).problem()
+
+
+def order_due(order: Order, *, optional: bool = True) -> Due:
+    """An order that is not `optional` must be served even if it has an `unserved_cost`."""
+    return Due(
+        place=order.customer,
+        early_before=order.early_until,
+        due=order.due,
+        deadline=math.inf if order.hard_deadline is None else order.hard_deadline,
+        early_rate=order.early_cost * order.quantity,
+        late_rate=(order.late_cost or 0.0) * order.quantity,
+        early_fee=order.early_fee,
+        late_fee=order.late_fee or 0.0,
+        unserved_cost=order.unserved_cost if optional else None,
+        opens=-math.inf if order.opens is None else order.opens,
+    )
+
+
+class _Builder:
+    """Starts from every way that each open job has, and narrows them step by step."""
+
+    def __init__(
+        self, scenario: Scenario, jobs: Mapping[str, Job], situation: Situation, border: Border
+    ) -> None:
+        self._scenario, self._all_jobs, self._situation, self._border = scenario, jobs, situation, border
+        self._past, self._standing = PlanIndex(situation.started), PlanIndex(situation.standing or Plan())
+        self._jobs = open_jobs(scenario, jobs, situation, self._past)
+        self._catalogue = Catalogue(scenario)
+        self._products = {row.product: row for row in scenario.products if row.shelf_life is not None}
+        self._pins: dict[str, list[Pin]] = defaultdict(list)
+        for pin in scenario.pins:
+            self._pins[pin.job].append(pin)
+        self._dues = self._find_dues()
+        self._supplies = self._find_supplies()
+        self._ways = {job.id: self._allowed_ways(job) for job in self._jobs.values()}
+
+    def problem(self) -> Problem:
+        lanes = self._lanes()
+        carriers, allowances, horizon = self._transport(lanes)
+        served = self._served_lanes(carriers, lanes)
+        self._keep_connected(served)
+        frozen = self._freeze(served)
+        plants = self._plants(frozen, horizon)
+        return Problem(
+            plants=plants,
+            tasks={job.id: self._task(job, frozen, allowances) for job in self._jobs.values()},
+            carriers=carriers,
+            fleets=self._fleets(lanes),
+            now=self._situation.now,
+            time_step=self._scenario.time_step,
+        )
+
+    def _find_dues(self) -> dict[str, Due]:
+        begun = {job.partition("/")[0] for job in self._past.jobs}
+        return {
+            job.id: self._border.dues[job.id]
+            if job.order is None or job.id in self._border.dues
+            else order_due(job.order, optional=job.id not in begun)
+            for job in self._jobs.values()
+            if job.parent not in self._jobs
+        }
+
+    def _find_supplies(self) -> dict[str, tuple[Supply, ...]]:
+        plans = self._past, self._standing
+        arrivals = Arrivals(self._scenario, self._all_jobs, self._situation, plans, self._catalogue)
+        found = dict(self._border.supplies)
+        for job in self._jobs.values():
+            if job.children and (own := tuple(arrivals.supplies(job, self._attitude(job)))):
+                names = {supply.job for supply in own}
+                found[job.id] = own + tuple(s for s in found.get(job.id, ()) if s.job not in names)
+        return found
+
+    def _attitude(self, job: Job) -> Attitude | None:
+        top = job
+        while top.parent is not None and top.parent in self._all_jobs and top.id not in self._border.betas:
+            top = self._all_jobs[top.parent]
+        return attitude(self._scenario, self._border.betas.get(top.id, top.order.beta if top.order else None))
+
+    def _allowed_ways(self, job: Job) -> Ways:
+        ways = self._catalogue.remaining_ways(job, self._past)
+        for pin in self._pins.get(job.id, ()):
+            ways = pinned(ways, pin)
+        if job.id in self._past.jobs:
+            return ways
+        reached: dict[str, set[str]] = defaultdict(set)
+        for supply in self._supplies.get(job.id, ()):
+            reached[supply.job].add(supply.site)
+        for sites in reached.values():
+            ways = at_sites(ways, sites)
+        return at_sites(ways, [self._border.sites[job.id]]) if job.id in self._border.sites else ways
+
+    def _release(self, job: Job) -> float:
+        return max(job.release, self._situation.now, self._past.last_finish(job.id))
+
+    def _destinations(self, job: Job) -> list[str]:
+        if job.id in self._dues or job.parent is None:
+            return [self._dues[job.id].place]
+        return list(dict.fromkeys(way.site for way in self._ways[job.parent]))
+
+    def _trips(self, job: Job) -> Iterator[tuple[Way, str]]:
+        places = self._destinations(job)
+        return ((way, place) for way in self._ways[job.id] for place in places if place != way.site)
+
+    def _lanes(self) -> Lanes:
+        # Supplies are left out of `ready`, because a negotiation tries other dates for them.
+        fastest = math.prod(min(1.0, event.factor or 1.0) for event in self._situation.events)
+        lanes: dict[tuple[str, str], Lane] = defaultdict(Lane)
+        for job in self._jobs.values():
+            for way, place in self._trips(job):
+                ready = self._release(job) + fastest * duration(way, min)
+                lanes[way.site, place].add(job.load, ready)
+        return dict(lanes)
+
+    def _transport(self, lanes: Lanes) -> tuple[tuple[Carrier, ...], Allowances, float]:
+        scenario, situation = self._scenario, self._situation
+        roads, traffic = RoadNetwork(scenario.roads, situation.events), Traffic(situation, self._all_jobs)
+        services = ServiceBuilder(Timetable(scenario.timetable, situation.events), roads, traffic, lanes)
+        horizon = planning_horizon(
+            scenario, situation, self._ways, self._dates(), lanes=lanes, roads=roads, services=services
+        )
+        connections = services.connections(horizon)
+        last_due = max((due.due for due in self._dues.values()), default=0.0)
+        carriers = (
+            *TourBuilder(scenario, roads, traffic, self._border.trucks, horizon).carriers(lanes),
+            *services.carriers(connections, scenario.reserve_reward, last_due),
+            *courier_carriers(scenario, lanes, traffic),
+        )
+        return carriers, Allowances(scenario, connections), horizon
+
+    def _dates(self) -> Iterator[float]:
+        yield from (self._release(job) for job in self._jobs.values())
+        yield from (max(due.due, due.opens) for due in self._dues.values())
+        yield from (max(s.date, s.earliest) for supplies in self._supplies.values() for s in supplies)
+        yield from self._border.trucks.values()
+
+    def _served_lanes(self, carriers: tuple[Carrier, ...], lanes: Lanes) -> set[tuple[str, str]]:
+        owners = self._scenario.owners
+        depots = {fleet.site for fleet in self._scenario.fleets}
+        roaming = {owners.get(fleet.site) for fleet in self._scenario.fleets if fleet.returns_to == "any"}
+        by_fleet = {lane for lane in lanes if lane[0] in depots or owners[lane[0]] in roaming}
+        return by_fleet | {(leg.origin, leg.destination) for carrier in carriers for leg in carrier.legs}
+
+    def _keep_connected(self, served: set[tuple[str, str]]) -> None:
+        places = {job: due.place for job, due in self._dues.items()}
+        self._ways = connected(self._jobs, self._ways, places, lambda a, b: a == b or (a, b) in served)
+
+    def _freeze(self, served: set[tuple[str, str]]) -> Frozen:
+        if not self._scenario.frozen:
+            return Frozen()
+        frozen = freeze(self._jobs, self._ways, self._standing, self._situation.now + self._scenario.frozen)
+        free_ways = dict(self._ways)
+        self._ways.update(frozen.ways)
+        self._keep_connected(served)
+        if stranded := {job for job, ways in self._ways.items() if free_ways[job] and not ways}:
+            self._ways.update({job: free_ways[job] for job in stranded})
+            return frozen.without(stranded)
+        return frozen
+
+    def _plants(self, frozen: Frozen, horizon: float) -> dict[str, Plant]:
+        plans = self._past, self._standing
+        builder = PlantBuilder(self._scenario, self._all_jobs, self._situation, plans, horizon)
+        plants = {}
+        for site in self._scenario.sites:
+            order = started_order(site.site, self._ways, *plans) if site.permutation else []
+            if order:
+                self._ways.update(keeping_order(site.site, order, self._ways, self._past))
+            plants[site.site] = builder.plant(site, frozen, order)
+        return plants
+
+    def _task(self, job: Job, frozen: Frozen, allowances: Allowances) -> Task:
+        due, product = self._dues.get(job.id), self._products.get(job.product)
+        waiting = (
+            {} if due else {site: self._catalogue.holding(job, site) for site in self._destinations(job)}
+        )
+        transports = (pin.transport for pin in self._pins.get(job.id, ()) if pin.transport)
+        return Task(
+            id=job.id,
+            family=job.family,
+            load=job.load,
+            release=self._release(job),
+            ways=self._ways[job.id],
+            parent=None if due else job.parent,
+            due=due,
+            waiting=waiting,
+            supplies=self._supplies.get(job.id, ()),
+            allowances=self._allowances(job, allowances) if allowances else {},
+            booked=next(transports, frozen.booked.get(job.id)),
+            shelf_life=math.inf if product is None else product.shelf_life or 0.0,
+            batch_life=product is not None and product.shelf_life_from == "batch",
+        )
+
+    def _allowances(self, job: Job, allowances: Allowances) -> Mapping[str, Allowance]:
+        if (risk := self._attitude(job)) is None:
+            return {}
+        lanes = dict.fromkeys((way.site, place) for way, place in self._trips(job))
+        return allowances.of(lanes, risk, self._dues[job.id] if job.parent is None else None)
+
+    def _fleets(self, lanes: Lanes) -> tuple[RoutedFleet, ...]:
+        if not self._scenario.fleets:
+            return ()
+        from .build_fleets import routed_fleets  # Needs NumPy, which other scenarios can do without.
+
+        places = list(dict.fromkeys(place for _, place in lanes))
+        return routed_fleets(self._scenario, self._all_jobs, self._situation, places)

@@ -1,0 +1,92 @@
+"""The past as a planner needs it: which jobs are still open, and how far each has come."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
+
+from ..domain.events import Event
+from ..domain.jobs import Job, encode_name
+from ..domain.plan import Plan, PlannedOperation
+from ..domain.scenario import Scenario
+from ..domain.situation import Situation
+
+
+class PlanIndex:
+    """A plan's rows by job and by machine, in order of time."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.jobs = {row.job: row for row in plan.jobs}
+        self.operations: dict[str, list[PlannedOperation]] = defaultdict(list)
+        self.sequences: dict[tuple[str, str], list[PlannedOperation]] = defaultdict(list)
+        for operation in sorted(plan.operations, key=lambda row: (row.start, row.finish)):
+            if operation.job in self.jobs:
+                self.operations[operation.job].append(operation)
+                self.sequences[self.jobs[operation.job].site, operation.machine].append(operation)
+
+    def has_left(self, job: str) -> bool:
+        return job in self.jobs and self.jobs[job].arrives is not None
+
+    def has_begun(self, job: str, stage: int) -> bool:
+        return any(operation.stage == stage for operation in self.operations.get(job, ()))
+
+    def last_finish(self, job: str) -> float:
+        return max((operation.finish for operation in self.operations.get(job, ())), default=0.0)
+
+
+def combine(started: Plan, future: Plan) -> Plan:
+    """One plan from start to end. Where both have a job, the future knows more about it."""
+    jobs = {row.job: row for row in (*started.jobs, *future.jobs)}
+    operations = {(row.job, row.stage): row for row in (*started.operations, *future.operations)}
+    return Plan(
+        jobs=tuple(jobs.values()),
+        operations=tuple(operations.values()),
+        routes=(*started.routes, *future.routes),
+        undelivered={**future.undelivered, **started.undelivered},
+        unserved=tuple(dict.fromkeys((*started.unserved, *future.unserved))),
+    )
+
+
+def open_jobs(
+    scenario: Scenario, jobs: Mapping[str, Job], situation: Situation, past: PlanIndex
+) -> dict[str, Job]:
+    """The jobs that are still wanted and have not left, with today's due dates, parents first."""
+    events = sorted(situation.events, key=lambda event: event.at)
+    dues = {event.order: event.due for event in events if event.event == "due_change"}
+    dropped = {*situation.started.undelivered, *situation.started.unserved}
+    dropped |= _cancelled_roots(scenario, jobs, events)
+    found: dict[str, Job] = {}
+    for job in sorted(jobs.values(), key=lambda job: job.id.count("/")):
+        is_needed = job.parent not in jobs or job.parent in found
+        if is_needed and job.root not in dropped and not past.has_left(job.id):
+            found[job.id] = job
+    return {job: _with_due(found[job], dues) for job in _parents_first(found)}
+
+
+def _parents_first(jobs: Mapping[str, Job]) -> list[str]:
+    ordered = []
+    stack = [job for job in reversed(list(jobs.values())) if job.parent not in jobs]
+    while stack:
+        job = stack.pop()
+        ordered.append(job.id)
+        stack.extend(jobs[child] for child in reversed(job.children) if child in jobs)
+    return ordered
+
+
+def _with_due(job: Job, dues: Mapping[str | None, float | None]) -> Job:
+    if job.order is None or job.order.order not in dues:
+        return job
+    return replace(job, order=job.order.model_copy(update={"due": dues[job.order.order]}))
+
+
+def _cancelled_roots(scenario: Scenario, jobs: Mapping[str, Job], events: list[Event]) -> set[str]:
+    cancelled = {encode_name(e.order) for e in events if e.event == "order_cancelled" and e.order}
+    if not cancelled:
+        return set()
+    orders = cancelled | {encode_name(order.order) for order in scenario.orders}
+    return {job.root for job in jobs.values() if order_name(job.root, orders) in cancelled}
+
+
+def order_name(root: str, orders: set[str]) -> str:
+    """The encoded name of the order that a top job is, or is a lot of."""
+    name, _, lot = root.rpartition("#")
+    return name if root not in orders and lot.isdigit() else root

@@ -1,0 +1,132 @@
+"""The ways to make each job, and what narrows them: its progress, a pin, or a lane without transport."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import replace
+
+from ..domain.demand import Pin
+from ..domain.jobs import Job
+from ..domain.production import Operation, Outsourcing
+from ..domain.scenario import Scenario
+from .model import Option, Stage, Way
+from .past import PlanIndex
+
+Ways = tuple[Way, ...]
+
+
+class Catalogue:
+    """How the scenario's sites make and hold each product."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._sites = {row.site for row in scenario.sites}
+        self._holding = {(row.site, row.product): row.cost for row in scenario.holding}
+        self._operations: dict[str, dict[str, dict[int, list[Operation]]]] = defaultdict(dict)
+        for row in scenario.operations:
+            self._operations[row.product].setdefault(row.site, {}).setdefault(row.stage, []).append(row)
+        self._outsourcing: dict[str, list[Outsourcing]] = defaultdict(list)
+        for offer in scenario.outsourcing:
+            self._outsourcing[offer.product].append(offer)
+        self._known: dict[tuple[str, float], Ways] = {}
+
+    def holding(self, job: Job, site: str) -> float:
+        """What the whole job costs at the site in one unit of time."""
+        rate = self._holding.get((site, job.product))
+        return job.quantity * (self._holding.get((site, None), 0.0) if rate is None else rate)
+
+    def ways(self, job: Job) -> Ways:
+        if job.stock_site is not None:
+            way = Way(job.stock_site, holding=self.holding(job, job.stock_site))
+            return (way,) if job.stock_site in self._sites else ()
+        key = job.product, job.quantity
+        if key not in self._known:
+            own = [self._on_machines(job, site) for site in self._operations[job.product]]
+            bought = [self._outsourced(job, offer) for offer in self._outsourcing[job.product]]
+            self._known[key] = tuple(way for way in own + bought if way.site in self._sites)
+        return self._known[key]
+
+    def remaining_ways(self, job: Job, past: PlanIndex) -> Ways:
+        """All ways for a job that has not started, and the rest of its own way for one that has."""
+        record = past.jobs.get(job.id)
+        if record is None:
+            return self.ways(job)
+        return tuple(
+            _rest(way, job.id, past)
+            for way in self.ways(job)
+            if (way.site, way.outsourced) == (record.site, record.outsourced)
+        )
+
+    def _on_machines(self, job: Job, site: str) -> Way:
+        stages = tuple(
+            Stage(number, tuple(Option(row.machine, *_time_and_cost(row, job)) for row in rows))
+            for number, rows in sorted(self._operations[job.product][site].items())
+        )
+        return Way(site, stages=stages, holding=self.holding(job, site))
+
+    def _outsourced(self, job: Job, offer: Outsourcing) -> Way:
+        time, cost = _time_and_cost(offer, job)
+        return Way(offer.site, True, time=time, cost=cost, holding=self.holding(job, offer.site))
+
+
+def _time_and_cost(row: Operation | Outsourcing, job: Job) -> tuple[float, float]:
+    return row.time + row.unit_time * job.quantity, row.cost + row.unit_cost * job.quantity
+
+
+def _rest(way: Way, job: str, past: PlanIndex) -> Way:
+    if stages := tuple(stage for stage in way.stages if not past.has_begun(job, stage.number)):
+        return replace(way, stages=stages)
+    finished = past.last_finish(job) if way.stages else past.jobs[job].finish
+    return way if finished is None else Way(way.site, way.outsourced, holding=way.holding, finished=finished)
+
+
+def duration(way: Way, pick: Callable[[Iterable[float]], float]) -> float:
+    """How long the way takes if `pick` chooses among the times of each stage."""
+    return way.time + sum(pick(option.time for option in stage.options) for stage in way.stages)
+
+
+def at_sites(ways: Ways, sites: Collection[str]) -> Ways:
+    kept = tuple(way for way in ways if way.site in sites)
+    return ways if len(kept) == len(ways) else kept
+
+
+def with_options(way: Way, allowed: Callable[[int, str], bool]) -> Way:
+    """Keeps the machines that are `allowed` for each stage. A stage that would have none keeps all."""
+    stages = tuple(
+        Stage(
+            stage.number, tuple(o for o in stage.options if allowed(stage.number, o.machine)) or stage.options
+        )
+        for stage in way.stages
+    )
+    return replace(way, stages=stages)
+
+
+def pinned(ways: Ways, pin: Pin) -> Ways:
+    """The ways that obey the pin. A pin on a stage that has begun changes nothing."""
+    if pin.site is not None:
+        ways = at_sites(ways, [pin.site])
+
+    def obeys(stage: int, machine: str) -> bool:
+        return machine == pin.machine and pin.stage in (None, stage)
+
+    able = [way for way in ways if any(obeys(s.number, o.machine) for s in way.stages for o in s.options)]
+    return tuple(with_options(way, obeys) for way in able) or ways
+
+
+def connected(
+    jobs: Mapping[str, Job],
+    ways: Mapping[str, Ways],
+    places: Mapping[str, str],
+    is_served: Callable[[str, str], bool],
+) -> dict[str, Ways]:
+    """The ways that belong to some complete, connected tree. `places` says where each top job goes."""
+    kept = dict(ways)
+    for job in reversed(list(jobs.values())):
+        if job.parent in kept:
+            sources = {way.site for way in kept[job.id]}
+            targets = {way.site for way in kept[job.parent]}
+            fed = {target for target in targets if any(is_served(site, target) for site in sources)}
+            kept[job.parent] = at_sites(kept[job.parent], fed)
+    for job in jobs.values():
+        targets = {way.site for way in kept[job.parent]} if job.parent in kept else {places[job.id]}
+        useful = {way.site for way in kept[job.id] if any(is_served(way.site, place) for place in targets)}
+        kept[job.id] = at_sites(kept[job.id], useful)
+    return kept
