@@ -18,7 +18,10 @@ class Wave:
 
 @dataclass(frozen=True, slots=True)
 class Outcome:
-    """`plan` is the past and the future together. `gains` are against the fall-back, compensation included."""
+    """`plan` is the past and the future together. `gains` are against the fall-back, compensation included.
+
+    `next_entry` is the earliest time at which an order that this round left for later can be planned.
+    """
 
     plan: Plan
     agreements: tuple[Agreement, ...] = ()
@@ -30,3 +33,4 @@ class Outcome:
     waves: tuple[Wave, ...] = ()
     transcript: tuple[Letter, ...] = ()
     seconds: float = 0.0
+    next_entry: float | None = None
