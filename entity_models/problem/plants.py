@@ -124,7 +124,7 @@ class PlantBuilder:
             return machine
         time = machine.changeover(machine.family, family).time
         done = self._past.sequences.get((machine.site, machine.name), [])
-        since = max([calendar.begin(upcoming.start, time), 0.0, *(row.finish for row in done)])
+        since = max([calendar.begin(upcoming.start, time), self._scenario.now, *(row.finish for row in done)])
         if time == 0 or since >= self._now:
             return machine
         return replace(machine, preparing=family, preparing_since=since)
@@ -135,7 +135,7 @@ class PlantBuilder:
         return Machine(
             site=site,
             name=name,
-            free=0.0 if last is None else last.finish,
+            free=max(self._scenario.now, 0.0 if last is None else last.finish),
             family=None if last is None else self._family(last.job),
             changeovers=changeovers(self._setups[site], name, site_wide=False),
         )

@@ -103,9 +103,9 @@ class TourBuilder:
         return 0.0, tour.available
 
     def _earliest(self, tour: Tour, available: float) -> float:
-        earliest = available
+        earliest, stated = available, 0.0 if isinstance(tour.available, str) else tour.available
         for delay in self._traffic.events(tour.tour, "delay"):
-            slipped = max(delay.at, available) + (delay.duration or 0)
+            slipped = max(delay.at, stated) + (delay.duration or 0)
             earliest = max(earliest, slipped if delay.not_before is None else delay.not_before)
         return max(earliest, self._traffic.now)
 
