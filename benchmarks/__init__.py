@@ -1,0 +1,1 @@
+"""Measures chainpact against its targets and baselines. Run `python -m benchmarks.run`."""

@@ -1,0 +1,1 @@
+"""One module for each table, with `run(cases, public, quick) -> str`."""
