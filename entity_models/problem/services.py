@@ -91,7 +91,7 @@ class ServiceBuilder:
     def carriers(
         self, connections: dict[str, list[Connection]], reward: float, last_due: float
     ) -> list[Carrier]:
-        last = self._last_departures(connections.values(), last_due) if reward else {}
+        last = self.last_departures(connections.values(), last_due) if reward else {}
         return [self._carrier(name, usable, reward, last) for name, usable in connections.items()]
 
     def _usable(self, run: Run) -> Iterator[Connection]:
@@ -129,7 +129,7 @@ class ServiceBuilder:
         cost = 0.0 if self._traffic.has_cargo(name) else max(row.cost for row in run)
         return Carrier(name, legs, earliest=departs, latest=departs, capacity=self._room(run), cost=cost)
 
-    def _last_departures(
+    def last_departures(
         self, runs: Iterable[list[Connection]], last_due: float
     ) -> dict[tuple[str, str], float]:
         """A service that never ends counts up to the last due date."""
