@@ -83,7 +83,7 @@ class _Builder:
             plants=plants,
             tasks={job.id: self._task(job, frozen, allowances) for job in self._jobs.values()},
             carriers=carriers,
-            fleets=self._fleets(lanes),
+            fleets=self._fleets(lanes, horizon),
             now=self._situation.now,
             time_step=self._scenario.time_step,
         )
@@ -233,10 +233,10 @@ class _Builder:
         lanes = dict.fromkeys((way.site, place) for way, place in self._trips(job))
         return allowances.of(lanes, risk, self._dues[job.id] if job.parent is None else None)
 
-    def _fleets(self, lanes: Lanes) -> tuple[RoutedFleet, ...]:
+    def _fleets(self, lanes: Lanes, horizon: float) -> tuple[RoutedFleet, ...]:
         if not self._scenario.fleets:
             return ()
         from .build_fleets import routed_fleets  # Needs NumPy, which other scenarios can do without.
 
         places = list(dict.fromkeys(place for _, place in lanes))
-        return routed_fleets(self._scenario, self._all_jobs, self._situation, places)
+        return routed_fleets(self._scenario, self._all_jobs, self._situation, places, horizon)

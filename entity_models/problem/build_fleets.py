@@ -7,7 +7,7 @@ from itertools import count, islice, pairwise
 
 import numpy as np
 
-from ..domain.calendars import Calendars, Interval
+from ..domain.calendars import Calendar, Calendars, Interval
 from ..domain.events import Event
 from ..domain.jobs import Job
 from ..domain.plan import Route
@@ -17,21 +17,22 @@ from ..domain.situation import Situation
 from ..domain.transport import Fleet
 from .fleets import Network, RoutedFleet, Vehicle, Window
 
-# Shifts repeat for ever, so they are listed only this far beyond the last date and all remaining work.
-_SPARE_WEEKS = 8
-_MOST_WEEKS = 1_000
+_SPARE_WEEKS = 2
 
 
 def routed_fleets(
-    scenario: Scenario, jobs: Mapping[str, Job], situation: Situation, destinations: Collection[str]
+    scenario: Scenario,
+    jobs: Mapping[str, Job],
+    situation: Situation,
+    destinations: Collection[str],
+    horizon: float,
 ) -> tuple[RoutedFleet, ...]:
-    """The fleets of the scenario's sites, for trips to `destinations`."""
+    """The fleets of the scenario's sites, for trips to `destinations`. Shifts are listed past `horizon`."""
     owners = scenario.owners
     rows = [row for row in scenario.fleets if row.site in owners]
-    depots = {row.fleet: _depots(row, owners) for row in rows}
-    places = sorted({*destinations, *(depot for sites in depots.values() for depot in sites)})
+    places = sorted({*destinations, *(depot for row in rows for depot in _depots(row, owners))})
     atlas = _Atlas(scenario, situation.events, places)
-    return tuple(_fleet(row, depots[row.fleet], scenario, jobs, situation, atlas) for row in rows)
+    return tuple(_fleet(row, scenario, len(jobs), situation, atlas, horizon) for row in rows)
 
 
 class _Atlas:
@@ -69,12 +70,7 @@ def _depots(row: Fleet, owners: Mapping[str, str]) -> tuple[str, ...]:
 
 
 def _fleet(
-    row: Fleet,
-    depots: tuple[str, ...],
-    scenario: Scenario,
-    jobs: Mapping[str, Job],
-    situation: Situation,
-    atlas: _Atlas,
+    row: Fleet, scenario: Scenario, jobs: int, situation: Situation, atlas: _Atlas, horizon: float
 ) -> RoutedFleet:
     events = sorted((e for e in situation.events if e.transport == row.fleet), key=lambda event: event.at)
     capacities = [row.capacity, *(event.capacity for event in events if event.event == "capacity_change")]
@@ -83,12 +79,12 @@ def _fleet(
     past = [route for route in situation.started.routes if route.fleet == row.fleet]
     kept = _kept(row.fleet, situation, scenario.frozen)
     cancelled = any(event.event == "cancellation" for event in events)
-    stretches = _open_stretches(row, scenario, jobs, since, atlas)
+    stretches = _open_stretches(Calendars(scenario).transport(row.site, row.fleet), since, horizon)
     return RoutedFleet(
         name=row.fleet,
         site=row.site,
-        depots=depots,
-        vehicles=() if cancelled else _vehicles(row, past, since, len(jobs), _planned(row.fleet, situation)),
+        depots=_depots(row, scenario.owners),
+        vehicles=() if cancelled else _vehicles(row, past, since, jobs, _planned(row.fleet, situation)),
         windows=tuple(window for stretch in stretches for window in _windows(stretch, atlas)),
         capacity=math.inf if capacities[-1] is None else capacities[-1],
         min_load=row.min_load,
@@ -140,18 +136,8 @@ def _vehicles(
     return tuple(sorted((v for v in vehicles if v.trips > 0), key=lambda vehicle: vehicle.number))
 
 
-def _open_stretches(
-    row: Fleet, scenario: Scenario, jobs: Mapping[str, Job], since: float, atlas: _Atlas
-) -> Iterator[Interval]:
-    calendar = Calendars(scenario).transport(row.site, row.fleet)
-    until = since
-    if calendar.shifts:
-        times = atlas.at(since).time
-        round_trip = 2 * times[np.isfinite(times)].max() / row.speed + row.stop_time
-        work = _all_work(scenario, jobs) + len(jobs) * round_trip
-        last = max(since, _last_date(scenario), *atlas.changes)
-        until = last + 2 * work / calendar.open_share + _SPARE_WEEKS * calendar.week
-        until = min(until, since + _MOST_WEEKS * calendar.week)
+def _open_stretches(calendar: Calendar, since: float, horizon: float) -> Iterator[Interval]:
+    until = max(since, horizon) + _SPARE_WEEKS * calendar.week
     for start, end in calendar.closed(since, until):
         if start > since:
             yield since, start
@@ -160,24 +146,6 @@ def _open_stretches(
             return
     if not calendar.shifts:
         yield since, math.inf
-
-
-def _last_date(scenario: Scenario) -> float:
-    dates = [date for row in scenario.orders for date in (row.due, row.release, row.placed, row.opens or 0.0)]
-    ends = [row.end for row in scenario.breaks] + [row.end for row in scenario.downtime]
-    return max([0.0, *dates, *ends])
-
-
-def _all_work(scenario: Scenario, jobs: Mapping[str, Job]) -> float:
-    """The time to make every job in every way that the tables list, one after another."""
-    fixed: dict[str, float] = defaultdict(float)
-    each: dict[str, float] = defaultdict(float)
-    for rows in (scenario.operations, scenario.outsourcing):
-        for row in rows:
-            fixed[row.product] += row.time
-            each[row.product] += row.unit_time
-    setup = max((row.time for row in scenario.setups), default=0.0)
-    return sum(fixed[job.product] + each[job.product] * job.quantity + setup for job in jobs.values())
 
 
 def _windows(stretch: Interval, atlas: _Atlas) -> Iterator[Window]:
