@@ -13,7 +13,7 @@ from ..entity_models.domain.timetables import Timetable
 from ..entity_models.problem.lanes import Lane, Traffic
 from ..entity_models.problem.services import Connection, ServiceBuilder
 from ..entity_models.problem.ways import Catalogue
-from .io.results import with_orders
+from .io.results_orders import order_outcomes
 from .result import Result
 
 ON_TIME, EARLY, LATE, MISSED_TRAIN = 10.0, -10.0, -100.0, -100.0
@@ -69,19 +69,19 @@ class RailReport:
 def rail_report(result: Result) -> RailReport:
     if not result.scenario.timetable:
         return RailReport(())
-    scenario = with_orders(result.scenario, result.added_orders)
-    events = tuple(effect.event for effect in result.events) if result.rounds is not None else ()
+    orders = tuple(row.order.model_copy(update={"due": row.due}) for row in order_outcomes(result))
+    scenario = result.scenario.model_copy(update={"orders": orders})
     lots = {job.id: job for job in explode(scenario).values() if job.order is not None}
-    trains = _Trains(scenario, list(lots.values()), Situation(events=events))
+    trains = _Trains(
+        scenario, list(lots.values()), Situation(events=tuple(row.event for row in result.events))
+    )
     planned = {row.job: row for row in result.plan.jobs}
     left_out = {*result.plan.unserved, *result.plan.undelivered}
     rows = []
-    for job, order in ((job, _as_last_due(job.order, result)) for job in lots.values() if job.order):
+    for job, order in ((job, job.order) for job in lots.values() if job.order):
         if job.id in left_out and (offers := trains.offers(job, order)):
-            best = max(_delivery_score(order, offer.arrives) for offer in offers)
-            rows.append(
-                RailTimes(_name(job, order), None, None, None, None, None, False, MISSED_TRAIN + best)
-            )
+            score = MISSED_TRAIN + max(_delivery_score(order, offer.arrives) for offer in offers)
+            rows.append(RailTimes(_name(job, order), None, None, None, None, None, False, score))
         elif job.id in planned and trains.carries(planned[job.id]):
             rows.append(_times(_name(job, order), order, planned[job.id], trains))
     return RailReport(tuple(sorted(rows, key=lambda row: natural_key(row.order))))
@@ -124,12 +124,6 @@ class _Trains:
 
 def _name(job: Job, order: Order) -> str:
     return order.order + job.id.removeprefix(encode_name(order.order))
-
-
-def _as_last_due(order: Order, result: Result) -> Order:
-    events = (effect.event for effect in result.events if result.rounds is not None)
-    changes = [event for event in events if event.event == "due_change" and event.order == order.order]
-    return order.model_copy(update={"due": max(changes, key=lambda e: e.at).due}) if changes else order
 
 
 def _delivery_score(order: Order, arrives: float) -> float:
