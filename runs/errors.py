@@ -21,6 +21,11 @@ class Location:
     row: int | None = None
     column: str = ""
 
+    @property
+    def position(self) -> tuple[str, int, str, int]:
+        """Sorts locations in reading order."""
+        return self.file, self.line or 0, self.sheet, self.row or 0
+
     def __str__(self) -> str:
         parts = (
             self.file,

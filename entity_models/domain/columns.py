@@ -31,6 +31,8 @@ Positive = Annotated[float, Field(gt=0, le=LARGEST_NUMBER), Kind.NUMBER]
 Coordinate = Annotated[float, Field(ge=-LARGEST_NUMBER, le=LARGEST_NUMBER), Kind.NUMBER]
 Count = Annotated[int, Field(ge=0, le=1_000_000), Kind.NUMBER]
 Share = Annotated[float, Field(ge=0, le=1), Kind.NUMBER]
+# If every message were lost, no first agreement could be reached.
+LossShare = Annotated[float, Field(ge=0, le=0.95), Kind.NUMBER]
 Confidence = Annotated[float, Field(gt=0, lt=1), Kind.NUMBER]
 DistributionText = Annotated[str, Kind.DISTRIBUTION]
 

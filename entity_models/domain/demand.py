@@ -1,26 +1,38 @@
 """Rows that describe orders, and the real state that a planner states about them."""
 
+from pydantic import Field
+
 from .columns import Amount, Confidence, Count, Moment, Name, Positive, Row
 
 
 class Order(Row):
-    order: Name
-    product: Name
-    quantity: Positive = 1
-    customer: Name
-    due: Moment
-    release: Moment = 0
-    placed: Moment = 0
-    early_before: Moment | None = None
-    deadline: Moment | None = None
-    early_cost: Amount = 0
-    late_cost: Amount | None = None
-    early_fee: Amount = 0
-    late_fee: Amount | None = None
-    unserved_cost: Amount | None = None
-    beta: Confidence | None = None
-    lot_size: Positive | None = None
-    opens: Moment | None = None
+    """A customer's demand for a product."""
+
+    order: Name = Field(description="Its name.")
+    product: Name = Field(description="What is wanted.")
+    quantity: Positive = Field(default=1, description="How many units.")
+    customer: Name = Field(description="Where it is delivered.")
+    due: Moment = Field(
+        description="It is late after this. Without late_cost and late_fee, this is its deadline."
+    )
+    release: Moment = Field(default=0, description="No work starts before this.")
+    placed: Moment = Field(default=0, description="When the planners learn of it.")
+    early_before: Moment | None = Field(default=None, description="It is early before this. Blank: due.")
+    deadline: Moment | None = Field(default=None, description="A hard limit on its arrival.")
+    early_cost: Amount = Field(default=0, description="For each unit and unit of time early.")
+    late_cost: Amount | None = Field(default=None, description="For each unit and unit of time late.")
+    early_fee: Amount = Field(default=0, description="Paid once if it is early.")
+    late_fee: Amount | None = Field(default=None, description="Paid once if it is late.")
+    unserved_cost: Amount | None = Field(
+        default=None, description="It may be left out at this cost. Blank: it must be served."
+    )
+    beta: Confidence | None = Field(
+        default=None, description="The confidence for uncertain transit. Blank: the setting beta."
+    )
+    lot_size: Positive | None = Field(
+        default=None, description="Splits it into lots O1#1, O1#2 that are planned separately."
+    )
+    opens: Moment | None = Field(default=None, description="A fleet hands it over no earlier than this.")
 
     @property
     def early_until(self) -> float:
@@ -34,21 +46,35 @@ class Order(Row):
 
 
 class Progress(Row):
-    job: Name
-    site: Name | None = None
-    outsourced: bool = False
-    stage: Count | None = None
-    machine: Name | None = None
-    start: Moment | None = None
-    finish: Moment | None = None
-    via: Name | None = None
-    departs: Moment | None = None
-    arrives: Moment | None = None
+    """What has happened by now: an operation, an outsourced job or a shipment."""
+
+    job: Name = Field(description="An order, a lot or a component, like O1, O1#2 or O1/frame.")
+    site: Name | None = Field(default=None, description="Where it is made. Needed only if several sites fit.")
+    outsourced: bool = Field(default=False, description="It was bought outside.")
+    stage: Count | None = Field(default=None, description="Blank: the next stage in order of time.")
+    machine: Name | None = Field(
+        default=None, description="Needed only if several machines can do the stage."
+    )
+    start: Moment | None = Field(default=None, description="When the work started.")
+    finish: Moment | None = Field(
+        default=None, description="When it finished, or is expected to. Blank: computed."
+    )
+    via: Name | None = Field(default=None, description="The transport that it left with.")
+    departs: Moment | None = Field(default=None, description="When it left the site.")
+    arrives: Moment | None = Field(
+        default=None, description="When it arrived, or is expected to. Blank: computed."
+    )
 
 
 class Pin(Row):
-    job: Name
-    site: Name | None = None
-    stage: Count | None = None
-    machine: Name | None = None
-    transport: Name | None = None
+    """A choice that the plan must keep."""
+
+    job: Name = Field(description="An order, a lot or a component, like O1, O1#2 or O1/frame.")
+    site: Name | None = Field(default=None, description="The site that makes it.")
+    stage: Count | None = Field(
+        default=None, description="The stage that machine is for. Blank: every stage that it can do."
+    )
+    machine: Name | None = Field(default=None, description="The machine that works on it.")
+    transport: Name | None = Field(
+        default=None, description="The tour, service, courier or fleet that takes it."
+    )

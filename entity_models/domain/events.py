@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from pydantic import Field
+
 from .columns import Amount, DistributionText, Duration, Moment, Name, Positive, Row
 
 EventKind = Literal[
@@ -19,25 +21,39 @@ EventKind = Literal[
 
 
 class Event(Row):
-    at: Moment
-    event: EventKind
-    site: Name | None = None
-    machine: Name | None = None
-    transport: Name | None = None
-    origin: Name | None = None
-    to: Name | None = None
-    order: Name | None = None
-    entity: Name | None = None
-    job: Name | None = None
-    duration: Duration | None = None
-    factor: Positive | None = None
-    capacity: Amount | None = None
-    due: Moment | None = None
-    not_before: Moment | None = None
+    """A perturbation, unknown to the planners until it happens. Each kind takes its own columns."""
+
+    at: Moment = Field(description="When it happens.")
+    event: EventKind = Field(description="Its kind.")
+    site: Name | None = Field(default=None, description="For breakdown and slowdown.")
+    machine: Name | None = Field(default=None, description="For breakdown and slowdown.")
+    transport: Name | None = Field(
+        default=None, description="For delay, capacity_change, cancellation and transit."
+    )
+    origin: Name | None = Field(default=None, description="For road_closed: one end.")
+    to: Name | None = Field(
+        default=None, description="For road_closed: the other end. For transit: the stop."
+    )
+    order: Name | None = Field(default=None, description="For due_change and order_cancelled.")
+    entity: Name | None = Field(default=None, description="For silence: who sends and receives nothing.")
+    job: Name | None = Field(default=None, description="For transit by courier: the job aboard.")
+    duration: Duration | None = Field(
+        default=None, description="How long it lasts. For transit: the real transit time."
+    )
+    factor: Positive | None = Field(
+        default=None, description="For slowdown: how many times as long work takes."
+    )
+    capacity: Amount | None = Field(default=None, description="For capacity_change: the new capacity.")
+    due: Moment | None = Field(default=None, description="For due_change: the new due date.")
+    not_before: Moment | None = Field(
+        default=None, description="For delay: a tour's earliest departure, as a run records it."
+    )
 
 
 class Perturbation(Row):
-    process: Name
+    """A seeded random process that draws events in a run."""
+
+    process: Name = Field(description="Its name. Each process has its own random stream.")
     event: Literal[
         "breakdown",
         "slowdown",
@@ -47,15 +63,20 @@ class Perturbation(Row):
         "due_change",
         "order_cancelled",
         "new_order",
-    ]
-    between: DistributionText
-    duration: DistributionText | None = None
-    start: Moment = 0
-    end: Moment | None = None
-    site: Name | None = None
-    machine: Name | None = None
-    transport: Name | None = None
-    origin: Name | None = None
-    to: Name | None = None
-    order: Name | None = None
-    factor: Positive | None = None
+    ] = Field(description="The kind of event that it draws.")
+    between: DistributionText = Field(description="The time from one event to the next.")
+    duration: DistributionText | None = Field(
+        default=None,
+        description="How long each lasts, how far a due date moves, or a new order's time until due.",
+    )
+    start: Moment = Field(default=0, description="When the process begins.")
+    end: Moment | None = Field(default=None, description="When it ends.")
+    site: Name | None = Field(default=None, description="Blank: any site.")
+    machine: Name | None = Field(default=None, description="Blank: any machine.")
+    transport: Name | None = Field(default=None, description="Blank: any transport.")
+    origin: Name | None = Field(default=None, description="One end of a road. Blank: any road.")
+    to: Name | None = Field(default=None, description="The other end.")
+    order: Name | None = Field(default=None, description="The order to hit or to copy. Blank: any order.")
+    factor: Positive | None = Field(
+        default=None, description="For slowdown: how many times as long work takes."
+    )

@@ -2,14 +2,23 @@
 
 from typing import Literal
 
+from pydantic import Field
+
 from .columns import Amount, Count, Duration, Moment, Name, Positive, Row
 
 
 class Site(Row):
-    site: Name
-    entity: Name | None = None
-    permutation: bool = False
-    makespan_cost: Amount = 0
+    """A plant with machines."""
+
+    site: Name = Field(description="Its name.")
+    entity: Name | None = Field(
+        default=None,
+        description="The planner who owns it and keeps its data private. Blank: the site itself.",
+    )
+    permutation: bool = Field(default=False, description="Keep one order of jobs on all its machines.")
+    makespan_cost: Amount = Field(
+        default=0, description="Paid for each unit of time up to the site's last finish."
+    )
 
     @property
     def owner(self) -> str:
@@ -17,85 +26,122 @@ class Site(Row):
 
 
 class Product(Row):
-    product: Name
-    family: Name | None = None
-    size: Amount = 1
-    shelf_life: Duration | None = None
-    shelf_life_from: Literal["job", "batch"] = "job"
+    """Optional details of a product."""
+
+    product: Name = Field(description="Its name.")
+    family: Name | None = Field(
+        default=None, description="The group that setups refer to. Blank: the product itself."
+    )
+    size: Amount = Field(default=1, description="The load of one unit.")
+    shelf_life: Duration | None = Field(
+        default=None, description="The longest time from finish to arrival. Blank: no limit."
+    )
+    shelf_life_from: Literal["job", "batch"] = Field(
+        default="job",
+        description="Count from the job's finish, or from the last finish among its trip's cargo.",
+    )
 
 
 class Component(Row):
-    product: Name
-    component: Name
-    quantity: Positive = 1
+    """The bill of materials. It may have no loops."""
+
+    product: Name = Field(description="What is assembled.")
+    component: Name = Field(description="What goes into it.")
+    quantity: Positive = Field(default=1, description="Units of the component in one unit of the product.")
 
 
 class Operation(Row):
-    site: Name
-    product: Name
-    stage: Count = 1
-    machine: Name
-    time: Duration = 0
-    unit_time: Duration = 0
-    cost: Amount = 0
-    unit_cost: Amount = 0
+    """One row for each machine that can do a stage of a product."""
+
+    site: Name = Field(description="Where the machine stands.")
+    product: Name = Field(description="What is made.")
+    stage: Count = Field(default=1, description="Stages run in rising order.")
+    machine: Name = Field(description="Its name, which belongs to the site.")
+    time: Duration = Field(default=0, description="Time for each job.")
+    unit_time: Duration = Field(default=0, description="Further time for each unit.")
+    cost: Amount = Field(default=0, description="Cost for each job.")
+    unit_cost: Amount = Field(default=0, description="Further cost for each unit.")
 
 
 class Outsourcing(Row):
-    site: Name
-    product: Name
-    time: Duration = 0
-    unit_time: Duration = 0
-    cost: Amount = 0
-    unit_cost: Amount = 0
+    """A whole job done outside, on no machine. Without operations, this is a bought part."""
+
+    site: Name = Field(description="Where the goods appear.")
+    product: Name = Field(description="What is bought.")
+    time: Duration = Field(default=0, description="Time for each job.")
+    unit_time: Duration = Field(default=0, description="Further time for each unit.")
+    cost: Amount = Field(default=0, description="Cost for each job.")
+    unit_cost: Amount = Field(default=0, description="Further cost for each unit.")
 
 
 class Setup(Row):
-    site: Name
-    machine: Name | None = None
-    origin: Name | None = None
-    to: Name
-    time: Duration = 0
-    cost: Amount = 0
+    """A changeover between families. The first match wins: machine and from; from; machine; neither."""
+
+    site: Name = Field(description="Where it happens.")
+    machine: Name | None = Field(
+        default=None, description="A machine or a feeder. Blank: every machine of the site."
+    )
+    origin: Name | None = Field(
+        default=None, description="The family before. Blank: any other, or none at all."
+    )
+    to: Name = Field(description="The family after.")
+    time: Duration = Field(default=0, description="How long it takes.")
+    cost: Amount = Field(default=0, description="What it costs.")
 
 
 class Downtime(Row):
-    site: Name
-    machine: Name
-    start: Moment
-    end: Moment
+    """A planned stop, which no operation or setup overlaps."""
+
+    site: Name = Field(description="Where the machine stands.")
+    machine: Name = Field(description="The machine that stops.")
+    start: Moment = Field(description="When it stops.")
+    end: Moment = Field(description="When it runs again.")
 
 
 class Holding(Row):
-    site: Name
-    product: Name | None = None
-    cost: Amount
+    """The cost of keeping goods."""
+
+    site: Name = Field(description="Where they wait.")
+    product: Name | None = Field(default=None, description="Blank: every product without a row of its own.")
+    cost: Amount = Field(description="For each unit and unit of time.")
 
 
 class Feeder(Row):
-    site: Name
-    feeder: Name
-    machine: Name
+    """A furnace or tank whose lines must all run its current family. One row for each line."""
+
+    site: Name = Field(description="Where it stands.")
+    feeder: Name = Field(description="Its name, which setups may give as their machine.")
+    machine: Name = Field(description="A line that it feeds.")
 
 
 class Stock(Row):
-    site: Name
-    product: Name
-    quantity: Amount
+    """Opening stock. It serves whole jobs, in the order that they are placed and due."""
+
+    site: Name = Field(description="Where it lies.")
+    product: Name = Field(description="What it is.")
+    quantity: Amount = Field(description="How many units there are.")
 
 
 class Shift(Row):
-    site: Name
-    machine: Name | None = None
-    transport: Name | None = None
-    days: Name = "mon-sun"
-    opens: Duration
-    closes: Duration
+    """Weekly working hours. Without any, work never stops. A machine's own rows replace the site's."""
+
+    site: Name = Field(description="The site whose hours these are.")
+    machine: Name | None = Field(
+        default=None, description="One machine. With transport also blank: the whole site."
+    )
+    transport: Name | None = Field(default=None, description="One tour or fleet that leaves from the site.")
+    days: Name = Field(default="mon-sun", description="Like mon-fri or sat,sun.")
+    opens: Duration = Field(description="The time of day, like 08:30.")
+    closes: Duration = Field(description="The time of day. If it is not after opens, it is on the next day.")
 
 
 class Break(Row):
-    site: Name
-    machine: Name | None = None
-    transport: Name | None = None
-    start: Moment
-    end: Moment
+    """A holiday or maintenance. An operation pauses over it and goes on."""
+
+    site: Name = Field(description="The site whose hours these are.")
+    machine: Name | None = Field(
+        default=None, description="One machine. With transport also blank: the whole site."
+    )
+    transport: Name | None = Field(default=None, description="One tour or fleet that leaves from the site.")
+    start: Moment = Field(description="When it begins.")
+    end: Moment = Field(description="When it ends.")

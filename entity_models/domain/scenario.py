@@ -5,9 +5,9 @@ from datetime import datetime
 from typing import Literal
 from zoneinfo import ZoneInfo
 
-from pydantic import ValidationInfo, field_validator
+from pydantic import Field, ValidationInfo, field_validator
 
-from .columns import Amount, Confidence, Duration, Moment, Name, Period, Row, Share
+from .columns import Amount, Confidence, Duration, LossShare, Moment, Name, Period, Row, Share
 from .demand import Order, Pin, Progress
 from .events import Event, Perturbation
 from .production import (
@@ -31,27 +31,54 @@ _DIGITS = re.compile(r"[0-9]+")
 
 
 class Settings(Row):
-    format: Literal[1] = 1
-    name: Name = "scenario"
-    time_unit: Literal["second", "minute", "hour", "day", "week"] = "hour"
-    timezone: Name | None = None
-    start: datetime | None = None
-    now: Moment = 0
-    time_step: Period | None = None
-    replan_every: Period | None = None
-    horizon: Duration | None = None
-    frozen: Duration = 0
-    change_cost: Amount = 0
-    replan_on_event: bool = False
-    buffer: Duration = 0
-    intensity: Amount = 1
-    risk: Literal["mean", "expected", "quantile"] | None = None
-    beta: Confidence | None = None
-    reserve_reward: Amount = 0
-    message_loss: Share = 0
-    message_delay: Share = 0
-    message_duplication: Share = 0
-    message_reordering: Share = 0
+    format: Literal[1] = Field(default=1, description="The version of the file format.")
+    name: Name = Field(default="scenario", description="The scenario's name. Blank: that of its file.")
+    time_unit: Literal["second", "minute", "hour", "day", "week"] = Field(
+        default="hour", description="The unit of all times."
+    )
+    timezone: Name | None = Field(
+        default=None, description="The zone of all dates, like Europe/Berlin. Clock changes then count."
+    )
+    start: datetime | None = Field(
+        default=None, description="The date of time 0. With it, any point in time may be a date."
+    )
+    now: Moment = Field(
+        default=0, description="Plan from this time on. Nothing starts earlier but what is in progress."
+    )
+    time_step: Period | None = Field(
+        default=None, description="Operations start, and tours and fleets leave, on multiples of this."
+    )
+    replan_every: Period | None = Field(
+        default=None, description="The time between a run's rounds. Blank: derived from the scenario."
+    )
+    horizon: Duration | None = Field(
+        default=None, description="A round plans the orders that must start within this time. Blank: all."
+    )
+    frozen: Duration = Field(
+        default=0, description="Work planned within this time keeps its machine, sequence and vehicle."
+    )
+    change_cost: Amount = Field(
+        default=0, description="A planning penalty for moving an agreed date. It is no part of the cost."
+    )
+    replan_on_event: bool = Field(default=False, description="An event starts a round at once.")
+    buffer: Duration = Field(
+        default=0, description="Buyers ask for parts this much earlier than they need them."
+    )
+    intensity: Amount = Field(default=1, description="Multiplies the rate of all perturbations.")
+    risk: Literal["mean", "expected", "quantile"] | None = Field(
+        default=None,
+        description="How plans price uncertain transit. Blank: quantile if a beta is given, else mean.",
+    )
+    beta: Confidence | None = Field(
+        default=None, description="The confidence of the quantile, for orders without their own."
+    )
+    reserve_reward: Amount = Field(
+        default=0, description="A planning reward for each job and unit of time until the last service."
+    )
+    message_loss: LossShare = Field(default=0, description="The chance that a message is lost.")
+    message_delay: Share = Field(default=0, description="The chance that a message is delayed.")
+    message_duplication: Share = Field(default=0, description="The chance that a message arrives twice.")
+    message_reordering: Share = Field(default=0, description="The chance that a message overtakes another.")
 
     @field_validator("start")
     @classmethod

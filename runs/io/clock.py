@@ -24,8 +24,12 @@ def show_time(time: float, settings: Settings) -> str:
     moment = date_of(time, settings)
     if moment is None:
         return f"{round(time, 3) + 0.0:.15g}"
-    repeated = moment.replace(fold=0).utcoffset() != moment.replace(fold=1).utcoffset()
-    return show_date(moment if repeated else moment.replace(tzinfo=None))
+    return show_date(moment if is_repeated(moment) else moment.replace(tzinfo=None))
+
+
+def is_repeated(moment: datetime) -> bool:
+    """Whether the wall clock shows this time twice, because it is put back."""
+    return moment.replace(fold=0).utcoffset() != moment.replace(fold=1).utcoffset()
 
 
 def show_date(moment: datetime) -> str:

@@ -50,7 +50,7 @@ class RawTable:
 
 @dataclass(slots=True)
 class Document:
-    """Collects tables and faults as the files are read. `unread` names tables that were wholly or partly lost."""
+    """Collects tables and faults as the files are read. `unread` names the tables that have lost rows."""
 
     warn: Warn
     settings: RawRow = field(default_factory=lambda: RawRow(Location()))
@@ -76,16 +76,19 @@ class Document:
         else:
             self.tables[name] = table
 
+    def add_setting(self, name: str, value: object, place: Location) -> None:
+        if name in self.settings.cells:
+            first = self.settings.elsewhere[name]
+            self.fault(place, f"the setting {name} is also given in {first}. Keep one of them.")
+        else:
+            self.settings.cells[name] = value
+            self.settings.elsewhere[name] = place
+
     def raise_faults(self) -> None:
         if self.faults:
-            raise InputError(sorted(dict.fromkeys(self.faults), key=_reading_order))
+            raise InputError(sorted(dict.fromkeys(self.faults), key=lambda fault: fault.location.position))
 
 
 def too_many_rows(location: Location) -> InputError:
     message = f"a table may have at most {limits.TABLE_ROWS:,} rows. Split the scenario."
     return InputError(Fault(message, location))
-
-
-def _reading_order(fault: Fault) -> tuple[str, int, str, int]:
-    place = fault.location
-    return place.file, place.line or 0, place.sheet, place.row or 0

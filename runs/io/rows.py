@@ -53,9 +53,7 @@ def typed_scenario(document: Document, sources: Sources) -> Scenario:
         for name, table in document.tables.items()
     }
     stated = {name: getattr(settings, name) for name in settings.model_fields_set}
-    scenario = Scenario.model_validate(stated | tables)
-    sources.rows[id(scenario)] = document.settings
-    return scenario
+    return Scenario.model_validate(stated | tables)
 
 
 def _check_format(document: Document) -> None:

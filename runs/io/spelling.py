@@ -1,4 +1,4 @@
-"""Settles how each table spells numbers and dates, from the settings or from the cells that can mean one thing only."""
+"""Settles how each table spells numbers and dates, from the settings or from cells with one meaning."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field

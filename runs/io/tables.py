@@ -13,6 +13,7 @@ from ...entity_models.domain.columns import Kind, Name, Row
 from ...entity_models.domain.scenario import Scenario, Settings
 
 SETTINGS = "settings"
+_BOUNDS = (("ge", "minimum"), ("gt", "exclusiveMinimum"), ("le", "maximum"), ("lt", "exclusiveMaximum"))
 ROW_TYPES: Mapping[str, type[Row]] = {
     name: get_args(field.annotation)[0]
     for name, field in Scenario.model_fields.items()
@@ -46,6 +47,7 @@ class Column:
     description: str
     choices: tuple[str, ...]
     may_be_name: bool
+    bounds: tuple[tuple[str, float], ...]
 
 
 @cache
@@ -72,10 +74,15 @@ def _column(attribute: str, field: FieldInfo) -> Column:
         description=field.description or "",
         choices=choices,
         may_be_name=Kind.NAME in kinds[1:],
+        bounds=tuple(
+            (word, getattr(part, key)) for part in parts for key, word in _BOUNDS if hasattr(part, key)
+        ),
     )
 
 
 def _parts(annotation: object) -> Iterator[object]:
     yield annotation
+    if isinstance(annotation, FieldInfo):
+        yield from annotation.metadata
     for argument in get_args(annotation):
         yield from _parts(argument)

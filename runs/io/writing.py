@@ -1,4 +1,4 @@
-"""Writes a scenario in any form, so that it reads back as the same scenario."""
+"""A scenario as plain data."""
 
 from datetime import datetime
 
@@ -11,10 +11,13 @@ _ALWAYS_STATED = ("format", "name", "time_unit")
 
 
 def scenario_to_data(scenario: Scenario) -> dict[str, object]:
-    """Plain data that JSON can hold and `build_scenario` reads back. Defaults and empty tables are left out."""
-    stated = {name: getattr(scenario, name) for name in _ALWAYS_STATED}
+    """Plain data that JSON can hold and `build_scenario` reads back. Defaults are left out."""
     tables = {name: [row_to_data(row) for row in getattr(scenario, name)] for name in ROW_TYPES}
-    return stated | _cells(scenario, Settings) | {name: rows for name, rows in tables.items() if rows}
+    return settings_to_data(scenario) | {name: rows for name, rows in tables.items() if rows}
+
+
+def settings_to_data(scenario: Scenario) -> dict[str, object]:
+    return {name: getattr(scenario, name) for name in _ALWAYS_STATED} | _cells(scenario, Settings)
 
 
 def row_to_data(row: Row) -> dict[str, object]:

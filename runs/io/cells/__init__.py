@@ -1,1 +1,1 @@
-"""The meaning of a single cell, however it is spelled. A cell that has none raises ValueError with a remedy."""
+"""The meaning of one cell, however it is spelled. If it has none, a ValueError gives the remedy."""

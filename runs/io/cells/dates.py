@@ -67,7 +67,7 @@ def read_date(value: object, order: DateOrder | None) -> datetime:
 
 
 def date_in_number(number: float) -> datetime | None:
-    """The date that a number stands for, if it could be a spreadsheet's count of days or one like 20260302."""
+    """The date that a number may stand for: a spreadsheet's count of days, or digits like 20260302."""
     if int(number) in _SHEET_DAYS:
         return _SHEET_DAY_ZERO + timedelta(seconds=round(number * 86_400))
     if number == int(number) and 19_000_000 < number < 22_000_000:

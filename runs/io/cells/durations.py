@@ -1,4 +1,4 @@
-"""Lengths of time: a number in the scenario's unit, `90 min`, `1h 30min`, `01:30`, `PT90M` or a spreadsheet's time."""
+"""Lengths of time: a number, `90 min`, `1h 30min`, `01:30`, `PT90M` or a spreadsheet's time."""
 
 import re
 from datetime import datetime, time, timedelta

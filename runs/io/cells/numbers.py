@@ -36,6 +36,8 @@ def tidy(text: str) -> str:
 
 def readings(text: str) -> dict[Mark, float]:
     """What the text means under each decimal mark for which it is a number at all."""
+    if text.isdecimal():
+        return {"point": float(text), "comma": float(text)}
     dressed = _DRESSED.fullmatch(tidy(text)) if len(text) <= _LONGEST else None
     if not dressed:
         return {}
@@ -52,23 +54,28 @@ def _scaled(number: str, divisor: int) -> float:
     return value if divisor == 1 or not math.isfinite(value) else float(Decimal(repr(value)) / divisor)
 
 
+def is_number(value: object) -> bool:
+    return bool(readings(value)) if isinstance(value, str) else _typed(value) is not None
+
+
 def read_number(value: object, mark: Mark | None) -> float:
     """`mark` settles the spellings that have two meanings, such as 1,234."""
-    if isinstance(value, str):
-        number = float(value) if mark == "point" and _PLAIN.fullmatch(value) else _spelled(value, mark)
-    elif isinstance(value, Real | Decimal) and not isinstance(value, bool):
-        number = math.inf if isinstance(value, int) and value.bit_length() > 1000 else float(value)
-    else:
-        raise ValueError(f"{quoted(value)} is not a number. Write one, and format its cell as a number.")
+    number = _spelled(value, mark) if isinstance(value, str) else _typed(value)
+    if number is None:
+        raise ValueError(f"{quoted(value)} is not a number. Write one such as 12.5, or leave it blank.")
     if not math.isfinite(number):
         raise ValueError(f"{quoted(number)} is not a finite number. For no limit, leave it blank.")
     return number + 0.0
 
 
-def _spelled(text: str, mark: Mark | None) -> float:
+def _typed(value: object) -> float | None:
+    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+        return None
+    return math.inf if isinstance(value, int) and value.bit_length() > 1000 else float(value)
+
+
+def _spelled(text: str, mark: Mark | None) -> float | None:
     meanings = readings(text)
-    if not meanings:
-        raise ValueError(f"{quoted(text)} is not a number. Write one such as 12.5, or leave it blank.")
     if mark in meanings:
         return meanings[mark]
     if len(set(meanings.values())) > 1:
@@ -76,4 +83,4 @@ def _spelled(text: str, mark: Mark | None) -> float:
             f"{quoted(text)} may be {meanings['point']:.12g} or {meanings['comma']:.12g}. "
             "Set decimal_mark to point for the first, or to comma for the second."
         )
-    return next(iter(meanings.values()))
+    return next(iter(meanings.values()), None)

@@ -14,7 +14,7 @@ from ..document import Style, Unreadable
 from ..tables import Column
 from .dates import DateOrder, date_in_number, looks_like_date, read_date
 from .durations import read_duration, spelled_duration
-from .numbers import Mark, read_number, readings
+from .numbers import Mark, is_number, read_number, readings
 from .words import read_choice, read_flag, read_name
 
 _CALL = re.compile(r"([A-Za-z]+) ?\((.*)\)", re.DOTALL)
@@ -32,10 +32,8 @@ class CellReader:
     date_order: DateOrder | None = None
 
     def read(self, value: object, column: Column) -> object:
-        if isinstance(value, Unreadable):
-            raise ValueError(value.reason)
-        if not isinstance(value, str) and isinstance(value, Mapping | list | tuple):
-            raise ValueError("a list or mapping stands where one value belongs. Give one value, in quotes.")
+        if not isinstance(value, str) and (reason := _why_no_value(value)):
+            raise ValueError(reason)
         match column.kind:
             case Kind.NAME:
                 return read_name(value)
@@ -55,7 +53,7 @@ class CellReader:
                 return self._date(value)
 
     def _mark_for(self, value: object) -> Mark | None:
-        """In YAML and JSON 1.234 has one meaning, and so it has between commas unless the file shows otherwise."""
+        """1.234 has one meaning in YAML and JSON, and between commas unless the file shows otherwise."""
         usual = self.style is Style.TYPED or (self.style is Style.COMMAS and self.decimal_mark is None)
         return "point" if usual and isinstance(value, str) and "," not in value else self.decimal_mark
 
@@ -66,8 +64,7 @@ class CellReader:
         return read_duration(value, self.settings.time_unit, self._mark_for(value))
 
     def _date(self, value: object) -> datetime:
-        is_number = isinstance(value, int | float) or (isinstance(value, str) and readings(value))
-        counted = date_in_number(self._number(value)) if is_number else None
+        counted = date_in_number(self._number(value)) if is_number(value) else None
         return counted or read_date(value, self.date_order)
 
     def _moment_or_name(self, value: object) -> float | str:
@@ -79,19 +76,17 @@ class CellReader:
         return bool(readings(text)) or looks_like_date(text) or spelled_duration(text, "point") is not None
 
     def _moment(self, value: object) -> float:
-        if isinstance(value, int | float) or (isinstance(value, str) and readings(value)):
+        if is_number(value):
             return self._counted_moment(value)
         if spelled_duration(value, self._mark_for(value)) is not None:
             self._refuse_time_of_unknown_day(value)
             return self._duration(value)
         if looks_like_date(value):
             return time_of(read_date(value, self.date_order), self.settings)
-        if isinstance(value, str):
-            raise ValueError(
-                f"{quoted(value)} is not a point in time. "
-                f"Write a number of {self.settings.time_unit}s, or a date like 2026-03-02 14:00."
-            )
-        return self._number(value)
+        raise ValueError(
+            f"{quoted(value)} is not a point in time. "
+            f"Write a number of {self.settings.time_unit}s, or a date like 2026-03-02 14:00."
+        )
 
     def _counted_moment(self, value: object) -> float:
         """A bare number counts from `start`, unless it may be a date that has lost its format."""
@@ -135,3 +130,9 @@ class CellReader:
             return text
         mark = self._mark_for(text) if separator == ";" else "point"
         return repr(read_duration(text, self.settings.time_unit, mark)).removesuffix(".0")
+
+
+def _why_no_value(value: object) -> str:
+    if isinstance(value, Mapping | list | tuple):
+        return "a list or mapping stands where one value belongs. Give one value, in quotes."
+    return value.reason if isinstance(value, Unreadable) else ""

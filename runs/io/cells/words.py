@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from datetime import date, time, timedelta
 from numbers import Integral, Real
+from typing import Self
 
 from ...errors import quoted, suggestion
 
@@ -13,7 +14,18 @@ _FALSE = frozenset({"false", "no", "n", "off", "0", "nein", "falsch", "faux", "n
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\u200b\ufeff\u200e\u200f\u2060")
 # Beyond this a floating-point cell has lost some of an id's digits.
-_LARGEST_EXACT_ID = 1e15
+LARGEST_EXACT_ID = 1e15
+
+
+class ShownNumber(float):
+    """A spreadsheet's number, with the text that its cell shows."""
+
+    text: str
+
+    def __new__(cls, number: float, text: str) -> Self:
+        shown = super().__new__(cls, number)
+        shown.text = text
+        return shown
 
 
 def fold(name: str) -> str:
@@ -33,11 +45,13 @@ def read_name(value: object) -> str:
 
 
 def _name_of_typed(value: object) -> str:
+    if isinstance(value, ShownNumber):
+        return value.text
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, Integral):
         return str(value)
-    if isinstance(value, Real) and abs(float(value)) < _LARGEST_EXACT_ID:
+    if isinstance(value, Real) and abs(float(value)) < LARGEST_EXACT_ID:
         return f"{float(value):.15g}"
     found = "a date or time" if isinstance(value, date | time | timedelta) else "no text"
     raise ValueError(f"{quoted(value)} is {found}, and a name belongs here. Enter it again as text.")

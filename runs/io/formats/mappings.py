@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from os import PathLike
 from typing import Any
 
 from ....entity_models.domain.columns import Row
@@ -20,8 +21,8 @@ def read_mapping(data: Mapping[str, object], file: str, document: Document) -> l
     pointers: list[Pointer] = []
     for key, value in data.items():
         place = _key_location(data, key, file)
-        if key in ROW_TYPES and isinstance(value, str):
-            pointers.append((key, value, replace(place, column=key)))
+        if key in (*ROW_TYPES, SETTINGS) and isinstance(value, str | PathLike):
+            pointers.append((key, str(value), replace(place, column=key)))
         elif key in ROW_TYPES:
             _read_table(key, value, place, document)
         elif key == SETTINGS and isinstance(value, Mapping):
@@ -45,11 +46,8 @@ def _read_setting(name: str, value: object, place: Location, document: Document)
         document.fault(place, f"there is no {what} {quoted(name)}. {remedy}")
         if meant in ROW_TYPES:
             document.unread.add(meant)
-    elif name in document.settings.cells:
-        document.fault(place, f"the setting {name} is given twice. Keep one of them.")
     elif not _is_blank(value):
-        document.settings.cells[name] = value
-        document.settings.elsewhere[name] = place
+        document.add_setting(name, value, place)
 
 
 def _read_table(name: str, value: object, place: Location, document: Document) -> None:

@@ -17,12 +17,12 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_DECLARED = re.compile(rb"""(?:^|[\r\n{,])[ \t"']*encoding["']?[ \t]*[:,;|\t][ \t"']*([\w-]+)""", re.I)
+_DECLARED = re.compile(rb"""(?im)(?:^|[{,])[ \t"']*+encoding["']? *+[:,;|\t][ \t"']*+([\w-]+)""")
 _ACCENTED_WORD = re.compile(r"\w*[^\x00-\x7f][^\s,;\"{}\[\]]*")
 # What other code pages and damaged UTF-8 look like when they are read as Windows-1252.
 _NOT_WESTERN = re.compile(
-    r"[À-ÿ]{4}|[A-Za-z][^\x00-\x7fÀ-ÿŠšŽžŒœ\xa0\xad\u2019\u2013·´][A-Za-z]|[ÃÂ][\xa0-¿]|\ufffd"
-)  # noqa: RUF001
+    r"[À-ÿ]{4}|[A-Za-z][^\x00-\x7fÀ-ÿŠšŽžŒœ\xa0\xad\u2019\u2013·\xb4][A-Za-z]|[ÃÂ][\xa0-¿]|\ufffd"
+)
 _ENCODING_REMEDY = "Save the file as UTF-8, or name its code page in the setting encoding, such as cp1250."
 
 

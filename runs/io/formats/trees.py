@@ -1,6 +1,6 @@
 """Reads YAML and JSON into lists and mappings that know their lines.
 
-Every scalar stays the text that was written, or is None, so that `NO`, `007` and `08:30` are never reinterpreted.
+Every scalar stays text, or is None, so that `NO`, `007` and `08:30` are never reinterpreted.
 """
 
 import json
