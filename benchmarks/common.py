@@ -44,7 +44,8 @@ def gap_summary(gaps: Sequence[float], mean_target: float, worst_target: float) 
     counted = [max(value, 0.0) for value in gaps]
     mean, worst = statistics.fmean(counted), max(counted)
     outcome = met(mean <= mean_target and worst <= worst_target)
-    return f"Mean {mean:.2f}% (target {mean_target:g}%), worst {worst:.2f}% (target {worst_target:g}%): {outcome}."
+    targets = f"{mean_target:g}% and {worst_target:g}%"
+    return f"Mean {mean:.2f}%, worst {worst:.2f}%. Targets of {targets}: {outcome}."
 
 
 def met(holds: bool) -> str:

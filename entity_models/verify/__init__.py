@@ -16,7 +16,7 @@ from .orders import check_left_out, check_orders, check_shelf_life
 from .shipments import check_shipments
 from .verdict import Charge, Verdict, Violation
 
-__all__ = ["Charge", "Verdict", "Violation", "verify"]
+__all__ = ["Charge", "Verdict", "Violation", "audited", "verify"]
 
 _CHECKS = (
     check_coverage,
@@ -50,10 +50,22 @@ def verify(
     Only the given `events` apply, not the scenario's. `missed` names the orders that may miss their
     deadline; None accepts any. With `roots`, only those top jobs have to be complete.
     """
-    audit = Audit(scenario, plan, events or (), roots)
+    audit = audited(scenario, plan, events or (), missed, roots)
+    charge_early_delivery(audit, agreements)
+    return audit.verdict()
+
+
+def audited(
+    scenario: Scenario,
+    plan: Plan,
+    events: Sequence[Event],
+    missed: Collection[str] | None = None,
+    roots: Collection[str] | None = None,
+) -> Audit:
+    """Everything that the checks have worked out about a plan."""
+    audit = Audit(scenario, plan, events, roots)
     read_entries(audit)
     for check in _CHECKS:
         check(audit)
     check_orders(audit, missed)
-    charge_early_delivery(audit, agreements)
-    return audit.verdict()
+    return audit

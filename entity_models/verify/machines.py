@@ -28,9 +28,9 @@ class Work(NamedTuple):
 
 def sequences(audit: Audit) -> dict[tuple[str, str], list[Work]]:
     """The work of each (site, machine) in the order of time. Ties keep the plan's order."""
-    listed = {id(operation): index for index, operation in enumerate(audit.plan.operations)}
+    listed = {(row.job, row.stage): index for index, row in enumerate(audit.plan.operations)}
     works = [Work(entry, operation) for entry in audit.entries.values() for operation in entry.operations]
-    works.sort(key=lambda work: (work.middle, listed[id(work.operation)]))
+    works.sort(key=lambda work: (work.middle, listed[work.entry.id, work.operation.stage]))
     return grouped(works, lambda work: (work.entry.site, work.operation.machine))
 
 
