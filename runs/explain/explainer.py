@@ -58,7 +58,8 @@ class Explainer:
         if outcome.status in _ENDINGS or outcome.arrives is None:
             return f"{name}, due at {due}, {_ENDINGS[outcome.status]}."
         timing = f"{span(outcome.lateness, self._scenario)} late" if outcome.lateness else "on time"
-        return f"{name} is {timing}: it is due at {due} and arrives at {show_time(outcome.arrives, self._scenario)}."
+        arrives = show_time(outcome.arrives, self._scenario)
+        return f"{name} is {timing}: it is due at {due} and arrives at {arrives}."
 
     def _causes(self, outcome: OrderOutcome, lots: list[str]) -> list[Cause]:
         if outcome.status == "late":

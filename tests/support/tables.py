@@ -17,10 +17,10 @@ def scenario_of(*texts):
     return build_scenario(data, warn=lambda _: None)
 
 
-def made(job, site, *steps, trip=None, finished=True):
-    """A job's rows. `steps` are (machine, start, finish) for stages 1, 2, ...; `trip` is (via, departs, arrives)."""
+def made(job, site, *steps, trip=None):
+    """Each stage's step is (machine, start, finish), and `trip` is (via, departs, arrives)."""
     operations = [PlannedOperation(job, stage, *step) for stage, step in enumerate(steps, start=1)]
-    finish = operations[-1].finish if finished else None
+    finish = operations[-1].finish
     return [PlannedJob(job, site, False, finish, *(trip or (None, finish, finish))), *operations]
 
 

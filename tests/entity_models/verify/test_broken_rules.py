@@ -37,6 +37,10 @@ ROADS = """
 roads: [{from: S, to: C, time: 2}, {from: S, to: J, time: 2}, {from: J, to: C, time: 1}]
 tours: [{tour: T, from: S, to: C}]
 """
+FEEDER = """
+feeders: [{site: S, feeder: F, machine: M}, {site: S, feeder: F, machine: N}]
+setups: [{site: S, machine: F, from: a, to: b, time: 1}]
+"""
 TRAIN = "timetable: [{service: V, from: S, to: C, departs: 6, arrives: 8%s}]"
 FLEET = """
 places: [{place: S, x: 0, y: 0}, {place: C, x: 0, y: 2}]
@@ -100,8 +104,18 @@ CASES = [
     ("duplicate_job", "", GOOD, replace(GOOD, jobs=GOOD.jobs * 2)),
     ("number", "", GOOD, replace(GOOD, operations=(*GOOD.operations, a(math.nan)[1]))),
     ("site", "", GOOD, plan_of(a(), bought("B", "R", 1, ("Other", 1, 3), outsourced=False))),
-    ("outsourcing", "", plan_of(bought("A", "S", 3, LATE), b(trip=LATE)), plan_of(a(), bought("B", "S", 3, EXPRESS))),
-    ("release", "", plan_of(bought("A", "S", 3, LATE), b(trip=LATE)), plan_of(bought("A", "S", 2, EXPRESS), b())),
+    (
+        "outsourcing",
+        "",
+        plan_of(bought("A", "S", 3, LATE), b(trip=LATE)),
+        plan_of(a(), bought("B", "S", 3, EXPRESS)),
+    ),
+    (
+        "release",
+        "",
+        plan_of(bought("A", "S", 3, LATE), b(trip=LATE)),
+        plan_of(bought("A", "S", 2, EXPRESS), b()),
+    ),
     ("release", orders("release: 4"), SLOW, GOOD),
     ("release", orders("placed: 4"), SLOW, GOOD),
     ("components", PARTS, plan_of(PART, a(1)), plan_of(PART, a(0.5))),
@@ -121,21 +135,34 @@ CASES = [
         plan_of(a(), b(4, EXPRESS)),
         plan_of(a(), b(3.5, EXPRESS)),
     ),
-    ("permutation", TWO_STAGES + "sites: [{site: S, permutation: true}, {site: R}]", staged(2, 3), staged(2, 3, 4)),
+    (
+        "permutation",
+        TWO_STAGES + "sites: [{site: S, permutation: true}, {site: R}]",
+        staged(2, 3),
+        staged(2, 3, 4),
+    ),
     (
         "feeder",
-        "feeders: [{site: S, feeder: F, machine: M}, {site: S, feeder: F, machine: N}]\n"
-        "setups: [{site: S, machine: F, from: a, to: b, time: 1}]",
+        FEEDER,
         plan_of(a(), b(3, machine="N")),
         plan_of(a(), b(2.5, machine="N")),
     ),
-    ("working_hours", "shifts: [{site: S, machine: N, opens: 3, closes: 9}]", plan_of(a(), b(machine="N")),
-     plan_of(a(), made("B", "S", ("N", 2, 4), trip=EXPRESS))),
+    (
+        "working_hours",
+        "shifts: [{site: S, machine: N, opens: 3, closes: 9}]",
+        plan_of(a(), b(machine="N")),
+        plan_of(a(), made("B", "S", ("N", 2, 4), trip=EXPRESS)),
+    ),
     ("duration", "breaks: [{site: S, start: 1, end: 2}]", plan_of(a(finish=3), b()), GOOD),
     ("working_hours", "breaks: [{site: S, transport: T, start: 3, end: 8}]", both(*LATE), GOOD),
     ("time_step", "time_step: 2", plan_of(a(), b(2)), GOOD),
     ("time_step", "time_step: 3", both("T", 6, 8), GOOD),
-    ("stock", "stock: [{site: S, product: b, quantity: 1}]", plan_of(a(), bought("B", "S", 4, EXPRESS, False)), GOOD),
+    (
+        "stock",
+        "stock: [{site: S, product: b, quantity: 1}]",
+        plan_of(a(), bought("B", "S", 4, EXPRESS, False)),
+        GOOD,
+    ),
     ("transport", "", GOOD, plan_of(a(), b(trip=None))),
     ("transport", "", GOOD, plan_of(a(), b(trip=("Ghost", 4, 6)))),
     ("on_site", PARTS, plan_of(PART, a(2)), plan_of(made("A/b", "S", ("N", 0, 1), trip=(None, 2, 2)), a(2))),
@@ -159,15 +186,24 @@ CASES = [
     ("timetable", TRAIN % ", loading: 1", both("V", 5, 8), both(*BY_TRAIN)),
     ("transport", TRAIN % ", every: 5, until: 11", both("V#2", 11, 13), both("V#3", 16, 18)),
     ("capacity", TRAIN % ", capacity: 1", plan_of(a(trip=BY_TRAIN), b()), both(*BY_TRAIN)),
-    ("deadline", orders("deadline: 21"), plan_of(a(trip=("K", 20, 21)), b()), plan_of(a(trip=("K", 21, 22)), b())),
+    (
+        "deadline",
+        orders("deadline: 21"),
+        plan_of(a(trip=("K", 20, 21)), b()),
+        plan_of(a(trip=("K", 21, 22)), b()),
+    ),
     ("deadline", orders("release: 0"), both("T", 18, 20), both("T", 19, 21)),
     ("shelf_life", "products: [{product: a, shelf_life: 4}]", GOOD, both("T", 5, 7)),
     ("shelf_life", "products: [{product: a, shelf_life: 2, shelf_life_from: batch}]", GOOD, both("T", 5, 7)),
     ("unserved", orders("unserved_cost: 9"), plan_of(b(), unserved=["A"]), plan_of(a(), unserved=["B"])),
     ("undelivered", "", GOOD, plan_of(a(), undelivered={"B": 0})),
     ("now", "now: 1", plan_of(a(1), b()), GOOD),
-    ("progress", "now: 1\nprogress: [{job: A, site: S, stage: 1, machine: M, start: 0, finish: 0.5}]",
-     plan_of(a(finish=0.5), b()), GOOD),
+    (
+        "progress",
+        "now: 1\nprogress: [{job: A, site: S, stage: 1, machine: M, start: 0, finish: 0.5}]",
+        plan_of(a(finish=0.5), b()),
+        GOOD,
+    ),
     ("pin", "pins: [{job: B, machine: N}]", plan_of(a(), b(machine="N")), GOOD),
     ("pin", "pins: [{job: B, transport: K}]", SPLIT, GOOD),
     ("route", FLEET % "", van(), both(*BY_VAN)),
@@ -181,32 +217,71 @@ CASES = [
     ("trips", FLEET % "", two_trips(2, 8), two_trips(1, 8)),
     ("trips", FLEET % ", trips: 2", two_trips(1, 8), two_trips(1, 7)),
     ("leave_together", FLEET % ", leave_together: true", two_trips(2, 4), two_trips(2, 5)),
-    ("working_hours", FLEET % "" + "breaks: [{site: S, transport: F, start: 8, end: 9}]", van(), van(5, 7, 9)),
-    ("duration", event("at: 1, event: breakdown, site: S, machine: M, duration: 1"), plan_of(a(finish=3), b()), GOOD),
-    ("breakdown", event("at: 2, event: breakdown, site: S, machine: M, duration: 1"), GOOD,
-     plan_of(a(), made("B", "S", ("M", 2.5, 4), trip=EXPRESS))),
-    ("duration", event("at: 0, event: slowdown, site: S, machine: M, duration: 1, factor: 1.5"),
-     plan_of(a(finish=3), b()), GOOD),
+    (
+        "working_hours",
+        FLEET % "" + "breaks: [{site: S, transport: F, start: 8, end: 9}]",
+        van(),
+        van(5, 7, 9),
+    ),
+    (
+        "duration",
+        event("at: 1, event: breakdown, site: S, machine: M, duration: 1"),
+        plan_of(a(finish=3), b()),
+        GOOD,
+    ),
+    (
+        "breakdown",
+        event("at: 2, event: breakdown, site: S, machine: M, duration: 1"),
+        GOOD,
+        plan_of(a(), made("B", "S", ("M", 2.5, 4), trip=EXPRESS)),
+    ),
+    (
+        "duration",
+        event("at: 0, event: slowdown, site: S, machine: M, duration: 1, factor: 1.5"),
+        plan_of(a(finish=3), b()),
+        GOOD,
+    ),
     ("transit", event("at: 5, event: delay, transport: T, duration: 3"), both("T", 4, 9), GOOD),
     ("delay", event("at: 4, event: delay, transport: T, duration: 4"), both(*LATE), both("T", 7, 9)),
     ("delay", event("at: 1, event: delay, transport: T, duration: 1, not_before: 8"), both(*LATE), GOOD),
     ("delay", event("at: 8, event: delay, transport: K, duration: 2"), both("K", 10, 11), SPLIT),
-    ("timetable", TRAIN % "" + "\n" + event("at: 1, event: delay, transport: V, duration: 2"), both("V", 8, 10),
-     both("V", 6, 10)),
-    ("transit", FLEET % "" + event("at: 5, event: delay, transport: F, duration: 1"), van(4, 7, 9), van(4, 6, 9)),
+    (
+        "timetable",
+        TRAIN % "" + "\n" + event("at: 1, event: delay, transport: V, duration: 2"),
+        both("V", 8, 10),
+        both("V", 6, 10),
+    ),
+    (
+        "transit",
+        FLEET % "" + event("at: 5, event: delay, transport: F, duration: 1"),
+        van(4, 7, 9),
+        van(4, 6, 9),
+    ),
     ("capacity", event("at: 5, event: capacity_change, transport: T, capacity: 1"), GOOD, both(*LATE)),
     ("cancellation", event("at: 5, event: cancellation, transport: T"), GOOD, both("T", 5, 7)),
-    ("transit", ROADS + event("at: 4, event: road_closed, from: C, to: S, duration: 1"), both("T", 4, 7), GOOD),
+    (
+        "transit",
+        ROADS + event("at: 4, event: road_closed, from: C, to: S, duration: 1"),
+        both("T", 4, 7),
+        GOOD,
+    ),
     (
         "road_closed",
-        ROADS + "roads: [{from: S, to: C, time: 2}]\n" + event("at: 3, event: road_closed, from: S, to: C, duration: 5"),
+        ROADS
+        + "roads: [{from: S, to: C, time: 2}]\n"
+        + event("at: 3, event: road_closed, from: S, to: C, duration: 5"),
         both(*LATE),
         GOOD,
     ),
-    ("deadline", orders("release: 0") + "\n" + event("at: 1, event: due_change, order: B, due: 6"), GOOD, SPLIT),
+    (
+        "deadline",
+        orders("release: 0") + "\n" + event("at: 1, event: due_change, order: B, due: 6"),
+        GOOD,
+        SPLIT,
+    ),
     ("order_cancelled", event("at: 2, event: order_cancelled, order: B"), plan_of(a()), GOOD),
     ("transit", event("at: 9, event: transit, transport: T, to: C, duration: 5"), both("T", 4, 9), GOOD),
-]  # fmt: skip
+]
 
 
 @pytest.mark.parametrize(("rule", "change", "valid", "broken"), CASES, ids=[case[0] for case in CASES])

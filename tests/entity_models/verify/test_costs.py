@@ -114,8 +114,8 @@ def test_shifts_follow_the_wall_clock_across_a_clock_change():
 
 
 def test_a_delay_that_spoils_goods_is_reported_and_is_no_broken_rule():
-    changes = "products: [{product: a, shelf_life: 2}]\nevents: [{at: 2.5, event: delay, transport: K, duration: 5}]"
-    scenario = scenario_of(SHOP, changes)
+    delay = "events: [{at: 2.5, event: delay, transport: K, duration: 5}]"
+    scenario = scenario_of(SHOP, "products: [{product: a, shelf_life: 2}]", delay)
     verdict = verify(scenario, plan_of(made("A", "S", ("M", 0, 2), trip=("K", 2, 8))), events=scenario.events)
     assert (verdict.violations, verdict.spoiled) == ((), ("A",))
 
@@ -161,7 +161,7 @@ def garbled(row, rng):
         return replace(row, **{field: rng.choice([(), value * 2, value[::-1], ("S",), ("?",)])})
     if isinstance(value, bool):
         return replace(row, **{field: not value})
-    if isinstance(value, str) or value is None and field in ("via", "origin", "returns_to"):
+    if isinstance(value, str) or field in ("via", "origin", "returns_to"):
         return replace(
             row, **{field: rng.choice(["", "A", "B", "S", "X", "F", "V", "V#2", "V#" + "9" * 5000])}
         )

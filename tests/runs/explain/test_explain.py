@@ -44,32 +44,55 @@ def event(columns):
 
 # A needs 2 hours of work and 1 of travel, and is due at 3: every wait makes it late.
 LATE = {
-    "lead time": ("orders: [{order: A, product: a, customer: C, release: 1, due: 3}]", [a(1, 3)], [("lead_time", "A", 1)]),
+    "lead time": (
+        "orders: [{order: A, product: a, customer: C, release: 1, due: 3}]",
+        [a(1, 3)],
+        [("lead_time", "A", 1)],
+    ),
     "rival on the machine": (RIVAL, [a(2, 4), b(0, 2, "K", 2, 3)], [("rival", "B", 2)]),
     "rival on the truck": (RIVAL, [a(0, 2, "T", 4, 5), b(2, 4, "T", 4, 5)], [("rival", "B", 2)]),
     "setup": ("setups: [{site: S, to: a, time: 1.5}]", [a(1.5, 3.5)], [("machine", "M", 1.5)]),
     "downtime": ("downtime: [{site: S, machine: M, start: 0, end: 7}]", [a(7, 9)], [("machine", "M", 7)]),
-    "shift": ("shifts: [{site: S, opens: 6, closes: 7}]", [a(6, 31)], [("machine", "M", 6), ("machine", "M", 23)]),
+    "shift": (
+        "shifts: [{site: S, opens: 6, closes: 7}]",
+        [a(6, 31)],
+        [("machine", "M", 6), ("machine", "M", 23)],
+    ),
     "feeder": (
         "feeders: [{site: S, feeder: F, machine: M}]\nsetups: [{site: S, machine: F, to: a, time: 2}]",
         [a(2, 4)],
         [("machine", "F", 2)],
     ),
-    "truck": ("tours: [{tour: T, from: S, to: C, transit: 1, available: 6}]", [a(0, 2, "T", 6, 7)], [("departure", "T", 4)]),
+    "truck": (
+        "tours: [{tour: T, from: S, to: C, transit: 1, available: 6}]",
+        [a(0, 2, "T", 6, 7)],
+        [("departure", "T", 4)],
+    ),
     "train": (
         "timetable: [{service: V, from: S, to: C, departs: 5, arrives: 6}]\n"
         + event("at: 1, event: delay, transport: V, duration: 2"),
         [a(0, 2, "V", 7, 8)],
         [("departure", "V", 3), ("event", "V", 2)],
     ),
-    "breakdown": (event("at: 1, event: breakdown, site: S, machine: M, duration: 4"), [a(0, 6)], [("event", "M", 4)]),
-    "slowdown": (
-        event("at: 0, event: slowdown, site: S, machine: M, duration: 1, factor: 2"), [a(0, 4)], [("event", "M", 2)]
+    "breakdown": (
+        event("at: 1, event: breakdown, site: S, machine: M, duration: 4"),
+        [a(0, 6)],
+        [("event", "M", 4)],
     ),
-    "delay": (event("at: 2.5, event: delay, transport: K, duration: 3"), [a(0, 2, "K", 2, 6)], [("event", "K", 3)]),
+    "slowdown": (
+        event("at: 0, event: slowdown, site: S, machine: M, duration: 1, factor: 2"),
+        [a(0, 4)],
+        [("event", "M", 2)],
+    ),
+    "delay": (
+        event("at: 2.5, event: delay, transport: K, duration: 3"),
+        [a(0, 2, "K", 2, 6)],
+        [("event", "K", 3)],
+    ),
     "detour": (
         "roads: [{from: S, to: C, time: 1}, {from: S, to: J, time: 1}, {from: J, to: C, time: 2}]\n"
-        "tours: [{tour: T, from: S, to: C}]\n" + event("at: 0, event: road_closed, from: S, to: C, duration: 9"),
+        "tours: [{tour: T, from: S, to: C}]\n"
+        + event("at: 0, event: road_closed, from: S, to: C, duration: 9"),
         [a(0, 2, "T", 2, 5)],
         [("event", "T", 2)],
     ),
@@ -81,7 +104,7 @@ LATE = {
         [a(5, 11)],
         [("event", "M", 4), ("slack", "A", -1)],
     ),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize(("change", "jobs", "expected"), LATE.values(), ids=LATE)
@@ -131,5 +154,5 @@ def test_an_undelivered_order_names_the_cancelled_transport():
 
 
 def test_an_unknown_order_is_an_input_error():
-    with pytest.raises(InputError, match='no order "a". Did you mean "A"'):
+    with pytest.raises(InputError, match=r'no order "a"\. Did you mean "A"'):
         explain(result_of("", a(0, 2)), "a")
