@@ -1,0 +1,1 @@
+"""Exact methods: the MIP, the LP that settles times, and lower bounds."""

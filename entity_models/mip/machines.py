@@ -1,0 +1,106 @@
+"""Constraints between the steps that may meet on a machine or a feeder."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from itertools import combinations, permutations
+
+from ..problem.model import Machine
+from .algebra import Expression, Time, picked, total, weighted
+from .horizon import longest_setup
+from .model import Model
+from .slots import NOISE
+from .turns import Turns
+from .uses import Use, chain, forbid_circles, planned_first, uses_of
+
+
+def one_job_at_each_grid_point(model: Model) -> None:
+    for _, uses in uses_of(model, feeders=False) if model.on_grid else ():
+        modes = [pair for use in uses for pair in use.modes]
+        points = sorted({mode.slot.first for mode, _ in modes})
+        running: list[list[Expression]] = [[] for _ in points]
+        for mode, on in modes:
+            ends = mode.slot.first + mode.slot.span - 10 * NOISE
+            for point in range(bisect_left(points, mode.slot.first), bisect_left(points, ends)):
+                running[point].append(on)
+        for binaries in running:
+            model.require(total(binaries) <= 1)
+
+
+def one_job_at_a_time(model: Model) -> None:
+    """Pairs of steps take turns, with room for setups, in the order that frozen and started work fix."""
+    turns = Turns(model)
+    for machine, uses in uses_of(model, feeders=False):
+        gap = longest_setup(machine)
+        orders = {}
+        for one, other in combinations(uses, 2):
+            if not model.on_grid or turns.given(machine, one, other) is not None:
+                orders[one, other] = first = turns.first(machine, one, other)
+                orders[other, one] = 1 - first
+        for (one, other), first in orders.items():
+            clear = one.finishes[1] <= other.starts[0] and (
+                not gap or _is_far(model, machine, one, other, gap)
+            )
+            if not clear and not _is_zero(first) and one.step.task is not other.step.task:
+                unless = 3 - first - one.on - other.on
+                model.not_before(turns.begins(other.step), turns.ends(one.step), unless)
+        if machine.changeovers:
+            _setups(model, turns, machine, uses, orders)
+    turns.keep_permutations()
+
+
+def _is_far(model: Model, machine: Machine, one: Use, other: Use, gap: float) -> bool:
+    clock = model.calendars[machine.site, machine.name].clock
+    return clock(one.finishes[1]) + gap <= clock(other.starts[0])
+
+
+def _is_zero(value: Expression) -> bool:
+    return isinstance(value, int) and value == 0
+
+
+def _setups(
+    model: Model, turns: Turns, machine: Machine, uses: list[Use], orders: dict[tuple[Use, Use], Expression]
+) -> None:
+    arcs = chain(model, machine, uses, [pair for pair, first in orders.items() if not _is_zero(first)])
+    times: dict[Use, list[tuple[float, Expression]]] = defaultdict(list)
+    for (before, after), arc in arcs.items():
+        times[after].append(
+            (machine.changeover(before.family if before else machine.family, after.family).time, arc)
+        )
+        if before:
+            model.require(arc <= orders[before, after])
+    calendar = model.calendars[machine.site, machine.name]
+    for use in uses:
+        model.require(turns.setup(use.step).expr >= weighted(times[use]))
+        free = calendar.first_setup_from(use.family)
+        clear = picked((max(mode.slot.clear, free), on) for mode, on in use.modes)
+        model.not_before(turns.begins(use.step), clear, unless=1 - use.on)
+    if any(mode.slot.work == 0 for use in uses for mode, _ in use.modes):
+        forbid_circles(model, uses, arcs)
+
+
+def feeders(model: Model) -> None:
+    """The lines of a feeder run in campaigns of one family, with its changeover between two campaigns."""
+    for feeder, uses in uses_of(model, feeders=True):
+        for one, other in combinations(uses, 2):
+            if one.family != other.family:
+                first, apart = model.binary(planned_first(one, other)), 2 - one.on - other.on
+                model.not_before(other.step.start, one.step.finish, unless=apart + 1 - first)
+                model.not_before(one.step.start, other.step.finish, unless=apart + first)
+        _campaigns(model, feeder, uses)
+
+
+def _campaigns(model: Model, feeder: Machine, uses: list[Use]) -> None:
+    arcs = chain(model, feeder, uses, list(permutations(uses, 2)))
+    forbid_circles(model, uses, arcs)
+    free = max(feeder.free, model.problem.now)
+    last = max(free, *(use.step.finish.high for use in uses))
+    drained = {use: model.time(free, last) for use in uses}
+    for use in uses:
+        model.not_before(drained[use], use.step.finish, unless=1 - use.on)
+    for (before, after), arc in arcs.items():
+        family, since = (before.family, drained[before]) if before else (feeder.family, Time.of(free))
+        model.not_before(drained[after], since, unless=1 - arc)
+        if family != after.family:
+            model.not_before(after.step.start, since + feeder.changeover(family, after.family).time, 1 - arc)
+        elif before:
+            model.not_before(after.step.start, before.step.start, unless=1 - arc)
