@@ -39,11 +39,11 @@ def bookings(problem: Problem, plan: Plan) -> dict[str, Booking]:
                 if (leg.origin, leg.destination) == lane
             ]
             if offers:
-                found[job.job] = _nearest(offers, job)
+                found[job.job] = nearest_booking(offers, job)
     return found
 
 
-def _nearest(offers: list[Booking], job: PlannedJob) -> Booking:
+def nearest_booking(offers: list[Booking], job: PlannedJob) -> Booking:
     def mismatch(offer: Booking) -> float:
         leaves = (job.departs or 0.0) + offer.leg.lead
         outside = max(offer.carrier.earliest - leaves, leaves - offer.carrier.latest, 0.0)

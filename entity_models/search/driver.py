@@ -1,0 +1,110 @@
+"""The compiled search as a planner."""
+
+import os
+import time
+from collections.abc import Callable, Mapping
+
+from ..domain.plan import Plan
+from ..problem.model import Due, Problem, Supply
+from ..problem.score import score
+from ..problem.solution import Effort, Solution
+from .annealer import Annealer
+from .cooling import WORK_PER_MOVE, calibrate, cool_by_clock, cool_by_work
+from .kernel import given
+from .kernel.entry import load_kernel
+from .packing import Packed
+from .plans import read_start
+from .tables import Array, Rows
+from .traits import Traits
+
+_MOVES_PER_TASK, _MOST_MOVES, _LEAST_MOVES_PER_TASK = 10_000, 2_000_000, 1_000
+
+
+def warm_up(announce: Callable[[], None] | None = None) -> None:
+    """Load the kernel. `announce` is called first if it has to be compiled."""
+    load_kernel(announce)
+
+
+def search(problem: Problem, effort: Effort, start: Plan | None = None) -> Solution:
+    """Anneal from the start, or from a constructed plan. The times are good but not always the cheapest."""
+    warm_up()
+    began = time.perf_counter()
+    if effort.seconds is not None and problem.tasks:
+        threads = effort.threads or _cores()
+        return Search(problem).solve_until(start, began + effort.seconds, effort.seed, threads)
+    count = len(problem.tasks)
+    moves = max(min(_MOVES_PER_TASK * count, 1000 * count**2, _MOST_MOVES), _LEAST_MOVES_PER_TASK * count)
+    return Search(problem).solve(start, moves=int(effort.work * moves), seed=effort.seed)
+
+
+class Search:
+    """Keeps a problem in the kernel's form, to answer many questions that differ in their dates.
+
+    One thread at a time may use it. An answer depends on its question alone.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self._packed = Packed(problem)
+        self._traits = Traits(self._packed, self._packed.tables)
+        self._annealer = Annealer(self._packed, self._traits)
+
+    def solve(
+        self,
+        start: Plan | None = None,
+        moves: int = 5000,
+        seed: int = 0,
+        heat: float = 1.0,
+        dues: Mapping[str, Due] | None = None,
+        supplies: Mapping[str, tuple[Supply, ...]] | None = None,
+    ) -> Solution:
+        """`dues` and `supplies` replace those of the named tasks. `heat` scales the first temperature."""
+        if not self._packed.tasks:
+            return Solution(Plan(), score(self._packed.problem, Plan()))
+        tables = self._packed.tables | self._dated(dues or {}) | self._supplied(supplies or {})
+        traits = Traits(self._packed, tables) if dues or supplies else self._traits
+        annealer = self._annealer
+        annealer.pose({name: tables[name] for name in ("dues", "inbounds", "supplies")}, traits)
+        annealer.construct(read_start(self._packed, start), seed)
+        if moves > 0:
+            work = moves * WORK_PER_MOVE
+            cool_by_work(annealer, calibrate(annealer, traits, work, heat), work)
+        return Solution(annealer.best_plan(), annealer.score())
+
+    def solve_until(self, start: Plan | None, deadline: float, seed: int, threads: int) -> Solution:
+        """Use that many threads until `deadline` on `time.perf_counter`."""
+        began = time.perf_counter()
+        first = self.solve(start, moves=0, seed=seed)
+        # Writing the plan out at the end takes less time than the first plan did.
+        deadline -= (time.perf_counter() - began) / 2
+        if time.perf_counter() >= deadline:
+            return first
+        annealers = [self._annealer]
+        for number in range(1, threads):
+            annealers.append(self._annealer.twin(seed + number))
+        work = int((deadline - began) * 1e5) * WORK_PER_MOVE
+        cool_by_clock(annealers, calibrate(self._annealer, self._traits, work, 1.0), deadline)
+        best = min(annealers, key=Annealer.score)
+        return Solution(best.best_plan(), best.score())
+
+    def _dated(self, dues: Mapping[str, Due]) -> dict[str, Array]:
+        table = self._packed.tables["dues"].copy()
+        for task, due in dues.items():
+            table[self._packed.index[task]] = self._packed.due_row(due)
+        return {"dues": table}
+
+    def _supplied(self, supplies: Mapping[str, tuple[Supply, ...]]) -> dict[str, Array]:
+        if not supplies:
+            return {}
+        packed, rows = self._packed, Rows(given.Supply)
+        inbounds = packed.tables["inbounds"].copy()
+        for j, task in enumerate(packed.tasks):
+            if task.id in supplies or task.supplies:
+                for number, way in enumerate(task.ways, start=packed.first_ways[j]):
+                    inbounds[number] = packed.inbound_row(
+                        task, way, supplies.get(task.id, task.supplies), rows
+                    )
+        return {"inbounds": inbounds, "supplies": rows.array()}
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,1 @@
+"""The compiled part of the search. `entry.execute` is its only door."""

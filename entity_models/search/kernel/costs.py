@@ -1,0 +1,142 @@
+"""Keeps the totals up to date, by pricing again only the jobs and trips that a move touched."""
+
+import math
+
+from .compiling import compiled, inlined
+from .given import NONE, Due
+from .journal import NOW, touch_trip
+from .state import Job, State
+
+TOLERANCE = 1e-6
+
+
+@inlined
+def due_cost(due: Due, arrives: float) -> float:
+    early, late = due.early_before - arrives, arrives - due.due
+    cost = due.early_fee + due.early_rate * early if early > TOLERANCE else 0.0
+    return cost + (due.late_fee + due.late_rate * late if late > TOLERANCE else 0.0)
+
+
+@inlined
+def _excess(value: float, limit: float) -> float:
+    return value - limit if value > limit + TOLERANCE else 0.0
+
+
+@inlined
+def arrival(s: State, job: Job) -> float:
+    return s.ops[job.last_op].finish if job.leg == NONE else job.departs + job.transit
+
+
+@inlined
+def _making_cost(s: State, j: int, job: Job) -> float:
+    """A component's holding is split in two, so that the part for its arrival can stand in its own cost."""
+    way, inbound = s.ways[job.way], s.inbounds[job.way]
+    start, finish = s.ops[s.tasks[j].first_op].start, s.ops[job.last_op].finish
+    cost = way.cost + inbound.holding * (finish - start)
+    if job.leg != NONE:
+        cost += way.holding * (job.departs - job.lead - finish)
+    for k in range(inbound.first_supply, inbound.end_supply):
+        supply = s.supplies[k]
+        cost += (start - supply.date) * (supply.wait_price if start > supply.date else -supply.hurry_price)
+    child = s.tasks[j].first_child
+    while child != NONE:
+        cost += s.jobs[child].waiting * finish
+        child = s.tasks[child].next_sibling
+    return cost
+
+
+@inlined
+def _price_job(s: State, j: int) -> None:
+    task, job, due, totals = s.tasks[j], s.jobs[j], s.dues[j], s.totals[NOW]
+    cost = missed = violation = 0.0
+    dropped = rebooked = False
+    if job.way != NONE:
+        arrives = arrival(s, job)
+        cost = _making_cost(s, j, job) + job.fare - job.waiting * arrives
+        if task.parent == NONE:
+            cost += due_cost(due, arrives + job.margin)
+            missed = _excess(arrives + job.margin, due.deadline)
+        if not task.batch_life or job.trip == NONE:
+            violation = _excess(arrives - s.ops[job.last_op].finish, task.shelf_life)
+        if task.booked != NONE:
+            rebooked = job.leg == NONE or s.carriers[s.legs[job.leg].carrier].vehicle != task.booked
+        if s.has_batch_life and job.trip != NONE:
+            touch_trip(s, job.trip)
+    elif task.parent == NONE:
+        dropped = math.isinf(due.unserved_cost)
+        cost = 0.0 if dropped else due.unserved_cost
+    totals.cost += cost - job.cost
+    totals.missed += missed - job.missed
+    totals.violation += violation - job.violation
+    totals.doomed += int(violation > 0) - int(job.violation > 0)
+    totals.dropped += int(dropped) - int(job.dropped)
+    totals.rebooked += int(rebooked) - int(job.rebooked)
+    job.cost, job.missed, job.violation, job.dropped, job.rebooked = (
+        cost,
+        missed,
+        violation,
+        dropped,
+        rebooked,
+    )
+
+
+@compiled
+def _spoilage(s: State, c: int) -> float:
+    batch_end, oldest = -math.inf, -math.inf
+    j = s.trips[c].first_aboard
+    while j != NONE:
+        job = s.jobs[j]
+        batch_end = max(batch_end, s.ops[job.last_op].finish)
+        if s.tasks[j].batch_life:
+            oldest = max(oldest, arrival(s, job) - s.tasks[j].shelf_life)
+        j = job.next_aboard
+    return _excess(oldest, batch_end)
+
+
+@inlined
+def _price_trip(s: State, c: int) -> None:
+    trip, carrier, totals = s.trips[c], s.carriers[c], s.totals[NOW]
+    cost = violation = 0.0
+    if trip.count > 0:
+        cost = carrier.cost + carrier.departure_rate * trip.departs
+        violation = _excess(trip.departs, carrier.latest)
+        if trip.load < carrier.min_load - TOLERANCE:
+            # The root makes one nearly full truck better than two half-empty ones.
+            violation += s.typical_time * math.sqrt(1 - trip.load / carrier.min_load)
+        if carrier.follows != NONE and s.trips[carrier.follows].user == NONE:
+            violation += s.typical_time
+        if s.has_batch_life:
+            violation += _spoilage(s, c)
+    doomed = trip.count if violation > 0 else 0
+    totals.cost += cost - trip.cost
+    totals.violation += violation - trip.violation
+    totals.doomed += doomed - trip.doomed
+    trip.cost, trip.violation, trip.doomed = cost, violation, doomed
+
+
+@compiled
+def _price_makespans(s: State) -> None:
+    for k in range(s.site_count):
+        s.sites[k].last_finish = s.sites[k].busy_until
+    for j in range(s.job_count):
+        job = s.jobs[j]
+        if job.way != NONE:
+            site = s.sites[s.ways[job.way].site]
+            site.last_finish = max(site.last_finish, s.ops[job.last_op].finish)
+    cost = 0.0
+    for k in range(s.site_count):
+        cost += s.sites[k].makespan_cost * s.sites[k].last_finish
+    s.totals[NOW].cost += cost - s.totals[NOW].makespan_cost
+    s.totals[NOW].makespan_cost = cost
+    s.work += s.job_count >> 3
+
+
+@compiled
+def price_changes(s: State) -> None:
+    for k in range(s.touched_job_count):
+        _price_job(s, s.touched_jobs[k].item)
+    for k in range(s.touched_trip_count):
+        _price_trip(s, s.touched_trips[k].item)
+    if s.has_makespan:
+        _price_makespans(s)
+    s.work += s.touched_job_count

@@ -1,0 +1,54 @@
+"""Brings times and totals up to date after a change, and compares plans."""
+
+import math
+
+from .backward import backward_pass
+from .compiling import compiled
+from .costs import TOLERANCE, price_changes
+from .forward import forward_pass
+from .journal import BEFORE, NOW
+from .state import State, Totals
+
+# Breaking a hard rule for one unit of time counts as missing a deadline by this many.
+_VIOLATION_WEIGHT = 4.0
+
+
+@compiled
+def retime(s: State) -> bool:
+    return forward_pass(s) and backward_pass(s)
+
+
+@compiled
+def evaluate(s: State) -> bool:
+    """False if the plan has no times, in which case the move must be undone."""
+    if not retime(s):
+        return False
+    price_changes(s)
+    return True
+
+
+@compiled
+def worsening(s: State) -> float:
+    """What the move has added to the penalised cost. Infinite where it changes a count that outranks cost."""
+    now, before = s.totals[NOW], s.totals[BEFORE]
+    if s.strict and now.doomed > before.doomed:
+        return math.inf
+    if now.dropped != before.dropped:
+        return math.inf * (now.dropped - before.dropped)
+    if now.rebooked != before.rebooked:
+        return math.inf * (now.rebooked - before.rebooked)
+    excess = now.missed - before.missed + _VIOLATION_WEIGHT * (now.violation - before.violation)
+    return now.cost - before.cost + (s.penalty * excess if abs(excess) > 1e-9 else 0.0)
+
+
+@compiled
+def beats(mine: Totals, theirs: Totals) -> bool:
+    if mine.doomed != theirs.doomed:
+        return mine.doomed < theirs.doomed
+    if mine.dropped != theirs.dropped:
+        return mine.dropped < theirs.dropped
+    if mine.rebooked != theirs.rebooked:
+        return mine.rebooked < theirs.rebooked
+    if abs(mine.missed - theirs.missed) > TOLERANCE:
+        return mine.missed < theirs.missed
+    return mine.cost < theirs.cost - 1e-7

@@ -1,0 +1,175 @@
+"""The forward pass: the earliest times, worked out only as far as a change reaches."""
+
+from .agenda import (
+    plan_followers,
+    plan_op_backward,
+    plan_op_forward,
+    plan_trip_backward,
+    plan_trip_forward,
+    pop,
+)
+from .calendar import earliest_fit, next_open
+from .cargo import reload
+from .compiling import compiled, inlined
+from .given import NONE
+from .journal import touch_job
+from .legs import best_leg
+from .state import Job, Op, State
+
+
+@compiled
+def components_ready(s: State, j: int) -> float:
+    ready = s.inbounds[s.jobs[j].way].release
+    child = s.tasks[j].first_child
+    while child != NONE:
+        ready = max(ready, s.jobs[child].reach)
+        child = s.tasks[child].next_sibling
+    return ready
+
+
+@compiled
+def _open_gate(s: State, i: int) -> float:
+    feed = s.feeds[i]
+    before = s.feeds[feed.previous]
+    if before.family == feed.family:
+        return before.gate
+    if feed.previous < s.machine_count and s.machines[feed.previous].preparing == feed.family:
+        return s.machines[feed.previous].preparing_since + feed.setup
+    return before.drained + feed.setup
+
+
+@compiled
+def _fit_with_calendar(s: State, i: int, ready: float) -> tuple[float, float]:
+    op = s.ops[i]
+    machine = s.machines[op.machine]
+    free = s.ops[op.previous].end
+    if op.previous == op.machine and op.family == machine.preparing:
+        free, ready = machine.preparing_since, max(ready, free)
+    if machine.feeder == NONE:
+        return earliest_fit(s, machine, op, free, ready)
+    feed, gate = s.feeds[i], _open_gate(s, i)
+    head, end = earliest_fit(s, machine, op, free, max(ready, gate))
+    before = s.feeds[feed.previous]
+    drained = max(end, before.drained) if before.family == feed.family else end
+    if gate != feed.gate or drained != feed.drained:
+        feed.gate, feed.drained = gate, drained
+        plan_op_forward(s, feed.next)
+    return head, end
+
+
+@inlined
+def _set_reach(s: State, j: int, job: Job, departs: float) -> None:
+    reach, parent = departs + job.transit + job.margin, s.tasks[j].parent
+    if s.regular and job.departs != departs:
+        touch_job(s, j).departs = departs
+    if parent != NONE and reach != job.reach:
+        touch_job(s, j).reach = reach
+        plan_op_forward(s, s.tasks[parent].first_op)
+
+
+@inlined
+def lone_departure(s: State, job: Job, finish: float) -> float:
+    """The earliest departure of a job that shares no carrier."""
+    return finish if job.leg == NONE else max(finish + job.lead, s.carriers[s.legs[job.leg].carrier].earliest)
+
+
+@compiled
+def _rebook(s: State, j: int, finish: float, sooner: bool) -> None:
+    """A job that misses its service takes another. So does a late one that is now done sooner."""
+    job = s.jobs[j]
+    carrier = s.carriers[job.trip]
+    late = s.tasks[j].parent == NONE and carrier.latest + job.transit + job.margin > s.dues[j].due
+    if finish + job.lead > carrier.latest + 1e-7 or (sooner and late):
+        reload(s, j, best_leg(s, j, finish))
+
+
+@inlined
+def _ship(s: State, i: int, op: Op, old_end: float) -> None:
+    job = s.jobs[op.job]
+    if job.trip != NONE and s.carriers[job.trip].latest == s.carriers[job.trip].earliest:
+        _rebook(s, op.job, op.end, op.end < old_end)
+    if job.trip != NONE:
+        ready = s.trips[job.trip].ready
+        if op.end + job.lead > ready or (old_end + job.lead >= ready and op.end != old_end):
+            plan_trip_forward(s, job.trip)
+    else:
+        _set_reach(s, op.job, job, lone_departure(s, job, op.end))
+    if job.eager or (job.trip == NONE and (job.bias != 0 or job.departs <= lone_departure(s, job, old_end))):
+        plan_op_backward(s, i)
+
+
+@inlined
+def _time_op(s: State, i: int, op: Op) -> None:
+    head = components_ready(s, op.job) if op.is_first else s.ops[i - 1].end
+    end = head + op.time
+    if op.machine != NONE:
+        if s.machines[op.machine].has_calendar:
+            head, end = _fit_with_calendar(s, i, head)
+            plan_op_backward(s, i)
+        else:
+            head = max(head, s.ops[op.previous].end + op.setup)
+            end = head + op.time
+    old_end, op.head, op.end = op.end, head, end
+    if s.regular:
+        op.start, op.finish, op.begins = head, end, head
+        if op.is_last and end != old_end:
+            touch_job(s, op.job)
+    elif op.is_last and end > op.finish:
+        plan_op_backward(s, i)
+    if op.is_last:
+        _ship(s, i, op, old_end)
+    if end != old_end:
+        if not op.is_last:
+            plan_op_forward(s, i + 1)
+        if op.machine != NONE:
+            plan_op_forward(s, op.next)
+
+
+@compiled
+def _time_trip(s: State, c: int) -> None:
+    trip, carrier = s.trips[c], s.carriers[c]
+    head = carrier.earliest
+    j = trip.first_aboard
+    while j != NONE:
+        head = max(head, s.ops[s.jobs[j].last_op].end + s.jobs[j].lead)
+        j = s.jobs[j].next_aboard
+    if carrier.follows != NONE and s.trips[carrier.follows].user != NONE:
+        leader = s.trips[carrier.follows].user
+        head = max(head, s.trips[leader].head + s.carriers[leader].lag + carrier.gap)
+    trip.ready = head
+    if carrier.earliest != carrier.latest and (s.time_step > 0 or carrier.first_closed < carrier.end_closed):
+        head = next_open(s, carrier.first_closed, carrier.end_closed, head)
+    if head != trip.head:
+        plan_followers(s, c)
+    trip.head = head
+    if s.regular:
+        trip.departs = head
+    plan_trip_backward(s, c)
+    j = trip.first_aboard
+    while j != NONE:
+        _set_reach(s, j, s.jobs[j], head)
+        j = s.jobs[j].next_aboard
+    s.work += trip.count >> 2
+
+
+@compiled
+def forward_pass(s: State) -> bool:
+    """False if the sequences wait on each other in a circle, which shows as endless revisits."""
+    visits = 0
+    while s.forward_size > 0:
+        s.forward_size -= 1
+        item = pop(s.forward_heap, s.forward_size)
+        if item >= 0:
+            op = s.ops[item]
+            op.in_forward = False
+            if op.active:
+                _time_op(s, item, op)
+        else:
+            s.trips[~item].in_forward = False
+            if s.trips[~item].count > 0:
+                _time_trip(s, ~item)
+        visits += 1
+        if visits > s.patience * (s.touched_op_count + s.touched_trip_count + 4):
+            break
+    s.work += visits
+    return s.forward_size == 0

@@ -1,0 +1,171 @@
+"""The rows that describe the problem to the kernel. The search never changes them.
+
+`first_x` and `end_x` delimit a range of rows in the table of x. Times count from the problem's own origin.
+"""
+
+NONE = -1
+ON_SITE = -2
+# The rank of an operation that may stand anywhere behind the frozen ones.
+FREE_RANK = 1e15
+
+
+class Task:
+    """Tasks are in depth-first order, so a task's components fill the rows up to `end_tree`."""
+
+    parent: int
+    root: int
+    first_child: int
+    next_sibling: int
+    end_tree: int
+    first_way: int
+    end_way: int
+    first_op: int
+    load: float
+    booked: int
+    shelf_life: float
+    batch_life: bool
+    fixed_rank: float
+    soonest: float
+
+
+class Due:
+    early_before: float
+    due: float
+    deadline: float
+    early_rate: float
+    late_rate: float
+    early_fee: float
+    late_fee: float
+    unserved_cost: float
+
+
+class Way:
+    """`first_hop` is followed by one hop for each way of the parent. `quickest` is its least duration."""
+
+    site: int
+    outsourced: bool
+    finished: bool
+    first_stage: int
+    stage_count: int
+    first_hop: int
+    cost: float
+    least_cost: float
+    quickest: float
+    holding: float
+
+
+class Inbound:
+    """What a way's supplies ask of it. `drag` is their price for each unit of time that the job is put off."""
+
+    release: float
+    holding: float
+    drag: float
+    first_supply: int
+    end_supply: int
+
+
+class Supply:
+    date: float
+    wait_price: float
+    hurry_price: float
+
+
+class Stage:
+    first_option: int
+    end_option: int
+    rank: float
+
+
+class Option:
+    """Families are numbered for each machine, and for each feeder."""
+
+    machine: int
+    family: int
+    feeder_family: int
+    time: float
+    cost: float
+
+
+class Site:
+    permutation: bool
+    makespan_cost: float
+    busy_until: float
+    last_finish: float
+
+
+class Machine:
+    """`cursor` remembers where the last look-up by time ended, so that the next one is short."""
+
+    free: float
+    preparing: int
+    preparing_since: float
+    first_changeover: int
+    families: int
+    feeder: int
+    has_calendar: bool
+    first_stop: int
+    first_pause: int
+    first_slowdown: int
+    end_slowdown: int
+    cursor: int
+
+
+class Changeover:
+    time: float
+    cost: float
+
+
+class Interval:
+    start: float
+    end: float
+    factor: float
+
+
+class Hop:
+    """How a job made one way gets to its parent made one way. `lane` may be NONE or ON_SITE."""
+
+    lane: int
+    waiting: float
+    first_allowance: int
+
+
+class Allowance:
+    margin: float
+    surcharge: float
+
+
+class Lane:
+    """Its legs are couriers, then services, then tours, each kind sorted by earliest departure."""
+
+    first_leg: int
+    first_service: int
+    first_tour: int
+    end_leg: int
+
+
+class Leg:
+    carrier: int
+    lead: float
+    transit: float
+    cost: float
+    unit_cost: float
+
+
+class Carrier:
+    """`vehicle` is the first carrier of the same name. `lag` lies between its departure and a follower's."""
+
+    vehicle: int
+    shared: bool
+    earliest: float
+    latest: float
+    capacity: float
+    min_load: float
+    cost: float
+    departure_rate: float
+    first_closed: int
+    end_closed: int
+    follows: int
+    gap: float
+    lag: float
+    first_follower: int
+    next_follower: int

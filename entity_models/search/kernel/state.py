@@ -1,0 +1,219 @@
+"""The rows that hold a plan while the search changes it.
+
+Decisions are discrete: ways, machines, sequences and legs. Times follow from them. `head` is the
+earliest that something can happen, and `start` or `departs` is when the plan has it happen.
+"""
+
+from .given import (
+    Allowance,
+    Carrier,
+    Changeover,
+    Due,
+    Hop,
+    Inbound,
+    Interval,
+    Lane,
+    Leg,
+    Machine,
+    Option,
+    Site,
+    Stage,
+    Supply,
+    Task,
+    Way,
+)
+from .native import Table
+
+
+class Op:
+    """One stage of a job. Row m is not an operation but the anchor of machine m's circular sequence.
+
+    `begins` is when its setup begins. A machine's sequence is sorted by `rank`.
+    """
+
+    head: float
+    end: float
+    start: float
+    finish: float
+    begins: float
+    time: float
+    setup: float
+    previous: int
+    next: int
+    machine: int
+    job: int
+    stamp: int
+    active: bool
+    is_first: bool
+    is_last: bool
+    in_forward: bool
+    in_backward: bool
+    option: int
+    family: int
+    rank: float
+    setup_cost: float
+
+
+class Feed:
+    """An operation's place in its feeder's sequence.
+
+    `gate` is when its campaign can open and `drained` when the campaign so far can end. `cutoff` and
+    `opening` are their mirror images in planned time.
+    """
+
+    previous: int
+    next: int
+    family: int
+    setup: float
+    setup_cost: float
+    gate: float
+    drained: float
+    cutoff: float
+    opening: float
+
+
+class Job:
+    """`reach` is the earliest that it can be at its parent. `trip` is NONE unless it shares a carrier.
+
+    `bias` moves a lone departure off its natural time, and `eager` finishes it as early as can be.
+    `violation` measures how far it breaks a hard rule.
+    """
+
+    way: int
+    last_op: int
+    hop: int
+    leg: int
+    trip: int
+    next_aboard: int
+    stamp: int
+    lead: float
+    transit: float
+    margin: float
+    fare: float
+    waiting: float
+    reach: float
+    departs: float
+    bias: float
+    rank: float
+    cost: float
+    missed: float
+    violation: float
+    eager: bool
+    dropped: bool
+    rebooked: bool
+
+
+class Trip:
+    """The use of a shared carrier. On a vehicle's first carrier, `user` is the one of them that runs."""
+
+    first_aboard: int
+    count: int
+    user: int
+    stamp: int
+    load: float
+    ready: float
+    head: float
+    departs: float
+    bias: float
+    cost: float
+    violation: float
+    doomed: int
+    in_forward: bool
+    in_backward: bool
+
+
+class Totals:
+    """`doomed` counts the jobs that break a hard rule: they are dropped if nothing mends them."""
+
+    cost: float
+    missed: float
+    violation: float
+    makespan_cost: float
+    doomed: int
+    dropped: int
+    rebooked: int
+
+
+class Entry:
+    """An element of a heap or a list."""
+
+    key: float
+    item: int
+
+
+class State:
+    """Each changing table holds three copies in a row: the plan, what a move overwrote, and the best plan."""
+
+    tasks: Table[Task]
+    dues: Table[Due]
+    ways: Table[Way]
+    inbounds: Table[Inbound]
+    supplies: Table[Supply]
+    stages: Table[Stage]
+    options: Table[Option]
+    sites: Table[Site]
+    machines: Table[Machine]
+    changeovers: Table[Changeover]
+    intervals: Table[Interval]
+    hops: Table[Hop]
+    allowances: Table[Allowance]
+    lanes: Table[Lane]
+    legs: Table[Leg]
+    carriers: Table[Carrier]
+
+    ops: Table[Op]
+    feeds: Table[Feed]
+    jobs: Table[Job]
+    trips: Table[Trip]
+    totals: Table[Totals]
+
+    forward_heap: Table[Entry]
+    backward_heap: Table[Entry]
+    touched_ops: Table[Entry]
+    touched_jobs: Table[Entry]
+    touched_trips: Table[Entry]
+    chosen: Table[Entry]
+    # Jobs by site and time, each job's place in that order, and the moves by cumulative chance.
+    order: Table[Entry]
+    places: Table[Entry]
+    moves: Table[Entry]
+
+    site_count: int
+    machine_count: int
+    op_count: int
+    job_count: int
+    trip_count: int
+    forward_size: int
+    backward_size: int
+    touched_op_count: int
+    touched_job_count: int
+    touched_trip_count: int
+    chosen_count: int
+
+    # In a regular problem nothing gains by waiting, so the earliest times are the plan.
+    regular: bool
+    has_feeders: bool
+    has_batch_life: bool
+    has_makespan: bool
+    time_step: float
+    typical_time: float
+    typical_rate: float
+
+    # While strict, no move may break a hard rule.
+    strict: bool
+    random: int
+    stamp: int
+    focus: int
+    patience: int
+    work: int
+    work_limit: int
+    saved_at: int
+    temperature: float
+    final_temperature: float
+    penalty: float
+    final_penalty: float
+    urgency: float
+    opening_share: float
+    noise: float
+    tune: Table[Entry]
+    stats: Table[Entry]

@@ -1,0 +1,171 @@
+"""Moves that change legs and departures. Each returns False if it does not apply."""
+
+from .agenda import plan_op_backward, plan_op_forward, plan_trip_backward
+from .cargo import has_room, load, reload, unload
+from .chance import between, chance, stride, uniform, wobble
+from .compiling import compiled
+from .given import NONE
+from .journal import touch_job, touch_op, touch_trip
+from .legs import best_leg, first_leaving_after, idle_tour, wanted_arrival
+from .neighbours import lane_partner, some_aboard, some_op
+from .placing import lift
+from .state import State
+from .trees import fit_late, refit_components
+
+
+@compiled
+def _some_leg(s: State, j: int) -> int:
+    job = s.jobs[j]
+    lane = s.lanes[s.hops[job.hop].lane]
+    if chance(s, 0.6):
+        k = lane_partner(s, j)
+        if k != NONE:
+            return s.jobs[k].leg
+    if lane.first_service < lane.first_tour and chance(s, 0.7):
+        now = first_leaving_after(s, lane.first_service, lane.first_tour, job.departs - 1e-6)
+        leg = now + stride(s, 12) + between(s, 0, 2)
+        return leg if lane.first_service <= leg < lane.first_tour else NONE
+    if lane.first_leg < lane.first_service and (lane.first_tour == lane.end_leg or chance(s, 0.5)):
+        return between(s, lane.first_leg, lane.first_service)
+    if lane.first_tour < lane.end_leg and chance(s, 0.3):
+        return between(s, lane.first_tour, lane.end_leg)
+    return idle_tour(s, j, lane, job.departs)
+
+
+@compiled
+def follow_leg(s: State, j: int) -> bool:
+    """Place the job anew for the leg that it is now on, and sometimes its components too."""
+    lift(s, j)
+    return fit_late(s, j, NONE) and (chance(s, 0.6) or refit_components(s, j))
+
+
+@compiled
+def change_leg(s: State, j: int) -> bool:
+    """Take another leg. If it is full, one of its jobs makes room and takes the best leg left."""
+    if s.jobs[j].leg == NONE:
+        return False
+    leg = _some_leg(s, j)
+    if leg in (NONE, s.jobs[j].leg):
+        return False
+    c, k = s.legs[leg].carrier, NONE
+    unload(s, j)
+    if s.trips[c].count > 0 and not has_room(s, j, leg):
+        k = some_aboard(s, c)
+        unload(s, k)
+    if not has_room(s, j, leg):
+        return False
+    load(s, j, leg)
+    if k != NONE and not reload(s, k, best_leg(s, k, s.ops[s.jobs[k].last_op].end)):
+        return False
+    return chance(s, 0.5) or (follow_leg(s, j) and (k == NONE or follow_leg(s, k)))
+
+
+@compiled
+def exchange_legs(s: State, j: int, k: int) -> bool:
+    leg_j, leg_k = s.jobs[j].leg, s.jobs[k].leg
+    if leg_j in (NONE, leg_k) or s.hops[s.jobs[j].hop].lane != s.hops[s.jobs[k].hop].lane:
+        return False
+    unload(s, j)
+    unload(s, k)
+    return reload(s, j, leg_k) and reload(s, k, leg_j)
+
+
+@compiled
+def swap_legs(s: State, j: int) -> bool:
+    k = NONE if s.jobs[j].leg == NONE else lane_partner(s, j)
+    if k == NONE or not exchange_legs(s, j, k):
+        return False
+    return chance(s, 0.5) or (follow_leg(s, j) and follow_leg(s, k))
+
+
+@compiled
+def _leg_on(s: State, j: int, c: int, likely: int) -> int:
+    lane = s.lanes[s.hops[s.jobs[j].hop].lane]
+    if lane.first_leg <= likely < lane.end_leg:
+        return likely
+    for leg in range(lane.first_leg, lane.end_leg):
+        if s.legs[leg].carrier == c:
+            return leg
+    return NONE
+
+
+@compiled
+def choose_cargo(s: State, c: int) -> None:
+    j = s.trips[c].first_aboard
+    while j != NONE:
+        s.chosen[s.chosen_count].item = j
+        s.chosen_count += 1
+        j = s.jobs[j].next_aboard
+
+
+@compiled
+def _board_chosen(s: State, first: int, end: int, leg: int) -> bool:
+    """Those of the chosen jobs that the leg's carrier cannot take find another."""
+    for place in range(first, end):
+        k = s.chosen[place].item
+        if not reload(s, k, _leg_on(s, k, s.legs[leg].carrier, leg)):
+            if not reload(s, k, best_leg(s, k, s.ops[s.jobs[k].last_op].end)):
+                return False
+    return True
+
+
+@compiled
+def move_cargo(s: State, j: int) -> bool:
+    """Move a whole load to another carrier, which may hand its own load back."""
+    own, own_leg = s.jobs[j].trip, s.jobs[j].leg
+    leg = NONE if own == NONE else _some_leg(s, j)
+    if leg == NONE or s.legs[leg].carrier == own:
+        return False
+    s.chosen_count = 0
+    choose_cargo(s, own)
+    mine = s.chosen_count
+    if chance(s, 0.4):
+        choose_cargo(s, s.legs[leg].carrier)
+    for place in range(s.chosen_count):
+        unload(s, s.chosen[place].item)
+    return _board_chosen(s, 0, mine, leg) and _board_chosen(s, mine, s.chosen_count, own_leg)
+
+
+@compiled
+def open_tour(s: State, j: int) -> bool:
+    """Start an unused tour with the job and some that are wanted at about the same time."""
+    job = s.jobs[j]
+    if job.leg == NONE:
+        return False
+    leg = idle_tour(s, j, s.lanes[s.hops[job.hop].lane], wanted_arrival(s, j) - job.transit)
+    if leg == NONE:
+        return False
+    spread = 3 * s.typical_time * uniform(s)
+    reload(s, j, leg)
+    for _ in range(6):
+        k = lane_partner(s, j)
+        if k != NONE and (
+            s.jobs[k].trip == NONE or abs(wanted_arrival(s, k) - wanted_arrival(s, j)) <= spread
+        ):
+            reload(s, k, leg)
+    return True
+
+
+@compiled
+def _new_offset(s: State, offset: float) -> float:
+    return 0.0 if offset != 0 and chance(s, 0.4) else offset + wobble(s, 2 * s.typical_time)
+
+
+@compiled
+def nudge_times(s: State, j: int) -> bool:
+    """Try times that the two passes would not choose: another departure, an early finish, a late opening."""
+    job, m = touch_job(s, j), s.ops[some_op(s, j)].machine
+    if m != NONE and chance(s, 0.3):
+        anchor, free = touch_op(s, m), s.machines[m].free
+        anchor.end = free + max(_new_offset(s, anchor.end - free), 0.0)
+        plan_op_forward(s, anchor.next)
+    elif chance(s, 0.3) and not s.ways[job.way].finished:
+        job.eager = not job.eager
+    elif job.trip == NONE:
+        job.bias = _new_offset(s, job.bias)
+    else:
+        touch_trip(s, job.trip).bias = _new_offset(s, s.trips[job.trip].bias)
+    if job.trip != NONE:
+        plan_trip_backward(s, job.trip)
+    plan_op_backward(s, job.last_op)
+    return True
