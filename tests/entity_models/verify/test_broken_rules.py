@@ -176,7 +176,8 @@ CASES = [
     ("available", tour("available: 8"), both(*LATE), GOOD),
     (
         "available",
-        "tours: [{tour: In, from: R, to: S, transit: 1}, {tour: T, from: S, to: C, transit: 2, available: In}]",
+        "tours:\n- {tour: In, from: R, to: S, transit: 1}\n"
+        + "- {tour: T, from: S, to: C, transit: 2, available: In}",
         both(*EXPRESS),
         GOOD,
     ),

@@ -1,0 +1,73 @@
+"""Plants of 1,000 and 10,000 orders: cost, time and memory, and how each step grows."""
+
+import math
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+from chainpact.agents.options import Options
+from chainpact.entity_models.verify import verify
+from chainpact.runs.generators import generate_plant, repeat
+from chainpact.runs.io import load_scenario, write_scenario
+from chainpact.runs.planning import plan_scenario
+from chainpact.runs.rolling import Simulation
+
+from ..common import best_known, gap, in_own_process, met, peak_megabytes, table, timed
+
+# Copies of the plant, the time limit, and the most that the gap, the seconds and the megabytes may be.
+# The limit of 30 s is for planning alone, so verifying gets 2 s more.
+TARGETS = ((10, 30, 3, 32, 1024), (100, 100, math.inf, 120, 2048))
+QUICK_TARGETS = ((2, 1, 3, 32, 1024), (10, 1, math.inf, 120, 2048))
+
+
+class Planned(NamedTuple):
+    """`seconds` is for planning and verifying together."""
+
+    cost: float
+    seconds: float
+    megabytes: float
+
+
+class Steps(NamedTuple):
+    reading: float
+    checking: float
+    one_round: float
+
+
+def run(cases: Path, public: Path, quick: bool) -> str:
+    case = cases / ("plant-010-s1.yaml" if quick else "plant-100-s1.yaml")
+    plant, best = load_scenario(case), best_known(case) or math.nan
+    rows, steps = [], []
+    with tempfile.TemporaryDirectory() as folder:
+        for copies, limit, most_gap, most_seconds, most_memory in QUICK_TARGETS if quick else TARGETS:
+            path, orders = Path(folder, f"{copies}.yaml"), copies * len(plant.orders)
+            write_scenario(repeat(plant, copies), path)
+            planned = in_own_process(_plan, path, limit)
+            above = gap(planned.cost, copies * best)
+            holds = above <= most_gap and planned.seconds <= most_seconds and planned.megabytes <= most_memory
+            rows.append((orders, limit, copies * best, planned.cost, above, *planned[1:], met(holds)))
+            steps.append((orders, *in_own_process(_steps, path)))
+    steps.append(
+        ("Growth", *(large / small for small, large in zip(steps[0][1:], steps[1][1:], strict=True)))
+    )
+    columns = ("Orders", "Limit, s", "Copies x best known", "Ours", "Gap, %", "Seconds", "Peak MB", "Target")
+    growth = table(("Orders", "Reading, s", "Checking, s", "One rolling round, s"), steps)
+    return f"{table(columns, rows)}\n\n{growth}"
+
+
+def _plan(path: Path, limit: float) -> Planned:
+    scenario = load_scenario(path)
+    plan_scenario(generate_plant(3), Options("central"))  # Start-up is not measured.
+    result, seconds = timed(lambda: plan_scenario(scenario, Options("central", time_limit=limit)))
+    return Planned(result.cost["total"], seconds, peak_megabytes())
+
+
+def _steps(path: Path) -> Steps:
+    """With little effort and no time limit, so that a round's time shows how its work grows."""
+    options = Options("central", effort=0.05)
+    plan_scenario(generate_plant(3), options)
+    scenario, reading = timed(lambda: load_scenario(path))
+    plan = plan_scenario(scenario, options).plan
+    simulation = Simulation(scenario, options)
+    simulation.step()
+    return Steps(reading, timed(lambda: verify(scenario, plan))[1], timed(simulation.step)[1])
