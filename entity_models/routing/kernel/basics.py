@@ -1,0 +1,54 @@
+"""How kernel functions are compiled, how a trip's header is written, and two look-ups in time."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from numba.extending import register_jitable
+
+from .records import Records
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+Record = Any
+
+# In place of a vehicle: jobs that take the lane's other transport, and jobs that are left out.
+OTHER, LEFT_OUT = -1, -2
+CURRENT, TRIAL, BEST = 0, 1, 2
+SLACK = 1e-9
+
+
+def compiled(function: _Function) -> _Function:
+    """Nothing in the kernel allocates, and counting references to its arrays would take most of the time."""
+    return cast(_Function, register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function))
+
+
+@compiled
+def header(vehicle: int, depot: int, patient: int) -> int:
+    """A `patient` trip waits rather than be early, where that makes no later stop late."""
+    return ~((vehicle + 2) << 21 | depot << 1 | patient)
+
+
+@compiled
+def vehicle_of(token: int) -> int:
+    return (~token >> 21) - 2
+
+
+@compiled
+def depot_of(token: int) -> int:
+    return (~token >> 1) & 0xFFFFF
+
+
+@compiled
+def span_after(spans: Records, first: int, last: int, time: float) -> int:
+    while first < last:
+        middle = (first + last) // 2
+        if spans[middle].end > time + SLACK:
+            last = middle
+        else:
+            first = middle + 1
+    return first
+
+
+@compiled
+def on_step(time: float, step: float) -> float:
+    return np.ceil(time / step - SLACK) * step if step else time

@@ -1,0 +1,63 @@
+"""Makes the cargo in the order of its trips, each stage on the machine that finishes it first."""
+
+import math
+
+from .basics import SLACK, Record, compiled, on_step, span_after
+from .records import Records, State, Tables, Tokens
+
+
+@compiled
+def _after_work(spans: Records, machine: Record, start: float, work: float) -> float:
+    for index in range(span_after(spans, machine.first, machine.last, start), machine.last):
+        room = max(0.0, spans[index].start - start)
+        if work <= room + SLACK:
+            break
+        start, work = spans[index].end, work - room
+    return start + work
+
+
+@compiled
+def _run_stage(tables: Tables, state: State, stage: int, family: int, ready: float, trip: int) -> float:
+    """Puts the stage on the machine that finishes it first, and returns that finish."""
+    run, cost = state.stages[stage], 0.0
+    run.finish = math.inf
+    for index in range(tables.stages[stage].first, tables.stages[stage].last):
+        option = tables.options[index]
+        machine, now = tables.machines[option.machine], state.machines[option.machine]
+        change = tables.changeovers[option.machine, now.family, family]
+        start = on_step(
+            max(ready, _after_work(tables.spans, machine, now.free, change.time)), tables.time_step
+        )
+        finish = _after_work(tables.spans, machine, start, option.time)
+        if finish < run.finish or (finish == run.finish and option.cost + change.cost < cost):
+            run.start, run.finish, run.option, cost = start, finish, index, option.cost + change.cost
+    chosen = state.machines[tables.options[run.option].machine]
+    chosen.free, chosen.family, chosen.trip = run.finish, family, trip
+    state.tally[0].cost += cost
+    return float(run.finish)
+
+
+@compiled
+def make(tables: Tables, state: State, job: int, depot: int, trip: int) -> float:
+    way, made = tables.ways[job, depot], state.jobs[job]
+    finish: float = way.head
+    for stage in range(way.first, way.last):
+        finish = _run_stage(tables, state, stage, tables.jobs[job].family, finish, trip)
+    made.finish, made.delay, made.depot = finish, 0.0, depot
+    state.depots[depot].busy_until = max(state.depots[depot].busy_until, finish)
+    state.tally[0].cost += way.cost
+    return finish
+
+
+@compiled
+def delay_for_freshness(tables: Tables, state: State, cargo: Tokens, ready: float, made: float) -> float:
+    """How much later the cargo must be made to arrive fresh. `made` is the last finish that can move."""
+    delay = 0.0
+    for job in cargo:
+        rules, now = tables.jobs[job], state.jobs[job]
+        fresh_from = state.stops[now.stop].arrives - rules.shelf_life
+        if rules.batch_life and fresh_from > ready + SLACK:
+            delay = max(delay, fresh_from - made)
+        elif not rules.batch_life and fresh_from > now.finish + SLACK:
+            delay = max(delay, fresh_from - now.finish if tables.ways[job, now.depot].movable else math.inf)
+    return delay
