@@ -1,6 +1,7 @@
 """The one error that bad input raises, and the faults that it lists."""
 
 import json
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from difflib import get_close_matches
@@ -74,8 +75,8 @@ def quoted(value: object) -> str:
 
 def closest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     """The known name that `name` is most likely a slip for."""
-    by_folded = {candidate.casefold(): candidate for candidate in sorted(known)}
-    folded = name[: 4 * _LONGEST_VALUE_SHOWN].casefold()
+    by_folded = {_folded(candidate): candidate for candidate in sorted(known)}
+    folded = _folded(name[: 4 * _LONGEST_VALUE_SHOWN])
     if folded in by_folded:
         return by_folded[folded]
     candidates = list(by_folded)
@@ -83,6 +84,10 @@ def closest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
         candidates = [other for other in candidates if other[:2] == folded[:2]][:_MOST_NAMES_COMPARED]
     matches = get_close_matches(folded, candidates, n=1, cutoff=cutoff)
     return by_folded[matches[0]] if matches else None
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold()
 
 
 def suggestion(name: str, known: Iterable[str], otherwise: str = "") -> str:

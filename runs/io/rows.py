@@ -118,15 +118,13 @@ def typed_rows(
 ) -> tuple[Row, ...]:
     row_type, rows = ROW_TYPES[name], []
     columns = columns_of(row_type)
-    required = [column for column in columns.values() if column.required]
+    required = [column.name for column in columns.values() if column.required]
     for raw in table.rows:
         faults = len(document.faults)
         values = _read_cells(raw, columns, reader, document)
-        for column in required:
-            if column.name not in raw.cells and not table.misnamed:
-                document.fault(
-                    raw.locate(column.name), f"this is blank. Every row of {name} needs a value here."
-                )
+        for blank in (column for column in required if column not in raw.cells and not table.misnamed):
+            remedy = "Fill it in, or delete the row if it is a total or a note."
+            document.fault(raw.locate(blank), f"this is blank, but every row of {name} needs it. {remedy}")
         row = _validated(row_type, values, raw, document)
         if row is None:
             document.unread.add(name)

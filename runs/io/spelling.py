@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from typing import TypeVar
 
 from ...entity_models.domain.columns import Kind
 from ...entity_models.domain.scenario import Settings
-from .cells.dates import DateOrder, date_readings, reveals_order
+from .cells.dates import DateOrder, date_readings, looks_like_date, reveals_order
 from .cells.durations import numbers_in
 from .cells.numbers import Mark, readings
 from .cells.reader import CellReader
@@ -22,6 +23,7 @@ class _Evidence:
     """The readings that a table's cells allow. A cell that allows every reading is left out."""
 
     style: Style
+    has_dates: bool = False
     marks: set[frozenset[Mark]] = field(default_factory=set)
     orders: set[frozenset[DateOrder]] = field(default_factory=set)
 
@@ -37,7 +39,7 @@ class Spelling:
 
     def reader(self, table: str, settings: Settings) -> CellReader:
         own = self._evidence[table]
-        return CellReader(settings, own.style, self._decimal_mark(own), self._date_order(own))
+        return CellReader(settings, own.style, self._decimal_mark(own), self._date_order(own), own.has_dates)
 
     def _decimal_mark(self, own: _Evidence) -> Mark | None:
         if self._stated.decimal_mark:
@@ -60,20 +62,21 @@ def _agreed(allowed: Iterable[frozenset[_Choice]]) -> _Choice | None:
 
 def _evidence(rows: list[RawRow], columns: Mapping[str, Column], style: Style) -> _Evidence:
     evidence = _Evidence(style)
-    for text in set(_numeric_texts(rows, columns)):
-        if reveals_order(text):
-            if orders := date_readings(text):
+    for value in set(_telling_values(rows, columns)):
+        text = value if isinstance(value, str) else ""
+        if looks_like_date(value):
+            evidence.has_dates = True
+            if reveals_order(text) and (orders := date_readings(text)):
                 evidence.orders.add(frozenset(orders))
-            continue
-        for number in numbers_in(text) or [text]:
-            if len(marks := readings(number)) == 1:
-                evidence.marks.add(frozenset(marks))
+        else:
+            allowed = (readings(number) for number in numbers_in(text) or [text])
+            evidence.marks.update(frozenset(marks) for marks in allowed if len(marks) == 1)
     return evidence
 
 
-def _numeric_texts(rows: list[RawRow], columns: Mapping[str, Column]) -> Iterator[str]:
+def _telling_values(rows: list[RawRow], columns: Mapping[str, Column]) -> Iterator[str | date]:
     numeric = {name for name, column in columns.items() if column.kind in _NUMERIC}
     for row in rows:
         for name, value in row.cells.items():
-            if name in numeric and isinstance(value, str) and not value.isdecimal():
+            if name in numeric and (isinstance(value, date) or (isinstance(value, str) and not value.isdecimal())):
                 yield value

@@ -30,6 +30,7 @@ class CellReader:
     style: Style = Style.TYPED
     decimal_mark: Mark | None = None
     date_order: DateOrder | None = None
+    among_dates: bool = False
 
     def read(self, value: object, column: Column) -> object:
         if not isinstance(value, str) and (reason := _why_no_value(value)):
@@ -96,7 +97,7 @@ class CellReader:
         moment = date_in_number(number)
         if moment is None or abs(moment - start.replace(tzinfo=None)) > _NEAR_START:
             return number
-        if number * SECONDS_PER_UNIT[unit] < _NEAR_START.total_seconds():
+        if number * SECONDS_PER_UNIT[unit] < _NEAR_START.total_seconds() and not self.among_dates:
             return number
         raise ValueError(
             f"{quoted(value)} may be the date {show_date(moment)} without its format. "

@@ -84,7 +84,7 @@ def _check_job_count(inspection: Inspection, bill: _Bill, products: list[str]) -
         largest,
         "product",
         f"the orders make {sum(counts):,.0f} jobs, and this one for {quoted(largest.product)} makes "
-        f"{max(counts):,.0f}. The limit is {limits.JOBS:,}. Plan fewer orders at once, or leave out small parts.",
+        f"{max(counts):,.0f}. The limit is {limits.JOBS:,}. Plan fewer orders, or leave out small parts.",
     )
     return False
 

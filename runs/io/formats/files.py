@@ -112,6 +112,8 @@ class FileReader:
                 self._read_grid(name, workbook.grid(place.sheet), place, Style.WORKBOOK)
             else:
                 text = read_text(path, self._document.warn, self._document.encoding)
+                if not text.strip():
+                    self._document.warn(f"{path}: the file is empty, so there are no {name}.")
                 score = settings_shown if name == SETTINGS else partial(columns_shown, name)
                 grid, style = csv_grid(text, str(path), score)
                 self._read_grid(name, grid, Location(str(path)), style)

@@ -12,6 +12,7 @@ from ..document import Document, RawRow, RawTable, Style, too_many_rows
 from ..tables import ROW_TYPES, SETTINGS, columns_of, setting_columns
 from .trees import LocatedMapping
 
+_NEAR_MISS = 0.8
 Pointer = tuple[str, str, Location]
 
 
@@ -41,8 +42,8 @@ def _read_setting(name: str, value: object, place: Location, document: Document)
     if name not in setting_columns():
         known = [*ROW_TYPES, *setting_columns()]
         what, choices = ("table", ROW_TYPES) if isinstance(value, list) else ("setting", setting_columns())
-        meant = closest(str(name), known)
-        remedy = suggestion(str(name), known if meant else choices)
+        meant = closest(str(name), choices) or closest(str(name), known, _NEAR_MISS)
+        remedy = suggestion(str(name), [meant] if meant else choices)
         document.fault(place, f"there is no {what} {quoted(name)}. {remedy}")
         if meant in ROW_TYPES:
             document.unread.add(meant)

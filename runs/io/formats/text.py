@@ -19,10 +19,13 @@ _MARKS = (
 )
 _DECLARED = re.compile(rb"""(?im)(?:^|[{,])[ \t"']*+encoding["']? *+[:,;|\t][ \t"']*+([\w-]+)""")
 _ACCENTED_WORD = re.compile(r"\w*[^\x00-\x7f][^\s,;\"{}\[\]]*")
-# What other code pages and damaged UTF-8 look like when they are read as Windows-1252.
+# Other code pages, read as Windows-1252, give runs of accents, or signs in the middle of words.
+_SIGN = r"[^\x00-\x7fÀ-ÿŠšŽžŒœ\xa0\xab\xad\xb4\xb7\xbb\u2013-\u2026\u20ac]"
 _NOT_WESTERN = re.compile(
-    r"[À-ÿ]{4}|[A-Za-z][^\x00-\x7fÀ-ÿŠšŽžŒœ\xa0\xad\u2019\u2013·\xb4][A-Za-z]|[ÃÂ][\xa0-¿]|\ufffd"
+    rf"[^\x00-\x7f\xa0]{{3}}|{_SIGN}[^\x00-\x7f\xa0]|[À-ÿ]{_SIGN}|[A-Za-z]{_SIGN}[a-z]|\ufffd"
 )
+# What is left around a text that was copied from a page of documentation.
+_CODE_FENCE = re.compile(r"\A```\w*(?=\n)|\n```\s*\Z")
 _ENCODING_REMEDY = "Save the file as UTF-8, or name its code page in the setting encoding, such as cp1250."
 
 
@@ -46,8 +49,9 @@ def read_text(path: Path, warn: Warn, encoding: str | None = None) -> str:
     """The file's text with plain line ends. `encoding` applies only if the file is not Unicode."""
     text = _decode(read_bytes(path), str(path), warn, encoding).lstrip("\ufeff").rstrip("\x1a\x00")
     if "\x00" in text:
-        raise InputError(Fault("this is not a text file. Save it as UTF-8 text.", Location(str(path))))
-    return re.sub(r"\r\r?\n|\r", "\n", text)
+        place = Location(str(path), text.count("\n", 0, text.index("\x00")) + 1)
+        raise InputError(Fault("there is a zero byte here, which text never has. Save it as UTF-8 text.", place))
+    return _CODE_FENCE.sub("", re.sub(r"\r\r?\n|\r", "\n", text))
 
 
 def _decode(content: bytes, file: str, warn: Warn, encoding: str | None) -> str:
@@ -59,7 +63,12 @@ def _decode(content: bytes, file: str, warn: Warn, encoding: str | None) -> str:
         declared = _DECLARED.search(content)
     if encoding := encoding or (declared[1].decode() if declared else None):
         return _decode_as(content, encoding, file)
-    return _decode_western(content, file, warn)
+    return _decode_as(content, "utf-8", file) if _is_mostly_utf8(content) else _decode_western(content, file, warn)
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    text = content.decode(errors="replace")
+    return 2 * text.count("\ufffd") <= len(text) - len(text.encode("ascii", errors="ignore"))
 
 
 def _unicode_encoding(content: bytes) -> str | None:

@@ -38,7 +38,7 @@ def read_tree(path: Path, warn: Warn = warnings.warn) -> object:
     if path.suffix.lower() == ".json":
         return _parse_json(text, str(path))
     try:
-        return _YamlReader(text, str(path)).document()
+        return _YamlReader(text.replace("\xa0", " "), str(path)).document()
     except yaml.YAMLError as error:
         raise InputError(_syntax_fault(error, text, str(path))) from None
 
