@@ -67,7 +67,8 @@ class Document:
     def fault(self, location: Location, message: str) -> None:
         self.faults.append(Fault(message, location))
         if len(self.faults) >= limits.FAULTS:
-            raise InputError([*self.faults, "Reading stopped here. Correct these faults first."])
+            self.faults.append(Fault(f"Reading stopped at {limits.FAULTS:,} faults. Correct these first."))
+            self.raise_faults()
 
     def add_table(self, name: str, table: RawTable) -> None:
         if name in self.tables:
@@ -89,6 +90,7 @@ class Document:
             raise InputError(sorted(dict.fromkeys(self.faults), key=lambda fault: fault.location.position))
 
 
-def too_many_rows(location: Location) -> InputError:
-    message = f"a table may have at most {limits.TABLE_ROWS:,} rows. Split the scenario."
-    return InputError(Fault(message, location))
+def check_row_count(rows: int, location: Location) -> None:
+    if rows > limits.ROWS:
+        message = f"a text file, sheet or table may have at most {limits.ROWS:,} rows. Split the scenario."
+        raise InputError(Fault(message, location))

@@ -56,9 +56,9 @@ def read_gtfs(
     period = [date.fromordinal(first_day.toordinal() + offset) for offset in range(days)]
     trips = _trip_days(source, period)
     calls = _calls(source, trips, stops, starts, ends)
-    rows = list(islice(_rows(source, trips, calls), limits.TABLE_ROWS + 1))
-    if len(rows) > limits.TABLE_ROWS:
-        raise source.error(f"This gives over {limits.TABLE_ROWS:,} rows. Choose fewer stops or days.")
+    rows = list(islice(_rows(source, trips, calls), limits.ROWS + 1))
+    if len(rows) > limits.ROWS:
+        raise source.error(f"This gives over {limits.ROWS:,} rows. Choose fewer stops or days.")
     if not rows:
         raise source.error(
             f"Nothing runs between these stops from {period[0]} to {period[-1]}. Choose others."

@@ -1,4 +1,4 @@
-"""Describes the format, from the row types alone: notes on columns, the JSON Schema and reference tables."""
+"""Describes the format, from the row types alone: notes on columns, and the JSON Schema."""
 
 from collections.abc import Mapping
 from inspect import getdoc
@@ -6,15 +6,6 @@ from inspect import getdoc
 from ...entity_models.domain.columns import Kind
 from .tables import ROW_TYPES, SETTINGS, Column, columns_of, setting_columns
 
-_KIND_WORDS = {
-    Kind.NAME: "text",
-    Kind.NUMBER: "number",
-    Kind.MOMENT: "time",
-    Kind.DURATION: "duration",
-    Kind.DISTRIBUTION: "distribution",
-    Kind.FLAG: "true or false",
-    Kind.DATE: "date",
-}
 _KIND_HINTS = {
     Kind.MOMENT: "A number in time_unit, or a date if start is set.",
     Kind.DURATION: "A number in time_unit, or text like 90 min.",
@@ -27,32 +18,15 @@ _KIND_HINTS = {
 def column_note(column: Column) -> str:
     """What someone who fills in the column needs to know."""
     hint = f"One of: {', '.join(column.choices)}." if column.choices else _KIND_HINTS.get(column.kind, "")
-    default = _default(column)
+    default = default_text(column)
     blank = "Required." if column.required else default and f"Default: {default}."
     return " ".join(part for part in (column.description, hint, blank) if part)
 
 
-def _default(column: Column) -> str:
+def default_text(column: Column) -> str:
     if column.default is None or column.name == "name":
         return ""
     return str(column.default).lower()
-
-
-def reference_tables() -> str:
-    """The settings and every table, in Markdown."""
-    parts = [f"### {SETTINGS}\n\n{_markdown('Setting', setting_columns())}"]
-    for name, row_type in ROW_TYPES.items():
-        parts.append(f"### {name}\n\n{getdoc(row_type)}\n\n{_markdown('Column', columns_of(row_type))}")
-    return "\n\n".join(parts)
-
-
-def _markdown(heading: str, columns: Mapping[str, Column]) -> str:
-    lines = [f"| {heading} | Value | Default | Meaning |", "|---|---|---|---|"]
-    for name, column in columns.items():
-        value = ", ".join(f"`{choice}`" for choice in column.choices) or _KIND_WORDS[column.kind]
-        title = f"**`{name}`**" if column.required else f"`{name}`"
-        lines.append(f"| {title} | {value} | {_default(column)} | {column.description} |")
-    return "\n".join(lines)
 
 
 def scenario_schema() -> dict[str, object]:

@@ -5,6 +5,7 @@ import os
 import tempfile
 from collections.abc import Mapping, Sequence
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 import yaml
@@ -36,7 +37,7 @@ def write_scenario(scenario: Scenario, path: str | Path, overwrite: bool = False
             _write_folder(scenario, path, overwrite)
         elif path.suffix.lower() in writers:
             _refuse_to_replace([path] if path.exists() and not overwrite else [])
-            _write_whole(path, writers[path.suffix.lower()](scenario))
+            write_whole(path, writers[path.suffix.lower()](scenario))
         else:
             message = (
                 f"{path.suffix} is no form of scenario. Use .yaml, .json, .xlsx, or no suffix for CSV files."
@@ -52,7 +53,7 @@ def _refuse_to_replace(paths: Sequence[Path]) -> None:
         raise InputError(Fault(message, Location(str(paths[0]))))
 
 
-def _write_whole(path: Path, content: bytes) -> None:
+def write_whole(path: Path, content: bytes) -> None:
     """A failure half-way leaves what was there before."""
     path.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".", dir=path.parent) as folder:
@@ -72,7 +73,7 @@ def _write_folder(scenario: Scenario, folder: Path, overwrite: bool) -> None:
             columns = [column for column in columns_of(ROW_TYPES[name]) if any(column in row for row in rows)]
             files[folder / f"{name}.csv"] = csv_bytes(columns, _grid(rows, columns))
     for path, content in files.items():
-        _write_whole(path, content)
+        write_whole(path, content)
     # A table left over from the old scenario would become part of the new one.
     for path in old:
         if not any(path.samefile(written) for written in files):
@@ -80,13 +81,20 @@ def _write_folder(scenario: Scenario, folder: Path, overwrite: bool) -> None:
 
 
 def _json_bytes(scenario: Scenario) -> bytes:
-    def entry(name: str, value: object) -> str:
-        if isinstance(value, list):
-            rows = ",\n".join(f"    {json.dumps(row, ensure_ascii=False)}" for row in value)
-            return f'  "{name}": [\n{rows}\n  ]'
-        return f'  "{name}": {json.dumps(value, ensure_ascii=False)}'
+    return json_bytes(scenario_to_data(scenario))
 
-    entries = ",\n".join(entry(name, value) for name, value in scenario_to_data(scenario).items())
+
+def json_bytes(data: Mapping[str, object]) -> bytes:
+    """JSON with one row a line, which people can read and compare."""
+    dump = partial(json.dumps, ensure_ascii=False, allow_nan=False)
+
+    def entry(name: str, value: object) -> str:
+        if isinstance(value, list) and value:
+            rows = ",\n".join(f"    {dump(row)}" for row in value)
+            return f"  {dump(name)}: [\n{rows}\n  ]"
+        return f"  {dump(name)}: {dump(value)}"
+
+    entries = ",\n".join(entry(name, value) for name, value in data.items())
     return f"{{\n{entries}\n}}\n".encode()
 
 

@@ -39,7 +39,14 @@ class Spelling:
 
     def reader(self, table: str, settings: Settings) -> CellReader:
         own = self._evidence[table]
-        return CellReader(settings, own.style, self._decimal_mark(own), self._date_order(own), own.has_dates)
+        return CellReader(
+            settings,
+            own.style,
+            self._decimal_mark(own),
+            self._date_order(own),
+            own.has_dates,
+            self._stated.serial_dates,
+        )
 
     def _decimal_mark(self, own: _Evidence) -> Mark | None:
         if self._stated.decimal_mark:
@@ -78,5 +85,7 @@ def _telling_values(rows: list[RawRow], columns: Mapping[str, Column]) -> Iterat
     numeric = {name for name, column in columns.items() if column.kind in _NUMERIC}
     for row in rows:
         for name, value in row.cells.items():
-            if name in numeric and (isinstance(value, date) or (isinstance(value, str) and not value.isdecimal())):
+            if name in numeric and (
+                isinstance(value, date) or (isinstance(value, str) and not value.isdecimal())
+            ):
                 yield value

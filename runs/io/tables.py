@@ -30,6 +30,9 @@ class FileSettings(Row):
     decimal_mark: Literal["point", "comma"] | None = Field(
         default=None, description="How to read a number such as 1,234 when no other number settles it."
     )
+    serial_dates: bool | None = Field(
+        default=None, description="Whether a time such as 46083 is a spreadsheet's number for a date."
+    )
     encoding: Name | None = Field(
         default=None, description="The code page of text files that are not Unicode, such as cp1250."
     )

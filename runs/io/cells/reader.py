@@ -31,6 +31,7 @@ class CellReader:
     decimal_mark: Mark | None = None
     date_order: DateOrder | None = None
     among_dates: bool = False
+    serial_dates: bool | None = None
 
     def read(self, value: object, column: Column) -> object:
         if not isinstance(value, str) and (reason := _why_no_value(value)):
@@ -91,17 +92,28 @@ class CellReader:
 
     def _counted_moment(self, value: object) -> float:
         """A bare number counts from `start`, unless it may be a date that has lost its format."""
-        number, start, unit = self._number(value), self.settings.start, self.settings.time_unit
-        if start is None or self.style is Style.TYPED:
-            return number
+        number = self._number(value)
         moment = date_in_number(number)
-        if moment is None or abs(moment - start.replace(tzinfo=None)) > _NEAR_START:
-            return number
-        if number * SECONDS_PER_UNIT[unit] < _NEAR_START.total_seconds() and not self.among_dates:
-            return number
-        raise ValueError(
-            f"{quoted(value)} may be the date {show_date(moment)} without its format. "
-            f"Write that date, or {quoted(f'{number:.12g} {unit}s')}."
+        if moment and self.serial_dates:
+            return time_of(moment, self.settings)
+        if moment and self.serial_dates is None and self._may_be_date(number, moment):
+            raise ValueError(
+                f"{quoted(value)} may be {number:.12g} {self.settings.time_unit}s, or the date "
+                f"{show_date(moment)} without its format. Set serial_dates to false or true to say which."
+            )
+        return number
+
+    def _may_be_date(self, number: float, moment: datetime) -> bool:
+        start = self.settings.start
+        if (
+            start is None
+            or self.style is Style.TYPED
+            or abs(moment - start.replace(tzinfo=None)) > _NEAR_START
+        ):
+            return False
+        return (
+            self.among_dates
+            or number * SECONDS_PER_UNIT[self.settings.time_unit] > _NEAR_START.total_seconds()
         )
 
     def _refuse_time_of_unknown_day(self, value: object) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 
 from ....entity_models.domain.distributions import parse_distribution
 from ....entity_models.domain.events import Event, Perturbation
-from ...errors import quoted, suggestion
+from ...errors import quoted
 from ..tables import columns_of
 from .inspection import Inspection
 from .working_time import check_in_order
@@ -82,7 +82,7 @@ class _Targets:
         if row.transport:
             self._inspection.transport_exists(row, "transport", row.transport)
         if row.order and row.order not in self._orders and self._inspection.complete("orders"):
-            remedy = suggestion(row.order, self._orders)
+            remedy = self._inspection.suggestion(row.order, self._orders)
             self._inspection.fault(row, "order", f"there is no order {quoted(row.order)}. {remedy}")
         if row.event == "road_closed" and row.origin and row.to and self._inspection.complete("roads"):
             self._check_road(row, row.origin, row.to)
@@ -92,7 +92,11 @@ class _Targets:
             return
         neighbours = sorted(place for road in self._roads if origin in road for place in road - {origin})
         places = {place for road in self._roads for place in road}
-        remedy = suggestion(end, neighbours) if neighbours else suggestion(origin, places, "Add it to roads.")
+        remedy = (
+            self._inspection.suggestion(end, neighbours)
+            if neighbours
+            else self._inspection.suggestion(origin, places, "Add it to roads.")
+        )
         message = f"no single road joins {quoted(origin)} and {quoted(end)}. {remedy}"
         self._inspection.fault(row, "to" if neighbours else "from", message)
 
@@ -103,6 +107,6 @@ class _Targets:
             remedy = (
                 f"Name its owner, {quoted(owners[entity])}."
                 if entity in owners
-                else suggestion(entity, known)
+                else self._inspection.suggestion(entity, known)
             )
             self._inspection.fault(event, "entity", f"there is no entity {quoted(entity)}. {remedy}")

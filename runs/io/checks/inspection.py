@@ -9,7 +9,7 @@ from ....entity_models.domain.columns import Row
 from ....entity_models.domain.roads import RoadNetwork
 from ....entity_models.domain.scenario import Scenario
 from ....entity_models.domain.timetables import Timetable
-from ...errors import Location, closest, quoted, suggestion
+from ...errors import MOST_FAULTS_SHOWN, Location, closest, quoted, suggestion
 from ..clock import show_time
 from ..document import Document
 from ..rows import Sources
@@ -37,6 +37,12 @@ class Inspection:
     def warn(self, row: Row, column: str, message: str) -> None:
         self._document.warn(f"{self.locate(row, column)}: {message}")
 
+    def suggestion(self, name: str, known: Iterable[str], otherwise: str = "") -> str:
+        """Comparing names is slow, so it stops when there are more faults than anyone reads."""
+        if len(self._document.faults) >= MOST_FAULTS_SHOWN:
+            return otherwise or "Correct the name."
+        return suggestion(name, known, otherwise)
+
     def time(self, time: float) -> str:
         return show_time(time, self.scenario)
 
@@ -59,7 +65,7 @@ class Inspection:
 
     def site_exists(self, row: Row, column: str, site: str) -> bool:
         if site not in self.sites and self.complete("sites"):
-            remedy = suggestion(site, self.sites, "Add it to sites.")
+            remedy = self.suggestion(site, self.sites, "Add it to sites.")
             self.fault(row, column, f"there is no site {quoted(site)}. {remedy}")
         return site in self.sites
 
@@ -68,14 +74,16 @@ class Inspection:
         machines = self.machines[site] if site else set().union(*self.machines.values())
         if machine not in machines and self.complete("operations"):
             lack = f"{quoted(site)} has no machine" if site else "no site has a machine"
-            remedy = suggestion(machine, sorted(machines), "" if machines else "Name it in operations first.")
+            remedy = self.suggestion(
+                machine, sorted(machines), "" if machines else "Name it in operations first."
+            )
             self.fault(row, "machine", f"{lack} {quoted(machine)}. {remedy}")
         return machine in machines
 
     def transport_exists(self, row: Row, column: str, name: str) -> bool:
         exists = name in self.transports or bool(self.timetable.run(name))
         if not exists and self.complete(*TRANSPORT_TABLES):
-            remedy = suggestion(name, self.transports)
+            remedy = self.suggestion(name, self.transports)
             self.fault(row, column, f"there is no tour, service, courier or fleet {quoted(name)}. {remedy}")
         return exists
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ....entity_models.domain.columns import Row
-from ...errors import quoted, suggestion
+from ...errors import quoted
 from ..tables import ROW_TYPES, columns_of
 from .inspection import MAKING_TABLES, Inspection, near_miss
 
@@ -86,7 +86,9 @@ def check_made(inspection: Inspection) -> None:
     for row, column, product in demands:
         if product not in obtainable:
             if product not in remedies:
-                remedies[product] = suggestion(product, obtainable, "Add it to operations or outsourcing.")
+                remedies[product] = inspection.suggestion(
+                    product, obtainable, "Add it to operations or outsourcing."
+                )
             inspection.fault(row, column, f"no site makes {quoted(product)}. {remedies[product]}")
 
 
@@ -109,7 +111,7 @@ def _check_products_and_families(inspection: Inspection) -> None:
     family_of |= {row.product: row.family or row.product for row in scenario.products}
     for held in (*scenario.holding, *scenario.stock):
         if held.product and held.product not in family_of:
-            remedy = suggestion(held.product, family_of, "Add it to products, or remove the row.")
+            remedy = inspection.suggestion(held.product, family_of, "Add it to products, or remove the row.")
             inspection.fault(held, "product", f"there is no product {quoted(held.product)}. {remedy}")
     families = dict.fromkeys(family_of.values())
     for setup in scenario.setups:
@@ -117,6 +119,8 @@ def _check_products_and_families(inspection: Inspection) -> None:
             if name and name not in families:
                 family = family_of.get(name)
                 remedy = (
-                    f"Name that product's family, {quoted(family)}." if family else suggestion(name, families)
+                    f"Name that product's family, {quoted(family)}."
+                    if family
+                    else inspection.suggestion(name, families)
                 )
                 inspection.fault(setup, column, f"there is no family {quoted(name)}. {remedy}")

@@ -6,7 +6,7 @@ from functools import cache
 
 from ....entity_models.domain.demand import Pin, Progress
 from ....entity_models.domain.jobs import Job
-from ...errors import quoted, suggestion
+from ...errors import quoted
 from .carriers import Carriers
 from .inspection import Inspection
 from .stated_times import check_stated_times
@@ -25,7 +25,7 @@ def check_state(inspection: Inspection, jobs: Mapping[str, Job]) -> None:
         if row.job in jobs:
             by_job[row.job].append(row)
         else:
-            remedy = suggestion(row.job, jobs, "Name an order, or a part of one like O1/frame.")
+            remedy = inspection.suggestion(row.job, jobs, "Name an order, or a part of one like O1/frame.")
             inspection.fault(row, "job", f"there is no job {quoted(row.job)}. {remedy}")
     # What follows compares rows with each other, which would mislead if one of them is at fault.
     if inspection.has_faults:

@@ -1,10 +1,11 @@
 """Tours, timetables, couriers and fleets, each by itself."""
 
 import math
+from itertools import islice
 
 from ....entity_models.domain.timetables import run_count
 from ....entity_models.domain.transport import Courier, Fleet, Service, Tour
-from ...errors import quoted, suggestion
+from ...errors import MOST_FAULTS_SHOWN, quoted
 from .. import limits
 from .inspection import Inspection, near_miss
 from .working_time import check_in_order
@@ -62,7 +63,8 @@ def _check_ends(inspection: Inspection) -> None:
         inspection.site_exists(row, "from", row.origin)
     known = inspection.destinations | {end for road in scenario.roads for end in (road.origin, road.to)}
     rows: list[Tour | Courier | Service] = [*direct, *scenario.timetable]
-    for end, last in {row.to: row for row in rows if row.to not in known}.items():
+    unknown = {row.to: row for row in rows if row.to not in known}
+    for end, last in islice(unknown.items(), MOST_FAULTS_SHOWN):
         if meant := near_miss(end, known):
             inspection.warn(last, "to", f"nothing is sent to {quoted(end)}. Did you mean {quoted(meant)}?")
 
@@ -88,7 +90,9 @@ def _check_inbound_tours(inspection: Inspection) -> None:
             )
             inspection.fault(tour, "available", f"{message} Name a tour that ends where this one begins.")
         elif inspection.complete("tours"):
-            remedy = suggestion(name, tours, "Write a time, or the name of the tour that brings the vehicle.")
+            remedy = inspection.suggestion(
+                name, tours, "Write a time, or the name of the tour that brings the vehicle."
+            )
             inspection.fault(tour, "available", f"{quoted(name)} is neither a time nor a tour. {remedy}")
     for name in _one_of_each_loop(inbound):
         message = f"the tour {quoted(name)} waits for {quoted(inbound[name])}, and so for itself."
@@ -148,7 +152,7 @@ def _check_terminals(inspection: Inspection) -> None:
     services = inspection.scenario.timetable
     reached = {place for site in inspection.sites if services for place in inspection.roads.reach(site)}
     for terminal, row in {row.origin: row for row in reversed(services) if row.origin not in reached}.items():
-        remedy = suggestion(terminal, reached, "Add a road to it from a site.")
+        remedy = inspection.suggestion(terminal, reached, "Add a road to it from a site.")
         inspection.fault(row, "from", f"no site can reach the terminal {quoted(terminal)}. {remedy}")
 
 

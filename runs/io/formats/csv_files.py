@@ -8,14 +8,15 @@ from contextlib import suppress
 from itertools import islice
 
 from ...errors import Fault, InputError, Location
-from ..document import Style
+from ..document import Style, check_row_count
 from ..spreadsheets import unguard
-from .grids import ROWS_SEARCHED, GridRow
+from .grids import ROWS_SEARCHED, GridRow, grid_row
 
 _SEPARATORS = ",;\t|"
 _STATED_SEPARATOR = re.compile(r'"?sep=([,;\t|:])"?[,;\t]*\n', re.IGNORECASE)
 # How spreadsheets are told to keep leading zeros.
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
+_FILLED_LINE = re.compile(r"\n[ ,;|\t]*+[^\n]")
 _SAMPLE_CHARACTERS = 100_000
 
 
@@ -23,6 +24,7 @@ def csv_grid(
     text: str, file: str, score: Callable[[Sequence[GridRow]], int]
 ) -> tuple[Iterator[GridRow], Style]:
     """`score` says how much sense the first rows make."""
+    check_row_count(len(_FILLED_LINE.findall(text)), Location(file))
     if stated := _STATED_SEPARATOR.match(text):
         separator, text = stated[1], text[stated.end() :]
     else:
@@ -55,7 +57,7 @@ def _rows(text: str, separator: str, file: str) -> Iterator[GridRow]:
         reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
         for number, row in enumerate(reader, start=1):
             if cells := {at: _text(trimmed) for at, cell in enumerate(row) if (trimmed := cell.strip())}:
-                yield GridRow(number, cells)
+                yield grid_row(number, cells, Location(file))
     except csv.Error as error:
         message = f"this row cannot be read ({error}). Close every quote, and double a quote inside a value."
         raise InputError(Fault(message, Location(file, row=number + 1))) from None

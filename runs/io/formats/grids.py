@@ -1,13 +1,14 @@
 """Finds a table in a grid of cells: a CSV file or a sheet."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import chain, islice
 from typing import NamedTuple
 
-from ...errors import Location, quoted
+from ...errors import Fault, InputError, Location, quoted
 from .. import limits
 from ..cells.words import fold
-from ..document import Document, RawRow, RawTable, Style, too_many_rows
+from ..document import Document, RawRow, RawTable, Style, check_row_count
 from ..tables import ROW_TYPES, columns_of
 from .headers import by_fold, is_note, likely_meant
 
@@ -22,6 +23,13 @@ class GridRow(NamedTuple):
 
     number: int
     cells: Mapping[int, object]
+
+
+def grid_row(number: int, cells: Mapping[int, object], place: Location) -> GridRow:
+    if len(cells) > limits.COLUMNS:
+        message = f"a row may have at most {limits.COLUMNS:,} values. Delete the columns that are not needed."
+        raise InputError(Fault(message, replace(place, row=number)))
+    return GridRow(number, cells)
 
 
 def read_table(name: str, grid: Iterable[GridRow], place: Location, style: Style, document: Document) -> None:
@@ -116,8 +124,7 @@ class _TableReader:
             self._untitled_cell(row, position, beyond=position > max(header.cells))
         if cells := {names[position]: cell for position, cell in row.cells.items() if position in names}:
             self._table.rows.append(RawRow(self._at(row), cells))
-        if len(self._table.rows) > limits.TABLE_ROWS:
-            raise too_many_rows(self._at(row))
+        check_row_count(len(self._table.rows), self._table.location)
 
     def _untitled_cell(self, row: GridRow, position: int, beyond: bool) -> None:
         value = quoted(row.cells[position])

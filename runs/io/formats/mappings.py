@@ -7,8 +7,7 @@ from typing import Any
 
 from ....entity_models.domain.columns import Row
 from ...errors import Location, closest, quoted, suggestion
-from .. import limits
-from ..document import Document, RawRow, RawTable, Style, too_many_rows
+from ..document import Document, RawRow, RawTable, Style, check_row_count
 from ..tables import ROW_TYPES, SETTINGS, columns_of, setting_columns
 from .trees import LocatedMapping
 
@@ -58,8 +57,7 @@ def _read_table(name: str, value: object, place: Location, document: Document) -
         document.fault(replace(place, column=name), message)
         document.unread.add(name)
         return
-    if len(rows) > limits.TABLE_ROWS:
-        raise too_many_rows(replace(place, column=name))
+    check_row_count(len(rows), replace(place, column=name))
     document.add_table(name, read_rows(name, rows, place, document))
 
 

@@ -31,7 +31,9 @@ def read_settings(grid: Iterable[GridRow], place: Location, style: Style, docume
         if row.number <= header.number or is_note(written) or not begun:
             continue
         here = replace(place, row=row.number)
-        surplus = [cell for at, cell in row.cells.items() if at > value_at and at not in {name_at, *header.cells}]
+        surplus = [
+            cell for at, cell in row.cells.items() if at > value_at and at not in {name_at, *header.cells}
+        ]
         if surplus and (style is not Style.WORKBOOK or value_at not in row.cells):
             document.fault(here, f"{quoted(surplus[0])} {SURPLUS}")
         elif value_at in row.cells:

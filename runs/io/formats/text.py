@@ -50,7 +50,9 @@ def read_text(path: Path, warn: Warn, encoding: str | None = None) -> str:
     text = _decode(read_bytes(path), str(path), warn, encoding).lstrip("\ufeff").rstrip("\x1a\x00")
     if "\x00" in text:
         place = Location(str(path), text.count("\n", 0, text.index("\x00")) + 1)
-        raise InputError(Fault("there is a zero byte here, which text never has. Save it as UTF-8 text.", place))
+        raise InputError(
+            Fault("there is a zero byte here, which text never has. Save it as UTF-8 text.", place)
+        )
     return _CODE_FENCE.sub("", re.sub(r"\r\r?\n|\r", "\n", text))
 
 
@@ -63,7 +65,11 @@ def _decode(content: bytes, file: str, warn: Warn, encoding: str | None) -> str:
         declared = _DECLARED.search(content)
     if encoding := encoding or (declared[1].decode() if declared else None):
         return _decode_as(content, encoding, file)
-    return _decode_as(content, "utf-8", file) if _is_mostly_utf8(content) else _decode_western(content, file, warn)
+    return (
+        _decode_as(content, "utf-8", file)
+        if _is_mostly_utf8(content)
+        else _decode_western(content, file, warn)
+    )
 
 
 def _is_mostly_utf8(content: bytes) -> bool:

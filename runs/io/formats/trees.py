@@ -7,17 +7,19 @@ import json
 import re
 import warnings
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
 import yaml
 
 from ...errors import Fault, InputError, Location, quoted
 from .. import limits
-from ..document import Warn
+from ..document import Warn, check_row_count
 from .text import read_text
 
 _NULLS = frozenset({"", "~", "null", "Null", "NULL"})
 _JSON_TOKENS = re.compile(r'"(?:[^"\\]++|\\.)*+"?(\s*:)?|[{}\[\]\n]')
+_LIST_ITEM = re.compile(r"\n *+-")
 _TOO_DEEP = f"lists and mappings may be nested at most {limits.NESTING} deep. A table is a list of flat rows."
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
@@ -35,6 +37,8 @@ class LocatedMapping(dict[str, object]):
 def read_tree(path: Path, warn: Warn = warnings.warn) -> object:
     """The content of a YAML or JSON file: text, None, lists and `LocatedMapping`s."""
     text = read_text(path, warn)
+    # Counting the marks of rows is far quicker than parsing them.
+    check_row_count(max(text.count("{"), len(_LIST_ITEM.findall(text))), Location(str(path)))
     if path.suffix.lower() == ".json":
         return _parse_json(text, str(path))
     try:
@@ -95,7 +99,9 @@ class _YamlReader:
         elif isinstance(event, yaml.MappingStartEvent):
             value = self._mapping(event, depth)
         else:
-            value = [self._value(item, depth + 1) for item in self._until(yaml.SequenceEndEvent)]
+            items = islice(self._until(yaml.SequenceEndEvent), limits.ROWS + 1)
+            value = listed = [self._value(item, depth + 1) for item in items]
+            check_row_count(len(listed), Location(self._file, _line(event)))
         if tag := getattr(event, "tag", None):
             self._check_tag(event, tag)
         if anchor := getattr(event, "anchor", None):

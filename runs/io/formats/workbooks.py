@@ -16,8 +16,8 @@ from openpyxl.utils.escape import unescape
 from ...errors import Fault, InputError, Location
 from .. import limits
 from ..cells.words import LARGEST_EXACT_ID, ShownNumber
-from ..document import Unreadable
-from .grids import GridRow
+from ..document import Unreadable, check_row_count
+from .grids import GridRow, grid_row
 from .text import read_bytes
 
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
@@ -42,17 +42,19 @@ class Workbook:
         self.sheet_names: list[str] = [sheet.title for sheet in self._values.worksheets]
 
     def grid(self, name: str) -> list[GridRow]:
+        place = Location(self.file, sheet=name)
         with self._damage_reported():
             # In its streaming mode, the library tells nothing of merged cells.
             with self._values[name]._get_source() as source:
                 xml = source.read()
+            check_row_count(xml.count(b"</c></row>") - 1, place)
             formulas = self._formula_cells(name) if _FORMULA.search(xml) else set()
             rows: dict[int, dict[int, object]] = {}
             for cell in self._cells(self._values[name]):
                 if (value := self._value(cell, (cell.row, cell.column) in formulas)) is not None:
                     rows.setdefault(cell.row, {})[cell.column - 1] = value
             self._fill_merged(rows, xml)
-        return [GridRow(number, dict(sorted(cells.items()))) for number, cells in rows.items()]
+        return [grid_row(number, dict(sorted(cells.items())), place) for number, cells in rows.items()]
 
     def _load(self, results: bool) -> Any:
         return load_workbook(io.BytesIO(self._content), read_only=True, data_only=results, keep_links=False)
