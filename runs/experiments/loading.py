@@ -1,0 +1,95 @@
+"""Reads an experiment from a YAML or JSON file, or a bundled study by its name."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+from ...entity_models.domain.scenario import Scenario
+from ..errors import Fault, InputError, Location, quoted, suggestion
+from ..io import bundled_examples, load_scenario
+from ..io.document import Warn
+from ..io.formats.trees import LocatedMapping, read_tree
+from ..io.loading import EXAMPLES
+from .design import Experiment, design_of
+
+STUDIES = EXAMPLES / "studies"
+FORMAT = "1"
+_TEXTS = ("format", "name", "question", "scenario")
+_WHOLE_NUMBERS = {"replications": 1, "seed": 0}
+_MAPPINGS = ("factors", "fixed", "baseline")
+
+
+def study_names() -> list[str]:
+    return sorted(path.stem for path in STUDIES.glob("*.yaml"))
+
+
+def load_experiment(source: str | Path, warn: Warn = warnings.warn) -> Experiment:
+    """Raises `InputError` with every fault that it finds. A scenario's path counts from the file's folder."""
+    path = _find(source)
+    tree = read_tree(path, warn)
+    if not isinstance(tree, LocatedMapping) or "scenario" not in tree:
+        message = (
+            "this names no scenario. An experiment has keys such as scenario:, factors: and replications:."
+        )
+        raise InputError(Fault(message, Location(str(path))))
+    places = {key: Location(str(path), tree.lines[key], column=key) for key in tree}
+    if faults := [Fault(problem, places[key]) for key in tree if (problem := _problem(key, tree[key]))]:
+        raise InputError(faults)
+    given: dict[str, Any] = dict(tree)
+    experiment = Experiment(
+        scenario=_scenario(given["scenario"], path, places["scenario"], warn),
+        factors=given.get("factors") or {},
+        replications=int(given.get("replications", 10)),
+        seed=int(given.get("seed", 0)),
+        fixed=given.get("fixed") or {},
+        baseline=given.get("baseline") or {},
+        name=given.get("name", path.stem),
+        question=given.get("question", ""),
+        file=str(path),
+    )
+    design_of(experiment)
+    return experiment
+
+
+def _find(source: str | Path) -> Path:
+    if Path(source).is_file():
+        return Path(source)
+    if str(source) in (names := study_names()):
+        return STUDIES / f"{source}.yaml"
+    remedy = suggestion(str(source), names, f"Check the path, or choose from {', '.join(names)}.")
+    raise InputError(f"There is no file or bundled study {quoted(source)}. {remedy}")
+
+
+def _problem(key: str, value: object) -> str | None:
+    shown = "this" if value is None else quoted(value)
+    if key in _MAPPINGS:
+        is_mapping = value is None or isinstance(value, dict)
+        return None if is_mapping else f"{shown} is no mapping. Write it like {{mode: ...}}."
+    if key in _WHOLE_NUMBERS:
+        text, least = str(value), _WHOLE_NUMBERS[key]
+        is_whole = text.isascii() and text.isdigit() and len(text) < 19 and int(text) >= least
+        return None if is_whole else f"{shown} does not fit. Give a whole number of at least {least}."
+    if key not in _TEXTS:
+        return f"there is no key {quoted(key)}. {suggestion(key, [*_TEXTS, *_WHOLE_NUMBERS, *_MAPPINGS])}"
+    if not isinstance(value, str):
+        return f"{shown} is no text. Give {'a path or a bundled name' if key == 'scenario' else 'one value'}."
+    if key == "format" and value != FORMAT:
+        return f"{shown} is not known. This version of chainpact reads format {FORMAT}."
+    return None
+
+
+def _scenario(name: str, file: Path, place: Location, warn: Warn) -> Scenario:
+    beside, examples = file.parent / name, bundled_examples()
+    if name in examples and not beside.is_file():
+        return load_scenario(examples[name], warn)
+    if not _exists(beside):
+        remedy = suggestion(name, examples, "Give a path from this file's folder, or a bundled example.")
+        raise InputError(Fault(f"there is no scenario {quoted(name)}. {remedy}", place))
+    return load_scenario(beside, warn)
+
+
+def _exists(path: Path) -> bool:
+    try:
+        return path.exists()
+    except (OSError, ValueError):
+        return False

@@ -1,0 +1,114 @@
+"""What an experiment found: its table, its summary, and the files that hold them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..errors import InputError, quoted, suggestion
+from ..io.saving import _write_whole
+from ..io.spreadsheets import csv_bytes
+from ..report.words import amount, money, percent
+from .design import Design, Experiment, label_text
+from .measures import COLUMNS, MEASURES
+from .replication import Record, seed_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class ExperimentResult:
+    """`table` has one row a run. `summary` has one for each cell and measure."""
+
+    experiment: Experiment
+    design: Design = field(repr=False)
+    table: pd.DataFrame = field(repr=False)
+    summary: pd.DataFrame = field(repr=False)
+
+    @property
+    def failures(self) -> list[str]:
+        failed = self.table[self.table["status"] == "failed"].to_dict("records")
+        named = [*self.design.levels, "replication"]
+        return [f"{', '.join(f'{n} {label_text(row[n])}' for n in named)}: {row['error']}" for row in failed]
+
+    def estimates(self, measure: str) -> list[dict[Any, Any]]:
+        """The summary's row of this measure for each cell."""
+        if measure not in MEASURES:
+            raise InputError(f"There is no measure {quoted(measure)}. {suggestion(measure, MEASURES)}")
+        return self.summary[self.summary["measure"] == measure].to_dict("records")
+
+    def headline(self) -> tuple[list[str], list[list[str]]]:
+        """The headers and rows of a short table for people."""
+        headers = [*self.design.levels, "Runs", "Cost", "Against baseline", "On time"]
+        rows = [
+            [
+                *(label_text(cost[name]) for name in self.design.levels),
+                amount(cost["runs"]),
+                _interval(cost["mean"], cost["high"], ""),
+                _interval(cost["difference"], cost["difference_high"], "+"),
+                "" if math.isnan(on_time["mean"]) else percent(on_time["mean"]),
+            ]
+            for cost, on_time in zip(self.estimates("cost"), self.estimates("on_time_rate"), strict=True)
+        ]
+        return headers, rows
+
+    def plot(self, measure: str = "cost", paired: bool = False) -> Figure:
+        """Each cell's mean with its interval, or with `paired` its difference from the baseline."""
+        from .plots import plot_measure
+
+        return plot_measure(self.design, self.estimates(measure), measure, paired)
+
+    def write(self, folder: str | Path) -> None:
+        """Writes runs.csv, runs.parquet, summary.csv and report.html."""
+        from .page import experiment_page
+
+        files = {
+            "runs.csv": _csv(self.table),
+            "runs.parquet": self.table.to_parquet(index=False),
+            "summary.csv": _csv(self.summary),
+            "report.html": experiment_page(self).encode(),
+        }
+        for name, content in files.items():
+            try:
+                _write_whole(Path(folder) / name, content)
+            except OSError as error:
+                remedy = "Put that right, then go on with --resume."
+                raise InputError(
+                    f"{Path(folder) / name}: it cannot be written: {error.strerror}. {remedy}"
+                ) from None
+
+
+def result_of(experiment: Experiment, design: Design, records: Mapping[int, Record]) -> ExperimentResult:
+    import pandas as pd
+
+    from .summary import summarise
+
+    rows = [
+        {
+            **cell.levels,
+            "replication": replication + 1,
+            "seed": seed_of(experiment.seed, replication + 1),
+            "error": "",
+            **records[replication * len(design.cells) + number],
+        }
+        for number, cell in enumerate(design.cells)
+        for replication in range(experiment.replications)
+    ]
+    table = pd.DataFrame(rows, columns=[*design.levels, *COLUMNS]).astype(dict.fromkeys(MEASURES, float))
+    return ExperimentResult(experiment, design, table, summarise(table, design))
+
+
+def _interval(mean: float, high: float, plus: str) -> str:
+    if math.isnan(mean):
+        return ""
+    return f"{plus if mean > 0 else ''}{money(mean)}{'' if math.isnan(high) else f' ± {money(high - mean)}'}"
+
+
+def _csv(frame: pd.DataFrame) -> bytes:
+    cells = frame.astype(object).where(frame.notna(), None)
+    return csv_bytes(list(frame.columns), cells.to_numpy().tolist())

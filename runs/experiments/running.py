@@ -1,0 +1,121 @@
+"""Runs an experiment: every replication of every cell, each stored as soon as it ends."""
+
+import os
+import pickle
+import re
+import sys
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import closing
+from pathlib import Path
+
+from ..errors import InputError, quoted
+from ..io import scenario_to_data
+from ..planning import OnProgress
+from ..store import Store, options_to_data
+from .design import Design, Experiment, design_of
+from .outcome import ExperimentResult, result_of
+from .replication import Record, Replication, seed_of
+from .workers import Done, in_processes, in_this_process, on_cluster, on_executor
+
+STORE_NAME = "experiment.sqlite"
+_ADDRESS = re.compile(r"(tcp|tls)://(\[[0-9a-fA-F:]+\]|[\w.-]+):[0-9]{1,5}")
+
+
+def run_experiment(
+    experiment: Experiment,
+    out: str | Path | None = None,
+    resume: bool = False,
+    workers: int | None = None,
+    cluster: str | None = None,
+    executor: Executor | None = None,
+    on_progress: OnProgress | None = None,
+) -> ExperimentResult:
+    """Runs on `workers` local processes (default: one a core), on a Dask `cluster`, or on an `executor`.
+
+    With `out`, that folder gets the store, the tables and the report. `resume` goes on from its store.
+    """
+    _check_arguments(out, resume, workers, cluster, executor)
+    design = design_of(experiment)
+    total = len(design.cells) * experiment.replications
+    store = None if out is None else Store(Path(out) / STORE_NAME, _inputs(experiment, design), resume)
+    records: dict[int, Record] = {n: record for n, record in store.records() if n < total} if store else {}
+    report = on_progress or (lambda done, total, label: None)
+    report(len(records), total, "Runs")
+    if missing := total - len(records):
+        work = _replications(experiment, design, set(records))
+        local = min(workers or _cores(), missing) if _can_be_sent(design) else 1
+        with closing(_done(work, local, cluster, executor)) as done:
+            for replication, record in done:
+                if store is not None:
+                    store.add(replication.number, record)
+                records[replication.number] = record
+                report(len(records), total, "Runs")
+    result = result_of(experiment, design, records)
+    if out is not None:
+        result.write(out)
+    return result
+
+
+def _check_arguments(
+    out: object, resume: bool, workers: int | None, cluster: str | None, executor: Executor | None
+) -> None:
+    if resume and out is None:
+        raise InputError("--resume needs --out: give the folder in which the experiment was stored.")
+    if workers is not None and workers < 1:
+        raise InputError(f"--workers: {quoted(workers)} is too few. Give at least 1.")
+    if sum(choice is not None for choice in (workers, cluster, executor)) > 1:
+        raise InputError("--workers, --cluster and an executor each say where to run. Give one of them.")
+    if cluster is not None and not _ADDRESS.fullmatch(cluster):
+        raise InputError(f"--cluster: {quoted(cluster)} is no address. Write it like tcp://127.0.0.1:8786.")
+
+
+def _inputs(experiment: Experiment, design: Design) -> dict[str, object]:
+    """Replications are left out, so that a finished experiment can be resumed with more of them."""
+    base = scenario_to_data(experiment.scenario)
+    cells = {
+        f"cell {number}": {
+            "levels": dict(cell.levels),
+            **options_to_data(cell.variant.options),
+            "replans": cell.variant.replans,
+            "sequential": cell.variant.sequential,
+            "scenario": {
+                key: data.get(key)
+                for data in [scenario_to_data(cell.variant.scenario)]
+                for key in base | data
+                if data.get(key) != base.get(key)
+            },
+        }
+        for number, cell in enumerate(design.cells, start=1)
+    }
+    return {"scenario": base, "seed": experiment.seed, "design": cells}
+
+
+def _replications(experiment: Experiment, design: Design, finished: set[int]) -> Iterator[Replication]:
+    for number in range(len(design.cells) * experiment.replications):
+        if number not in finished:
+            replication, cell = divmod(number, len(design.cells))
+            yield Replication(number, design.cells[cell].variant, seed_of(experiment.seed, replication + 1))
+
+
+def _done(work: Iterator[Replication], workers: int, cluster: str | None, executor: Executor | None) -> Done:
+    if cluster is not None:
+        return on_cluster(work, cluster)
+    if executor is not None:
+        return on_executor(work, executor)
+    return in_this_process(work) if workers == 1 else in_processes(work, workers)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _can_be_sent(design: Design) -> bool:
+    """Other processes cannot find a lambda, or a function that was defined in a notebook."""
+    code = [each for cell in design.cells for each in (cell.variant.options.planner,)]
+    try:
+        pickle.dumps(code)
+    except (pickle.PicklingError, AttributeError, TypeError):
+        return False
+    is_script = hasattr(sys.modules["__main__"], "__file__")
+    return is_script or all(getattr(each, "__module__", None) != "__main__" for each in code)
