@@ -11,7 +11,7 @@ from pydantic_core import ErrorDetails
 
 from ...entity_models.domain.demand import Order
 from ...entity_models.domain.events import Event
-from ...entity_models.domain.jobs import encode_name, lots_of
+from ...entity_models.domain.jobs import encode_name, explode, lots_of
 from ...entity_models.domain.plan import Plan
 from ...entity_models.domain.scenario import Scenario
 from ..errors import InputError, quoted
@@ -65,10 +65,13 @@ def result_from_data(data: object, source: str = "result") -> Result:
     plain = {part.name: top[part.name] for part in fields(Result) if part.name in top}
     plain = {name: value for name, value in plain.items() if name not in _LAID_OUT_BY_HAND}
     result = _parse(Result, {**plain, "scenario": scenario, "plan": plan_from_data(top, source)}, source)
-    if top.get("rounds") is None:
-        return result
-    rounds = tuple(_round_from_data(row, source) for row in _rows(top, "rounds", source))
-    return replace(result, rounds=rounds, events=_effects(top, source), added_orders=_added(top, source))
+    if top.get("rounds") is not None:
+        rounds = tuple(_round_from_data(row, source) for row in _rows(top, "rounds", source))
+        result = replace(
+            result, rounds=rounds, events=_effects(top, source), added_orders=_added(top, source)
+        )
+    _check_names(result, source)
+    return result
 
 
 def claim_from_data(data: object, scenario: Scenario, source: str = "plan") -> Claim:
@@ -120,6 +123,21 @@ def with_orders(scenario: Scenario, added: tuple[Order, ...]) -> Scenario:
     known = {order.order for order in scenario.orders}
     new = [order for order in added if order.order not in known]
     return Scenario(**dict(scenario) | {"orders": (*scenario.orders, *new)}) if new else scenario
+
+
+def _check_names(result: Result, source: str) -> None:
+    """Whatever shows a result looks these names up, so an edited file must not get that far."""
+    scenario = with_orders(result.scenario, result.added_orders)
+    plans = [result.plan, *(round_.plan for round_ in result.rounds or ())]
+    jobs = {row.job for plan in plans for row in plan.jobs} | {row.job for row in result.agreements}
+    jobs |= {step.job for plan in plans for step in plan.operations}
+    sites = {job.site for plan in plans for job in plan.jobs}
+    fleets = {route.fleet for route in result.plan.routes} - {row.fleet for row in scenario.fleets}
+    remedy = "Use the file as it was written, or try `check` on it."
+    if unknown := (jobs - explode(scenario).keys()) | (sites - scenario.owners.keys()) | fleets:
+        raise _fault(source, f"{quoted(min(unknown))} is in its plan but not in its scenario. {remedy}")
+    if "total" not in result.cost:
+        raise _fault(f"{source}, cost", f"it has no total. {remedy}")
 
 
 def _given_up(plan: Plan, names: tuple[str, ...], scenario: Scenario | None) -> dict[str, float]:

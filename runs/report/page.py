@@ -5,24 +5,16 @@ import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from importlib import resources
-from typing import Literal
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
+from .headline import Tile
 from .style import figure_svg
-from .words import cell_text
+from .words import cell_text, is_numeric
 
-
-@dataclass(frozen=True, slots=True)
-class Tile:
-    """One headline figure at the top of a page."""
-
-    label: str
-    value: str
-    note: str = ""
-    tone: Literal["plain", "good", "bad"] = "plain"
+__all__ = ["Script", "Section", "Table", "Tile", "render_page"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,7 +27,7 @@ class Table:
 
 @dataclass(frozen=True, slots=True)
 class Section:
-    """A card of the page. Two that are not `wide` stand side by side. `widget` names a template to include."""
+    """A card of the page. Two that are not `wide` stand side by side. `widget` names a template."""
 
     title: str
     text: str = ""
@@ -85,6 +77,7 @@ def _templates() -> Environment:
     )
     templates.filters["svg"] = lambda figure: Markup(figure_svg(figure))
     templates.filters["cell"] = cell_text
+    templates.tests["numeric"] = is_numeric
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     return templates
 

@@ -1,6 +1,9 @@
 """Numbers as people read them, for the terminal and for pages."""
 
 import math
+import re
+
+_WRITTEN_NUMBER = re.compile(r"[+-]?[0-9,]+(\.[0-9]+|(\.[0-9]+)?%)( ± .*)?")
 
 
 def amount(value: float) -> str:
@@ -30,3 +33,10 @@ def cell_text(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     return amount(value) if isinstance(value, int | float) else str(value)
+
+
+def is_numeric(value: object) -> bool:
+    """Whether a cell is set to the right: a number, or an amount or share that is already text."""
+    if isinstance(value, str):
+        return bool(_WRITTEN_NUMBER.fullmatch(value))
+    return isinstance(value, int | float) and not isinstance(value, bool)

@@ -1,1 +1,75 @@
-"""Coordinate production and transport across a supply chain without sharing private data."""
+"""Coordinate production and transport across a supply chain without sharing private data.
+
+The names here, and those of `chainpact.extend`, are the public API. Everything else is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from ._results import explain, figures, load_result, report, risk, save_result, tables
+from ._scenarios import check, compare, plan, run, scenario_from_graph
+from .agents.options import Options
+from .entity_models.domain.demand import Order
+from .entity_models.domain.events import Event
+from .entity_models.domain.scenario import Scenario
+from .entity_models.problem.solution import Planner
+from .runs.errors import InputError
+from .runs.generators.kinds import generate
+from .runs.io import build_scenario, load_scenario
+from .runs.io import write_scenario as save_scenario
+from .runs.result import Result
+
+__all__ = [
+    "Event",
+    "Experiment",
+    "InputError",
+    "NegotiationProtocol",
+    "Options",
+    "Order",
+    "Planner",
+    "Result",
+    "Scenario",
+    "Simulation",
+    "build_scenario",
+    "check",
+    "compare",
+    "explain",
+    "figures",
+    "generate",
+    "load_experiment",
+    "load_result",
+    "load_scenario",
+    "plan",
+    "report",
+    "risk",
+    "run",
+    "run_experiment",
+    "save_result",
+    "save_scenario",
+    "scenario_from_graph",
+    "tables",
+]
+
+# These bring in solvers or pandas, so they are imported when they are first used.
+_DEFERRED = {
+    "Experiment": ".runs.experiments",
+    "NegotiationProtocol": ".protocols.table",
+    "Simulation": ".runs.rolling",
+    "load_experiment": ".runs.experiments",
+    "run_experiment": ".runs.experiments",
+}
+
+if TYPE_CHECKING:
+    from .protocols.table import NegotiationProtocol
+    from .runs.experiments import Experiment, load_experiment, run_experiment
+    from .runs.rolling import Simulation
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _DEFERRED:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(_DEFERRED[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,158 @@
+// Draws the Gantt chart for `view`. Only what is in sight becomes elements, so a large plan stays quick.
+
+const LABELS = 200;
+const MARGIN = 14;
+const LANE = 17;
+const TRANSPORT = "#7f8c9a";
+const [axis, chart, scroller] = ["axis", "chart", "scroller"].map((id) => document.getElementById(id));
+
+const jobs = data.jobs.map(([name, order, parent]) => ({ name, order, parent }));
+const bars = data.bars.map(([row, lane, start, end, aboard, note], id) => (
+  { id, row, lane, start, end, note, jobs: aboard, orders: aboard.map((job) => jobs[job].order) }));
+const finalBars = data.final.map((id) => bars[id]);
+const view = { from: 0, to: 1, width: 1, order: null, round: null, narrow: false };
+
+function shape(parent, tag, attributes, text) {
+  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  if (text !== undefined) element.textContent = text;
+  return parent.appendChild(element);
+}
+
+function cut(text, length) {
+  const letters = [...text];
+  return letters.length > length ? letters.slice(0, length - 1).join("") + "…" : text;
+}
+
+function xOf(time) {
+  return LABELS + (view.width * (time - view.from)) / (view.to - view.from);
+}
+
+function isPast(bar) {
+  return view.round !== null && bar.start < view.round.at - 1e-5;
+}
+
+function isLit(bar) {
+  return bar.orders.includes(view.order);
+}
+
+// In a round: what had begun by then, and what that round planned.
+function shownBars() {
+  return view.round ? [...finalBars.filter(isPast), ...view.round.bars.map((id) => bars[id])] : finalBars;
+}
+
+// The top and height of each row that is shown, by the row's number.
+function layOut(shown) {
+  const wanted = view.narrow && view.order !== null && new Set(shown.filter(isLit).map((bar) => bar.row));
+  const places = new Map();
+  let [top, site, band] = [0, null, false];
+  data.rows.forEach((row, number) => {
+    if (wanted && !wanted.has(number)) return;
+    const first = row.site !== site;
+    const lane = row.lanes > 2 ? 12 : LANE;
+    [site, band] = [row.site, band !== first];
+    places.set(number, { row, top, first, band, lane, height: row.lanes * lane + 5 });
+    top += row.lanes * lane + 5;
+  });
+  return { places, height: top };
+}
+
+function drawRow(layer, place) {
+  const y = place.top + 11;
+  if (place.band) shape(layer, "rect", { class: "band", y: place.top, width: "100%", height: place.height });
+  if (place.first) shape(layer, "text", { class: "site", x: 4, y }, cut(place.row.site, 13));
+  shape(layer, "text", { class: `${place.row.kind}-name`, x: 98, y }, cut(place.row.name, 17));
+}
+
+function barBox(bar, place) {
+  const x = Math.max(xOf(bar.start), LABELS - 2);
+  const width = Math.max(Math.min(xOf(bar.end), LABELS + view.width + MARGIN) - x, 1.5);
+  return { x, y: place.top + 3 + bar.lane * place.lane, width, height: place.lane - 1 };
+}
+
+function drawBar(layer, bar, place) {
+  const box = barBox(bar, place);
+  const carried = place.row.kind === "transport";
+  const state = view.order === null ? "" : isLit(bar) ? "lit" : "dim";
+  const order = state === "lit" ? view.order : bar.orders[0];
+  const fill = carried && state !== "lit" ? TRANSPORT : data.palette[order % data.palette.length];
+  const classes = `bar ${state} ${isPast(bar) ? "past" : ""} ${box.width < 4 ? "thin" : ""}`;
+  shape(layer, "rect", { ...box, fill, class: classes, rx: carried ? 5 : 2, "data-bar": bar.id });
+  const label = carried ? bar.note : data.orders[order].name;
+  const room = Math.floor((box.width - 2) / 6.2);
+  if (room >= Math.min(label.length, 6)) {
+    const middle = { x: box.x + box.width / 2, y: box.y + box.height / 2 };
+    shape(layer, "text", { ...middle, class: `label ${state}` }, cut(label, room));
+  }
+}
+
+// Joins each step of the chosen order to the next: stage to stage, onto the transport, into the assembly.
+function drawPath(layer, shown, places) {
+  const steps = new Map();
+  for (const bar of shown.filter(isLit).sort((a, b) => a.start - b.start || a.end - b.end)) {
+    for (const job of bar.jobs.filter((each) => jobs[each].order === view.order)) {
+      steps.set(job, [...(steps.get(job) ?? []), bar]);
+    }
+  }
+  const yOf = (bar) => barBox(bar, places.get(bar.row)).y + places.get(bar.row).lane / 2;
+  for (const [job, own] of steps) {
+    const chain = [...own, ...(steps.get(jobs[job].parent) ?? []).slice(0, 1)];
+    chain.slice(1).forEach((next, n) => {
+      const d = `M${xOf(chain[n].end)} ${yOf(chain[n])} V${yOf(next)} H${xOf(next.start)}`;
+      shape(layer, "path", { class: "path", d });
+    });
+  }
+}
+
+function drawStops(layer, places) {
+  for (const [row, start, end, cause] of data.stops) {
+    const place = places.get(row);
+    const known = cause === "downtime" || !view.round || start <= view.round.at;
+    if (!place || !known || end < view.from || start > view.to) continue;
+    const { x, width } = barBox({ start, end, lane: 0 }, place);
+    const stop = shape(layer, "rect", { class: `stop ${cause}`, x, width, y: place.top, height: place.height });
+    shape(stop, "title", {}, `${cause}, ${showTime(start)} to ${showTime(end)}`);
+  }
+}
+
+function drawMoment(layer, kind, time) {
+  shape(layer, "line", { class: kind, x1: xOf(time), x2: xOf(time), y2: "100%" });
+}
+
+function drawMoments(layer) {
+  const events = data.events.filter(({ at }) => view.from <= at && at <= Math.min(view.to, view.round?.at ?? view.to));
+  if (events.length <= 40) events.forEach(({ at }) => drawMoment(layer, "event", at));
+  if (view.round) drawMoment(layer, "now", view.round.at);
+  const due = data.orders[view.order]?.due;
+  if (due !== undefined) drawMoment(layer, "due", due);
+}
+
+function drawAxis(layer) {
+  axis.replaceChildren();
+  shape(axis, "text", { x: 40, y: 16 }, dateFormat ? "" : `time in ${clock.unit}s`);
+  for (const { time, label } of ticks(view.from, view.to, Math.ceil(view.width / 85))) {
+    if (xOf(time) + 3.4 * label.length < axis.clientWidth) shape(axis, "text", { x: xOf(time), y: 16 }, label);
+    drawMoment(layer, "grid", time);
+  }
+}
+
+function draw() {
+  view.width = Math.max(scroller.clientWidth - LABELS - MARGIN, 50);
+  const shown = shownBars();
+  const { places, height } = layOut(shown);
+  chart.setAttribute("height", height);
+  const [top, bottom] = [scroller.scrollTop - 200, scroller.scrollTop + scroller.clientHeight + 200];
+  const inSight = (place) => place && place.top + place.height >= top && place.top <= bottom;
+  const frame = document.createDocumentFragment();
+  [...places.values()].filter(inSight).forEach((place) => drawRow(frame, place));
+  shape(shape(frame, "clipPath", { id: "plot" }), "rect", { x: LABELS - 1, width: "100%", height });
+  const layer = shape(frame, "g", { "clip-path": "url(#plot)" });
+  drawAxis(layer);
+  const visible = shown.filter((bar) => bar.end >= view.from && bar.start <= view.to && inSight(places.get(bar.row)));
+  visible.filter((bar) => !isLit(bar)).forEach((bar) => drawBar(layer, bar, places.get(bar.row)));
+  drawStops(layer, places);
+  drawMoments(layer);
+  drawPath(layer, shown, places);
+  visible.filter(isLit).forEach((bar) => drawBar(layer, bar, places.get(bar.row)));
+  chart.replaceChildren(frame);
+}

@@ -1,0 +1,127 @@
+"""The answer in a few figures, which open both the report and the terminal's summary."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Literal
+
+from ..io.results_ledger import Ledger
+from ..io.results_orders import TOLERANCE, OrderOutcome, on_time_rate
+from ..io.spreadsheets import Sheet
+from ..result import Result
+from .words import counted, money, percent
+
+_TROUBLE = ("undelivered", "unserved", "late")
+
+
+@dataclass(frozen=True, slots=True)
+class Tile:
+    """One headline figure."""
+
+    label: str
+    value: str
+    note: str = ""
+    tone: Literal["plain", "good", "bad"] = "plain"
+
+
+def subtitle(ledger: Ledger) -> str:
+    result = ledger.result
+    what = "plan" if result.rounds is None else f"run of {counted(len(result.rounds), 'round')}"
+    clock = f"Times are in {ledger.scenario.time_unit}s."
+    if ledger.entity is not None:
+        return f"{ledger.entity}'s own view of this {result.mode} {what}. {clock}"
+    chain = f"{counted(len(result.entities), 'entity', 'entities')}, {counted(len(ledger.orders), 'order')}"
+    return f"{result.mode.capitalize()} {what}: {chain}, seed {result.seed}. {clock}"
+
+
+def headline(ledger: Ledger) -> list[Tile]:
+    tiles = [_cost(ledger), _on_time(ledger), _saving(ledger), _at_risk(ledger)]
+    return [tile for tile in tiles if tile]
+
+
+def accounts_table(ledger: Ledger) -> Sheet:
+    """The entities, the dearest first."""
+    rows = [
+        (row.entity, money(row.cost), money(row.compensation), money(row.gain), percent(row.dates_kept))
+        for row in sorted(ledger.accounts, key=lambda account: -account.cost)
+    ]
+    return Sheet(("entity", "cost", "compensation", "gain", "dates_kept"), rows)
+
+
+def in_trouble(ledger: Ledger) -> list[OrderOutcome]:
+    """The orders that are not delivered or are late, the worst first."""
+    troubled = [outcome for outcome in ledger.orders if outcome.status in _TROUBLE]
+    return sorted(troubled, key=lambda outcome: (_TROUBLE.index(outcome.status), -outcome.lateness))
+
+
+def without_slack(ledger: Ledger) -> list[OrderOutcome]:
+    """The orders that any delay would make late. A run is over, so it has none."""
+    on_time = [row for row in ledger.orders if row.status == "on time" and ledger.result.rounds is None]
+    return [row for row in on_time if (row.slack or 0.0) <= TOLERANCE]
+
+
+def _cost(ledger: Ledger) -> Tile:
+    total = money(ledger.cost["total"])
+    if ledger.entity is not None:
+        return Tile("Own cost", total, "before compensation")
+    return Tile("Total cost", total, _quality(ledger.result))
+
+
+def _quality(result: Result) -> str:
+    if result.status == "missed_deadlines":
+        return "deadlines are missed"
+    if result.rounds is not None:
+        return (
+            f"what really happened; first planned at {money(result.rounds[0].cost)}" if result.rounds else ""
+        )
+    if result.status == "optimal":
+        return "proven optimal"
+    return "feasible" if result.bound is None else f"feasible; no plan costs less than {money(result.bound)}"
+
+
+def _on_time(ledger: Ledger) -> Tile | None:
+    rate = on_time_rate(ledger.orders)
+    if rate is None:
+        return _dates_kept(ledger)
+    counts = Counter(outcome.status for outcome in ledger.orders)
+    wanted = counts["on time"] + sum(counts[status] for status in _TROUBLE)
+    note = f"{counts['on time']:,} of {counted(wanted, 'order')}"
+    note += f"; {counts['cancelled']:,} more cancelled" if counts["cancelled"] else ""
+    return Tile("On time", percent(rate), note, "good" if rate == 1 else "plain")
+
+
+def _dates_kept(ledger: Ledger) -> Tile | None:
+    if ledger.entity is None or not ledger.accounts:
+        return None
+    promised = sum(row.supplier == ledger.entity for row in ledger.agreements)
+    return Tile(
+        "Dates kept", percent(ledger.accounts[0].dates_kept), f"of {counted(promised, 'agreed date')}"
+    )
+
+
+def _saving(ledger: Ledger) -> Tile | None:
+    result = ledger.result
+    if result.mode != "negotiated" or len(result.entities) < 2:
+        return None
+    if ledger.entity is not None:
+        account = ledger.accounts[0]
+        flow = "received" if account.compensation >= 0 else "paid"
+        note = f"after {money(abs(account.compensation))} {flow} in compensation"
+        return Tile("Gain from negotiation", money(account.gain), note, "good")
+    if result.rounds is not None:
+        note = "over all rounds, against each round's fall-back"
+    else:
+        before = result.waves[0].cost if result.waves else result.cost["total"] + result.saving
+        note = f"{percent(result.saving / before if before else 0)} of upstream planning's {money(before)}"
+    return Tile("Saved by negotiation", money(result.saving), note, "good" if result.saving > 0 else "plain")
+
+
+def _at_risk(ledger: Ledger) -> Tile | None:
+    if not ledger.orders:
+        return None
+    troubled = Counter(outcome.status for outcome in in_trouble(ledger))
+    parts = [f"{count:,} {status}" for status, count in troubled.items()] or ["none late"]
+    if tight := len(without_slack(ledger)):
+        parts.append(f"{tight:,} with no time to spare")
+    return Tile(
+        "Orders at risk", f"{troubled.total() + tight:,}", ", ".join(parts), "bad" if troubled else "plain"
+    )

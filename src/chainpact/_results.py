@@ -1,0 +1,75 @@
+"""The public functions that save, show and study a result."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from .runs.io.results_folder import forget_store, prepare_folder, read_result, write_result
+from .runs.io.results_ledger import Ledger
+from .runs.io.results_tables import result_tables
+from .runs.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+    from .runs.explain import Explanation
+    from .runs.risk import Risk
+
+
+def save_result(result: Result, folder: str | Path, *, overwrite: bool = False) -> None:
+    """Writes result.json, CSV tables, a workbook, the transcript and the report, as `--out` does."""
+    prepare_folder(Path(folder), overwrite)
+    forget_store(Path(folder))
+    write_result(result, Path(folder))
+
+
+def load_result(source: str | Path) -> Result:
+    """Reads a result.json, or the folder that holds one. The transcript is not read back."""
+    return read_result(Path(source))
+
+
+def tables(result: Result, *, entity: str | None = None, dates: bool = True) -> "dict[str, DataFrame]":
+    """The result as DataFrames by name, such as `orders`, `operations`, `transports` and `costs`.
+
+    With `entity`, they hold only what that entity may know. Points in time are dates if the scenario has
+    a `start`, unless `dates` is false.
+    """
+    from pandas import DataFrame
+
+    sheets = result_tables(Ledger(result, entity), dates)
+    return {name: DataFrame(list(sheet.rows), columns=list(sheet.columns)) for name, sheet in sheets.items()}
+
+
+def figures(result: Result, *, entity: str | None = None, order: str | None = None) -> "dict[str, Figure]":
+    """The report's matplotlib figures by name, each only where the result has its data.
+
+    They are `chain`, `gantt`, `costs`, `gains`, `waves`, `rounds` and `routes`. `order` lights up that
+    order's path in the Gantt chart.
+    """
+    from .runs.report.result_page import result_figures
+
+    return result_figures(Ledger(result, entity), order)
+
+
+def report(result: Result, *, entity: str | None = None) -> str:
+    """The report as one self-contained HTML page. With `entity`, it holds only what that entity may know."""
+    from .runs.report.result_page import result_page
+
+    return result_page(Ledger(result, entity))
+
+
+def explain(result: Result, order: str) -> "Explanation":
+    """Why an order is late or dear. Print the answer, or read its `.causes`, `.cost` and `.extras`."""
+    from .runs.explain import explain as explain_order
+
+    return explain_order(result, order)
+
+
+def risk(
+    result: Result, *, samples: int = 100_000, budgets: Sequence[float] | None = None, seed: int = 0
+) -> "Risk":
+    """Carries a plan out `samples` times with drawn transits. See `.budgets` and `.orders` of the answer."""
+    from .runs.risk import assess_risk
+
+    return assess_risk(result, samples, seed, budgets)
