@@ -32,13 +32,13 @@ def experiment(
         raise InputError("--resume needs the folder in which the experiment is stored. Add --out DIR.")
     from ..experiments import load_experiment, run_experiment
 
-    design = load_experiment(source)
+    design = load_experiment(source, warn)
     if replications:
         design = replace(design, replications=replications)
     if out:
         ensure_writable(out)
     if not cluster:
-        load_planner()
+        load_planner(design.scenario)
     with resumable(out is not None), progress() as bar:
         found = run_experiment(design, out, resume, workers, cluster, on_progress=bar)
     for failure in found.failures[:MOST_ROWS]:

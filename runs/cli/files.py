@@ -13,7 +13,6 @@ from ..errors import InputError, quoted, suggestion
 from ..generators.kinds import Kind
 from ..generators.kinds import generate as generate_scenario
 from ..io import bundled_examples, load_scenario, scenario_schema, write_scenario
-from ..io.loading import EXAMPLES
 from ..io.results_folder import refuse_to_replace
 from ..io.saving import write_whole
 from ..report.words import counted
@@ -30,8 +29,10 @@ def example(
     overwrite: arg.Overwrite = False,
 ) -> None:
     """List the bundled examples and studies, or copy one out to edit."""
+    from ..experiments.loading import STUDIES
+
     scenarios = bundled_examples()
-    studies = {path.stem: path for path in sorted((EXAMPLES / "studies").glob("*.yaml"))}
+    studies = {path.stem: path for path in sorted(STUDIES.glob("*.yaml"))}
     if name is None:
         _list("Scenarios, for plan, run and compare", scenarios)
         _list("Studies, for experiment", studies)

@@ -33,7 +33,7 @@ def plan(
     scenario = load_scenario(source, warn)
     if out:
         prepare_folder(out, overwrite)
-    load_planner()
+    load_planner(scenario)
     from ..planning import plan_scenario
 
     with progress() as bar:
@@ -62,7 +62,7 @@ def run(
     scenario = load_scenario(source, warn)
     if out:
         prepare_folder(out, overwrite, resume)
-    load_planner()
+    load_planner(scenario)
     from ..rolling import run_scenario
 
     if out and overwrite:
@@ -92,7 +92,7 @@ def compare(
     folders = {mode: out / mode for mode in MODES} if out else {}
     for folder in folders.values():
         prepare_folder(folder, overwrite)
-    load_planner()
+    load_planner(scenario)
     options = Options("negotiated", solver, time_limit, seed, effort, workers)
     with progress() as bar:
         results = compare_modes(scenario, options, rolling, bar)

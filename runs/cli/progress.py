@@ -7,9 +7,11 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
+from ...entity_models.domain.scenario import Scenario
 from .terminal import console, note, text
 
 _BAR_AFTER, _BAR_EVERY, _LINE_EVERY = 0.7, 0.1, 15.0
+_COMPILING = "Compiling the {}. This happens only once."
 
 
 class ProgressBar:
@@ -68,7 +70,11 @@ def resumable(stored: bool) -> Iterator[None]:
         raise
 
 
-def load_planner() -> None:
+def load_planner(scenario: Scenario) -> None:
     from ...entity_models.search import warm_up
 
-    warm_up(lambda: note("Compiling the planner. This happens once; later commands start at once."))
+    warm_up(lambda: note(_COMPILING.format("planner")))
+    if scenario.fleets:
+        from ...entity_models.routing import load_kernel
+
+        load_kernel(lambda: note(_COMPILING.format("route planner")))

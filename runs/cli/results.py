@@ -109,7 +109,7 @@ def _result_of(source: str, seed: int = 0) -> Result:
     if holds_result(Path(source)):
         return read_result(Path(source))
     scenario = load_scenario(source, warn)
-    load_planner()
+    load_planner(scenario)
     from ..planning import plan_scenario
 
     with progress() as bar:

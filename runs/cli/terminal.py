@@ -94,7 +94,9 @@ def plain_errors() -> Iterator[None]:
         note("Stopped.", "yellow")
         raise typer.Exit(INTERRUPTED) from None
     except RuntimeError as error:
-        if not hasattr(error, "violations"):
+        from ..planning import BrokenPlanError
+
+        if not isinstance(error, BrokenPlanError):
             raise
         raise _stop(
             f"{error}\nThis is a fault in chainpact. Try another --solver or --seed.", OWN_FAULT
