@@ -42,8 +42,8 @@ class Choices:
 
 
 class _Room(NamedTuple):
-    """What a parent made at some site leaves its components: it starts by `start`, and is not done before
-    `finish` less its least duration."""
+    """What a parent made at some site leaves its components: its latest start, and its
+    earliest finish less its least duration."""
 
     start: float
     finish: float

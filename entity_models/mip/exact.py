@@ -16,20 +16,25 @@ from .formulation import FAMILIES, objectives, read_plan
 from .grid import on_grid
 from .highs import Limits
 from .horizon import horizon
+from .kinds import count_offers
 from .model import Model
 from .offers import ANY_SCORE, Offer, Offers
 from .sailings import Dominance
 
 _COST = Score._fields.index("cost")
-# A grid's matrix is dense, but its rows are few and it seldom needs to branch.
-_GRID_ENTRIES_A_ROW = 40
+_LEAST_ROWS_A_TASK = 8
 
 
 @dataclass(frozen=True, slots=True)
 class Scope:
-    """A model with more than `rows` is not solved. With an `until`, all goods arrive by then."""
+    """A model with more `rows`, or a grid with more `entries`, is not written.
+
+    `work` limits the nodes of the search tree times the rows. With an `until`, all goods arrive by then.
+    """
 
     rows: float = math.inf
+    entries: float = 1e6
+    work: float = math.inf
     until: float = math.inf
     drop_sailings: bool = True
 
@@ -42,7 +47,11 @@ def optimise(
     scope: Scope | None = None,
 ) -> Solution:
     """The best plan that the MIP finds, or the start. `start.bound` is taken as proven."""
-    return _Optimiser(problem, limits, extension or Extension(), scope or Scope()).improve(start)
+    scope = scope or Scope()
+    size = max(len(problem.tasks) * _LEAST_ROWS_A_TASK, count_offers(problem, problem.carriers) / 10)
+    if start.proven or size > scope.rows or limits.seconds <= 0:
+        return start
+    return _Optimiser(problem, limits, extension or Extension(), scope).improve(start)
 
 
 def meets(bound: float, value: float) -> bool:
@@ -53,10 +62,9 @@ def meets(bound: float, value: float) -> bool:
 def with_bound(solution: Solution, bound: float | None) -> Solution:
     """For a plan that is proven best in the fields before the cost."""
     known = [value for value in (bound, solution.bound) if value is not None and math.isfinite(value)]
-    if not known:
-        return solution
-    proven = meets(max(known), solution.score.cost)
-    return replace(solution, bound=solution.score.cost if proven else max(known), proven=proven)
+    if known and meets(max(known), solution.score.cost):
+        return replace(solution, bound=solution.score.cost, proven=True)
+    return replace(solution, bound=max(known)) if known and max(known) != solution.bound else solution
 
 
 def with_quick_bound(problem: Problem, solution: Solution, deadline: float = math.inf) -> Solution:
@@ -93,7 +101,9 @@ class _Optimiser:
             fields = objectives(model)
             for earlier, reached in zip(fields[:field], ceiling, strict=False):
                 model.require(earlier <= reached + 1e-7)
-            answer = model.minimise(fields[field], self.limits, floor, ceiling[field])
+            nodes = min(self.limits.nodes or math.inf, self.scope.work / (model.rows + 1))
+            limits = replace(self.limits, nodes=math.ceil(nodes) if nodes < 2**31 - 1 else None)
+            answer = model.minimise(fields[field], limits, floor, ceiling[field])
         except (TooLargeError, InfeasibleConstraintException):
             return best, floor
         plan = None if answer.values is None else self.extension.settle(self.problem, model, read_plan(model))
@@ -108,8 +118,7 @@ class _Optimiser:
         keep = Dominance(problem).undominated if self.scope.drop_sailings else _keep_all
         chooser = Chooser(offers, until, keep, extension.open_ended)
         choices = [each for tree in offers.trees for each in chooser.choices(tree)]
-        entries = min(self.scope.rows * _GRID_ENTRIES_A_ROW, 1e6)
-        gridded = None if extension.open_ended else on_grid(problem, choices, entries)
+        gridded = None if extension.open_ended else on_grid(problem, choices, self.scope.entries)
         model = Model(
             offers,
             gridded or choices,

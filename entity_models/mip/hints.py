@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from ..domain.plan import Plan, PlannedOperation
 from ..problem.model import Carrier, Problem, Task
@@ -11,8 +12,17 @@ from ..problem.score import TOLERANCE, bookings, way_of
 from .choices import Choices, Mode
 
 
-def like_tours(problem: Problem) -> list[list[Carrier]]:
-    """The groups of tours that differ only in when they become available, each in that order."""
+class LikeTours(NamedTuple):
+    """Tours that differ only in when they become available, in that order.
+
+    They are `interchangeable` if all are available before any cargo can be ready.
+    """
+
+    tours: list[Carrier]
+    interchangeable: bool
+
+
+def like_tours(problem: Problem, choices: Sequence[Choices]) -> list[LikeTours]:
     special = {carrier.follows for carrier in problem.carriers}
     special |= {name for task in problem.tasks.values() for name in (task.booked, *task.allowances)}
     special |= {carrier.name for carrier in problem.carriers if carrier.latest < math.inf}
@@ -20,24 +30,31 @@ def like_tours(problem: Problem) -> list[list[Carrier]]:
     for carrier in sorted(problem.carriers, key=lambda carrier: carrier.earliest):
         if carrier.shared and carrier.name not in special:
             groups[replace(carrier, name="", earliest=0.0)].append(carrier)
-    return [group for group in groups.values() if len(group) > 1]
+    ready: dict[int, float] = defaultdict(lambda: math.inf)
+    for offer, first, *_ in (trip for each in choices for trip in each.trips):
+        ready[id(offer.carrier)] = min(ready[id(offer.carrier)], first + offer.leg.lead)
+    return [LikeTours(tours, tours[-1].earliest <= ready[id(tours[0])]) for tours in groups.values()]
 
 
 class Hints:
-    """Like tours are renamed so that they leave in the order of their availability, as the MIP demands."""
+    """Like tours are renamed to stand in the order that the MIP demands of them."""
 
-    def __init__(self, problem: Problem, start: Plan) -> None:
+    def __init__(self, problem: Problem, choices: Sequence[Choices], start: Plan) -> None:
+        self.like_tours = like_tours(problem, choices)
         self._jobs = {row.job: row for row in start.jobs if row.arrives is not None}
         self._operations = {(row.job, row.stage): row for row in start.operations}
         self._bookings = bookings(problem, start)
-        leaves = {
-            id(booking.carrier): (self._jobs[job].departs or 0.0) + booking.leg.lead
-            for job, booking in self._bookings.items()
-        }
+        leaves: dict[int, float] = {}
+        first_cargo: dict[int, float] = {}
+        for position, each in enumerate(choices):
+            if booking := self._bookings.get(each.task.id):
+                leaves[id(booking.carrier)] = (self._jobs[each.task.id].departs or 0.0) + booking.leg.lead
+                first_cargo.setdefault(id(booking.carrier), position)
         self._renamed = {key: key for key in leaves}
-        for group in like_tours(problem):
-            running = sorted((id(tour) for tour in group if id(tour) in leaves), key=leaves.__getitem__)
-            self._renamed.update(zip(running, map(id, group), strict=False))
+        for tours, interchangeable in self.like_tours:
+            rank = first_cargo if interchangeable else leaves
+            running = sorted((id(tour) for tour in tours if id(tour) in rank), key=rank.__getitem__)
+            self._renamed.update(zip(running, map(id, tours), strict=False))
         self._used = set(self._renamed.values())
 
     def has(self, task: str) -> bool:

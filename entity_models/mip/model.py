@@ -88,7 +88,7 @@ class Model(Algebra):
         self.ceiling = offers.ceiling
         self.on_grid, self.open_ended = on_grid, open_ended
         self.calendars = Calendars(self.problem)
-        self.hints = Hints(self.problem, start)
+        self.hints = Hints(self.problem, choices, start)
         self.trees = offers.trees
         self.unserved: dict[str, Expression] = {}
         self.undelivered: dict[str, Expression] = {}

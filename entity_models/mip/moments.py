@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .highs import Limits, minimise
-from .program import Floats, Program, ProgramWriter
+from .program import Program, ProgramWriter
 from .slots import NOISE
 
 
@@ -86,16 +86,19 @@ class Moments:
         self._overruns.append((limit, moment))
 
     def settle(self, limits: Limits) -> bool:
-        """Move to the cheapest times, unless the present ones are valid and as cheap. False if none are found."""
-        # At a vertex, any set of times moves as one, so this price outweighs whatever such a move could save.
+        """Move to cheaper times, if they are found or the present ones are not valid. False if none are."""
+        # Times leave a vertex by moving as one, so this price outweighs whatever any move could save.
         price = 1.0 + sum(map(abs, self._writer.costs)) / self._unit
         for limit, moment in self._overruns:
             self.pay_beyond(price, limit, moment)
         program = self._bounded(self._writer.program())
-        moves = None if self._contradicted else minimise(program, limits).values
-        if moves is None:
+        if self._contradicted:
             return False
-        if _needs_moving(program, moves):
+        fault = max(program.row_lower.max(initial=0.0), program.lower.max(), -program.upper.min())
+        moves = minimise(program, limits).values
+        if moves is None:
+            return bool(fault <= 10 * NOISE)
+        if fault > 1e-9 or program.costs @ moves < -1e-9:
             self._times = (np.array(self._times) + moves * self._unit).tolist()
         return True
 
@@ -109,8 +112,3 @@ class Moments:
             program.lower[steps] = np.ceil(program.lower[steps] - NOISE)
             program.upper[steps] = np.floor(np.minimum(program.upper[steps], reach) + NOISE)
         return program
-
-
-def _needs_moving(program: Program, moves: Floats) -> bool:
-    fault = max(program.row_lower.max(initial=0.0), program.lower.max(), -program.upper.min())
-    return bool(fault > 1e-9 or program.costs @ moves < -1e-9)

@@ -5,17 +5,27 @@ from collections.abc import Hashable
 from dataclasses import replace
 from itertools import pairwise
 
-from .hints import like_tours
-from .model import Job, Model
+from .algebra import total
+from .model import Job, Model, Vehicle
 
 
 def like_tours_in_order(model: Model) -> None:
-    """The tour that is available first is used first and leaves first."""
+    """The tour that is available first is used first, and leaves first or has the first task aboard."""
     vehicles = {id(vehicle.carrier): vehicle for vehicle in model.vehicles}
-    for group in like_tours(model.problem):
-        for one, other in pairwise(vehicles[id(tour)] for tour in group if id(tour) in vehicles):
+    for tours, interchangeable in model.hints.like_tours:
+        for one, other in pairwise(vehicles[id(tour)] for tour in tours if id(tour) in vehicles):
             model.require(one.used >= other.used)
-            model.not_before(other.leaves, one.leaves, unless=1 - other.used)
+            if interchangeable:
+                _first_cargo_first(model, one, other)
+            else:
+                model.not_before(other.leaves, one.leaves, unless=1 - other.used)
+
+
+def _first_cargo_first(model: Model, one: Vehicle, other: Vehicle) -> None:
+    position = {name: index for index, name in enumerate(model.tasks)}
+    for job, _, taken in other.cargo:
+        ahead = (on for rival, _, on in one.cargo if position[rival.task.id] < position[job.task.id])
+        model.require(taken <= total(ahead))
 
 
 def like_tasks_in_order(model: Model) -> None:

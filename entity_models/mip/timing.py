@@ -45,7 +45,7 @@ def retime(problem: Problem, plan: Plan) -> Plan:
 
 
 def best_times(problem: Problem, plan: Plan, deadline: float) -> Plan | None:
-    """As `retime`, but None if there are no valid times or the deadline comes first."""
+    """As `retime`, but None if no valid times are found. After the deadline, only the present ones count."""
     if problem.fleets:
         return None
     timing = _Timing(problem, plan)

@@ -118,22 +118,26 @@ def following_tours(model: Model) -> None:
 def shelf_lives(model: Model) -> None:
     for job in model.tasks.values():
         if job.task.shelf_life < math.inf:
-            shared = (on for trip, on in job.trips if trip.offer.carrier and trip.offer.carrier.shared)
+            shared = (
+                on
+                for trip, on in job.trips
+                if model.is_open_ended(trip) or (trip.offer.carrier and trip.offer.carrier.shared)
+            )
             in_batch = total(shared) if job.task.batch_life else 0
             model.not_before(job.finish + job.task.shelf_life, job.arrives, unless=job.absent + in_batch)
     for vehicle in model.vehicles:
         aboard = _aboard(vehicle)
         if perishable := [job for job in aboard if job.task.batch_life and job.task.shelf_life < math.inf]:
-            made = _batch_finish(model, vehicle, aboard)
+            made = batch_finish(model, vehicle.used, aboard)
             for job in perishable:
                 model.not_before(made + job.task.shelf_life, job.arrives, unless=1 - aboard[job])
 
 
-def _batch_finish(model: Model, vehicle: Vehicle, aboard: dict[Job, Expression]) -> Time:
+def batch_finish(model: Model, used: Expression, aboard: dict[Job, Expression]) -> Time:
     """No later than the finish of some task aboard."""
     made = model.time(min(job.finish.low for job in aboard), max(job.finish.high for job in aboard))
     is_last = {job: model.binary() for job in aboard}
-    model.require(total(is_last.values()) == vehicle.used)
+    model.require(total(is_last.values()) == used)
     for job, last in is_last.items():
         model.require(last <= aboard[job])
         model.not_before(job.finish, made, unless=1 - last)

@@ -12,7 +12,7 @@ from .model import Model, Step
 
 @dataclass(eq=False, slots=True)
 class Use:
-    """A step on one machine or feeder. `on` is 1 if it runs there. `planned` is its middle in the start plan."""
+    """A step on a machine or feeder. `on` is 1 if it runs there. `planned` is when the start plan has it."""
 
     step: Step
     modes: list[tuple[Mode, Expression]]
