@@ -32,7 +32,10 @@ EitherSource = Annotated[
     str, typer.Argument(metavar="SOURCE", help="A result, or a scenario, which is then planned first.")
 ]
 ModeOption = Annotated[
-    Mode, typer.Option(help="upstream: buyers dictate their dates. central: one planner knows everything.")
+    Mode,
+    typer.Option(
+        "--mode", metavar="MODE", help="negotiated, upstream (buyers dictate dates) or central (one planner)."
+    ),
 ]
 SolverOption = Annotated[Solver, typer.Option(help="auto combines the search and the MIP.")]
 TimeLimit = Annotated[

@@ -119,9 +119,7 @@ def _at_risk(ledger: Ledger) -> Tile | None:
     if not ledger.orders:
         return None
     troubled = Counter(outcome.status for outcome in in_trouble(ledger))
-    parts = [f"{count:,} {status}" for status, count in troubled.items()] or ["none late"]
+    note = ", ".join(f"{count:,} {status}" for status, count in troubled.items()) or "none late"
     if tight := len(without_slack(ledger)):
-        parts.append(f"{tight:,} with no time to spare")
-    return Tile(
-        "Orders at risk", f"{troubled.total() + tight:,}", ", ".join(parts), "bad" if troubled else "plain"
-    )
+        note += f"; {tight:,} on time with none to spare"
+    return Tile("Orders at risk", f"{troubled.total():,}", note, "bad" if troubled else "good")
