@@ -9,10 +9,9 @@ from ..errors import Fault, InputError, Location, quoted, suggestion
 from ..io import bundled_examples, load_scenario
 from ..io.document import Warn
 from ..io.formats.trees import LocatedMapping, read_tree
-from ..io.loading import EXAMPLES
 from .design import Experiment, design_of
 
-STUDIES = EXAMPLES / "studies"
+STUDIES = Path(__file__).parent.parent / "examples" / "studies"
 FORMAT = "1"
 _TEXTS = ("format", "name", "question", "scenario")
 _WHOLE_NUMBERS = {"replications": 1, "seed": 0}

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError, quoted, suggestion
-from ..io.saving import _write_whole
+from ..io.saving import write_whole
 from ..io.spreadsheets import csv_bytes
 from ..report.words import amount, money, percent
 from .design import Design, Experiment, label_text
@@ -19,6 +19,8 @@ from .replication import Record, seed_of
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
+
+FILES = ("runs.csv", "runs.parquet", "summary.csv", "report.html")
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -67,15 +69,11 @@ class ExperimentResult:
         """Writes runs.csv, runs.parquet, summary.csv and report.html."""
         from .page import experiment_page
 
-        files = {
-            "runs.csv": _csv(self.table),
-            "runs.parquet": self.table.to_parquet(index=False),
-            "summary.csv": _csv(self.summary),
-            "report.html": experiment_page(self).encode(),
-        }
-        for name, content in files.items():
+        table, page = self.table, experiment_page(self).encode()
+        contents = _csv(table), table.to_parquet(index=False), _csv(self.summary), page
+        for name, content in zip(FILES, contents, strict=True):
             try:
-                _write_whole(Path(folder) / name, content)
+                write_whole(Path(folder) / name, content)
             except OSError as error:
                 remedy = "Put that right, then go on with --resume."
                 raise InputError(

@@ -14,7 +14,7 @@ from ..io import scenario_to_data
 from ..planning import OnProgress
 from ..store import Store, options_to_data
 from .design import Design, Experiment, design_of
-from .outcome import ExperimentResult, result_of
+from .outcome import FILES, ExperimentResult, result_of
 from .replication import Record, Replication, seed_of
 from .workers import Done, in_processes, in_this_process, on_cluster, on_executor
 
@@ -38,7 +38,7 @@ def run_experiment(
     _check_arguments(out, resume, workers, cluster, executor)
     design = design_of(experiment)
     total = len(design.cells) * experiment.replications
-    store = None if out is None else Store(Path(out) / STORE_NAME, _inputs(experiment, design), resume)
+    store = None if out is None else _store_in(Path(out), _inputs(experiment, design), resume)
     records: dict[int, Record] = {n: record for n, record in store.records() if n < total} if store else {}
     report = on_progress or (lambda done, total, label: None)
     report(len(records), total, "Runs")
@@ -68,6 +68,13 @@ def _check_arguments(
         raise InputError("--workers, --cluster and an executor each say where to run. Give one of them.")
     if cluster is not None and not _ADDRESS.fullmatch(cluster):
         raise InputError(f"--cluster: {quoted(cluster)} is no address. Write it like tcp://127.0.0.1:8786.")
+
+
+def _store_in(out: Path, inputs: dict[str, object], resume: bool) -> Store:
+    taken = [name for name in FILES if os.path.exists(out / name)]
+    if taken and not (out / STORE_NAME).exists():
+        raise InputError(f"{out / taken[0]}: it is there already, from other work. Choose another --out.")
+    return Store(out / STORE_NAME, inputs, resume)
 
 
 def _inputs(experiment: Experiment, design: Design) -> dict[str, object]:
