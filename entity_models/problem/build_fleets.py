@@ -144,8 +144,7 @@ def _open_stretches(calendar: Calendar, since: float, horizon: float) -> Iterato
         since = end
         if calendar.shifts and since > until:
             return
-    if not calendar.shifts:
-        yield since, math.inf
+    yield since, math.inf
 
 
 def _windows(stretch: Interval, atlas: _Atlas) -> Iterator[Window]:

@@ -35,10 +35,10 @@ class Cargo:
             self.operations[operation.job].append(operation)
         self._bookings = bookings(problem, base)
         self._sharing = Counter(job.via for job in self.jobs.values())
-        self._couriers: dict[tuple[str, str], list[tuple[Carrier, Leg]]] = defaultdict(list)
+        self._offers: dict[tuple[str, str], list[tuple[Carrier, Leg]]] = defaultdict(list)
         for carrier in problem.carriers:
-            for leg in () if carrier.shared else carrier.legs:
-                self._couriers[leg.origin, leg.destination].append((carrier, leg))
+            for leg in () if carrier.follows else carrier.legs:
+                self._offers[leg.origin, leg.destination].append((carrier, leg))
         self._parts: dict[str | None, list[str]] = defaultdict(list)
         for task in problem.tasks.values():
             self._parts[task.parent].append(task.id)
@@ -79,7 +79,7 @@ class Cargo:
         )
 
     def alternative(self, task: Task) -> Alternative | None:
-        """Its transport in the base plan, unless that is a fleet; then the best courier."""
+        """Its transport in the base plan, unless that is a fleet; then the best other one."""
         job, place = self.jobs.get(task.id), self.places[task.id]
         if job is not None and job.site == place:
             return Alternative(job.site, None)
@@ -88,21 +88,28 @@ class Cargo:
             cost = booking.carrier.cost / self._sharing[job.via] + leg.cost + leg.unit_cost * task.load
             return Alternative(job.site, job.via, cost, leg.lead + leg.transit, leaves, leaves)
         offers = [
-            Alternative(
-                way.site, by.name, by.cost + leg.cost + leg.unit_cost * task.load, leg.transit, by.earliest
-            )
-            for way in task.ways
-            for by, leg in self._couriers[way.site, place]
-            if leg.transit <= task.shelf_life
+            self._offer(task, carrier, leg)
+            for site in dict.fromkeys(way.site for way in task.ways)
+            for carrier, leg in self._offers[site, place]
+            if leg.lead + leg.transit <= task.shelf_life and carrier.min_load <= task.load <= carrier.capacity
         ]
         return min(offers, key=lambda offer: self._price(task, offer), default=None)
 
-    def _price(self, task: Task, offer: Alternative) -> tuple[float, bool, float]:
+    def _offer(self, task: Task, carrier: Carrier, leg: Leg) -> Alternative:
+        runs_anyway = carrier.shared and carrier.name in self._sharing
+        cost = (0.0 if runs_anyway else carrier.cost) + leg.cost + leg.unit_cost * task.load
+        leaves = carrier.earliest - leg.lead, carrier.latest - leg.lead
+        return Alternative(leg.origin, carrier.name, cost, leg.lead + leg.transit, *leaves)
+
+    def _price(self, task: Task, offer: Alternative) -> tuple[bool, float, bool, float]:
         job, due = self.jobs.get(task.id), self.due(task)
         ready = (job.finish or 0.0) if job else task.release
-        arrives = max(max(ready, offer.earliest) + offer.transit, due.early_before)
+        arrives = (
+            min(max(ready, offer.earliest, due.early_before - offer.transit), offer.latest) + offer.transit
+        )
         elsewhere = job is not None and job.site != offer.site
-        return max(0.0, arrives - due.deadline), elsewhere, offer.cost + due_cost(due, arrives)
+        missed = max(0.0, arrives - due.deadline)
+        return ready > offer.latest, missed, elsewhere, offer.cost + due_cost(due, arrives)
 
     def _can_ride(self, task: Task) -> bool:
         place, sites = self.places.get(task.id), {way.site for way in task.ways}

@@ -47,7 +47,7 @@ def send_otherwise(tables: Tables, state: State, cargo: Tokens) -> None:
             leave_out(tables, state, cargo[index : index + 1])
             continue
         way = tables.ways[job, rules.other_depot]
-        wanted = max(rules.opens, rules.early_before if rules.early_rate + rules.early_fee else -math.inf)
+        wanted = rules.early_before if rules.early_rate + rules.early_fee else -math.inf
         departs = min(max(finish, rules.other_earliest, wanted - rules.other_transit), rules.other_latest)
         state.tally[0].cost += rules.other_cost + (0.0 if way.movable else way.holding * (departs - finish))
         _deliver(tables, state, job, departs + rules.other_transit, OTHER)
