@@ -90,7 +90,7 @@ class _Evolution:
         return sum(self._sequence(line, self._jobs_on(line, assignment)).cost for line in self._lines)
 
     def plan(self, assignment: Assignment) -> Plan:
-        """The thesis allows no idle time. Work is moved late here, so that it is not put at a disadvantage."""
+        """The thesis allows no idle time. Its plan is given that advantage here: work is moved late."""
         jobs, operations = [], []
         for line in self._lines:
             order, free = self._sequence(line, self._jobs_on(line, assignment)).jobs, math.inf
@@ -162,9 +162,7 @@ class _Evolution:
             self._cut_offs[job](finish),
         )
         offers = []
-        for carrier, leg in (
-            (carrier, leg) for carrier in self._carriers for leg in carrier.legs if leg.origin == site
-        ):
+        for carrier, leg in ((c, leg) for c in self._carriers for leg in c.legs if leg.origin == site):
             wait = carrier.earliest - leg.lead - finish
             cost = (
                 holding * wait

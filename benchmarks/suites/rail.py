@@ -23,7 +23,7 @@ def run(cases: Path, public: Path, quick: bool) -> str:
     plan_scenario(case, Options(mode="central"))  # Loads the solvers, which is not planning time.
     scenarios = [case] if quick else [case, *(_drawn(case, orders) for orders in (10, 20, 40))]
     columns = ("Case", "Their algorithm", "Its seconds", "Ours in a tenth", "Seconds", "Matched or beaten")
-    return f"{_proof(case)}\n\nHigher scores are better.\n\n{table(columns, [_race(each) for each in scenarios])}"
+    return "\n\n".join([_proof(case), "Higher scores are better.", table(columns, map(_race, scenarios))])
 
 
 def _proof(case: Scenario) -> str:

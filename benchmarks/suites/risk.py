@@ -1,4 +1,4 @@
-"""Planning on the 0.95 quantile beside planning on means, as in Table 5.2 of Sun's thesis; and sampling speed."""
+"""Planning on a quantile against planning on means (Table 5.2 of Sun's thesis), and sampling speed."""
 
 import statistics
 from pathlib import Path
