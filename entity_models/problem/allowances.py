@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ..domain.distributions import Distribution, parse_distribution
 from ..domain.scenario import Scenario
+from ..domain.transport import Courier, Tour
 from .model import Allowance, Due
 from .risk_costs import Target, expected_cost, quantile_cost
 from .services import Connection
@@ -58,8 +59,9 @@ class Allowances:
 
     def __init__(self, scenario: Scenario, connections: Mapping[str, list[Connection]]) -> None:
         self._offers: dict[_Lane, list[_Offer]] = defaultdict(list)
-        named = [(row.tour, row) for row in scenario.tours], [(row.courier, row) for row in scenario.couriers]
-        for name, row in (*named[0], *named[1]):
+        named: list[tuple[str, Tour | Courier]] = [(row.tour, row) for row in scenario.tours]
+        named += [(row.courier, row) for row in scenario.couriers]
+        for name, row in named:
             if row.lead_time is not None:
                 self._offers[row.origin, row.to].append(_Offer(name, parse_distribution(row.lead_time)))
         for name, usable in connections.items():

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ..domain.distributions import Distribution
 
 _TOLERANCE = 1e-9
+_CHANCE_TOLERANCE = 1e-8
 
 
 class Target(NamedTuple):
@@ -22,12 +23,18 @@ class Target(NamedTuple):
     late_fee: float = 0.0
 
     def shifted(self, by: float) -> "Target":
-        return self._replace(early_before=self.early_before + by, due=self.due + by)
+        return Target(self.early_before + by, self.due + by, *self[2:])
+
+    def early_cost(self, transit: float) -> float:
+        early = self.early_before - transit
+        return self.early_rate * early + self.early_fee if early > _TOLERANCE else 0.0
+
+    def late_cost(self, transit: float) -> float:
+        late = transit - self.due
+        return self.late_rate * late + self.late_fee if late > _TOLERANCE else 0.0
 
     def cost(self, transit: float) -> float:
-        early, late = self.early_before - transit, transit - self.due
-        early_cost = self.early_rate * early + self.early_fee if early > _TOLERANCE else 0.0
-        return early_cost + (self.late_rate * late + self.late_fee if late > _TOLERANCE else 0.0)
+        return self.early_cost(transit) + self.late_cost(transit)
 
 
 def expected_cost(transit: Distribution, target: Target) -> float:
@@ -54,13 +61,16 @@ def quantile_cost(transit: Distribution, target: Target, beta: float) -> float:
 
     Found by bisection, which also finds the steps that fees and observed values put into the chance.
     """
-    if chance_within(transit, target, 0.0) >= beta - _TOLERANCE:
-        return 0.0
-    tail = (1 - beta) / 2
-    low, high = 0.0, max(target.cost(transit.quantile(tail)), target.cost(transit.quantile(1 - tail)))
-    for _ in range(40):
+    enough, tail = beta - _CHANCE_TOLERANCE, 1 - beta
+    # Most departures are so early or so late that only one side of the window counts.
+    only_late = target.late_cost(transit.quantile(beta))
+    low = max(only_late, target.early_cost(transit.quantile(tail + _CHANCE_TOLERANCE / 2)))
+    if chance_within(transit, target, low) >= enough:
+        return low
+    high = max(target.cost(transit.quantile(tail / 2)), target.cost(transit.quantile(1 - tail / 2)))
+    while high - low > _TOLERANCE * max(1.0, high):
         middle = (low + high) / 2
-        if chance_within(transit, target, middle) >= beta - _TOLERANCE:
+        if chance_within(transit, target, middle) >= enough:
             high = middle
         else:
             low = middle

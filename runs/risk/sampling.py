@@ -84,7 +84,8 @@ class Hours:
             return start + work
         start = self._opened(start)
         done = start - self._closed[np.searchsorted(self._begins, start, side="right")] + work
-        return done + self._closed[np.searchsorted(self._worked, done - SLACK)]
+        paused: Samples = self._closed[np.searchsorted(self._worked, done - SLACK)]
+        return done + paused
 
     def run(self, ready: Samples, work: float, setup: float = 0.0) -> Samples:
         """When an operation ends. One that would meet a stop waits for its end, and is set up after it."""
@@ -99,4 +100,5 @@ class Hours:
     def _opened(self, time: Samples) -> Samples:
         if not len(self._begins):
             return time
-        return np.maximum(time, self._ends[np.searchsorted(self._begins, time + SLACK, side="right")])
+        reopens: Samples = self._ends[np.searchsorted(self._begins, time + SLACK, side="right")]
+        return np.maximum(time, reopens)
