@@ -67,10 +67,10 @@ class Perturbation(Row):
     between: DistributionText = Field(description="The time from one event to the next.")
     duration: DistributionText | None = Field(
         default=None,
-        description="How long each lasts, how far a due date moves, or a new order's time until due.",
+        description="Its length, how far a due date moves either way, or a new order's time to due.",
     )
     start: Moment = Field(default=0, description="When the process begins.")
-    end: Moment | None = Field(default=None, description="When it ends.")
+    end: Moment | None = Field(default=None, description="When it ends. Blank: at the last due date.")
     site: Name | None = Field(default=None, description="Blank: any site.")
     machine: Name | None = Field(default=None, description="Blank: any machine.")
     transport: Name | None = Field(default=None, description="Blank: any transport.")

@@ -51,7 +51,7 @@ class Component(Row):
 
 
 class Operation(Row):
-    """One row for each machine that can do a stage of a product."""
+    """The machines that can do each stage of a product."""
 
     site: Name = Field(description="Where the machine stands.")
     product: Name = Field(description="What is made.")
@@ -107,7 +107,7 @@ class Holding(Row):
 
 
 class Feeder(Row):
-    """A furnace or tank whose lines must all run its current family. One row for each line."""
+    """A furnace or tank whose lines must all run its current family."""
 
     site: Name = Field(description="Where it stands.")
     feeder: Name = Field(description="Its name, which setups may give as their machine.")

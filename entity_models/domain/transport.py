@@ -61,7 +61,7 @@ class Service(Row):
 
 
 class Courier(Row):
-    """A carrier that takes any job alone, at any time. One row for each of its lanes."""
+    """A carrier that takes any job alone, at any time."""
 
     courier: Name = Field(description="Its name.")
     origin: Name = Field(description="The site that it leaves.")

@@ -87,7 +87,8 @@ class Document:
 
     def raise_faults(self) -> None:
         if self.faults:
-            raise InputError(sorted(dict.fromkeys(self.faults), key=lambda fault: fault.location.position))
+            in_order = sorted(dict.fromkeys(self.faults), key=lambda fault: fault.location.position)
+            raise InputError(in_order)
 
 
 def check_row_count(rows: int, location: Location) -> None:

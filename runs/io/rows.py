@@ -72,7 +72,7 @@ def _scenario_settings(spelling: Spelling, document: Document) -> Settings:
     """Reads twice, since the settings that are times depend on those that say how time is counted."""
     cells = document.settings.cells
     _check_timezone(document)
-    basis = {name: cells[name] for name in ("time_unit", "timezone", "start") if name in cells}
+    basis = {name: cell for name, cell in cells.items() if name in ("time_unit", "timezone", "start")}
     raw = RawRow(document.settings.location, basis, document.settings.elsewhere)
     values = _read_cells(raw, columns_of(Settings), spelling.reader(SETTINGS, Settings()), document)
     if "start" in basis:

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from .clock import show_date
 
@@ -81,7 +81,7 @@ def _fill(worksheet: "Worksheet", sheet: Sheet) -> None:
     for row_number, row in enumerate([sheet.columns, *sheet.rows], start=1):
         for column_number, value in enumerate(row, start=1):
             if value is not None:
-                _set(worksheet.cell(row_number, column_number), value)
+                _set(cast("Cell", worksheet.cell(row_number, column_number)), value)
     for number in range(1, len(sheet.columns) + 1):
         _dress_column(worksheet, sheet, number)
     worksheet.freeze_panes = "A2"

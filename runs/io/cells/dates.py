@@ -25,6 +25,7 @@ _DATE = re.compile(
     re.ASCII,
 )
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)t(\d\d)(\d\d)(\d\d)?(z?)")
+_DOTTED = re.compile(r"\d\. ?\d+\. ?\d")
 _LONGEST = 100
 _SHEET_DAY_ZERO = datetime(1899, 12, 30)
 _SHEET_DAYS = range(20_000, 80_000)
@@ -60,6 +61,12 @@ def read_date(value: object, order: DateOrder | None) -> datetime:
         raise ValueError(f"{quoted(value)} is not a date. Write it like 2026-03-02 14:00.")
     if order in meanings:
         return meanings[order]
+    dotted = meanings.get("dmy") if _DOTTED.search(str(value)) else None
+    if order == "mdy" and dotted and dotted.month != dotted.day <= 12:
+        raise ValueError(
+            f"{quoted(value)} has dots, as when the day comes first, but date_order is mdy. "
+            "Write it like 2026-03-02."
+        )
     if len(set(meanings.values())) > 1:
         choices = " or ".join(f"{day.day} {day:%B %Y} ({key})" for key, day in meanings.items())
         raise ValueError(f"{quoted(value)} may be {choices}. Say which in the setting date_order.")

@@ -2,7 +2,6 @@
 
 import math
 import re
-import unicodedata
 from decimal import Decimal
 from numbers import Real
 from typing import Literal
@@ -12,7 +11,7 @@ from ...errors import quoted
 Mark = Literal["point", "comma"]
 
 _PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
-_CURRENCY = r"(?:[$€£¥₹]|EUR|USD|GBP|CHF)"
+_CURRENCY = r"(?:[$€£¥₹\uffe5]|EUR|USD|GBP|CHF)"
 _DRESSED = re.compile(rf"(?P<sign>[+-]?) ?{_CURRENCY}? ?(?P<digits>.*?) ?(?:{_CURRENCY}|(?P<percent>%))?")
 _GROUPED = r"(?:\d*|[1-9]\d{{0,2}}(?:[{0} '_]\d{{3}})+|[1-9]\d?(?:[{0}]\d\d)+[{0}]\d{{3}})"
 _SPELLINGS: dict[Mark, re.Pattern[str]] = {
@@ -23,14 +22,15 @@ _TO_PLAIN: dict[Mark, dict[int, int | None]] = {
     "point": str.maketrans("", "", ", '_"),
     "comma": str.maketrans(",", ".", ". '_"),
 }
-_LOOKALIKES = str.maketrans("\u2212\u2013\u2019", "--'")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_LOOKALIKES = str.maketrans("\u2212\u2013\u2019", "--'") | _FULL_WIDTH
 _LONGEST = 100
 
 
 def tidy(text: str) -> str:
     """Replaces the spaces, digits and signs of word processors and other scripts with plain ones."""
     if not text.isascii():
-        text = unicodedata.normalize("NFKC", text).translate(_LOOKALIKES)
+        text = text.translate(_LOOKALIKES)
     return " ".join(text.split())
 
 

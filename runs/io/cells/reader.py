@@ -127,6 +127,10 @@ class CellReader:
     def _distribution(self, value: object) -> str:
         """The text as written, but with every number in the scenario's unit and with a decimal point."""
         call = _CALL.fullmatch(read_name(value)) if isinstance(value, str) else None
+        if call and ";" not in call[2] and ", " in call[2] and re.search(r"\d,\d", call[2]):
+            raise ValueError(
+                f"{quoted(value)} may have decimal commas. Separate its numbers with semicolons."
+            )
         if call:
             separator = ";" if ";" in call[2] else ","
             numbers = [self._plain_length(part.strip(), separator) for part in call[2].split(separator)]

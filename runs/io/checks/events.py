@@ -4,7 +4,9 @@ from collections.abc import Collection, Iterable
 
 from ....entity_models.domain.distributions import parse_distribution
 from ....entity_models.domain.events import Event, Perturbation
+from ....entity_models.domain.transport import Courier, Service, Tour
 from ...errors import quoted
+from .. import limits
 from ..tables import columns_of
 from .inspection import Inspection
 from .working_time import check_in_order
@@ -28,7 +30,7 @@ PERTURBATION_COLUMNS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "delay": (("duration",), ("transport",)),
     "cancellation": ((), ("transport",)),
     "road_closed": (("duration",), ("from", "to")),
-    "due_change": (("duration",), ("order", "factor")),
+    "due_change": (("duration",), ("order",)),
     "order_cancelled": ((), ("order",)),
     "new_order": ((), ("order", "duration")),
 }
@@ -41,6 +43,8 @@ def check_events(inspection: Inspection, events: Iterable[Event]) -> None:
         targets.check(event)
         if event.site and inspection.site_exists(event, "site", event.site) and event.machine:
             inspection.machine_exists(event, event.site, event.machine)
+        if event.event == "transit" and event.transport:
+            _check_is_uncertain(inspection, event, event.transport)
         if event.entity:
             targets.check_entity(event, event.entity)
 
@@ -53,9 +57,29 @@ def check_perturbations(inspection: Inspection) -> None:
         targets.check(process)
     for process in inspection.intact(inspection.scenario.perturbations):
         check_in_order(inspection, process, "start", "end")
-        if parse_distribution(process.between).mean <= 0:
-            message = f"{quoted(process.between)} leaves no time between events. Give a mean above 0."
-            inspection.fault(process, "between", message)
+        _check_draws(inspection, process)
+
+
+def _check_draws(inspection: Inspection, process: Perturbation) -> None:
+    scenario, mean = inspection.scenario, parse_distribution(process.between).mean
+    end = max((order.due for order in scenario.orders), default=0.0) if process.end is None else process.end
+    if mean <= 0:
+        message = "leaves no time between events. Give a mean above 0."
+    elif (end - process.start) * scenario.intensity > limits.DRAWS * mean:
+        message = f"would draw more than {limits.DRAWS:,} events. Give a longer time, or an earlier end."
+    else:
+        return
+    inspection.fault(process, "between", f"{quoted(process.between)} {message}")
+
+
+def _check_is_uncertain(inspection: Inspection, event: Event, name: str) -> None:
+    scenario = inspection.scenario
+    rows: list[Tour | Courier | Service] = [row for row in scenario.tours if row.tour == name]
+    rows += [row for row in scenario.couriers if row.courier == name]
+    rows += inspection.timetable.run(name)
+    if (rows or name in inspection.transports) and all(row.lead_time is None for row in rows):
+        message = f"{quoted(name)} has no lead_time, so there is no draw to replace. Use a delay."
+        inspection.fault(event, "transport", message)
 
 
 def _check_columns(

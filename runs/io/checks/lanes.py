@@ -35,7 +35,7 @@ class _Lanes:
         self._sites: dict[str, Sequence[str]] = {}
 
     def check(self) -> None:
-        for job in reversed(self._jobs.values()):
+        for job in reversed(list(self._jobs.values())):
             self._sites[job.id] = self._possible_sites(job)
         for job in self._jobs.values():
             if job.order and self._sites[job.id] and not self._can_reach(job, job.order.customer):

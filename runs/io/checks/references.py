@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from ....entity_models.domain.columns import Row
+from ....entity_models.domain.production import Holding, Stock
 from ...errors import quoted
 from ..tables import ROW_TYPES, columns_of
 from .inspection import MAKING_TABLES, Inspection, near_miss
@@ -109,7 +110,8 @@ def _check_products_and_families(inspection: Inspection) -> None:
     family_of |= {row.component: row.component for row in scenario.components}
     family_of |= {row.product: row.product for row in scenario.orders}
     family_of |= {row.product: row.family or row.product for row in scenario.products}
-    for held in (*scenario.holding, *scenario.stock):
+    kept: list[Holding | Stock] = [*scenario.holding, *scenario.stock]
+    for held in kept:
         if held.product and held.product not in family_of:
             remedy = inspection.suggestion(held.product, family_of, "Add it to products, or remove the row.")
             inspection.fault(held, "product", f"there is no product {quoted(held.product)}. {remedy}")

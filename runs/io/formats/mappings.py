@@ -44,7 +44,7 @@ def _read_setting(name: str, value: object, place: Location, document: Document)
         meant = closest(str(name), choices) or closest(str(name), known, _NEAR_MISS)
         remedy = suggestion(str(name), [meant] if meant else choices)
         document.fault(place, f"there is no {what} {quoted(name)}. {remedy}")
-        if meant in ROW_TYPES:
+        if meant and meant in ROW_TYPES:
             document.unread.add(meant)
     elif not _is_blank(value):
         document.add_setting(name, value, place)
