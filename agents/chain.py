@@ -3,7 +3,6 @@
 from ..entity_models.domain.jobs import explode
 from ..entity_models.domain.scenario import Scenario
 from ..entity_models.domain.situation import Situation
-from .central import plan_centrally
 from .options import Options
 from .outcome import Outcome
 from .planning import OnProgress
@@ -14,5 +13,11 @@ _FRESH = Situation()
 def coordinate(
     scenario: Scenario, options: Options, situation: Situation = _FRESH, on_progress: OnProgress | None = None
 ) -> Outcome:
-    """Plan what remains. `scenario` holds the orders known by now, and `situation.events` the known events."""
-    return plan_centrally(scenario, explode(scenario), options, situation)
+    """Plan what remains. `scenario` has the orders known by now, and `situation` the known events."""
+    if options.mode == "central" or len(set(scenario.owners.values())) < 2:
+        from .central import plan_centrally
+
+        return plan_centrally(scenario, explode(scenario), options, situation)
+    from .round import hold_round  # Needs Mesa, which takes a second to import.
+
+    return hold_round(scenario, explode(scenario), options, situation, on_progress)

@@ -1,16 +1,23 @@
 """How a chain is to be coordinated."""
 
+import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal, get_args
 
 from ..entity_models.problem.solution import Planner, Solver
+
+if TYPE_CHECKING:
+    from ..protocols.table import NegotiationProtocol
 
 Mode = Literal["negotiated", "upstream", "central"]
 
 
 @dataclass(frozen=True, slots=True)
 class Options:
-    """`effort` scales the default amount of work where there is no `time_limit`."""
+    """`effort` scales the default amount of work where there is no `time_limit`.
+
+    A `planner` makes every plan in place of the built-in one. A `protocol` replaces the built-in waves.
+    """
 
     mode: Mode = "negotiated"
     solver: Solver = "auto"
@@ -19,3 +26,25 @@ class Options:
     effort: float = 1.0
     workers: int = 1
     planner: Planner | None = None
+    protocol: "NegotiationProtocol | None" = None
+
+    def __post_init__(self) -> None:
+        limit = self.time_limit
+        self._require("mode", self.mode in get_args(Mode), f"one of {', '.join(get_args(Mode))}")
+        self._require("solver", self.solver in get_args(Solver), f"one of {', '.join(get_args(Solver))}")
+        self._require("time_limit", limit is None or (_is_amount(limit) and limit > 0), "seconds above 0")
+        self._require("seed", isinstance(self.seed, int), "a whole number")
+        self._require("effort", _is_amount(self.effort), "a number from 0 up")
+        self._require(
+            "workers", isinstance(self.workers, int) and self.workers > 0, "a whole number from 1 up"
+        )
+        self._require("planner", self.planner is None or callable(self.planner), "a function")
+        self._require("protocol", self.protocol is None or callable(self.protocol), "a generator function")
+
+    def _require(self, name: str, holds: bool, remedy: str) -> None:
+        if not holds:
+            raise ValueError(f"{name} is {getattr(self, name)!r}. Give {remedy}.")
+
+
+def _is_amount(value: object) -> bool:
+    return isinstance(value, int | float) and 0 <= value < math.inf

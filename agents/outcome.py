@@ -7,6 +7,10 @@ from ..entity_models.domain.plan import Agreement, Plan
 from ..protocols.transcript import Letter
 
 
+class NoAgreementError(ValueError):
+    """The entities found no dates at all for their new orders. The message has the cause and the remedy."""
+
+
 @dataclass(frozen=True, slots=True)
 class Wave:
     """The chain's cost under the best agreement after a wave. Wave 0 is the fall-back."""

@@ -15,7 +15,9 @@ def chosen_planner(options: Options) -> Planner:
     if options.planner is not None:
         return options.planner
     from ..entity_models.planner import solve
+    from ..entity_models.search import warm_up
 
+    warm_up()
     return solve
 
 

@@ -1,0 +1,144 @@
+"""An entity's planning problem for one set of jobs, kept ready for many questions about dates."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+from ..entity_models.domain.plan import Plan, PlannedJob
+from ..entity_models.problem.model import Carrier, Due, Problem, Supply
+from ..entity_models.problem.score import TOLERANCE, way_of
+from ..entity_models.problem.solution import Score, Solution
+from .view import Loads
+
+if TYPE_CHECKING:
+    from ..entity_models.search import Search
+
+
+class Terms(NamedTuple):
+    """The dates and prices at the border: of each job that is sold, and of the parts bought for each job."""
+
+    dues: dict[str, Due]
+    supplies: dict[str, tuple[Supply, ...]]
+
+
+@dataclass(frozen=True, slots=True)
+class Schedule:
+    """A plan and its `own` score, which leaves out all that depends on the agreed dates.
+
+    `arrivals` are of the jobs sold, with their margins, and `needs` tell when each bought part is used.
+    `loads` and `room` are its cargo on each shared run, and what that leaves for others.
+    """
+
+    plan: Plan = field(default_factory=Plan)
+    own: Score = Score(0, 0, 0.0, 0.0)
+    arrivals: Mapping[str, float] = field(default_factory=dict)
+    needs: Mapping[str, float] = field(default_factory=dict)
+    loads: Loads = field(default_factory=dict)
+    room: Loads = field(default_factory=dict)
+
+    def at_border(self, terms: Terms) -> tuple[float, float]:
+        """The time by which it misses firm dates, and what it pays for dates, under these terms."""
+        missed = cost = 0.0
+        for job, arrival in self.arrivals.items():
+            due = terms.dues[job]
+            late = arrival - due.due
+            cost += late * (due.late_rate if late > 0 else -due.early_rate)
+            missed += arrival - due.deadline if arrival > due.deadline + TOLERANCE else 0.0
+        for supplies in terms.supplies.values():
+            for supply in supplies:
+                wait = self.needs.get(supply.job, supply.date) - supply.date
+                cost += wait * (supply.wait_price if wait > 0 else -supply.hurry_price)
+        return missed, cost
+
+    def score_under(self, terms: Terms) -> Score | None:
+        """None if it uses a part before these terms allow."""
+        supplies = (supply for listed in terms.supplies.values() for supply in listed)
+        if any(self.needs[supply.job] < supply.earliest - TOLERANCE for supply in supplies):
+            return None
+        missed, cost = self.at_border(terms)
+        return self.own._replace(missed=self.own.missed + missed, cost=self.own.cost + cost)
+
+
+class Desk:
+    """`taken` is what others hold of the `shared` runs. A run that others use is already paid for."""
+
+    def __init__(self, problem: Problem, bought: set[str], shared: set[str], taken: Loads) -> None:
+        self._capacities = {each.name: each.capacity for each in problem.carriers if each.name in shared}
+        carriers = tuple(
+            _after(each, taken[each.name]) if each.name in taken else each for each in problem.carriers
+        )
+        self.problem = replace(problem, carriers=carriers)
+        self._fixed_costs = {each.name: each.cost for each in carriers if each.name in shared}
+        self._arrived = {
+            task.id: kept
+            for task in problem.tasks.values()
+            if (kept := tuple(supply for supply in task.supplies if supply.job not in bought))
+        }
+
+    @cached_property
+    def search(self) -> "Search":
+        from ..entity_models.search import Search
+
+        return Search(self.problem)
+
+    def supplies(self, terms: Terms) -> dict[str, tuple[Supply, ...]]:
+        """Those of the terms, beside the parts that have already left their maker."""
+        if not self._arrived:
+            return terms.supplies
+        return {job: self._arrived.get(job, ()) + listed for job, listed in terms.supplies.items()}
+
+    def problem_under(self, terms: Terms) -> Problem:
+        tasks = dict(self.problem.tasks)
+        for job, due in terms.dues.items():
+            tasks[job] = replace(tasks[job], due=due)
+        for job, supplies in self.supplies(terms).items():
+            tasks[job] = replace(tasks[job], supplies=supplies)
+        return replace(self.problem, tasks=tasks)
+
+    def read(self, solution: Solution, terms: Terms) -> Schedule:
+        plan, score = solution.plan, solution.score
+        rows = {row.job: row for row in plan.jobs if row.arrives is not None}
+        margins = {job: self._margin(rows[job]) for job in terms.dues if "/" in job and job in rows}
+        loads = self._loads(plan)
+        schedule = Schedule(
+            plan=plan,
+            arrivals={job: (rows[job].arrives or 0.0) + margin for job, margin in margins.items()},
+            needs=self._needs(plan, rows, terms),
+            loads=loads,
+            room={run: self._capacities[run] - load for run, load in loads.items()},
+        )
+        missed, cost = schedule.at_border(terms)
+        # Goods that come at their mean time wait out their margin. The carrier accounts for its runs.
+        cost -= sum(margin * terms.dues[job].early_rate for job, margin in margins.items() if margin)
+        cost += sum(self._fixed_costs[run] for run in loads)
+        return replace(
+            schedule, own=score._replace(missed=max(0.0, score.missed - missed), cost=score.cost - cost)
+        )
+
+    def _margin(self, row: PlannedJob) -> float:
+        allowance = self.problem.tasks[row.job].allowances.get(row.via or "")
+        return allowance.margin if allowance else 0.0
+
+    def _needs(self, plan: Plan, rows: Mapping[str, PlannedJob], terms: Terms) -> dict[str, float]:
+        starts: dict[str, float] = {}
+        for operation in plan.operations if terms.supplies else ():
+            if operation.job not in starts or operation.start < starts[operation.job]:
+                starts[operation.job] = operation.start
+        for job in terms.supplies.keys() - starts.keys():
+            if job in rows and (way := way_of(self.problem.tasks[job], rows[job])):
+                starts[job] = (rows[job].finish or 0.0) - way.time
+        return {
+            each.job: starts[job] for job, parts in terms.supplies.items() if job in starts for each in parts
+        }
+
+    def _loads(self, plan: Plan) -> dict[str, float]:
+        loads: dict[str, float] = {}
+        for row in plan.jobs if self._capacities else ():
+            if row.via is not None and row.via in self._capacities:
+                loads[row.via] = loads.get(row.via, 0.0) + self.problem.tasks[row.job].load
+        return loads
+
+
+def _after(carrier: Carrier, taken: float) -> Carrier:
+    return replace(carrier, capacity=max(0.0, carrier.capacity - taken), cost=0.0)

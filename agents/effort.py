@@ -1,0 +1,22 @@
+"""How much work a round gets by default: in proportion to what is new in it."""
+
+from .sourcing import Sourcing
+
+# Counted work, of which 1 is about a second on one core.
+_SMALL_CHAIN_PER_JOB, _SMALL_CHAIN_MOST, _PER_JOB = 0.15, 2.5, 0.008
+_PER_NEW_JOB = 0.015
+_JOBS_THAT_AN_EVENT_TOUCHES = 10
+
+
+def round_work(sourcing: Sourcing) -> float:
+    situation, whole = sourcing.situation, first_round_work(len(sourcing.jobs))
+    if situation.standing is None:
+        return whole
+    new_jobs = sum(job.root not in sourcing.carried for job in sourcing.jobs.values())
+    events = sum(situation.since is None or event.at > situation.since for event in situation.events)
+    touched = min(len(sourcing.jobs), max(1, _JOBS_THAT_AN_EVENT_TOUCHES * events))
+    return min(whole, _PER_NEW_JOB * (new_jobs + touched))
+
+
+def first_round_work(jobs: int) -> float:
+    return min(_SMALL_CHAIN_PER_JOB * jobs, _SMALL_CHAIN_MOST) + _PER_JOB * jobs

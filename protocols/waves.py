@@ -1,0 +1,140 @@
+"""The built-in protocol: a large-neighbourhood search that is spread over the entities."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from random import Random
+
+import networkx as nx
+
+from .meeting import Meeting
+from .party import Stance
+from .table import Table
+
+P = dict(
+    T=0.1,
+    group=6,
+    plo=0.02,
+    phi=1.0,
+    grow=2.0,
+    loops=0,
+    push=0.35,
+    both=0.3,
+    back=3.0,
+    tidy=1,
+    heat=1.0,
+    pe=1.0,
+    wp=0.5,
+    rlo=0.1,
+    fh=1.0,
+    alljobs=0.3,
+    fr=1.0,
+)
+STATS = []
+
+
+@dataclass(frozen=True, slots=True)
+class Proposal:
+    meeting: Meeting
+    proposer: str
+    stance: Stance
+    answer: Stance
+    tolerance: float
+
+
+def waves(table: Table) -> Iterator[None]:
+    scale = 0.0
+    count = 0
+    while True:
+        temperature = P["T"] * scale * (1 - table.progress)
+        proposals = [_proposal(table, first, group, temperature) for first, group in _groups(table)]
+        for price in table.side_by_side(_haggle, proposals):
+            if 1e-6 < price < math.inf:
+                count += 1
+                scale += (price - scale) / min(count, 200)
+        yield
+        if table.excess > P["back"] * temperature * len(proposals) + 1e-6:
+            table.return_to_best()
+
+
+def _groups(table: Table) -> Iterator[tuple[str, frozenset[str]]]:
+    rng, graph = table.rng, table.graph
+    names = [name for name, role in graph.nodes(data="role") if role != "carrier"]
+    rng.shuffle(names)
+    seated: set[str] = set()
+    for first in names:
+        if first in seated:
+            continue
+        group = [first]
+        frontier = list(nx.all_neighbors(graph, first))
+        while frontier and len(group) < P["group"]:
+            name = frontier.pop(rng.randrange(len(frontier)))
+            if name not in seated and name not in group:
+                group.append(name)
+                frontier += nx.all_neighbors(graph, name)
+        members = table.with_carriers(group)
+        if seated.isdisjoint(members) and (len(group) > 1 or not graph.degree(first)):
+            seated |= members
+            yield first, members
+
+
+def _between(rng: Random, low: float, high: float) -> float:
+    return float(low * (high / low) ** rng.random())
+
+
+def _proposal(table: Table, first: str, group: frozenset[str], temperature: float) -> Proposal:
+    rng = table.rng
+    price = _between(rng, P["plo"], P["phi"])
+    sells = any(name in group for name in table.graph.succ[first])
+    buys = any(name in group for name in table.graph.pred[first])
+    draw = rng.random()
+    pushes = sells and (not buys or draw < P["push"] + P["both"])
+    pulls = buys and (not sells or draw > P["push"])
+    stance = Stance(
+        late_price=price if pushes else None,
+        hurry_price=price if pulls else None,
+        reach=_between(rng, P["rlo"], 1.0),
+        wait_price=1.0 if rng.random() > P["wp"] else rng.random(),
+        jobs=None if rng.random() < P["alljobs"] else rng.randint(1, 6),
+        heat=P["heat"],
+        effort=P["pe"],
+        reconsider=table.can_reconsider(first) and rng.random() < 0.3,
+    )
+    price = _between(rng, 0.1, 2.0)
+    answer = Stance(
+        late_price=price,
+        hurry_price=price * _between(rng, 0.1, 1.0),
+        reach=P["fr"] * _between(rng, P["rlo"], 1.0),
+        heat=P["fh"],
+    )
+    return Proposal(table.meet(group), first, stance, answer, -temperature * math.log(1 - rng.random()))
+
+
+def _haggle(proposal: Proposal) -> float:
+    meeting, answer = proposal.meeting, proposal.answer
+    w = sum(meeting._parties[n].work for n in meeting.members)
+    meeting.propose(proposal.proposer, proposal.stance)
+    for _ in range(P["loops"]):
+        meeting.send_requests(answer)
+        meeting.send_promises(answer)
+        answer = replace(
+            answer, late_price=answer.late_price * P["grow"], hurry_price=answer.hurry_price * P["grow"]
+        )
+    if proposal.stance.hurry_price is not None or proposal.stance.reconsider:
+        meeting.send_requests(answer)
+    meeting.send_promises(replace(answer, hurry_price=None))
+    if P["tidy"]:
+        meeting.send_requests(Stance(eager=True, heat=P["fh"], effort=P["tidy"]))
+    price = meeting.tally()
+    if price < proposal.tolerance:
+        meeting.commit()
+    STATS.append(
+        (
+            proposal.stance,
+            proposal.answer,
+            price,
+            proposal.tolerance,
+            sum(meeting._parties[n].work for n in meeting.members) - w,
+        )
+    )
+    return price
