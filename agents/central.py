@@ -25,7 +25,7 @@ _EVERYONE = "everyone"
 def plan_centrally(
     scenario: Scenario, jobs: Mapping[str, Job], options: Options, situation: Situation
 ) -> Outcome:
-    planner, began = chosen_planner(options), time.perf_counter()
+    planner, began = chosen_planner(scenario, options), time.perf_counter()
     work, later = options.effort, {}
     if situation.standing is not None or scenario.horizon is not None:
         sourcing = _as_one_entity(scenario, jobs, situation)

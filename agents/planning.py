@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from ..entity_models.domain.plan import Plan
+from ..entity_models.domain.scenario import Scenario
 from ..entity_models.problem.model import Problem
 from ..entity_models.problem.score import score
 from ..entity_models.problem.solution import Planner, Score
@@ -11,13 +12,18 @@ from .options import Options
 OnProgress = Callable[[float, float, str], None]
 
 
-def chosen_planner(options: Options) -> Planner:
+def chosen_planner(scenario: Scenario, options: Options) -> Planner:
+    """Its kernels are loaded here, before any clock starts."""
     if options.planner is not None:
         return options.planner
     from ..entity_models.planner import solve
     from ..entity_models.search import warm_up
 
     warm_up()
+    if scenario.fleets:
+        from ..entity_models.routing import load_kernel
+
+        load_kernel()
     return solve
 
 

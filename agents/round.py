@@ -59,7 +59,7 @@ def hold_round(
     situation: Situation,
     on_progress: OnProgress | None,
 ) -> Outcome:
-    with hire(options, len(jobs)) as (tools, crew):
+    with hire(scenario, options, len(jobs)) as (tools, crew):
         began = time.perf_counter()
         sourcing = Sourcing(scenario, jobs, situation)
         model = ChainModel(Network(sourcing), tools, options.seed, crew)

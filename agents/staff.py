@@ -7,6 +7,7 @@ from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 
 from ..entity_models.domain.plan import Plan
+from ..entity_models.domain.scenario import Scenario
 from ..entity_models.problem.model import Problem
 from ..entity_models.problem.solution import Effort, Planner, Solution
 from ..protocols.crew import Crew
@@ -19,9 +20,9 @@ _SHARE_OF_A_PASS = 0.02
 
 
 @contextmanager
-def hire(options: Options, jobs: int) -> Iterator[tuple[Tools, Crew]]:
+def hire(scenario: Scenario, options: Options, jobs: int) -> Iterator[tuple[Tools, Crew]]:
     """The search lets go of the interpreter, so threads do for it. Two MIPs cannot share a process."""
-    planner, searches = chosen_planner(options), options.planner is None and options.solver != "mip"
+    planner, searches = chosen_planner(scenario, options), options.planner is None and options.solver != "mip"
     seconds = options.time_limit and _SHARE_OF_A_PASS * options.time_limit / max(1, jobs)
     if options.workers == 1:
         yield Tools(planner, options.solver, searches, seconds), Crew()
