@@ -75,9 +75,10 @@ def _print_headline(ledger: Ledger) -> None:
 
 
 def _print_events(ledger: Ledger) -> None:
-    """Drawn transit times come last, since nearly every shipment has one."""
+    """Drawn transit times and new orders may be many, so they are the first to be cut off."""
     sheet = result_table(ledger, "events")
-    rows = sorted(sheet.rows, key=lambda row: row[1] == "transit")
+    routine = {"order_placed": 1, "transit": 2} if len(sheet.rows) > MOST_ROWS else {}
+    rows = sorted(sheet.rows, key=lambda row: routine.get(str(row[1]), 0))
     _print_sheet("What the events did", replace(sheet, rows=rows), ledger)
 
 

@@ -2,7 +2,6 @@
 
 import json
 import tempfile
-from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -66,7 +65,7 @@ def write_result(result: Result, folder: Path) -> None:
     write_whole(folder / RESULT_FILE, json_bytes(result_to_data(result)))
     for name in _OTHER_FILES:
         (folder / name).unlink(missing_ok=True)
-    write_whole(folder / "transcript.jsonl", "".join(_transcript_lines(result.transcript)).encode())
+    write_whole(folder / "transcript.jsonl", "".join(map(_transcript_line, result.transcript)).encode())
     ledger = Ledger(result)
     tables = {name: sheet for name, sheet in result_tables(ledger).items() if sheet.rows}
     for name, sheet in tables.items():
@@ -110,22 +109,16 @@ def read_json(source: Path) -> object:
         raise _fault(path, "this is not a result in JSON. Name a file that --json or --out wrote.") from None
 
 
-def _transcript_lines(letters: Iterable[Letter]) -> Iterator[str]:
+def _transcript_line(letter: Letter) -> str:
     from ...protocols.codec import MalformedMessageError, decode
 
-    for letter in letters:
-        try:
-            body = _plain(decode(letter.payload)[1].body)
-        except MalformedMessageError:
-            body = None
-        way = {
-            "sender": letter.sender,
-            "recipient": letter.recipient,
-            "kind": letter.kind,
-            "fate": letter.fate,
-        }
-        line = {"format": FORMAT, "at": letter.at, "wave": letter.wave, **way, "bytes": len(letter.payload)}
-        yield json.dumps(line | {"body": body}, ensure_ascii=False) + "\n"
+    try:
+        body = _plain(decode(letter.payload)[1].body)
+    except MalformedMessageError:
+        body = None
+    way = {"sender": letter.sender, "recipient": letter.recipient, "kind": letter.kind, "fate": letter.fate}
+    line = {"format": FORMAT, "at": letter.at, "wave": letter.wave, **way, "bytes": len(letter.payload)}
+    return json.dumps(line | {"body": body}, ensure_ascii=False) + "\n"
 
 
 def _plain(value: Any) -> object:

@@ -1,16 +1,15 @@
 """A result as flat tables, for CSV files, the workbook, DataFrames, the terminal and the report."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import astuple, dataclass, replace
 
-from ...entity_models.domain.events import Event
 from ...entity_models.domain.scenario import Settings
 from .clock import date_of, show_time
 from .results_ledger import Ledger
+from .results_news import News, news_of
 from .spreadsheets import Sheet
-from .writing import row_to_data
 
-Rows = Iterator[Sequence[object]]
+Rows = Iterable[Sequence[object]]
 MOMENTS = frozenset({"arrives", "at", "date", "departs", "due", "finish", "returns", "start"})
 
 
@@ -40,22 +39,6 @@ def readable(sheet: Sheet, settings: Settings) -> Sheet:
     kept = [n for n in range(len(sheet.columns)) if any(row[n] not in (None, "") for row in sheet.rows)]
     headings = [sheet.columns[n].replace("_", " ").capitalize() for n in kept]
     return Sheet(headings, [[row[n] for n in kept] for row in sheet.rows])
-
-
-def event_details(event: Event, settings: Settings) -> str:
-    """What an event hit and how hard, such as `site Kassel, machine welder, duration 3`."""
-    cells = row_to_data(event)
-    return ", ".join(
-        f"{column} {_detail(column, value, settings)}"
-        for column, value in cells.items()
-        if column not in ("at", "event", "not_before")
-    )
-
-
-def _detail(column: str, value: object, settings: Settings) -> str:
-    if not isinstance(value, int | float):
-        return str(value)
-    return show_time(value, settings) if column in MOMENTS else f"{round(value, 3):.12g}"
 
 
 def _with_moments(sheet: Sheet, settings: Settings, show: Callable[[float, Settings], object]) -> Sheet:
@@ -115,11 +98,6 @@ def _agreed_dates(ledger: Ledger) -> Rows:
         yield *_goods(ledger, row.job), row.supplier, row.buyer, row.site, row.date, ledger.arrival(row.job)
 
 
-def _events(ledger: Ledger) -> Rows:
-    for row in ledger.events:
-        yield row.event.at, row.event.event, event_details(row.event, ledger.scenario), row.effect
-
-
 def _rounds(ledger: Ledger) -> Rows:
     for number, row in enumerate(ledger.result.rounds or (), start=1):
         if ledger.entity is None:
@@ -156,7 +134,7 @@ TABLES = {
     "agreed_dates": _Table(f"{_GOODS} supplier buyer site date arrives", _agreed_dates),
     "jobs": _Table(f"{_GOODS} site outsourced finish via to departs arrives", _jobs),
     "rail": _Table("order service pcct pcwt pdct pdwt on_time score", _rail),
-    "events": _Table("at event details effect", _events),
+    "events": _Table(" ".join(News._fields), news_of),
     "rounds": _Table("round at replanned cost fallback_cost waves messages date_changes seconds", _rounds),
     "waves": _Table("wave cost messages", _waves),
 }

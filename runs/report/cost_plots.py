@@ -8,6 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ...agents.outcome import Wave
 from ..io.results_ledger import Ledger
+from ..io.results_news import news_of
 from .style import ACCENT, BAD, GOOD, MUTED, WARN, new_axes, plot_style, short
 from .time_axis import label_time_axis
 from .words import money
@@ -63,7 +64,7 @@ def round_figure(ledger: Ledger) -> Figure | None:
     fallbacks = {row.at: row.fallback_cost for row in rounds if row.fallback_cost is not None}
     if fallbacks:
         axes.plot(list(fallbacks), list(fallbacks.values()), "x", color=WARN, label="fall-back")
-    events = [row.event.at for row in ledger.events if row.event.event != "transit"]
+    events = [news.at for news in news_of(ledger) if news.event != "transit"]
     if events:
         foot = axes.get_xaxis_transform()
         axes.plot(events, [0.03] * len(events), "^", color=BAD, ms=5, transform=foot, label="event")

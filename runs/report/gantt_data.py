@@ -6,7 +6,7 @@ from datetime import UTC
 
 from ...entity_models.domain.scenario import SECONDS_PER_UNIT, Settings, natural_key
 from ..io.results_ledger import Ledger
-from ..io.results_tables import event_details
+from ..io.results_news import news_of
 from ..result import Round
 from .gantt import Bar, bars_of, ordered_rows, stops_of
 from .style import PALETTE
@@ -85,18 +85,11 @@ def _orders(ledger: Ledger, orders: Mapping[str, int], explanations: Mapping[str
 
 def _events(ledger: Ledger) -> list[dict[str, object]]:
     """A drawn transit time is left unmarked, since nearly every shipment has one."""
-    events = [
-        (
-            row.event.at,
-            f"{row.event.event}: {event_details(row.event, ledger.scenario)}. {row.effect}".strip(),
-        )
-        for row in ledger.events
-        if row.event.event != "transit"
+    return [
+        {"at": news.at, "text": f"{news.event}: {news.details}. {news.effect}".strip()}
+        for news in news_of(ledger)
+        if news.event != "transit"
     ]
-    if ledger.result.rounds is not None:
-        placed = [outcome.order for outcome in ledger.orders if outcome.order.placed > ledger.scenario.now]
-        events += [(order.placed, f"order {order.order} is placed.") for order in placed]
-    return [{"at": at, "text": text} for at, text in sorted(events)]
 
 
 def _clock(settings: Settings) -> dict[str, object]:
