@@ -19,9 +19,11 @@ function shape(parent, tag, attributes, text) {
   return parent.appendChild(element);
 }
 
+// Keeps the end, which is often a number that tells like names apart.
 function cut(text, length) {
   const letters = [...text];
-  return letters.length > length ? letters.slice(0, length - 1).join("") + "…" : text;
+  if (letters.length <= length) return text;
+  return `${letters.slice(0, length - 3).join("")}…${letters.slice(-2).join("")}`;
 }
 
 function xOf(time) {
@@ -45,14 +47,14 @@ function shownBars() {
 function layOut(shown) {
   const wanted = view.narrow && view.order !== null && new Set(shown.filter(isLit).map((bar) => bar.row));
   const places = new Map();
-  let [top, site, band] = [0, null, false];
+  let [top, site, band, second] = [0, null, false, false];
   data.rows.forEach((row, number) => {
     if (wanted && !wanted.has(number)) return;
     const first = row.site !== site;
     const lane = row.lanes > 2 ? 12 : LANE;
     [site, band] = [row.site, band !== first];
-    places.set(number, { row, top, first, band, lane, height: row.lanes * lane + 5 });
-    top += row.lanes * lane + 5;
+    places.set(number, { row, top, first, second: second && !first, band, lane, height: row.lanes * lane + 5 });
+    [top, second] = [top + row.lanes * lane + 5, first];
   });
   return { places, height: top };
 }
@@ -61,6 +63,9 @@ function drawRow(layer, place) {
   const y = place.top + 11;
   if (place.band) shape(layer, "rect", { class: "band", y: place.top, width: "100%", height: place.height });
   if (place.first) shape(layer, "text", { class: "site", x: 4, y }, cut(place.row.site, 13));
+  if (place.second && place.row.entity !== place.row.site) {
+    shape(layer, "text", { class: "entity", x: 4, y }, cut(place.row.entity, 15));
+  }
   shape(layer, "text", { class: `${place.row.kind}-name`, x: 98, y }, cut(place.row.name, 17));
 }
 
