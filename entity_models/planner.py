@@ -47,7 +47,7 @@ def solve(problem: Problem, effort: Effort, start: Plan | None = None) -> Soluti
 
 
 class _Planning:
-    """The steps that the policies are made of. Each keeps the best plan, and does nothing once it is proven."""
+    """The steps that policies are made of. Each keeps the best plan, and does nothing once it is proven."""
 
     best: Solution
 
@@ -90,7 +90,7 @@ class _Planning:
         return timed and Solution(timed, score(self.problem, timed))
 
     def bound(self) -> None:
-        if self.best.bound is None and self.left > 0:
+        if self.best.bound is None:
             self.best = with_quick_bound(self.problem, self.best, self._deadline)
 
     def whole(self, scope: Scope, share: float = 1.0) -> bool:

@@ -50,7 +50,7 @@ class _Room(NamedTuple):
 
 
 class Chooser:
-    """`keep` drops needless offers. The carriers named in `open_ended` may take longer than their legs say."""
+    """`keep` drops needless offers. Carriers named in `open_ended` may take longer than their legs say."""
 
     def __init__(
         self,

@@ -92,7 +92,7 @@ def feeders(model: Model) -> None:
 def _campaigns(model: Model, feeder: Machine, uses: list[Use]) -> None:
     arcs = chain(model, feeder, uses, list(permutations(uses, 2)))
     forbid_circles(model, uses, arcs)
-    free = max(feeder.free, model.problem.now)
+    free = feeder.free
     last = max(free, *(use.step.finish.high for use in uses))
     drained = {use: model.time(free, last) for use in uses}
     for use in uses:

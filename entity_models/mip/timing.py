@@ -214,7 +214,7 @@ class _Timing:
             family, free = work.family, on_clock.plus(work.slot.work)
 
     def _feeder(self, feeder: Machine, works: list[_Work]) -> None:
-        running, drained = feeder.family, fixed(max(feeder.free, self._problem.now))
+        running, drained = feeder.family, fixed(feeder.free)
         for family, group in groupby(works, lambda work: work.family):
             campaign = list(group)
             if family != running:
