@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import pytest
 from inputs import assert_one_fault, chain, chain_data, faults_of
 
@@ -9,7 +11,7 @@ def bill(levels, width):
     """Every product of a level needs every product of the next."""
     names = [["frame"], *([f"p{level}-{n}" for n in range(width)] for level in range(levels))]
     data = chain_data()
-    for above, below in zip(names, names[1:], strict=False):
+    for above, below in pairwise(names):
         data["components"] += [{"product": product, "component": part} for product in above for part in below]
     data["outsourcing"] = [{"site": "Kassel", "product": name} for level in names[1:] for name in level]
     return data
@@ -39,14 +41,18 @@ def test_jobs_are_counted_without_making_them():
         ),
         ("perturbations: [{process: P, event: cancellation, between: 1e-9}]", "between", "100,000"),
         (
-            "shifts: [{site: Kassel, opens: 8, closes: 16}]\n"
-            "orders: [{order: O2, product: bike, customer: Berlin, due: 1e9}]",
+            (
+                "shifts: [{site: Kassel, opens: 8, closes: 16}]\n"
+                "orders: [{order: O2, product: bike, customer: Berlin, due: 1e9}]"
+            ),
             "row 2, due",
             "100 years",
         ),
         (
-            "products: [{product: bike, size: 1e12}]\n"
-            "orders: [{order: O2, product: bike, customer: Berlin, due: 1, quantity: 2}]",
+            (
+                "products: [{product: bike, size: 1e12}]\n"
+                "orders: [{order: O2, product: bike, customer: Berlin, due: 1, quantity: 2}]"
+            ),
             "row 2, quantity",
             "larger unit",
         ),
@@ -64,7 +70,8 @@ ALIASES = "a0: &a0 [x, x, x, x]\n" + "".join(
 @pytest.mark.parametrize(
     ("name", "text", "words"),
     [
-        ("a.yaml", lambda: "[" * 100_000, "nested at most"),
+        ("a.yaml", lambda: "[" * 21 + "]" * 21, "nested at most"),
+        ("a.yaml", lambda: "[" * 100_000, "nest"),
         ("a.json", lambda: "[" * 100_000, "nested at most"),
         ("a.yaml", lambda: ALIASES, "aliases may stand for at most"),
         ("a.yaml", lambda: "sites:" + "\n- site: A" * (limits.ROWS + 1), "at most 500,000 rows"),

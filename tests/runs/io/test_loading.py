@@ -23,9 +23,10 @@ from chainpact.runs.io.tables import ROW_TYPES, columns_of, setting_columns
 
 CASES = sorted((Path(__file__).parents[2] / "cases").glob("*.yaml"))
 ODD_VALUES = [
-    None, "", 0, -1, 1e12, 1e-300, 10**400, float("nan"), True, [1], {"a": 1}, "x", "%", "--1", "1e999 h", "P",
-    "0001-01-01", "9999-12-31 24:00", "2026-01-01T00:00+99:00", "03/04/26", datetime.max, time(3), timedelta.max,
-    "normal(", "exponential(1e-300)", "S#2", "\ud800", "\u200b", "a" * 300, b"x",
+    None, "", 0, -1, 1e12, 1e-300, 10**400, float("nan"), True, [1], {"a": 1}, "x", "%", "--1",
+    "1e999 h", "P", "0001-01-01", "9999-12-31 24:00", "2026-01-01T00:00+99:00", "03/04/26",
+    datetime.max, time(3), timedelta.max, "normal(", "exponential(1e-300)", "S#2", "\ud800",
+    "\u200b", "a" * 300, b"x",
 ]  # fmt: skip
 
 

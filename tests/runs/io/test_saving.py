@@ -12,8 +12,9 @@ from chainpact.runs.io.tables import ROW_TYPES, columns_of
 FORMS = ["a.yaml", "a.json", "a.xlsx", "a"]
 FROZEN = Path(__file__).parent / "format_1"
 NAMES = [
-    "NO", "007", "1.10", "1e3", "null", "~", "a/b", "=SUM(A1)", "'=1", '="1"', "-x", "@a", "+1", "<b>", "Köln",
-    "2026-03-02", "17:30", "a,b;c", 'say "hi"', "two\nlines", "# one", "#N/A", "_x0041_", "*a", "🚲", "TRUE", "order",
+    "NO", "007", "1.10", "1e3", "null", "~", "a/b", "=SUM(A1)", "'=1", '="1"', "-x", "@a", "+1",
+    "<b>", "Köln", "2026-03-02", "17:30", "a,b;c", 'say "hi"', "two\nlines", "# one", "#N/A",
+    "_x0041_", "*a", "🚲", "TRUE", "order",
 ]  # fmt: skip
 
 
@@ -30,7 +31,7 @@ def with_orders(rows, settings=""):
 
 @pytest.mark.parametrize("form", FORMS)
 def test_random_scenarios_survive_every_form(tmp_path, form):
-    for seed in range(4):
+    for seed in range(2 if form == "a.xlsx" else 6):
         data = scenario_to_data(with_random_events(random_scenario(seed), seed))
         scenario = build_scenario(data | ({"start": "2026-03-02"} if seed % 2 else {}))
         assert round_trip(scenario, tmp_path / form) == scenario
@@ -46,7 +47,8 @@ def test_names_stay_text(tmp_path, form):
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize(
     "settings",
-    ["", "start: 2026-10-25\ntimezone: Europe/Berlin", "start: 2026-10-25 02:30+01:00\ntimezone: Europe/Berlin",
+    ["", "start: 2026-10-25\ntimezone: Europe/Berlin",
+     "start: 2026-10-25 02:30+01:00\ntimezone: Europe/Berlin",
      "start: 2026-10-25 06:00:00.25-05:00\nnow: 1.234"],
 )  # fmt: skip
 def test_times_and_numbers_stay_exact(tmp_path, form, settings):

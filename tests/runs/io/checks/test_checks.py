@@ -54,8 +54,10 @@ PLACES = "places: [{place: Dresden, x: 0, y: 0}, {place: Berlin, x: 3, y: 4}]"
             '"Hamburg"',
         ),
         (
-            f"timetable: [{{{TRAIN}, arrives: 6, cost: 1}}, "
-            "{service: S, from: Kassel, to: Leipzig, departs: 5, arrives: 7, cost: 2}]",
+            (
+                f"timetable: [{{{TRAIN}, arrives: 6, cost: 1}}, "
+                "{service: S, from: Kassel, to: Leipzig, departs: 5, arrives: 7, cost: 2}]"
+            ),
             "row 2, cost",
             "share its cost",
         ),
@@ -65,14 +67,16 @@ PLACES = "places: [{place: Dresden, x: 0, y: 0}, {place: Berlin, x: 3, y: 4}]"
         (f"orders: [{{{ORDER}, quantity: 0}}]", "row 2, quantity", "above 0"),
         (f"orders: [{{{ORDER}, late_fee: 1e15}}]", "row 2, late_fee", "too large"),
         (
-            f"orders: [{{{ORDER}, lot_size: 0.5}}, {{order: 'O2#1', product: bike, customer: Berlin, due: 1}}]",
+            f"orders: [{{{ORDER}, lot_size: 0.5}}, {{{ORDER.replace('O2', 'O2#1')}}}]",
             "row 3, order",
             'a lot of "O2"',
         ),
         ("products: [{product: bike, shelf_life: 0.5}]", "orders, row 1, customer", "shelf_life of 0.5"),
         (
-            "components: [{product: bike, component: bell, quantity: 2}]\n"
-            "stock: [{site: Dresden, product: bell, quantity: 1}]",
+            (
+                "components: [{product: bike, component: bell, quantity: 2}]\n"
+                "stock: [{site: Dresden, product: bell, quantity: 1}]"
+            ),
             "components, row 2, quantity",
             "stock runs out",
         ),
@@ -148,16 +152,20 @@ def test_a_lane_that_nothing_can_serve_is_named(replaced, place, words):
         ("stock: [{site: Dresden, product: frame, quantity: 1}]", "tours: []", "stock", 1),
         (f"fleets: [{{fleet: F, site: Dresden, max_route_time: 10}}]\n{PLACES}", "couriers: []", "fleets", 1),
         (
-            "timetable: [{service: S, from: Yard, to: Quay, departs: 1, arrives: 2, every: 4}]\n"
-            "roads: [{from: Kassel, to: Yard, time: 1}, {from: Dresden, to: Quay, time: 1}]\n"
-            "events: [{at: 1, event: cancellation, transport: 'S#3'}]",
+            (
+                "timetable: [{service: S, from: Yard, to: Quay, departs: 1, arrives: 2, every: 4}]\n"
+                "roads: [{from: Kassel, to: Yard, time: 1}, {from: Dresden, to: Quay, time: 1}]\n"
+                "events: [{at: 1, event: cancellation, transport: 'S#3'}]"
+            ),
             "tours: []",
             "timetable",
             1,
         ),
         (
-            "components: [{product: frame, component: tube}]\noutsourcing: [{site: Dresden, product: tube}]\n"
-            "couriers: [{courier: Van, from: Dresden, to: Kassel}]",
+            (
+                "components: [{product: frame, component: tube}]\noutsourcing: [{site: Dresden, product: tube}]\n"
+                "couriers: [{courier: Van, from: Dresden, to: Kassel}]"
+            ),
             "",
             "components",
             2,
@@ -168,7 +176,7 @@ def test_a_lane_that_nothing_can_serve_is_named(replaced, place, words):
         "idle site",
         "lots",
         "shelf life",
-        "one maker of two",
+        "two makers",
         "stock",
         "fleet",
         "terminals",

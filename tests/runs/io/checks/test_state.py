@@ -10,6 +10,7 @@ orders: [{order: O2, product: bike, customer: Berlin, due: 20}]
 """
 WELDED = "{job: O1/frame, start: 0}"
 BAKED = f"{WELDED}, {{job: O1/frame, machine: oven, start: 2}}"
+BAKED_LATER = "{job: O2/frame, start: 2}, {job: O2/frame, machine: kiln, start: 4}"
 SHIPPED = f"{BAKED}, {{job: O1/frame, via: T1, departs: 3}}"
 
 
@@ -48,8 +49,8 @@ def test_a_consistent_past_is_accepted():
         (f"{BAKED}, {{job: O1, start: 7}}", "row 3, job", 'not left "Kassel"'),
         (f"{SHIPPED}, {{job: O1, start: 6}}", "row 4, start", "arrives, at 7"),
         (
-            f"{SHIPPED}, {{job: O2/frame, start: 2}}, {{job: O2/frame, machine: kiln, start: 4, via: T1, departs: 5}}",
-            "row 5, departs",
+            f"{SHIPPED}, {BAKED_LATER}, {{job: O2/frame, via: T1, departs: 5}}",
+            "row 6, departs",
             "leaves once",
         ),
     ],
@@ -76,7 +77,10 @@ def test_a_past_that_cannot_be_is_named_by_row(rows, place, words):
             'already on "oven"',
         ),
         (
-            "sites: [{site: Ulm}]\noutsourcing: [{site: Ulm, product: frame}]\npins: [{job: O1/frame, site: Ulm}]",
+            (
+                "sites: [{site: Ulm}]\noutsourcing: [{site: Ulm, product: frame}]\n"
+                "pins: [{job: O1/frame, site: Ulm}]"
+            ),
             "row 1, site",
             "no transport can take",
         ),
