@@ -33,7 +33,7 @@ def print_summary(result: Result) -> None:
 def print_costs(cost: Mapping[str, float]) -> None:
     total = cost["total"]
     kinds = {kind: amount for kind, amount in cost.items() if kind != "total" and amount}
-    rows = [(kind, money(amount), percent(amount / total if total else 0)) for kind, amount in kinds.items()]
+    rows = [(kind, money(amount), f"{amount / total if total else 0:.1%}") for kind, amount in kinds.items()]
     print_table("Cost by kind", ("Kind", "Cost", "Share"), rows)
 
 

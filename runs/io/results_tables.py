@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import astuple, dataclass, replace
 
-from ...entity_models.domain.scenario import Settings
+from ...entity_models.domain.scenario import SECONDS_PER_UNIT, Settings
 from .clock import date_of, show_time
 from .results_ledger import Ledger
 from .results_news import News, news_of
@@ -35,10 +35,16 @@ def result_tables(ledger: Ledger, dates: bool = True) -> dict[str, Sheet]:
 
 def readable(sheet: Sheet, settings: Settings) -> Sheet:
     """With dates as text, headings as words, and no column that is empty throughout."""
-    sheet = sheet if settings.start is None else _with_moments(sheet, settings, show_time)
+    sheet = sheet if settings.start is None else _with_moments(sheet, settings, _show_roughly)
     kept = [n for n in range(len(sheet.columns)) if any(row[n] not in (None, "") for row in sheet.rows)]
     headings = [sheet.columns[n].replace("_", " ").capitalize() for n in kept]
     return Sheet(headings, [[row[n] for n in kept] for row in sheet.rows])
+
+
+def _show_roughly(time: float, settings: Settings) -> str:
+    """To the minute, unless the scenario counts in minutes or seconds."""
+    minutes = SECONDS_PER_UNIT[settings.time_unit] / 60
+    return show_time(round(time * minutes) / minutes if minutes > 1 else time, settings)
 
 
 def _with_moments(sheet: Sheet, settings: Settings, show: Callable[[float, Settings], object]) -> Sheet:

@@ -29,7 +29,10 @@ def gantt_data(ledger: Ledger, explanations: Mapping[str, str]) -> dict[str, obj
     return {
         "clock": _clock(ledger.scenario),
         "palette": PALETTE,
-        "rows": [{**row._asdict(), "entity": ledger.owners[row.site], "lanes": count} for row, count in lanes.items()],
+        "rows": [
+            {**row._asdict(), "entity": ledger.owners[row.site], "lanes": count}
+            for row, count in lanes.items()
+        ],
         "orders": _orders(ledger, orders, explanations),
         "jobs": [
             [job, orders[ledger.order_of(job)], jobs.get(ledger.jobs[job].parent or "")] for job in jobs

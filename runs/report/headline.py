@@ -39,11 +39,13 @@ def headline(ledger: Ledger) -> list[Tile]:
 
 
 def accounts_table(ledger: Ledger) -> Sheet:
-    """The entities, the dearest first."""
+    """The entities, the dearest first. Where nothing was agreed, only their costs say anything."""
     rows = [
         (row.entity, money(row.cost), money(row.compensation), money(row.gain), percent(row.dates_kept))
         for row in sorted(ledger.accounts, key=lambda account: -account.cost)
     ]
+    if not ledger.result.agreements and ledger.entity is None:
+        return Sheet(("entity", "cost"), [row[:2] for row in rows])
     return Sheet(("entity", "cost", "compensation", "gain", "dates_kept"), rows)
 
 

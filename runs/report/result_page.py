@@ -33,7 +33,6 @@ _CAPTIONS = {
     "routes": ("Routes", "Squares are sites. Lines join the stops of a trip."),
 }
 _LISTS = {
-    "events": "What the events did",
     "orders": "Orders",
     "agreed_dates": "Agreed dates",
     "transports": "Transports",
@@ -53,6 +52,7 @@ def result_page(ledger: Ledger) -> str:
     sections = [
         *_opening(ledger, figures["chain"], at_risk_table(ledger, explanations)),
         Section("Machines and transports", widget="gantt.html"),
+        _listing(ledger, "What the events did", result_table(ledger, "events")),
         *(Section(*_CAPTIONS[name], [figures[name]], wide=False) for name in _CAPTIONS if name in figures),
         _listing(ledger, "Entities", accounts_table(ledger), wide=False),
         *(_listing(ledger, title, result_table(ledger, name)) for name, title in _LISTS.items()),

@@ -1,5 +1,6 @@
 """Trips on a map."""
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -24,12 +25,15 @@ def route_figure(ledger: Ledger) -> Figure | None:
     ways = _ways(ledger)
     visited = {place for way in ways for place in way}
     points = {row.place: (row.x, row.y) for row in scenario.places}
-    if ledger.result.plan.routes and not visited <= points.keys():
+    sketched = bool(ledger.result.plan.routes) and not visited <= points.keys()
+    if sketched:
         points = _sketch(ledger)
     ways = {way: name for way, name in ways.items() if all(place in points for place in way)}
     if not ways:
         return None
     figure, axes = new_axes(5.9, 4.6)
+    if sketched:
+        axes.set_title("A sketch from the times by road", color=MUTED, size=8, weight="normal")
     if ledger.entity is None:
         roads = [(row.origin, row.to) for row in scenario.roads if row.origin in points and row.to in points]
         lines = [(points[origin], points[to]) for origin, to in roads]
@@ -51,11 +55,13 @@ def _ways(ledger: Ledger) -> dict[tuple[str, ...], str]:
     plan = ledger.result.plan
     homes = {row.fleet: row.site for row in ledger.scenario.fleets}
     ways: dict[tuple[str, ...], str] = {}
-    for route in plan.routes:
-        home = homes[route.fleet]
+    trips: Counter[str] = Counter()
+    for route in sorted(plan.routes, key=lambda route: route.departs):
+        home, vehicle = homes[route.fleet], f"{route.fleet} {route.vehicle}"
+        trips[vehicle] += 1
         if home in ledger.sites:
             way = (route.origin or home, *route.stops, route.returns_to or home)
-            ways.setdefault(way, f"{route.fleet} {route.vehicle}")
+            ways.setdefault(way, vehicle if trips[vehicle] == 1 else f"{vehicle}, trip {trips[vehicle]}")
     for trip in ledger.trips(plan):
         if trip.transport not in homes:
             ways.setdefault((trip.origin, *trip.stops), trip.transport)
