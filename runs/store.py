@@ -87,6 +87,7 @@ def options_to_data(options: Options) -> dict[str, object]:
         "effort": float(options.effort),
         "time_limit": None if options.time_limit is None else float(options.time_limit),
         "planner": name_of(options.planner),
+        "protocol": name_of(options.protocol),
     }
 
 

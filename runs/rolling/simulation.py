@@ -160,6 +160,7 @@ class Simulation:
             standing=None if self._planned_at is None else floor.standing,
             events=floor.known_events(),
             agreements=self._ledger.standing(floor),
+            since=self._planned_at,
         )
         options = replace(self._options, seed=self._options.seed + len(self._rounds))
         return coordinate(floor.scenario, options, situation)
