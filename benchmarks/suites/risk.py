@@ -41,17 +41,22 @@ def run(cases: Path, public: Path, quick: bool) -> str:
         [f"{multiple:.2f} Z", *(f"{safe[row]:.1f} / {plain[row]:.1f}" for safe, plain in chances)]
         for row, multiple in enumerate(BUDGET_MULTIPLES)
     ]
-    rows.append(
-        ["Most gained", *(f"{max(a - b for a, b in zip(*pair, strict=True)):.1f}" for pair in chances)]
-    )
+    rows.append(["Most gained", *map(_most_gained, chances)])
+    literal = ", ".join(_most_gained(_mean_chances(sailings, count // 2, slack=0)) for sailings in sizes)
     result = _plan(generate_liner(50, 60))
     risk, seconds = timed(lambda: assess_risk(result, 1_000_000))
     return (
         "The chance in percent of staying within a budget, planned on the 0.95 quantile / on the means. "
         f"Z is the cost planned on the means. Each of our columns is the mean of {count} instances.\n\n"
         f"{table(columns, rows)}\n\n"
+        "Our due dates add 12 days to the thesis's formula, for the wait for a line and the inland leg. "
+        f"Without them most orders are late on any sailing, and the most gained is {literal}.\n\n"
         f"{risk.samples:,} samples of a plan with {risk.uncertain_jobs} uncertain jobs take {seconds:.1f} s."
     )
+
+
+def _most_gained(chances: _Chances) -> str:
+    return f"{max(safe - plain for safe, plain in zip(*chances, strict=True)):.1f}"
 
 
 def _plan(scenario: Scenario) -> Result:
@@ -60,9 +65,11 @@ def _plan(scenario: Scenario) -> Result:
     return result
 
 
-def _mean_chances(sailings: int, count: int) -> _Chances:
+def _mean_chances(sailings: int, count: int, slack: float = 12.0) -> _Chances:
     """The instances take the thesis's five levels of uncertainty in turn."""
-    scenarios = (generate_liner(10, sailings, seed, variation=1 / (6 + seed % 5)) for seed in range(count))
+    scenarios = (
+        generate_liner(10, sailings, seed, variation=1 / (6 + seed % 5), slack=slack) for seed in range(count)
+    )
     safe, plain = zip(*map(_chances, scenarios), strict=True)
     return tuple(map(statistics.fmean, zip(*safe, strict=True))), tuple(
         map(statistics.fmean, zip(*plain, strict=True))

@@ -35,17 +35,23 @@ def generate_liner(
     seed: int = 1,
     *,
     variation: float = 0.125,
-    penalty: float = 0.45,
+    penalty: tuple[float, float] = (0.2, 1.0),
     cost_gap: float = 0.0,
+    slack: float = 12.0,
 ) -> Scenario:
     """Each factory has two lines and a road to each of two terminals.
 
-    A voyage's standard deviation is `variation` times its mean. A day late costs about `penalty` times
-    an order's value. The inland factory is cheaper by the share `cost_gap`.
+    A voyage's standard deviation is `variation` times its mean. A day late costs a share of an order's
+    value from the range `penalty`. The inland factory is cheaper by the share `cost_gap`. The thesis's due
+    dates allow for work and voyage only; `slack` adds days for the wait for a line and the inland leg.
     """
     require_at_least("orders", orders, 1)
     require_at_least("sailings", sailings, 1)
-    for name, share in (("variation", variation), ("penalty", penalty), ("cost_gap", cost_gap)):
+    for name, share in (
+        ("variation", variation),
+        ("cost_gap", cost_gap),
+        *(("penalty", end) for end in penalty),
+    ):
         if not 0 <= share <= 1:
             raise InputError(f"{name}: {quoted(share)} is not a share. Give a number from 0 to 1.")
     draw = random.Random(seed)
@@ -66,7 +72,7 @@ def generate_liner(
             Road(origin=site, to=terminal, time=days, unit_cost=0.05 * _MEAN_COST * days, one_way=True)
             for (site, terminal), days in _INLAND_DAYS.items()
         ),
-        orders=tuple(_order(index, demand, penalty, draw) for index, demand in enumerate(demands)),
+        orders=tuple(_order(index, demand, penalty, slack, draw) for index, demand in enumerate(demands)),
         timetable=_sailings(sailings, demands, variation, draw),
     )
 
@@ -91,7 +97,9 @@ def _operations(demand: _Demand, prices: dict[str, float]) -> list[Operation]:
     ]
 
 
-def _order(index: int, demand: _Demand, penalty: float, draw: random.Random) -> Order:
+def _order(
+    index: int, demand: _Demand, penalty: tuple[float, float], slack: float, draw: random.Random
+) -> Order:
     """The thesis's due dates are for ten orders. Each further ten are due when the lines have had time."""
     wave = index // _ORDERS_A_WAVE * _ORDERS_A_WAVE * _MEAN_WORK / (len(_CAPACITY) * len(_LINES))
     return Order(
@@ -99,9 +107,9 @@ def _order(index: int, demand: _Demand, penalty: float, draw: random.Random) -> 
         product=demand.product,
         quantity=demand.quantity,
         customer=_CUSTOMER,
-        due=round(wave + (_MEAN_WORK + _MEAN_VOYAGE) * draw.gauss(1, 0.1)),
+        due=round(slack + wave + (_MEAN_WORK + _MEAN_VOYAGE) * draw.gauss(1, 0.1)),
         early_cost=round(0.05 * demand.cost, 2),
-        late_cost=round(penalty * draw.uniform(0.9, 1.1) * demand.cost, 2),
+        late_cost=round(draw.uniform(*penalty) * demand.cost, 2),
     )
 
 

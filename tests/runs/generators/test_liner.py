@@ -16,7 +16,7 @@ def test_a_seed_gives_one_valid_scenario():
 
 
 def test_the_draws_follow_the_thesis():
-    scenario = generate_liner(200, 300, variation=0.1)
+    scenario = generate_liner(200, 300, variation=0.1, penalty=(0.4, 0.5))
     assert statistics.fmean(order.quantity for order in scenario.orders) == pytest.approx(75, abs=1.5)
     assert statistics.fmean(order.late_cost / order.early_cost for order in scenario.orders) == pytest.approx(
         9, abs=0.2
