@@ -83,6 +83,9 @@ def _scenario_settings(spelling: Spelling, document: Document) -> Settings:
 
 def _check_timezone(document: Document) -> None:
     cells = document.settings.cells
+    if zone := getattr(getattr(cells.get("start"), "tzinfo", None), "key", None):
+        # A file can hold the zone of `start` only as this setting.
+        cells.setdefault("timezone", zone)
     if "timezone" not in cells:
         return
     name = cells["timezone"] = str(cells["timezone"]).strip()

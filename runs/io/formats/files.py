@@ -71,7 +71,7 @@ class FileReader:
             paths = sorted(path for path in folder.iterdir() if path.suffix.lower() in suffixes)
         except OSError as error:
             raise _refusal(folder, f"{error.strerror}. Check the folder's permissions.") from None
-        files = {Location(str(path)): path.name.split(".")[0] for path in paths if path.name[0] not in ".~"}
+        files = {Location(str(path)): path.stem for path in paths if path.name[0] not in ".~"}
         for name, place in self._tables_among(files, folder):
             self._read_table_file(name, Path(place.file), "")
 

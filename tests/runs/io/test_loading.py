@@ -3,6 +3,7 @@ import pickle
 import random
 from datetime import datetime, time, timedelta
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import pandas as pd
 import pytest
@@ -43,6 +44,13 @@ def test_rows_may_be_dicts_row_objects_or_data_frames():
         index=pd.Index(["O1"], name="order"),
     )  # fmt: skip
     assert build_scenario(scenario_to_data(scenario) | {"orders": frame, "tours": scenario.tours}) == scenario
+
+
+def test_the_zone_of_start_is_kept_as_a_setting():
+    scenario = build_scenario(
+        chain_data() | {"start": datetime(2026, 3, 2, tzinfo=ZoneInfo("Europe/Berlin"))}
+    )
+    assert scenario_to_data(scenario)["timezone"] == "Europe/Berlin"
 
 
 def test_the_order_of_rows_and_tables_means_nothing():

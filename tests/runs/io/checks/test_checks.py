@@ -162,10 +162,7 @@ def test_a_lane_that_nothing_can_serve_is_named(replaced, place, words):
             1,
         ),
         (
-            (
-                "components: [{product: frame, component: tube}]\noutsourcing: [{site: Dresden, product: tube}]\n"
-                "couriers: [{courier: Van, from: Dresden, to: Kassel}]"
-            ),
+            ("couriers: [{courier: Van, from: Dresden, to: Kassel}]"),
             "",
             "components",
             2,

@@ -147,6 +147,11 @@ def test_a_yaml_table_may_point_to_a_file(load, folder):
     assert load_scenario(folder.parent / "a.yaml").orders == orders
 
 
+def test_a_copy_of_a_table_under_a_longer_name_is_not_read(load, warnings):
+    assert load(CLEAN, "orders.old").orders == chain().orders
+    assert_one_fault(warnings, "orders.old.csv", "ignored")
+
+
 def test_a_table_in_two_files_is_refused(folder):
     (folder / "Orders.tsv").write_text(CLEAN, encoding="utf-8")
     assert_one_fault(faults_of(load_scenario, folder), "orders.csv", "also given in")
