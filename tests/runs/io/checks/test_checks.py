@@ -162,7 +162,11 @@ def test_a_lane_that_nothing_can_serve_is_named(replaced, place, words):
             1,
         ),
         (
-            ("couriers: [{courier: Van, from: Dresden, to: Kassel}]"),
+            (
+                "components: [{product: frame, component: tube}]\n"
+                "outsourcing: [{site: Dresden, product: tube}]\n"
+                "couriers: [{courier: Van, from: Dresden, to: Kassel}]"
+            ),
             "",
             "components",
             2,
