@@ -95,18 +95,27 @@ class Audit:
             return [parent.site]
         return self.tables.makers[self.jobs[job.parent].product]
 
-    def stated_work(self, entry: Entry, stage: int | None) -> Progress | None:
-        """The `progress` row of an operation, or with no stage that of an outsourced job."""
-        first = self.tables.stages.get((entry.site, entry.job.product), [None])[0]
-        for row in self.facts.get(entry.id, ()):
-            stated = None if row.outsourced else first if row.stage is None else row.stage
-            if stated == stage and (row.start is not None or row.finish is not None):
-                return row
-        return None
+    def stated_work(self, entry: Entry, stage: int) -> Progress | None:
+        """The `progress` row of an operation. Rows that name no stage fill the open ones in order of time."""
+        rows = [
+            row for row in self.facts.get(entry.id, ()) if row.start is not None or row.finish is not None
+        ]
+        if not rows:
+            return None
+        stated = {row.stage: row for row in rows}
+        stages = self.tables.stages.get((entry.site, entry.job.product), [])
+        unnumbered = sorted((row for row in rows if row.stage is None), key=_begun)
+        stated |= zip((number for number in stages if number not in stated), unnumbered, strict=False)
+        return stated.get(stage)
+
+    def start_is_stated(self, entry: Entry) -> bool:
+        """Stock that went into a started job needs no row of its own."""
+        if entry.operations:
+            return self.stated_work(entry, entry.operations[0].stage) is not None
+        return entry.id in self.facts or (entry.job.stock_site is not None and entry.job.parent in self.facts)
 
     def stated_trip(self, entry: Entry) -> Progress | None:
-        rows = self.facts.get(entry.id, ())
-        return next((row for row in rows if row.departs is not None or row.arrives is not None), None)
+        return next((row for row in self.facts.get(entry.id, ()) if row.via is not None), None)
 
     def check_step(self, moment: float, what: str) -> None:
         step = self.scenario.time_step
@@ -150,6 +159,10 @@ class Audit:
             spoiled=tuple(self.spoiled),
             charges=tuple(self._charges),
         )
+
+
+def _begun(row: Progress) -> float:
+    return (row.finish or 0.0) if row.start is None else row.start
 
 
 def _total(charges: Sequence[Charge], extra: float = 0.0) -> float:

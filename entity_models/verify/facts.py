@@ -18,8 +18,8 @@ def _agrees(audit: Audit, entry: Entry, row: Progress) -> bool:
         return False
     if not (_is_start(row.departs, planned.departs) and _is_end(audit, row.arrives, planned.arrives)):
         return False
-    if row.outsourced:
-        return planned.outsourced and _is_end(audit, row.finish, planned.finish)
+    if row.outsourced or entry.job.stock_site:
+        return planned.outsourced == row.outsourced and _is_end(audit, row.finish, planned.finish)
     if row.start is None and row.finish is None:
         return True
     return any(
@@ -46,7 +46,7 @@ def check_now(audit: Audit) -> None:
     now = audit.scenario.now
     for entry in audit.entries.values():
         steps = [row.start for row in entry.operations if not audit.stated_work(entry, row.stage)]
-        if not entry.operations and entry.start is not None and entry.id not in audit.facts:
+        if not entry.operations and entry.start is not None and not audit.start_is_stated(entry):
             steps.append(entry.start)
         if entry.planned.via and entry.planned.departs is not None and not audit.stated_trip(entry):
             steps.append(entry.planned.departs)

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ..domain.jobs import Job
 from ..domain.plan import PlannedOperation
 from ..domain.production import Operation
 from .audit import Audit, Entry
@@ -70,6 +71,8 @@ class _Machine:
             audit.check_step(operation.start, f"{work} starts")
             self._check_start(before, work, setup.time if setup else 0.0)
             self._check_duration(work, row)
+        elif fact.finish is None and less(operation.finish, operation.start + _time_of(row, job)):
+            audit.reject("duration", f"{work} ends at {show(operation.finish)}, before its work can be done")
 
     def _check_start(self, before: Work | None, work: Work, setup: float) -> None:
         start = work.operation.start
@@ -90,7 +93,7 @@ class _Machine:
         start, finish = work.operation.start, work.operation.finish
         slowdowns = self.audit.tables.slowdowns(self.site, self.name, start)
         factor = math.prod(event.factor or 1 for event in slowdowns)
-        time = (row.time + row.unit_time * work.entry.job.quantity) * factor
+        time = _time_of(row, work.entry.job) * factor
         stop = self.downtime.overlap(start, finish)
         if stop and not self._pushed_into(stop[0], start):
             self.audit.reject(
@@ -109,6 +112,10 @@ class _Machine:
     def _pushed_into(self, stop: float, start: float) -> bool:
         """A breakdown can push started work into planned downtime, over which it then pauses."""
         return any(start < begin < stop for begin, _ in self.breakdowns)
+
+
+def _time_of(row: Operation, job: Job) -> float:
+    return row.time + row.unit_time * job.quantity
 
 
 def feeder_sequences(audit: Audit) -> dict[tuple[str, str], list[Work]]:

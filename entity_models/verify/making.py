@@ -65,7 +65,7 @@ def _check_stages(audit: Audit, entry: Entry) -> None:
 
 def _check_start(audit: Audit, entry: Entry, start: float) -> None:
     job = entry.job
-    if audit.stated_work(entry, entry.operations[0].stage if entry.operations else None):
+    if audit.start_is_stated(entry):
         return
     if less(start, job.release):
         audit.reject(

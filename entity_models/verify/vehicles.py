@@ -37,7 +37,10 @@ def delayed_arrival(
 
 
 def check_arrival(audit: Audit, shipment: Shipment, expected: float) -> None:
-    if differs(shipment.arrives, expected) and not audit.stated_trip(shipment.entry):
+    fact = audit.stated_trip(shipment.entry)
+    # The events of a run may lie before a stated departure, and then say nothing about its arrival.
+    given = fact is not None and (fact.arrives is not None or bool(audit.tables.events))
+    if differs(shipment.arrives, expected) and not given:
         audit.reject(
             "transit",
             f"{shipment.entry.id} leaves on {shipment.via} at {show(shipment.departs)}, "

@@ -1,6 +1,6 @@
 """The parts of an explanation, and its text."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -15,6 +15,7 @@ Kind = Literal[
     "rival",
     "departure",
     "plan",
+    "state",
     "outsourcing",
     "transport",
     "setup",
@@ -24,6 +25,7 @@ Kind = Literal[
     "unserved",
 ]
 NEGLIGIBLE = 1e-5
+_MOST_LISTED = 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,8 +49,8 @@ class Explanation:
     """Why an order is late or dear. `str()` gives it as text.
 
     `causes` follow the chain from the first part to the customer and add up to `lateness`; time to spare
-    counts as negative. `cost` is the order's share of each kind, and `extras` is the part of it that lies
-    above the cheapest way to make and carry it.
+    counts as negative. In a run, `slips` are the rounds in which it became later. `cost` is the order's share
+    of each kind, and `extras` is the part of it that lies above the cheapest way to make and carry it.
     """
 
     order: str
@@ -57,13 +59,17 @@ class Explanation:
     arrives: float | None
     lateness: float
     summary: str
+    main_cause: str | None
     causes: tuple[Cause, ...]
+    slips: tuple[Cause, ...]
     cost: Mapping[str, float]
     extras: tuple[Cause, ...]
 
     def __str__(self) -> str:
         kinds = ", ".join(f"{kind} {money(cost)}" for kind, cost in self.cost.items() if kind != "total")
         lines = [self.summary, *(_line(_signed(cause.amount), cause) for cause in self.causes), ""]
+        if self.slips:
+            lines += ["How it became late:", *(_line(_signed(slip.amount), slip) for slip in self.slips), ""]
         lines.append(f"It costs {money(self.cost['total'])}{f' ({kinds})' if kinds else ''}.")
         if self.extras:
             lines.append("Above the cheapest way to make and carry it:")
@@ -81,6 +87,11 @@ def _line(figure: str, cause: Cause) -> str:
 
 def span(time: float, scenario: Scenario) -> str:
     return f"{amount(time)} {scenario.time_unit}{'' if amount(time) == '1' else 's'}"
+
+
+def listed(names: Sequence[str]) -> str:
+    more = len(names) - _MOST_LISTED
+    return ", ".join(names[:_MOST_LISTED]) + (f" and {more} more" if more > 0 else "")
 
 
 def combined(causes: Iterable[Cause]) -> list[Cause]:

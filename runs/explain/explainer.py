@@ -12,6 +12,7 @@ from ..io.results_orders import OrderOutcome, order_outcomes
 from ..result import Result
 from .causes import Cause, Explanation, span
 from .dearness import Dearness
+from .history import History
 from .lateness import Lateness
 
 _ENDINGS = {
@@ -34,6 +35,7 @@ class Explainer:
         if violations := self._audit.verdict().violations:
             raise InputError(f"The result breaks a rule ({violations[0]}). Plan its scenario again.")
         self._lateness, self._dearness = Lateness(self._audit), Dearness(self._audit)
+        self._history = History(result, self._scenario)
 
     def explain(self, order: str) -> Explanation:
         if order not in self._outcomes:
@@ -41,6 +43,11 @@ class Explainer:
             raise InputError(f"The result has no order {quoted(order)}. {remedy}")
         outcome = self._outcomes[order]
         lots = list(lots_of(outcome.order))
+        causes, slips = (
+            self._why_late(outcome, lots) if outcome.status == "late" else (self._why_lost(lots), [])
+        )
+        telling = [slip for slip in slips if slip.kind == "event" and 2 * slip.amount >= outcome.lateness]
+        main = max(telling or causes, key=lambda cause: cause.amount, default=None)
         return Explanation(
             order=order,
             status=outcome.status,
@@ -48,7 +55,9 @@ class Explainer:
             arrives=outcome.arrives,
             lateness=outcome.lateness,
             summary=self._summary(outcome),
-            causes=tuple(self._causes(outcome, lots)),
+            main_cause=main.text if main else None,
+            causes=tuple(causes),
+            slips=tuple(slips),
             cost=self._dearness.cost(lots),
             extras=tuple(self._dearness.extras(lots)),
         )
@@ -61,14 +70,15 @@ class Explainer:
         arrives = show_time(outcome.arrives, self._scenario)
         return f"{name} is {timing}: it is due at {due} and arrives at {arrives}."
 
-    def _causes(self, outcome: OrderOutcome, lots: list[str]) -> list[Cause]:
-        if outcome.status == "late":
-            last = max(lots, key=lambda lot: self._audit.entries[lot].planned.arrives or 0.0)
-            return [*self._lateness.causes(last, outcome.due), *self._lost_transports(last, outcome.arrives)]
-        lost = [lot for lot in lots if lot in self._audit.plan.undelivered]
-        return [cause for lot in lost[:1] for cause in self._why_undelivered(lot)]
+    def _why_late(self, outcome: OrderOutcome, lots: list[str]) -> tuple[list[Cause], list[Cause]]:
+        last = max(lots, key=lambda lot: self._audit.entries[lot].planned.arrives or 0.0)
+        causes = [*self._lateness.causes(last, outcome.due), *self._lost_transports(last, outcome.arrives)]
+        return causes, list(self._history.slips(last, outcome.due))
 
-    def _why_undelivered(self, root: str) -> list[Cause]:
+    def _why_lost(self, lots: list[str]) -> list[Cause]:
+        root = next((lot for lot in lots if lot in self._audit.plan.undelivered), None)
+        if root is None:
+            return []
         spoiled = [job for job in self._audit.spoiled if self._audit.jobs[job].root == root]
         causes = [Cause("event", job, job, 0.0, f"{job} outlasted its shelf life.") for job in spoiled]
         causes += self._lost_transports(root, self._audit.plan.undelivered[root])

@@ -7,10 +7,11 @@ from dataclasses import replace
 from ...entity_models.domain.plan import PlannedOperation
 from ...entity_models.verify.audit import Audit, Entry, Shipment
 from ...entity_models.verify.services import connection_of, runs_named
+from ...entity_models.verify.tables import grouped
 from ...entity_models.verify.trips import drive
 from ...entity_models.verify.vehicles import mean_transit
 from ..io.clock import show_time
-from .causes import NEGLIGIBLE, Cause, Kind, combined, span
+from .causes import NEGLIGIBLE, Cause, Kind, combined, listed, span
 from .obstacles import Obstacle, Obstacles, always, share_out
 
 _BY_CHOICE = always("plan", "", "the plan leaves it until later")
@@ -66,8 +67,9 @@ class Lateness:
             # Stated progress may run ahead of the rules.
             yield self._cause("lead_time", entry, "", end - start, "")
         now = self._scenario.now
-        past = Obstacle(-math.inf, now, "plan", "", f"it had not gone ahead by {self._time(now)}")
-        for obstacle, time in share_out(start, end, [*obstacles, past, _BY_CHOICE]):
+        past = [Obstacle(-math.inf, now, "state", "", f"it had not gone ahead by {self._time(now)}")]
+        shares = share_out(start, end, [*(past if end >= now else ()), *obstacles, *past, _BY_CHOICE])
+        for obstacle, time in _with_queues_joined(shares):
             yield self._held(entry, "waits", obstacle, time)
 
     def _work(self, entry: Entry, operation: PlannedOperation) -> Iterator[Cause]:
@@ -144,6 +146,16 @@ class Lateness:
 
     def _time(self, moment: float) -> str:
         return show_time(moment, self._scenario)
+
+
+def _with_queues_joined(shares: list[tuple[Obstacle, float]]) -> Iterator[tuple[Obstacle, float]]:
+    """The rivals in one queue make one cause."""
+    for alike in grouped(shares, lambda share: share[0].text).values():
+        obstacle = alike[0][0]
+        if obstacle.kind == "rival":
+            orders = list(dict.fromkeys(rival.subject for rival, time in alike if time > NEGLIGIBLE))
+            obstacle = obstacle._replace(subject=", ".join(orders), text=f"{obstacle.text} {listed(orders)}")
+        yield obstacle, sum(time for _, time in alike)
 
 
 def _without_planned_waits(waits: list[Cause], spare: float) -> tuple[list[Cause], float]:

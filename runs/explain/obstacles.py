@@ -16,7 +16,7 @@ from .causes import Kind
 
 
 class Obstacle(NamedTuple):
-    """`text` completes the sentence "The job waits: ..."."""
+    """`text` completes the sentence "The job waits: ...". A rival's text is followed by its `subject`."""
 
     start: float
     end: float
@@ -62,13 +62,11 @@ class Obstacles:
         ahead = list(itertools.takewhile(lambda work: work.operation is not operation, works))
         for work in ahead:
             if work.operation.finish > ready:
-                yield self._rival(work, work.operation.start, f"{machine} is busy with {work.entry.id}")
+                yield self._rival(work, work.operation.start, f"{machine} is busy with")
         yield from self._setups(entry.site, machine, works[: len(ahead) + 1], ready)
         yield from self._feeding(entry, operation)
         if ahead:
-            yield self._rival(
-                ahead[-1], -math.inf, f"{machine} is kept for {ahead[-1].entry.id}, which goes first"
-            )
+            yield self._rival(ahead[-1], -math.inf, f"{machine} is kept free for")
 
     def _rival(self, work: Work, since: float, text: str) -> Obstacle:
         return Obstacle(since, work.operation.finish, "rival", self._order_of(work.entry), text)
@@ -95,7 +93,7 @@ class Obstacles:
             last = max(others, key=lambda work: work.operation.finish, default=None)
             family, free = (last.entry.job.family, last.operation.finish) if last else (None, 0.0)
             if last:
-                yield self._rival(last, -math.inf, f"{row.feeder} supplies {family} for {last.entry.id}")
+                yield self._rival(last, -math.inf, f"{row.feeder} supplies {family} for")
             if setup := self._tables.setup(row.site, row.feeder, family, entry.job.family, feeder=True):
                 text = f"{row.feeder} changes to {entry.job.family}"
                 yield Obstacle(free, free + setup.time, "machine", row.feeder, text)
@@ -136,7 +134,7 @@ class Obstacles:
                 other.entry for other in self._audit.shipments[via] if math.isclose(other.departs, departs)
             ]
             last = max(cargo, key=lambda other: other.planned.finish or 0.0, default=entry)
-            text = f"{via} also takes {last.id}, which is not ready"
+            text = f"{via} is held for"
             yield Obstacle(-math.inf, last.planned.finish or 0.0, "rival", self._order_of(last), text)
 
     def _closed_roads(self, via: str, departs: float) -> Iterator[Obstacle]:

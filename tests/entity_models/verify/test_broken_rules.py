@@ -281,7 +281,12 @@ CASES = [
         SPLIT,
     ),
     ("order_cancelled", event("at: 2, event: order_cancelled, order: B"), plan_of(a()), GOOD),
-    ("transit", event("at: 9, event: transit, transport: T, to: C, duration: 5"), both("T", 4, 9), GOOD),
+    (
+        "transit",
+        tour("lead_time: 2") + "\n" + event("at: 9, event: transit, transport: T, to: C, duration: 5"),
+        both("T", 4, 9),
+        GOOD,
+    ),
 ]
 
 

@@ -128,6 +128,20 @@ def test_a_route_pays_its_distance_and_each_road_for_the_load_aboard(listed):
     assert nonzero(scenario_of(FLEET), plan) == {"transport": 7 + 11 + 3 + 4, "makespan": 6}
 
 
+def test_stock_that_went_into_started_work_needs_no_progress_row():
+    state = """
+now: 5
+components: [{product: a, component: x}]
+outsourcing: [{site: S, product: x, time: 9}]
+stock: [{site: S, product: x, quantity: 1}]
+progress: [{job: A, machine: M, start: 4}]
+"""
+    part = bought("A/x", "S", 4, outsourced=False)
+    for finish, valid in [(6, True), (5, False)]:
+        plan = plan_of(part, made("A", "S", ("M", 4, finish), trip=("K", 6, 7)))
+        assert verify(scenario_of(SHOP, state), plan).valid == valid
+
+
 def test_a_declared_miss_is_accepted():
     scenario = scenario_of(SHOP, "orders: [{order: A, product: a, customer: C, due: 1}]")
     plan = plan_of(made("A", "S", ("M", 0, 2), trip=("K", 2, 3)))

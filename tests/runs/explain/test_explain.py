@@ -1,10 +1,13 @@
 import pytest
+from random_scenarios import ALL, random_scenario, with_random_events
 from tables import bought, made, plan_of, scenario_of
 
+from chainpact.agents.options import Options
 from chainpact.entity_models.verify import verify
 from chainpact.runs.errors import InputError
-from chainpact.runs.explain import explain
+from chainpact.runs.explain import Explainer, explain
 from chainpact.runs.result import EventEffect, Result
+from chainpact.runs.rolling import run_scenario
 
 SHOP = """
 operations:
@@ -97,6 +100,16 @@ LATE = {
         [("event", "T", 2)],
     ),
     "due change": (event("at: 0, event: due_change, order: A, due: 1"), [a(0, 2)], [("event", "A", 2)]),
+    "not started by now": (
+        RIVAL + "now: 5\nprogress: [{job: B, machine: M, start: 0}]",
+        [a(5, 7), b(0, 2, "K", 5, 6)],
+        [("state", "", 5)],
+    ),
+    "a queue is one cause": (
+        RIVAL + "  - {order: D, product: a, customer: S, due: 9}",
+        [a(4, 6), b(0, 2, "K", 2, 3), made("D", "S", ("M", 2, 4))],
+        [("rival", "B, D", 4)],
+    ),
     "choice": ("", [a(1, 3)], [("plan", "", 1)]),
     "a planned wait uses up spare time first": (
         "orders: [{order: A, product: a, customer: C, due: 9, late_cost: 1}]\n"
@@ -151,6 +164,29 @@ def test_an_undelivered_order_names_the_cancelled_transport():
     explanation = explain(result_of(change, undelivered={"A": 0}), "A")
     assert explanation.status == "undelivered"
     assert "T was cancelled at 0." in str(explanation)
+
+
+def test_a_run_names_the_round_and_the_event_that_made_an_order_late():
+    scenario = scenario_of(
+        SHOP, "replan_every: 1", event("at: 0.5, event: breakdown, site: S, machine: M, duration: 4")
+    )
+    explanation = explain(run_scenario(scenario, Options("central", "search")), "A")
+    assert (
+        explanation.main_cause == "In the round at 1 its arrival moved from 3 to 7, after the breakdown of M."
+    )
+    assert [slip.amount for slip in explanation.slips] == [4]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_causes_add_up_to_the_lateness_in_random_runs(seed):
+    scenario = with_random_events(random_scenario(seed, ALL - {"fleets"}, orders=4), seed)
+    explainer = Explainer(run_scenario(scenario, Options("central", "search", effort=0)))
+    for order in scenario.orders:
+        explanation = explainer.explain(order.order)
+        assert sum(cause.amount for cause in explanation.causes) == pytest.approx(
+            explanation.lateness, abs=1e-4
+        )
+        assert (explanation.main_cause is not None) == (explanation.status in ("late", "undelivered"))
 
 
 def test_an_unknown_order_is_an_input_error():
