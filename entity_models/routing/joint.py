@@ -28,6 +28,8 @@ class JointSearch:
         self._problem, self._effort, self._inner = problem, effort, inner
         self._seeds = count(effort.seed * 1_000)
         self._timeless = _is_timeless(problem)
+        # Where all cargo leaves at one time, the routes hardly depend on the order of production.
+        self._apart = all(f.leave_together and all(v.trips == 1 for v in f.vehicles) for f in problem.fleets)
         self._reschedule = not self._timeless
         self._best: Solution | None = None
 
@@ -62,22 +64,28 @@ class JointSearch:
         return better
 
     def _construct(self, budget: Budget, start: Plan | None) -> None:
-        """Plans production as if every job had a vehicle to itself, and then finds routes for that."""
         known = self._best.plan if self._best else start
-        effort = self._inner_effort(budget.share(0.03 if self._timeless else 0.15))
-        base = self._inner(for_production(self._problem), effort, known and replace(known, routes=())).plan
-        cargo = Cargo(self._problem, base)
+        cargo = self._direct(budget.share(0.03 if self._timeless else 0.3 if self._apart else 0.15), known)
         if not cargo.tasks:
+            self._settle(cargo.base, NOTHING, booked=False)
             return
         layout = Layout(cargo, reschedule=False)
         starts = [known.routes if known else ()]
         if len(cargo.tasks) >= _PYVRP_FROM and budget.work >= _FRESH_START and not budget.spent:
             starts.append(self._pyvrp(layout, budget))
-        self._anneal(
-            layout, starts, budget.share(0.1), _COOL if self._timeless and len(starts) > 1 else _WARM
-        )
+        heat = _COOL if self._timeless and len(starts) > 1 else _WARM
+        self._anneal(layout, starts, budget.share(0.05), heat)
         if not self._timeless:
-            self._reschedule = self._anneal(Layout(cargo, reschedule=True), starts, budget.share(0.15), _WARM)
+            layout = Layout(cargo, reschedule=True)
+            self._reschedule = self._anneal(
+                layout, starts, budget.share(0.05 if self._apart else 0.15), _WARM
+            )
+
+    def _direct(self, budget: Budget, known: Plan | None) -> Cargo:
+        """Plans production as if every job had a vehicle to itself."""
+        start = known and replace(known, routes=())
+        base = self._inner(for_production(self._problem), self._inner_effort(budget), start).plan
+        return Cargo(self._problem, base)
 
     def _pyvrp(self, layout: Layout, budget: Budget) -> tuple[Route, ...]:
         from .vrp import pyvrp_routes  # Slow to import, and small problems do without it.
@@ -88,6 +96,8 @@ class JointSearch:
     def _round(self, budget: Budget, *, alternate: bool) -> None:
         """Production for the best routes, and then routes again, mostly in the way that last paid."""
         assert self._best is not None
+        if self._apart and (cargo := self._direct(budget.share(0.75), self._best.plan)).tasks:
+            self._anneal(Layout(cargo, reschedule=False), [self._best.plan.routes], budget.share(0.3), _WARM)
         coupled = any(fleet.return_cost for fleet in self._problem.fleets)
         self._settle(
             self._best.plan, budget.share(0.15 if coupled or self._timeless else 0.4), booked=coupled
@@ -146,7 +156,10 @@ def _is_timeless(problem: Problem) -> bool:
 
 
 def _minds_time(task: Task) -> bool:
+    """A choice of site counts too, because only the search that reschedules makes it."""
     due = task.due
     if due is None or min(due.deadline, task.shelf_life) < math.inf or any(way.holding for way in task.ways):
         return True
-    return bool(due.early_rate or due.early_fee or due.late_rate or due.late_fee)
+    return len({way.site for way in task.ways}) > 1 or bool(
+        due.early_rate or due.early_fee or due.late_rate or due.late_fee
+    )

@@ -40,7 +40,7 @@ class Layout:
         self.vehicles = [(fleet, vehicle) for fleet in cargo.fleets for vehicle in fleet.vehicles]
         self.vehicle_numbers = {(f.name, v.number): index for index, (f, v) in enumerate(self.vehicles)}
         plants = [cargo.problem.plants[site] for site in self.depots] if reschedule else []
-        self.machines = [machine for plant in plants for machine in plant.machines.values()]
+        self.machines = [m for plant in plants for m in (*plant.machines.values(), *plant.feeders.values())]
         self._machine_numbers = {(m.site, m.name): number for number, m in enumerate(self.machines)}
         self._fleets = _numbered(fleet.name for fleet in cargo.fleets)
         self._networks = list(dict.fromkeys(n for fleet in cargo.fleets for n in networks_of(fleet)))
@@ -113,7 +113,12 @@ class Layout:
         row["cost"] += sum(min(option.cost for option in stage.options) for stage in way.stages)
         if job is not None and job.site == site:
             return row | {"head": job.finish or 0.0}
-        return row | {"head": release + duration(way, min), "movable": True}
+        # Another site's machines may be busy, so only a task that has no site yet may choose one.
+        return (
+            row
+            | {"head": release + duration(way, min), "movable": True}
+            | ({"allowed": False} if job else {})
+        )
 
     def _add_stages(self, way: Way) -> dict[str, float]:
         first = len(self._stages)
@@ -149,7 +154,8 @@ class Layout:
         """Stops and other tasks count as pauses. That is only an estimate: the planner has the last word."""
         pauses = merged([*machine.pauses, *machine.stops, *busy])
         spans = self._add_spans({"start": start, "end": end} for start, end in pauses)
-        return spans | {"free": machine.free, "family": self._family(machine.family)}
+        feeder = self._machine_numbers.get((machine.site, machine.feeder or ""), -1)
+        return spans | {"free": machine.free, "family": self._family(machine.family), "feeder": feeder}
 
     def _changeovers(self) -> Records:
         size = len(self._families) + 1

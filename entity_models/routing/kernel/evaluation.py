@@ -36,7 +36,7 @@ def survey(tables: Tables, state: State, tokens: Tokens) -> bool:
 def _reset(tables: Tables, state: State) -> None:
     for index in range(len(tables.machines)):
         machine, now = tables.machines[index], state.machines[index]
-        now.free, now.family, now.trip = machine.free, machine.family, -1
+        now.free, now.since, now.family, now.trip = machine.free, -math.inf, machine.family, -1
     for index in range(len(tables.vehicles)):
         vehicle, now = tables.vehicles[index], state.vehicles[index]
         now.free, now.depot, now.trips = vehicle.free, vehicle.depot, 0

@@ -17,24 +17,45 @@ def _after_work(spans: Records, machine: Record, start: float, work: float) -> f
 
 
 @compiled
+def _fed_from(tables: Tables, state: State, feeder: int, family: int) -> tuple[float, float]:
+    """When the feeder can supply the family, and what changing to it costs."""
+    if feeder < 0:
+        return -math.inf, 0.0
+    now = state.machines[feeder]
+    if now.family == family:
+        return now.since, 0.0
+    change = tables.changeovers[feeder, now.family, family]
+    return now.free + change.time, change.cost
+
+
+@compiled
 def _run_stage(tables: Tables, state: State, stage: int, family: int, ready: float, trip: int) -> float:
     """Puts the stage on the machine that finishes it first, and returns that finish."""
-    run, cost = state.stages[stage], 0.0
+    run, least = state.stages[stage], 0.0
     run.finish = math.inf
     for index in range(tables.stages[stage].first, tables.stages[stage].last):
         option = tables.options[index]
         machine, now = tables.machines[option.machine], state.machines[option.machine]
         change = tables.changeovers[option.machine, now.family, family]
-        start = on_step(
-            max(ready, _after_work(tables.spans, machine, now.free, change.time)), tables.time_step
-        )
+        fed, cost = _fed_from(tables, state, machine.feeder, family)
+        set_up = _after_work(tables.spans, machine, now.free, change.time)
+        start, cost = on_step(max(ready, fed, set_up), tables.time_step), cost + option.cost + change.cost
         finish = _after_work(tables.spans, machine, start, option.time)
-        if finish < run.finish or (finish == run.finish and option.cost + change.cost < cost):
-            run.start, run.finish, run.option, cost = start, finish, index, option.cost + change.cost
-    chosen = state.machines[tables.options[run.option].machine]
-    chosen.free, chosen.family, chosen.trip = run.finish, family, trip
-    state.tally[0].cost += cost
+        if finish < run.finish or (finish == run.finish and cost < least):
+            run.start, run.finish, run.option, least = start, finish, index, cost
+    _occupy(tables, state, tables.options[run.option].machine, family, run.finish, trip)
+    state.tally[0].cost += least
     return float(run.finish)
+
+
+@compiled
+def _occupy(tables: Tables, state: State, machine: int, family: int, until: float, trip: int) -> None:
+    now, feeder = state.machines[machine], tables.machines[machine].feeder
+    now.free, now.family, now.trip = until, family, trip
+    if feeder >= 0:
+        now = state.machines[feeder]
+        now.since = _fed_from(tables, state, feeder, family)[0]
+        now.free, now.family, now.trip = max(now.free, until), family, trip
 
 
 @compiled
