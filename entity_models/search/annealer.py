@@ -1,7 +1,7 @@
 """One plan in the kernel's memory, and the commands that change it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,9 +14,10 @@ from .kernel.journal import BEST, NOW
 from .packing import Packed
 from .plans import Start, write_plan
 from .tables import Array, blank
-from .traits import TUNE, Traits
+from .traits import Traits
 
 _COPIES = 3
+_WORK_BETWEEN_SORTS = 1000
 _CHANGING = ("ops", "feeds", "jobs", "trips", "totals")
 
 
@@ -35,17 +36,20 @@ class Annealer:
         }
         # The kernel keeps scratch values in two of the given tables.
         scratch = {name: packed.tables[name].copy() for name in ("machines", "sites")}
+        self._cost_offset = packed.origin * float(packed.tables["sites"]["makespan_cost"].sum())
+        self._tidy_at = 0
         self._empty = self._empty_plan()
-        self._attach(packed.tables | scratch | self._workspace())
+        self._attach(packed.tables | scratch | self._workspace() | {"moves": traits.moves})
         self.pose({}, traits)
+        self._set(_features(packed) | {"typical_time": traits.typical_time})
         self._set({f"{name}_count": size for name, size in self._sizes.items()})
         self._set({"site_count": len(packed.problem.plants), "machine_count": len(packed.machines.all)})
 
     def pose(self, tables: Mapping[str, Array], traits: Traits) -> None:
         """Replace some of the given tables. The next plan must be constructed anew."""
         self._traits = traits
-        self._attach({**tables, "moves": traits.moves})
-        self._set(traits.settings)
+        self._attach(tables)
+        self._set({"regular": traits.regular, "typical_rate": traits.typical_rate})
 
     def twin(self, seed: int) -> "Annealer":
         """Another annealer with the same plan, for another thread."""
@@ -68,9 +72,8 @@ class Annealer:
         ops, jobs, trips = self._sizes.values()
         sizes = dict.fromkeys(("forward_heap", "backward_heap"), ops + trips + 2)
         sizes |= {"touched_ops": ops, "touched_jobs": jobs, "touched_trips": trips}
-        sizes |= {"chosen": ops, "order": jobs, "places": jobs, "stats": 64, "tune": 32}
+        sizes |= {"chosen": ops, "order": jobs, "places": jobs, "favourites": jobs}
         lists = {name: blank(state.Entry, size) for name, size in sizes.items()}
-        lists["tune"]["key"] = TUNE
         return lists | {name: table.copy() for name, table in self._empty.items()}
 
     def _empty_plan(self) -> dict[str, Array]:
@@ -114,6 +117,7 @@ class Annealer:
         self._give(start)
         self._sort_jobs(self._tables["dues"]["due"][self._tables["tasks"]["root"]])
         self.reseed(seed)
+        self._tidy_at = 0
         self._set({"focus": 0, "work": 0, "saved_at": 0, "noise": 0.0, "opening_share": 1.0})
         self._set({"penalty": 100 * self._traits.typical_rate, "strict": True})
         self._execute(self._address, entry.CONSTRUCT)
@@ -121,12 +125,17 @@ class Annealer:
     def _give(self, start: Start) -> None:
         jobs, ops = self._rows("jobs", BEST), self._rows("ops", BEST)
         jobs["way"], jobs["leg"], jobs["rank"] = start.ways, start.legs, start.ranks
+        jobs["departs"] = start.departures
         jobs["hop"][start.unserved] = 0
         self._state["chosen_count"] = len(start.ops)
         if start.ops:
             starts, finishes, _, rows, options = map(list, zip(*start.ops, strict=True))
             ops["start"][rows], ops["finish"][rows], ops["option"][rows] = starts, finishes, options
             self._tables["chosen"]["item"][: len(rows)] = rows
+
+    def favour(self, jobs: Sequence[int]) -> None:
+        self._tables["favourites"]["item"][: len(jobs)] = jobs
+        self._state["favourite_count"] = len(jobs)
 
     def reseed(self, seed: int) -> None:
         self._state["random"] = (seed * 0x9E3779B97F4A7C15 + 0x2545F491) % 2**63
@@ -136,13 +145,16 @@ class Annealer:
         self._tables["order"]["item"] = order
         self._tables["places"]["item"][order] = np.arange(len(order))
 
-    def tidy(self) -> None:
-        """Sort the jobs by site and time again, and spread out the ranks of permutation sites."""
+    def _tidy(self) -> None:
+        """Now and then, sort the jobs by site and time again and spread out the ranks of permutation sites."""
+        if self._state["work"] < self._tidy_at:
+            return
+        self._tidy_at = int(self._state["work"]) + _WORK_BETWEEN_SORTS * (self._traits.size + 20)
         jobs, ops = self._rows("jobs", NOW), self._rows("ops", NOW)
         wanted = self._tables["dues"]["due"][self._tables["tasks"]["root"]]
         finishes = np.where(jobs["way"] == NONE, wanted, ops["finish"][jobs["last_op"]])
         self._sort_jobs(finishes, self._traits.groups)
-        if self._traits.has_ranks:
+        if self._traits.has_ranks and len(self._tables["ways"]):
             free = np.flatnonzero(jobs["rank"] > 0)
             jobs["rank"][free[np.argsort(jobs["rank"][free], kind="stable")]] = np.arange(1, len(free) + 1)
             sites = self._tables["ways"]["site"][jobs["way"][ops["job"]]]
@@ -150,14 +162,17 @@ class Annealer:
             ops["rank"][ranked] = jobs["rank"][ops["job"][ranked]]
 
     def typical_worsening(self, work: int) -> float:
+        self._tidy()
         self._set({"work_limit": self._state["work"] + work, "temperature": self._traits.typical_cost / 10})
         return self._execute(self._address, entry.MEASURE)
 
-    def anneal(self, work: int, temperatures: tuple[float, float], penalties: tuple[float, float]) -> None:
+    def anneal(self, work: int, temperatures: tuple[float, float], penalties: tuple[float, float]) -> float:
+        """Returns the share of the moves for the worse that were accepted."""
+        self._tidy()
         self._state["work_limit"] = self._state["work"] + work
         self._state["temperature"], self._state["final_temperature"] = temperatures
         self._state["penalty"], self._state["final_penalty"] = penalties
-        self._execute(self._address, entry.ANNEAL)
+        return self._execute(self._address, entry.ANNEAL)
 
     def set_strict(self, strict: bool) -> None:
         if strict and not self._state["strict"]:
@@ -176,7 +191,7 @@ class Annealer:
 
     def score(self, copy: int = BEST) -> Score:
         totals: Any = self._tables["totals"][copy]
-        cost = float(totals["cost"]) + self._traits.cost_offset
+        cost = float(totals["cost"]) + self._cost_offset
         missed = float(totals["missed"]) if totals["missed"] > 1e-6 else 0.0
         return Score(int(totals["dropped"] + totals["doomed"]), int(totals["rebooked"]), missed, cost)
 
@@ -184,3 +199,13 @@ class Annealer:
         return write_plan(
             self._packed, self._rows("jobs", BEST), self._rows("ops", BEST), self._tables["dues"]
         )
+
+
+def _features(packed: Packed) -> dict[str, float]:
+    tables = packed.tables
+    return {
+        "has_feeders": bool((tables["machines"]["feeder"] != NONE).any()),
+        "has_batch_life": bool(tables["tasks"]["batch_life"].any()),
+        "has_makespan": bool(tables["sites"]["makespan_cost"].any()),
+        "time_step": packed.problem.time_step or 0.0,
+    }

@@ -3,95 +3,124 @@
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .annealer import Annealer
 from .kernel.journal import NOW
 from .traits import Traits
 
 WORK_PER_MOVE = 100
-# About 20 ms, so that Ctrl-C and the clock are heard soon.
-_LONGEST_STEP = 1_000_000
-PARAM = {"hot": 0.3, "cold": 0.02, "sync": 0.1}
+# Tens of milliseconds, so that Ctrl-C and the clock are heard soon.
+_LONGEST_STEP, _SHORTEST_STEP = 500_000, 2_000
+# A plan may break hard rules for this share of the cooling, to get from one valid plan to another.
 _LENIENT_SHARE = 0.7
 _QUENCH_SHARE = 0.02
+_LAPS_PER_SECOND = 4
+# Temperatures, as shares of what a typical move adds to the cost.
+_HOT, _COLD = 0.025, 0.004
+# The least share of moves for the worse to be accepted at first; a tenth of it at the end.
+_LEAST_ACCEPTED = 0.03
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Cooling:
-    """Temperature and penalty by progress, which runs from 0 to 1."""
+    """Temperature and penalty by progress, which runs from 0 to 1.
+
+    `boost` holds the temperature up when the plan would freeze long before the end.
+    """
 
     hot: float
     cold: float
     traits: Traits
+    boost: float = 1.0
 
-    def temperature(self, progress: float) -> float:
-        return float(self.hot * (self.cold / self.hot) ** progress)
+    def _temperature(self, progress: float) -> float:
+        return float(self.boost * self.hot * (self.cold / self.hot) ** progress)
 
-    def penalty(self, progress: float) -> float:
+    def _penalty(self, progress: float) -> float:
         """The price of a unit of time past a deadline: mild while hot, and then prohibitive."""
         return float(10 * self.hot / self.traits.typical_time * 1000**progress + 3 * self.traits.typical_rate)
 
-    def advance(self, annealer: Annealer, work: int, span: tuple[float, float]) -> None:
-        begin, end = span
+    def advance(self, annealer: Annealer, work: int, begin: float, end: float) -> None:
         annealer.set_strict(not self.traits.has_hard_rules or begin >= _LENIENT_SHARE)
-        annealer.tidy()
-        temperatures = self.temperature(begin), self.temperature(end)
-        annealer.anneal(work, temperatures, (self.penalty(begin), self.penalty(end)))
+        temperatures = self._temperature(begin), self._temperature(end)
+        accepted = annealer.anneal(work, temperatures, (self._penalty(begin), self._penalty(end)))
+        shortfall = _LEAST_ACCEPTED * 0.1**end / max(accepted, 1e-4)
+        pace = 0.15 * work / _LONGEST_STEP
+        self.boost = min(max(self.boost * min(shortfall, 3.0) ** pace, 1.0), 30.0)
 
     def quench(self, annealer: Annealer, work: int) -> None:
         """Take the best plan to the bottom of its valley."""
         annealer.set_strict(True)
         annealer.restore_best()
-        annealer.anneal(work, (self.cold / 2, self.cold / 20), (self.penalty(1), self.penalty(1)))
+        annealer.anneal(work, (self.cold / 2, self.cold / 20), (self._penalty(1), self._penalty(1)))
 
 
 def calibrate(annealer: Annealer, traits: Traits, work: int, heat: float) -> Cooling:
-    annealer.tidy()
-    scale = annealer.typical_worsening(min(max(work // 50, 3000), _LONGEST_STEP // 4)) or traits.typical_cost
-    cold = PARAM["cold"] * scale
-    PARAM["scale"] = scale
-    return Cooling(max(heat * PARAM["hot"] * scale, cold), cold, traits)
+    """The more work there is, the hotter it starts."""
+    sample = min(max(work // 50, _SHORTEST_STEP), _LONGEST_STEP // 2)
+    scale = annealer.typical_worsening(sample) or traits.typical_cost
+    thoroughness = min(max(work / WORK_PER_MOVE / (1000 * traits.size), 1.0), 200.0)
+    cold = _COLD * scale
+    return Cooling(max(heat * _HOT * thoroughness**0.4 * scale, cold), cold, traits)
 
 
-def cool_by_work(annealer: Annealer, cooling: Cooling, work: int) -> None:
-    steps = max(work // _LONGEST_STEP + 1, 4 if cooling.traits.has_hard_rules else 2)
-    for step in range(steps):
-        share = (1 - _QUENCH_SHARE) / steps
-        cooling.advance(annealer, int(work * share), (step / steps, (step + 1) / steps))
+def cycle_count(traits: Traits, work: int) -> int:
+    """A small problem gains more from several coolings than from one long one."""
+    return max(int(work / WORK_PER_MOVE / (800 * max(traits.size, 5) ** 2)), 1)
+
+
+def cool_by_work(annealer: Annealer, traits: Traits, work: int, heat: float) -> None:
+    cycles = cycle_count(traits, work)
+    cooling = calibrate(annealer, traits, work // cycles, heat)
+    steps = max(work // cycles // _LONGEST_STEP + 1, 4 if traits.has_hard_rules else 1)
+    step_work = int(work * (1 - _QUENCH_SHARE) / cycles / steps)
+    for _ in range(cycles):
+        cooling.boost = 1.0
+        for step in range(steps):
+            cooling.advance(annealer, step_work, step / steps, (step + 1) / steps)
     cooling.quench(annealer, int(work * _QUENCH_SHARE))
 
 
-def cool_by_clock(annealers: Sequence[Annealer], cooling: Cooling, deadline: float) -> None:
-    """Each annealer has a thread. Between laps, all carry on from the best of their plans."""
-    began = time.perf_counter()
-    length = (deadline - began) * (1 - _QUENCH_SHARE)
+def cool_by_clock(annealers: Sequence[Annealer], traits: Traits, deadline: float) -> None:
+    """Each annealer has a thread. In one long cooling, all carry on from the best plan after each lap."""
+    expected_work = int((deadline - time.perf_counter()) * 2e5) * WORK_PER_MOVE
+    cycles = cycle_count(traits, expected_work)
+    cooling = calibrate(annealers[0], traits, expected_work // cycles, 1.0)
+    coolings, began = [replace(cooling) for _ in annealers], time.perf_counter()
+    length = max(deadline - began, 1e-6) * (1 - _QUENCH_SHARE)
 
-    def run(annealer: Annealer, until: float) -> None:
-        for work, now in _steps(until):
-            progress = min((now - began) / length, 1.0)
-            cooling.advance(annealer, work, (progress, progress))
+    def run(annealer: Annealer, own: Cooling, until: float) -> None:
+        for work, now in _steps(until, length / cycles / 40):
+            progress = cycles * min((now - began) / length, 0.9999) % 1
+            own.advance(annealer, work, progress, progress)
 
     def finish(annealer: Annealer) -> None:
-        for work, _ in _steps(deadline):
+        annealer.set_strict(True)
+        for work, _ in _steps(deadline, length):
             cooling.quench(annealer, work)
 
-    laps = max(int(1 / PARAM["sync"]), int(length * 4))
+    laps = int(length * _LAPS_PER_SECOND) + 4
     with ThreadPoolExecutor(len(annealers)) as pool:
         for lap in range(1, laps + 1):
-            list(pool.map(run, annealers, [began + length * lap / laps] * len(annealers)))
-            leader = min(annealers, key=lambda annealer: annealer.score(NOW))
-            for annealer in annealers:
-                if annealer is not leader:
-                    annealer.adopt(leader)
+            list(pool.map(run, annealers, coolings, [began + length * lap / laps] * len(annealers)))
+            if cycles == 1:
+                _follow_leader(annealers)
         list(pool.map(finish, annealers))
 
 
-def _steps(until: float) -> Iterator[tuple[int, float]]:
-    """Amounts of work that take about half of the time left, each with the present time."""
-    work, now = 20 * WORK_PER_MOVE, time.perf_counter()
+def _follow_leader(annealers: Sequence[Annealer]) -> None:
+    leader = min(annealers, key=lambda annealer: annealer.score(NOW))
+    for annealer in annealers:
+        if annealer is not leader:
+            annealer.adopt(leader)
+
+
+def _steps(until: float, longest: float) -> Iterator[tuple[int, float]]:
+    """Amounts of work that take half of the time left or `longest` seconds, each with the present time."""
+    work, now = _SHORTEST_STEP, time.perf_counter()
     while now < until:
         yield work, now
         before, now = now, time.perf_counter()
-        affordable = work * (until - now) / max(now - before, 1e-6) / 2
-        work = int(min(max(affordable, 20 * WORK_PER_MOVE), _LONGEST_STEP))
+        affordable = work * min((until - now) / 2, longest) / max(now - before, 1e-6)
+        work = int(min(max(affordable, _SHORTEST_STEP), _LONGEST_STEP))

@@ -2,20 +2,21 @@
 
 import os
 import time
-from collections.abc import Callable, Mapping
+from collections import deque
+from collections.abc import Callable, Collection, Mapping
 
 from ..domain.plan import Plan
 from ..problem.model import Due, Problem, Supply
 from ..problem.score import score
 from ..problem.solution import Effort, Solution
 from .annealer import Annealer
-from .cooling import WORK_PER_MOVE, calibrate, cool_by_clock, cool_by_work
+from .cooling import WORK_PER_MOVE, cool_by_clock, cool_by_work
 from .kernel import given
 from .kernel.entry import load_kernel
 from .packing import Packed
-from .plans import read_start
+from .plans import Start, read_start
 from .tables import Array, Rows
-from .traits import Traits
+from .traits import traits_of
 
 _MOVES_PER_TASK, _MOST_MOVES, _LEAST_MOVES_PER_TASK = 10_000, 2_000_000, 1_000
 
@@ -45,7 +46,8 @@ class Search:
 
     def __init__(self, problem: Problem) -> None:
         self._packed = Packed(problem)
-        self._traits = Traits(self._packed, self._packed.tables)
+        self._traits = traits_of(self._packed).dated(self._packed.tables)
+        self._starts: deque[tuple[Plan | None, Start]] = deque(maxlen=4)
         self._annealer = Annealer(self._packed, self._traits)
 
     def solve(
@@ -56,18 +58,22 @@ class Search:
         heat: float = 1.0,
         dues: Mapping[str, Due] | None = None,
         supplies: Mapping[str, tuple[Supply, ...]] | None = None,
+        focus: Collection[str] = (),
     ) -> Solution:
-        """`dues` and `supplies` replace those of the named tasks. `heat` scales the first temperature."""
+        """`dues` and `supplies` replace those of the named tasks. `heat` scales the first temperature.
+
+        With a `focus`, nearly all moves are made around those tasks.
+        """
         if not self._packed.tasks:
             return Solution(Plan(), score(self._packed.problem, Plan()))
         tables = self._packed.tables | self._dated(dues or {}) | self._supplied(supplies or {})
-        traits = Traits(self._packed, tables) if dues or supplies else self._traits
+        traits = self._traits.dated(tables) if dues or supplies else self._traits
         annealer = self._annealer
         annealer.pose({name: tables[name] for name in ("dues", "inbounds", "supplies")}, traits)
-        annealer.construct(read_start(self._packed, start), seed)
+        annealer.construct(self._read(start), seed)
+        annealer.favour(sorted({self._packed.index[task] for task in focus}))
         if moves > 0:
-            work = moves * WORK_PER_MOVE
-            cool_by_work(annealer, calibrate(annealer, traits, work, heat), work)
+            cool_by_work(annealer, traits, moves * WORK_PER_MOVE, heat)
         return Solution(annealer.best_plan(), annealer.score())
 
     def solve_until(self, start: Plan | None, deadline: float, seed: int, threads: int) -> Solution:
@@ -81,10 +87,17 @@ class Search:
         annealers = [self._annealer]
         for number in range(1, threads):
             annealers.append(self._annealer.twin(seed + number))
-        work = int((deadline - began) * 1e5) * WORK_PER_MOVE
-        cool_by_clock(annealers, calibrate(self._annealer, self._traits, work, 1.0), deadline)
+        cool_by_clock(annealers, self._traits, deadline)
         best = min(annealers, key=Annealer.score)
         return Solution(best.best_plan(), best.score())
+
+    def _read(self, plan: Plan | None) -> Start:
+        """A negotiation starts from the same few plans again and again."""
+        for known, start in self._starts:
+            if known is plan:
+                return start
+        self._starts.appendleft((plan, read_start(self._packed, plan)))
+        return self._starts[0][1]
 
     def _dated(self, dues: Mapping[str, Due]) -> dict[str, Array]:
         table = self._packed.tables["dues"].copy()

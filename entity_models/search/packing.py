@@ -67,12 +67,10 @@ class Packed:
         first = len(rows) if mine else NONE
         rows.extend((supply.date - self.origin, supply.wait_price, supply.hurry_price) for supply in mine)
         release = max([task.release, *(supply.earliest for supply in mine)])
-        # Putting one job off seldom moves the makespan; this share only breaks ties towards early.
-        makespan_share = self.problem.plants[way.site].makespan_cost / len(self.tasks)
-        drag = sum(supply.wait_price for supply in mine) + makespan_share
+        eager = sum(s.wait_price if s.earliest >= s.date else -s.hurry_price for s in mine) > way.holding
         holding = sum(supply.holding for supply in mine)
         ready = release if way.finished is None else way.finished
-        return ready - self.origin, holding, drag, first, first + len(mine)
+        return ready - self.origin, holding, eager, first, first + len(mine)
 
     def _add_task(self, task: Task) -> None:
         self.first_ways.append(len(self.ways))

@@ -21,13 +21,14 @@ class Start:
     ways: list[int]
     legs: list[int]
     ranks: list[float]
+    departures: list[float]
     unserved: list[int] = field(default_factory=list)
     ops: list[tuple[float, float, int, int, int]] = field(default_factory=list)
 
 
 def read_start(packed: Packed, plan: Plan | None) -> Start:
     count = len(packed.tasks)
-    start = Start([NONE] * count, [NONE] * count, [1.0] * count)
+    start = Start([NONE] * count, [NONE] * count, [1.0] * count, [0.0] * count)
     if plan is not None:
         _StartReader(packed, plan, start).read()
     return start
@@ -62,6 +63,9 @@ class _StartReader:
         for number, way in enumerate(task.ways, start=packed.first_ways[j]):
             if (way.site, way.outsourced) == (job.site, job.outsourced) and lane != NONE:
                 self._start.ways[j], self._start.legs[j] = number, self._leg(job, lane)
+                self._start.departures[j] = (
+                    job.finish if job.departs is None else job.departs
+                ) - packed.origin
                 return self._read_ops(j, number, job.finish)
         return False
 

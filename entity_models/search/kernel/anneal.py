@@ -2,7 +2,7 @@
 
 import math
 
-from .chance import uniform
+from .chance import chance, uniform
 from .compiling import compiled
 from .evaluate import beats, evaluate, worsening
 from .given import NONE
@@ -30,6 +30,8 @@ from .transport_moves import change_leg, move_cargo, nudge_times, open_tour, swa
     LEAVE_OUT,
 ) = range(14)
 _WORK_PER_MOVE = 6
+# Added lateness, in temperatures, at which most moves are given up before their savings are known.
+_HOPELESS = 30.0
 
 
 @compiled
@@ -68,13 +70,16 @@ def _try_move(s: State) -> float:
     """Make a random move, and return how much worse the plan is for it."""
     begin_move(s)
     s.work += _WORK_PER_MOVE
-    s.urgency = s.typical_rate * s.tune[5].key * math.exp(2 * uniform(s) - 1)
-    s.opening_share, s.noise = uniform(s), s.tune[6].key * s.temperature
+    s.urgency = s.typical_rate * 0.6 * math.exp(2 * uniform(s) - 1)
+    s.opening_share, s.noise = uniform(s), 1.5 * s.temperature
     draw, move = uniform(s), 0
     while s.moves[move].key < draw:
         move += 1
-    s.stats[60].item = move
-    return worsening(s) if _apply(s, move, focus_job(s)) and evaluate(s) else math.inf
+    j, totals = focus_job(s), s.totals[NOW]
+    only_cost_counts = s.jobs[j].way != NONE and totals.missed + totals.violation + totals.rebooked < 1e-6
+    if only_cost_counts and chance(s, 0.9):
+        s.hopeless = s.tolerated_lateness
+    return worsening(s) if _apply(s, move, j) and evaluate(s) else math.inf
 
 
 @compiled
@@ -85,36 +90,37 @@ def keep_if_best(s: State) -> None:
 
 
 @compiled
-def anneal(s: State) -> None:
-    """Work until `work_limit`, while temperature and penalty go geometrically to their final values."""
+def anneal(s: State) -> float:
+    """Work until `work_limit`, while temperature and penalty go geometrically to their final values.
+
+    Returns the share of the moves for the worse that were accepted.
+    """
+    uphill = accepted = 0
     first_work, span = s.work, max(s.work_limit - s.work, 1)
     temperature, cooling = s.temperature, math.log(s.final_temperature / s.temperature)
     penalty, hardening = s.penalty, math.log(s.final_penalty / s.penalty)
     while s.work < s.work_limit:
         if s.focus & 31 == 0:
             s.temperature = temperature * math.exp(cooling * (s.work - first_work) / span)
+            s.tolerated_lateness = _HOPELESS * s.temperature
             s.penalty = penalty * math.exp(hardening * (s.work - first_work) / span)
-        w = s.work
         change = _try_move(s)
-        st = s.stats[s.stats[60].item]
-        st.item += 1
-        st.key += s.work - w
+        uphill += 1e-7 < change < math.inf
         if change > 0 and change > -s.temperature * math.log(uniform(s) + 1e-300):
             undo_move(s)
             continue
-        if change < -1e-7:
-            s.stats[20 + s.stats[60].item].item += 1
-            s.stats[20 + s.stats[60].item].key -= max(change, -1e6)
+        accepted += change > 1e-7
         # Copying a large plan at every step down would take longer than the steps.
         if s.work - s.saved_at > s.op_count >> 3:
             keep_if_best(s)
     keep_if_best(s)
+    return accepted / max(uphill, 1)
 
 
 @compiled
 def typical_worsening(s: State) -> float:
     """The geometric mean of what random moves add to the cost, or 0 if none does. The plan is unchanged."""
-    logs, count = 0.0, 0
+    logs, count, s.tolerated_lateness = 0.0, 0, math.inf
     missed = s.totals[NOW].missed + s.totals[NOW].violation
     while s.work < s.work_limit:
         change = _try_move(s)

@@ -5,7 +5,7 @@ from .chance import uniform
 from .compiling import compiled
 from .evaluate import beats, evaluate
 from .given import NONE
-from .journal import BEST, NOW, begin_move, touch_job, touch_op, undo_move
+from .journal import BEFORE, BEST, NOW, begin_move, touch_job, touch_op, touch_trip, undo_move
 from .legs import best_leg
 from .native import copy_rows
 from .placing import is_ranked, replan, set_rank
@@ -13,7 +13,7 @@ from .sequences import link_to_feeder, link_to_line
 from .state import State
 from .trees import begin_job, insert_tree, remove_tree, travels
 
-_USUAL_TRIES, _MOST_TRIES = 2, 16
+_MOST_TRIES = 20
 _TRIAL = 3
 # Revisits for each operation that a pass allows before it takes them for a circle.
 _PATIENCE, _PATIENCE_AT_START = 5, 200
@@ -24,13 +24,8 @@ def _load_op(s: State, i: int) -> None:
     given, op = s.ops[BEST * s.op_count + i], touch_op(s, i)
     option = s.options[given.option]
     op.option, op.time = given.option, option.time
-    op.head, op.start, op.begins, op.end, op.finish = (
-        given.start,
-        given.start,
-        given.start,
-        given.finish,
-        given.finish,
-    )
+    op.head = op.start = op.begins = given.start
+    op.end = op.finish = given.finish
     if option.machine != NONE:
         link_to_line(s, i, given.option, s.ops[option.machine].previous)
         op.head = given.start
@@ -64,13 +59,52 @@ def _load_start(s: State) -> bool:
 
 
 @compiled
+def _keep_if_better(s: State, j: int) -> None:
+    replan(s, j)
+    if not (evaluate(s) and beats(s.totals[NOW], s.totals[BEFORE])):
+        undo_move(s)
+
+
+@compiled
+def _recover_times(s: State, j: int) -> None:
+    """Go back to the start's departure and finish, where they are better than what the passes chose."""
+    job, given = s.jobs[j], s.jobs[BEST * s.job_count + j]
+    shift = given.departs + job.lead - job.departs
+    if abs(shift) > 1e-6 and (job.trip == NONE or s.trips[job.trip].first_aboard == j):
+        begin_move(s)
+        if job.trip == NONE:
+            touch_job(s, j).bias = shift
+        else:
+            touch_trip(s, job.trip).bias = shift
+        _keep_if_better(s, j)
+    op, finish = s.ops[job.last_op], s.ops[BEST * s.op_count + job.last_op].finish
+    if (
+        abs(finish - op.finish) > 1e-6
+        and job.eager == (finish > op.end + 1e-6)
+        and not s.ways[job.way].finished
+    ):
+        begin_move(s)
+        touch_job(s, j).eager = not job.eager
+        _keep_if_better(s, j)
+
+
+@compiled
+def _usual_tries(s: State, j: int) -> int:
+    """Just in time, as soon as possible, and then each of the job's first few ways if it has a choice."""
+    ways = s.tasks[j].end_way - s.tasks[j].first_way
+    return 2 + (min(ways, 6) if ways > 1 else 0)
+
+
+@compiled
 def _try_rebuild(s: State, j: int, attempt: int) -> bool:
     begin_move(s)
-    daring = max(attempt - 1, 0) / _MOST_TRIES
+    daring = max(attempt + 1 - _usual_tries(s, j), 0) / _MOST_TRIES
+    way = s.tasks[j].first_way + attempt - 2 if attempt >= 2 and daring == 0 else NONE
     s.urgency = s.typical_rate * (1 + 50 * daring * uniform(s))
     s.noise, s.opening_share = 20 * daring * s.typical_rate * s.typical_time * uniform(s), 0.3
     remove_tree(s, j)
-    return insert_tree(s, j, NONE, NONE, attempt & 1 == 1, daring) and evaluate(s)
+    early = attempt & 1 == 1 or (way != NONE and not s.ways[way].outsourced)
+    return insert_tree(s, j, way, NONE, early, daring) and evaluate(s)
 
 
 @compiled
@@ -81,7 +115,7 @@ def _rebuild(s: State, j: int) -> None:
     doomed, missed = best.doomed, best.missed
     for attempt in range(_MOST_TRIES):
         if (
-            attempt >= _USUAL_TRIES
+            attempt >= _usual_tries(s, j)
             and best_attempt != NONE
             and best.missed <= missed
             and best.doomed <= doomed
@@ -131,6 +165,9 @@ def construct(s: State) -> None:
     s.patience, s.urgency = _PATIENCE_AT_START, s.typical_rate
     if not _load_start(s):
         undo_move(s)
+    for j in range(0 if s.regular else s.job_count):
+        if s.jobs[j].way != NONE:
+            _recover_times(s, j)
     for place in range(s.job_count):
         j = s.order[place].item
         if s.tasks[j].parent == NONE and s.jobs[j].way == NONE and s.jobs[BEST * s.job_count + j].hop == NONE:

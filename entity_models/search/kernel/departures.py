@@ -2,16 +2,28 @@
 
 import math
 
-from .compiling import compiled, inlined
+from .compiling import compiled
 from .costs import due_cost
 from .given import NONE
 from .state import Job, State
 
 
-@inlined
-def _drag(s: State, job: Job) -> float:
-    """What it costs to put the job's departure off by one unit of time, due dates aside."""
-    return s.ways[job.way].holding if job.eager else s.inbounds[job.way].drag
+@compiled
+def _put_off(s: State, job: Job, departs: float) -> tuple[float, float, float]:
+    """What the job's stock and supplies cost at a departure, the slope of that, and where it next bends."""
+    way, inbound = s.ways[job.way], s.inbounds[job.way]
+    # One job seldom decides the makespan; its share only breaks ties towards early.
+    slope = s.sites[way.site].makespan_cost / s.job_count - job.waiting
+    if job.eager:
+        return (slope + way.holding) * departs, slope + way.holding, math.inf
+    cost, bend = slope * departs, math.inf
+    for k in range(inbound.first_supply, inbound.end_supply):
+        supply = s.supplies[k]
+        wait = departs - job.lead - way.quickest - supply.date
+        price = supply.wait_price if wait > -1e-7 else -supply.hurry_price
+        cost, slope = cost + price * wait, slope + price
+        bend = bend if wait > -1e-7 else min(bend, departs - wait)
+    return cost, slope, bend
 
 
 @compiled
@@ -20,9 +32,8 @@ def _cost_at(s: State, j: int, departs: float, rate: float) -> tuple[float, bool
     cost, slope, fees_ahead, following = rate * departs, rate, False, math.inf
     while j != NONE:
         job, due = s.jobs[j], s.dues[j]
-        drag = _drag(s, job) - job.waiting
-        cost += drag * departs
-        slope += drag
+        job_cost, job_slope, bend = _put_off(s, job, departs)
+        cost, slope, following = cost + job_cost, slope + job_slope, min(following, bend)
         if s.tasks[j].parent == NONE:
             travel = job.transit + job.margin
             cost += due_cost(due, departs + travel)
@@ -58,12 +69,12 @@ def cheapest_departure(
 ) -> float:
     """For the jobs listed from `first`. Of equally cheap times it takes the last, to leave others room."""
     deadline = first_late = math.inf
-    drag, gain, fees, least_late_rate = rate, 0.0, False, math.inf
+    drags, gain, fees, least_late_rate = rate > 0 or s.has_makespan, 0.0, False, math.inf
     j = first
     while j != NONE:
         job, parent = s.jobs[j], s.tasks[j].parent
         travel = job.transit + job.margin
-        drag += _drag(s, job)
+        drags |= job.eager or s.inbounds[job.way].first_supply != NONE
         if parent == NONE:
             due = s.dues[j]
             deadline = min(deadline, due.deadline - travel)
@@ -78,7 +89,7 @@ def cheapest_departure(
         j = job.next_aboard
     limit = max(min(latest, deadline), earliest)
     natural = max(min(first_late, limit), earliest)
-    if drag > 0:
+    if drags:
         natural = _walk(s, first, earliest, limit, rate)
     elif natural < limit and (fees or gain > least_late_rate):
         natural = _walk(s, first, natural, limit, rate)

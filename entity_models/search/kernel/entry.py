@@ -38,7 +38,7 @@ def _dispatcher() -> Any:
         elif command == MEASURE:
             return typical_worsening(s)
         elif command == ANNEAL:
-            anneal(s)
+            return anneal(s)
         elif command == MEND:
             mend(s)
             keep_if_best(s)

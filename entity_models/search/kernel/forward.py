@@ -65,6 +65,11 @@ def _set_reach(s: State, j: int, job: Job, departs: float) -> None:
     if parent != NONE and reach != job.reach:
         touch_job(s, j).reach = reach
         plan_op_forward(s, s.tasks[parent].first_op)
+    elif parent == NONE and not s.regular:
+        least = s.dues[j].late_rate * max(reach - s.dues[j].due, 0.0)
+        if least != job.least_lateness:
+            s.added_lateness += least - job.least_lateness
+            touch_job(s, j).least_lateness = least
 
 
 @inlined
@@ -154,7 +159,7 @@ def _time_trip(s: State, c: int) -> None:
 
 @compiled
 def forward_pass(s: State) -> bool:
-    """False if the sequences wait on each other in a circle, which shows as endless revisits."""
+    """False if the move is hopeless, or makes sequences wait in a circle, which shows as endless revisits."""
     visits = 0
     while s.forward_size > 0:
         s.forward_size -= 1
@@ -169,6 +174,9 @@ def forward_pass(s: State) -> bool:
             if s.trips[~item].count > 0:
                 _time_trip(s, ~item)
         visits += 1
+        if s.added_lateness > s.hopeless:
+            s.work += visits
+            return False
         if visits > s.patience * (s.touched_op_count + s.touched_trip_count + 4):
             break
     s.work += visits

@@ -55,11 +55,11 @@ class Way:
 
 
 class Inbound:
-    """What a way's supplies ask of it. `drag` is their price for each unit of time that the job is put off."""
+    """What a way's supplies ask of it. It is `eager` if they cost more to hold than the finished job."""
 
     release: float
     holding: float
-    drag: float
+    eager: bool
     first_supply: int
     end_supply: int
 

@@ -15,6 +15,9 @@ from .state import State
 from .transport_moves import choose_cargo, exchange_legs
 from .trees import begin_job, can_use, fit_early, fit_late, hop_of, insert_tree, remove_job, remove_tree
 
+# How often a job is fitted as early as it can run, rather than just in time.
+_EARLY_SHARE = 0.1
+
 
 @compiled
 def _exchange_jobs(s: State, j: int, k: int, with_legs: bool) -> bool:
@@ -48,14 +51,14 @@ def swap_jobs(s: State, j: int) -> bool:
 
 @compiled
 def _refit(s: State, j: int) -> bool:
-    if s.regular or chance(s, s.tune[2].key):
+    if s.regular or chance(s, _EARLY_SHARE):
         return fit_early(s, j, s.ops[s.tasks[j].first_op].start + wobble(s, 6 * s.typical_time))
     return fit_late(s, j, NONE)
 
 
 @compiled
-def _choose_related(s: State, j: int, count: int) -> None:
-    s.chosen_count = 0
+def _choose_related(s: State, j: int) -> None:
+    s.chosen_count, count = 0, 1 + int(4.5 * uniform(s) * uniform(s))
     if s.jobs[j].trip != NONE and s.trips[s.jobs[j].trip].count <= 2 * count and chance(s, 0.3):
         choose_cargo(s, s.jobs[j].trip)
     else:
@@ -75,7 +78,7 @@ def _choose_related(s: State, j: int, count: int) -> None:
 @compiled
 def refit_jobs(s: State, j: int) -> bool:
     """Lift a few related jobs, let the rest close up, and fit them in again one by one."""
-    _choose_related(s, j, 1 + int(s.tune[3].key * uniform(s) * uniform(s)))
+    _choose_related(s, j)
     for place in range(s.chosen_count):
         lift(s, s.chosen[place].item)
         replan(s, s.chosen[place].item)
@@ -99,7 +102,7 @@ def _nested(s: State, j: int, k: int) -> bool:
 @compiled
 def rebuild_trees(s: State, j: int) -> bool:
     """Take a few related jobs out with their components, and choose everything about them anew."""
-    _choose_related(s, j, 1 + int(s.tune[4].key * uniform(s) * uniform(s)))
+    _choose_related(s, j)
     whole_orders = chance(s, 0.4)
     for place in range(s.chosen_count):
         entry = s.chosen[place]
@@ -111,7 +114,7 @@ def rebuild_trees(s: State, j: int) -> bool:
             remove_tree(s, entry.item)
     for place in range(s.chosen_count):
         k = s.chosen[place].item
-        early = s.regular or chance(s, s.tune[2].key)
+        early = s.regular or chance(s, _EARLY_SHARE)
         if k != NONE and not (retime(s) and insert_tree(s, k, NONE, NONE, early, 0.03)):
             return False
     return True

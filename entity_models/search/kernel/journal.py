@@ -1,5 +1,7 @@
 """Makes a move undoable: a row is copied aside the first time that the move touches it."""
 
+import math
+
 from .compiling import compiled, inlined
 from .native import copy_rows
 from .state import Job, Op, State, Trip
@@ -48,6 +50,7 @@ def begin_move(s: State) -> None:
     s.stamp += 1
     s.touched_op_count = s.touched_job_count = s.touched_trip_count = 0
     s.forward_size = s.backward_size = 0
+    s.added_lateness, s.hopeless = 0.0, math.inf
     copy_rows(s.totals[BEFORE], s.totals[NOW], 1)
 
 

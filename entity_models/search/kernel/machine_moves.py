@@ -1,12 +1,14 @@
 """Moves that change machines and sequences. Each returns False if it does not apply."""
 
-from .chance import between, chance, wobble
+import math
+
+from .chance import between, stride, wobble
 from .compiling import compiled
 from .forward import components_ready
 from .given import NONE
 from .neighbours import near_in_time, some_op, some_option, steps
 from .placing import is_ranked, lift, link_job, note_slot, rank_behind, set_rank
-from .sequences import last_starting_by, link, option_on, step_along, unlink
+from .sequences import changeover, last_starting_by, link, option_on, step_along, unlink
 from .state import State
 
 
@@ -101,20 +103,39 @@ def swap_ops(s: State, j: int) -> bool:
 
 
 @compiled
+def _changeover_between(s: State, m: int, first: int, last: int, after: int) -> float:
+    """What the run from `first` to `last` would add in changeovers behind `after` on its own machine."""
+    behind = s.ops[s.ops[after].next]
+    into = changeover(s, m, s.ops[after].family, s.ops[first].family)
+    time, cost = into.time, into.cost
+    if s.ops[after].next != m:
+        out = changeover(s, m, s.ops[last].family, behind.family)
+        time, cost = time + out.time - behind.setup, cost + out.cost - behind.setup_cost
+    return cost + s.urgency * time
+
+
+@compiled
+def _place_for_run(s: State, first: int, last: int) -> int:
+    """Somewhere along the run's machine: the best of a few places if there are changeovers."""
+    m, places = s.ops[first].machine, steps(s)
+    after = step_along(s, last, places) if places > 0 else step_along(s, first, places - 1)
+    best, best_cost = after, math.inf
+    for _ in range(between(s, 0, 24) if s.machines[m].families > 0 else 0):
+        cost = _changeover_between(s, m, first, last, after)
+        if cost < best_cost:
+            best, best_cost = after, cost
+        after = step_along(s, after, 1 if places > 0 else -1)
+    return best
+
+
+@compiled
 def shift_run(s: State, j: int) -> bool:
     """Move several neighbours together, which keeps the changeovers between them."""
     i = some_op(s, j)
     if s.ops[i].machine == NONE or is_ranked(s, j):
         return False
-    last, m = (
-        step_along(s, i, between(s, 1, 4 if chance(s, 0.5) else 12)),
-        s.options[some_option(s, i)].machine,
-    )
-    if m != s.ops[i].machine:
-        after = near_in_time(s, i, m)
-    else:
-        places = steps(s)
-        after = step_along(s, last, places) if places > 0 else step_along(s, i, places - 1)
+    last, m = step_along(s, i, abs(stride(s, 20)) - 1), s.options[some_option(s, i)].machine
+    after = _place_for_run(s, i, last) if m == s.ops[i].machine else near_in_time(s, i, m)
     if after in (last, s.ops[i].previous):
         return False
     while True:

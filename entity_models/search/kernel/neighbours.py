@@ -7,26 +7,31 @@ from .sequences import last_starting_by, stage_of
 from .state import State
 
 NEAR, FAR = 10, 200
+_FAR_SHARE = 0.15
 
 
 @compiled
 def focus_job(s: State) -> int:
     """Moves sweep through the plan in order of time, which keeps their look-ups short and in cache."""
     s.focus += 1
+    if s.favourite_count > 0 and chance(s, 0.97):
+        j = s.favourites[between(s, 0, s.favourite_count)].item
+        k = partner(s, j) if chance(s, 0.6) else NONE
+        return j if k == NONE else k
     return s.order[((s.focus >> 2) + between(s, 0, 16)) % s.job_count].item
 
 
 @compiled
 def steps(s: State) -> int:
     """Mostly a few places, and now and then many."""
-    return stride(s, min(FAR, s.job_count) if chance(s, s.tune[1].key) else 3)
+    return stride(s, min(FAR, s.job_count) if chance(s, _FAR_SHARE) else 3)
 
 
 @compiled
 def partner(s: State, j: int) -> int:
     """Another job of the plan at about the same place and time, or NONE."""
     for _ in range(3):
-        place = s.places[j].item + stride(s, min(FAR if chance(s, s.tune[1].key) else NEAR, s.job_count))
+        place = s.places[j].item + stride(s, min(FAR if chance(s, _FAR_SHARE) else NEAR, s.job_count))
         if 0 <= place < s.job_count and s.jobs[s.order[place].item].way != NONE:
             return s.order[place].item
     return NONE

@@ -94,7 +94,7 @@ def place_late(s: State, j: int, ready: float, finish_by: float) -> None:
     first, last, way = s.tasks[j].first_op, s.jobs[j].last_op, s.ways[s.jobs[j].way]
     finish_by = max(finish_by, ready + way.quickest)
     for i in range(last, first - 1, -1):
-        patience = s.tune[0].key * s.urgency + (way.holding if i == last else 0.0)
+        patience = 0.4 * s.urgency + (way.holding if i == last else 0.0)
         stage_ready = ready + way.quickest * (i - first) / way.stage_count
         option, after, finish_by = late_slot(s, i, stage_ready, finish_by, patience)
         note_slot(s, i, option, after, finish_by)

@@ -95,6 +95,7 @@ class Job:
     departs: float
     bias: float
     rank: float
+    least_lateness: float
     cost: float
     missed: float
     violation: float
@@ -177,6 +178,8 @@ class State:
     order: Table[Entry]
     places: Table[Entry]
     moves: Table[Entry]
+    # The jobs that most moves are to start from, if there are any.
+    favourites: Table[Entry]
 
     site_count: int
     machine_count: int
@@ -189,6 +192,7 @@ class State:
     touched_job_count: int
     touched_trip_count: int
     chosen_count: int
+    favourite_count: int
 
     # In a regular problem nothing gains by waiting, so the earliest times are the plan.
     regular: bool
@@ -208,12 +212,15 @@ class State:
     work: int
     work_limit: int
     saved_at: int
+    # A move is given up once the lateness that it makes unavoidable costs more than `hopeless`.
+    added_lateness: float
+    hopeless: float
+    tolerated_lateness: float
     temperature: float
     final_temperature: float
     penalty: float
     final_penalty: float
+    # How the move under way estimates: the price of delay, the share of a new vehicle's cost, and the noise.
     urgency: float
     opening_share: float
     noise: float
-    tune: Table[Entry]
-    stats: Table[Entry]

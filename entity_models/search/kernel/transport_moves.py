@@ -154,6 +154,8 @@ def _new_offset(s: State, offset: float) -> float:
 @compiled
 def nudge_times(s: State, j: int) -> bool:
     """Try times that the two passes would not choose: another departure, an early finish, a late opening."""
+    if s.regular:
+        return False
     job, m = touch_job(s, j), s.ops[some_op(s, j)].machine
     if m != NONE and chance(s, 0.3):
         anchor, free = touch_op(s, m), s.machines[m].free

@@ -42,6 +42,8 @@ def remove_job(s: State, j: int) -> None:
         for i in range(s.tasks[j].first_op, job.last_op + 1):
             s.ops[i].active = False
         job.way, job.waiting, job.reach = NONE, 0.0, -math.inf
+        s.added_lateness -= job.least_lateness
+        job.least_lateness = 0.0
         _tell_parent(s, j)
 
 
@@ -57,7 +59,7 @@ def begin_job(s: State, j: int, way: int) -> None:
     job, row, first = touch_job(s, j), s.ways[way], s.tasks[j].first_op
     job.way, job.hop, job.last_op = way, hop_of(s, j, way), first + row.stage_count - 1
     job.waiting, job.departs = s.hops[job.hop].waiting, -math.inf
-    job.eager = row.finished or s.inbounds[way].holding > row.holding
+    job.eager = row.finished or s.inbounds[way].eager
     for i in range(first, job.last_op + 1):
         op = touch_op(s, i)
         op.active, op.is_last, op.rank = True, i == job.last_op, s.stages[row.first_stage + i - first].rank
