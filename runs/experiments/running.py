@@ -119,7 +119,11 @@ def _cores() -> int:
 
 def _can_be_sent(design: Design) -> bool:
     """Other processes cannot find a lambda, or a function that was defined in a notebook."""
-    code = [each for cell in design.cells for each in (cell.variant.options.planner, cell.variant.options.protocol)]
+    code = [
+        each
+        for cell in design.cells
+        for each in (cell.variant.options.planner, cell.variant.options.protocol)
+    ]
     try:
         pickle.dumps(code)
     except (pickle.PicklingError, AttributeError, TypeError):

@@ -1,0 +1,64 @@
+"""Experiments at scale: two workers against one, 200 runs, flat memory, and a run ten times as long."""
+
+from pathlib import Path
+
+from chainpact.agents.options import Options
+from chainpact.runs.experiments import Experiment, run_experiment
+from chainpact.runs.rolling import run_scenario
+
+from ..common import in_own_process, met, peak_megabytes, table, timed
+from ..disturbed import disturbed_chain
+
+_Row = tuple[str, str, str, str]
+_LIGHT = {"mode": "upstream", "solver": "search", "effort": 0.02}
+
+
+def run(cases: Path, public: Path, quick: bool) -> str:
+    orders, runs = (3, 2) if quick else (30, 200)
+    run_scenario(disturbed_chain("serial", 3, 2), Options())  # Loads the solvers before any clock starts.
+    rows = [*_speed(orders, runs), _memory(2 if quick else 30), _length(orders)]
+    return table(("Work", "Measured", "Target", "Outcome"), rows)
+
+
+def _seconds(experiment: Experiment, workers: int) -> float:
+    result, seconds = timed(lambda: run_experiment(experiment, workers=workers))
+    if result.failures:
+        raise AssertionError(result.failures[0])
+    return seconds
+
+
+def _speed(orders: int, runs: int) -> list[_Row]:
+    scenario, fewer = disturbed_chain("serial", 3, orders), max(2, runs // 5)
+    whole = _seconds(Experiment(scenario, replications=runs), 2)
+    one, two = (_seconds(Experiment(scenario, replications=fewer), workers) for workers in (1, 2))
+    chain = f"{runs} runs of a three-tier chain with {orders} orders, default options, two workers"
+    ratio = f"{one:.0f} s against {two:.0f} s: {one / two:.2f} times"
+    return [
+        (chain, f"{whole:.0f} s", "under 600 s", met(whole < 600)),
+        (f"{fewer} of those runs, one worker against two", ratio, "1.7 times", met(one / two >= 1.7)),
+    ]
+
+
+def _peak_after(replications: int) -> float:
+    _seconds(Experiment(disturbed_chain("serial", 3, 6), replications=replications, fixed=_LIGHT), 1)
+    return peak_megabytes()
+
+
+def _memory(replications: int) -> _Row:
+    few, many = (in_own_process(_peak_after, count) for count in (replications, 10 * replications))
+    work = f"Peak memory of {replications} and of {10 * replications} small runs in one process"
+    return work, f"{few:.0f} MB and {many:.0f} MB", "within 10%", met(many <= 1.1 * few)
+
+
+def _length(orders: int) -> _Row:
+    """The short run is taken with five seeds, since the long one meets ten times the events."""
+    short, long = (disturbed_chain("serial", 3, orders, times) for times in (1, 10))
+    once = timed(lambda: [run_scenario(short, Options(seed=seed)) for seed in range(5)])[1] / 5
+    tenfold = timed(lambda: run_scenario(long, Options()))[1]
+    measured = f"{once:.1f} s and {tenfold:.1f} s: {tenfold / once:.1f} times"
+    return (
+        f"A run of {orders} orders, and one ten times as long",
+        measured,
+        "about 10 times (at most 13)",
+        met(tenfold <= 13 * once),
+    )
