@@ -1,14 +1,12 @@
 """How kernel functions are compiled, how a trip's header is written, and two look-ups in time."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any
 
 import numpy as np
-from numba.extending import register_jitable
 
+from ...compiling import Function, register
 from .records import Records
 
-_Function = TypeVar("_Function", bound=Callable[..., Any])
 Record = Any
 
 # In place of a vehicle: jobs that take the lane's other transport, and jobs that are left out.
@@ -17,9 +15,9 @@ CURRENT, TRIAL, BEST = 0, 1, 2
 SLACK = 1e-9
 
 
-def compiled(function: _Function) -> _Function:
-    """Nothing in the kernel allocates, and counting references to its arrays would take most of the time."""
-    return cast(_Function, register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function))
+def compiled(function: Function) -> Function:
+    """Inlined, since passing the tables from call to call would cost as much as a move."""
+    return register(function, inline=True)
 
 
 @compiled
