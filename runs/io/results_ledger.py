@@ -3,10 +3,12 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 from ...entity_models.domain.events import Event
 from ...entity_models.domain.jobs import explode
 from ...entity_models.domain.plan import Agreement, Plan, PlannedJob, PlannedOperation, Route
+from ...entity_models.domain.roads import RoadNetwork
 from ...entity_models.domain.scenario import natural_key
 from ...entity_models.domain.timetables import Timetable
 from ...entity_models.verify import verify
@@ -158,7 +160,8 @@ class Ledger:
         if event.transport is not None:
             return event.transport in self._used or bool(self.carrier(event.transport).origins & self.sites)
         if event.event == "road_closed":
-            return bool({event.origin, event.to} & self.sites)
+            roads = RoadNetwork(self.scenario.roads, [event])
+            return any(roads.drive(*leg) != roads.drive(*leg, event.at) for leg in self._legs)
         return event.site in self.sites or event.order in orders or event.entity == self.entity
 
     def _trip(self, cargo: list[PlannedJob], route: Route | None, sites: dict[str, str]) -> Trip:
@@ -174,6 +177,10 @@ class Ledger:
             cargo=tuple(cargo),
             returns=route.returns if route else None,
         )
+
+    @cached_property
+    def _legs(self) -> set[tuple[str, str]]:
+        return {leg for trip in self.trips(self.result.plan) for leg in pairwise((trip.origin, *trip.stops))}
 
     @cached_property
     def _used(self) -> set[str | None]:

@@ -47,6 +47,9 @@ def wave_figure(ledger: Ledger) -> Figure | None:
     axes.step(numbers, costs, where="post", color=ACCENT, linewidth=2, label=f"negotiated {money(costs[-1])}")
     _level(axes, "upstream", costs[0], WARN)
     _level(axes, "central plan", result.central_cost, GOOD)
+    # A saving of a hair must not fill the plot.
+    axes.update_datalim([(0, 0.97 * costs[0])])
+    axes.autoscale_view()
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.set(xlabel="wave", ylabel="cost of the chain")
     figure.legend(loc="outside upper center", ncols=3)

@@ -35,7 +35,8 @@ function describe(order) {
 function choose(order) {
   view.order = order;
   control("order").value = order ?? "";
-  control("detail").textContent = order === null ? "" : describe(data.orders[order]);
+  const words = order === null ? "" : describe(data.orders[order]);
+  control("detail").textContent = words && view.round ? `In the end, ${words}` : words;
   draw();
 }
 
@@ -79,7 +80,7 @@ function showRound(stop) {
   const news = data.events.filter(({ at }) => view.round && since < at && at <= view.round.at);
   const head = view.round ? `${showTime(view.round.at)} · ${view.round.text}` : "What really happened. Slide left for the plan of each round.";
   control("caption").textContent = [head, ...news.map(({ at, text }) => `${showTime(at)} · ${text}`)].join("\n");
-  draw();
+  choose(view.order);
 }
 
 function markEvent({ at, text }) {

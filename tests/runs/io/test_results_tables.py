@@ -125,3 +125,10 @@ def test_an_order_placed_during_a_run_is_news():
         "order_placed",
         "It arrives 2 hours late.",
     ]
+
+
+def test_an_entity_learns_of_a_closed_road_only_if_its_goods_go_that_way():
+    roads = [{"from": "Kassel", "to": "Erfurt", "time": 2}, {"from": "Erfurt", "to": "Dresden", "time": 2}]
+    closure = EventEffect(Event(at=30, event="road_closed", origin="Erfurt", to="Dresden", duration=1), "")
+    result = replace(sample_run(roads=roads), events=(closure,))
+    assert [len(tables(result, entity=name)["events"]) for name in ("Kassel", "Dresden")] == [1, 0]
