@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from graphlib import TopologicalSorter
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 
 import numpy as np
 
@@ -34,13 +35,25 @@ class Step:
     is_random: bool = False
 
 
+def _in_order(steps: Mapping[Key, Step]) -> list[Key]:
+    """Steps of no length at one instant can follow each other in a circle, which is then cut."""
+    while True:
+        sorter = TopologicalSorter({key: [*step.needs, *step.follows] for key, step in steps.items()})
+        try:
+            return list(sorter.static_order())
+        except CycleError as circle:
+            before, after = next(
+                pair for pair in pairwise(circle.args[1]) if pair[0] in steps[pair[1]].follows
+            )
+            steps[after].follows.remove(before)
+
+
 class Propagation:
     """Works out only the steps that an uncertain transit can reach."""
 
     def __init__(self, steps: Mapping[Key, Step]) -> None:
         self.steps: dict[Key, Step] = {}
-        order = TopologicalSorter({key: [*step.needs, *step.follows] for key, step in steps.items()})
-        for key in order.static_order():
+        for key in _in_order(steps):
             step = steps.get(key)
             if step and (
                 step.is_random or any(other in self.steps for other in (*step.needs, *step.follows))

@@ -7,6 +7,7 @@ from chainpact.agents.options import Options
 from chainpact.runs.io import load_scenario
 from chainpact.runs.planning import plan_scenario
 from chainpact.runs.rail import rail_report
+from chainpact.runs.rolling import run_scenario
 
 # Table 2 of Jiang, Zhou and Xu: the order, its train, and its PCCT, PCWT and PDCT. Order 5 misses its train.
 TABLE_2 = [
@@ -81,3 +82,15 @@ def test_an_early_order_waits_and_an_endless_service_counts_to_the_last_due_date
         "score": 0,
         "orders": [times],
     }
+
+
+def test_a_missed_connection_is_booked_again_in_a_run():
+    scenario = shop(
+        timetable=[lane("service", "T", departs=2, arrives=4, every=5)],
+        couriers=[],
+        orders=[order(due=4)],
+        events=[{"at": 1, "event": "breakdown", "site": "S", "machine": "M", "duration": 1}],
+        replan_every=3,
+    )
+    (row,) = rail_report(run_scenario(scenario, Options(solver="search"))).orders
+    assert (row.service, row.pcwt, row.pdct) == ("T#2", 4, -5)

@@ -178,3 +178,13 @@ def test_all_bad_arguments_are_named(result):
     with pytest.raises(InputError) as error:
         assess_risk(replace(result, rounds=()), samples=10**9, seed=-1, budgets=[math.nan])
     assert [str(fault).split()[0] for fault in error.value.faults] == ["budget:", "samples:", "seed:", "This"]
+
+
+def test_work_of_no_length_may_be_listed_before_its_own_part():
+    scenario = chain(
+        components=[{"product": "A", "component": "P"}],
+        operations=[operation(time=0), operation("P", time=0)],
+        couriers=[lane("courier", "Van", lead_time="observed(19, 21)")],
+    )
+    jobs = ("O1", "S", [("M", 0, 0)], "Van", 0, 20), ("O1/P", "S", [("M", 0, 0)], None, 0, 0)
+    assert outcomes(risk_of(scenario, *jobs)) == [0, 1]
