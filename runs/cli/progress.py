@@ -10,16 +10,16 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from ...entity_models.domain.scenario import Scenario
 from .terminal import console, note, text
 
-_BAR_AFTER, _BAR_EVERY, _LINE_EVERY = 0.7, 0.1, 15.0
+_BAR_EVERY, _LINE_EVERY = 0.1, 15.0
 _COMPILING = "Compiling the {}. This happens only once."
 
 
 class ProgressBar:
-    """Quick work shows nothing. Where standard error is no terminal, long work gets a line now and then."""
+    """A bar that leaves no trace. Where standard error is no terminal, long work gets a line now and then."""
 
     def __init__(self, screen: Console, clock: Callable[[], float] = time.monotonic) -> None:
         self._screen, self._clock = screen, clock
-        self._next = clock() + (_BAR_AFTER if screen.is_terminal else _LINE_EVERY)
+        self._next = clock() + (0 if screen.is_terminal else _LINE_EVERY)
         self._bar = Progress(
             BarColumn(),
             TaskProgressColumn(),
@@ -54,6 +54,7 @@ class ProgressBar:
 def progress() -> Iterator[ProgressBar]:
     bar = ProgressBar(console(stderr=True))
     try:
+        bar(0, 1, "Working")
         yield bar
     finally:
         bar.close()

@@ -122,7 +122,7 @@ def with_orders(scenario: Scenario, added: tuple[Order, ...]) -> Scenario:
     """The scenario with the orders that were drawn or injected during a run."""
     known = {order.order for order in scenario.orders}
     new = [order for order in added if order.order not in known]
-    return Scenario(**dict(scenario) | {"orders": (*scenario.orders, *new)}) if new else scenario
+    return Scenario.model_validate(dict(scenario) | {"orders": (*scenario.orders, *new)}) if new else scenario
 
 
 def _check_names(result: Result, source: str) -> None:
@@ -208,7 +208,7 @@ def _adapter(kind: Any) -> TypeAdapter[Any]:
     return TypeAdapter(tuple[kind], config=ConfigDict(allow_inf_nan=False, coerce_numbers_to_str=True))
 
 
-def _dump(kind: type[T], value: T, exclude: set[str] | None = None) -> Data:
+def _dump(kind: Any, value: object, exclude: set[str] | None = None) -> Data:
     data: Data = _adapter(kind).dump_python((value,), mode="json", exclude={0: exclude or set()})[0]
     return data
 

@@ -8,6 +8,7 @@ from itertools import pairwise
 from ...entity_models.domain.events import Event
 from ...entity_models.domain.jobs import explode
 from ...entity_models.domain.plan import Agreement, Plan, PlannedJob, PlannedOperation, Route
+from ...entity_models.domain.production import Operation, Outsourcing
 from ...entity_models.domain.roads import RoadNetwork
 from ...entity_models.domain.scenario import natural_key
 from ...entity_models.domain.timetables import Timetable
@@ -109,7 +110,7 @@ class Ledger:
         outcomes = order_outcomes(self.result)
         if self.entity is None:
             return outcomes
-        makers = (*self.scenario.operations, *self.scenario.outsourcing)
+        makers: tuple[Operation | Outsourcing, ...] = (*self.scenario.operations, *self.scenario.outsourcing)
         products = {row.product for row in makers if row.site in self.sites}
         own = {
             order.order

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ..io.results_ledger import Ledger
-from ..io.results_orders import TOLERANCE, OrderOutcome, on_time_rate
+from ..io.results_orders import TOLERANCE, OrderOutcome, OrderStatus, on_time_rate
 from ..io.spreadsheets import Sheet
 from ..result import Result
 from .words import counted, money, percent
 
-_TROUBLE = ("undelivered", "unserved", "late")
+_TROUBLE: tuple[OrderStatus, ...] = ("undelivered", "unserved", "late")
 
 
 @dataclass(frozen=True, slots=True)

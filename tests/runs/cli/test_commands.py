@@ -224,9 +224,9 @@ def test_the_summary_shows_dates_and_cuts_long_tables_short(capsys):
 
 @pytest.mark.parametrize(
     ("terminal", "seconds", "drawn"),
-    [(True, 0, False), (True, 1, True), (False, 1, False), (False, 20, True)],
+    [(True, 0, True), (False, 1, False), (False, 20, True)],
 )
-def test_progress_shows_only_for_long_work_and_starts_no_thread(terminal, seconds, drawn, monkeypatch):
+def test_progress_is_a_bar_or_a_rare_line_and_starts_no_thread(terminal, seconds, drawn, monkeypatch):
     monkeypatch.setattr("threading.Thread.start", raising(AssertionError("a thread was started")))
     screen, clock = io.StringIO(), [0]
     bar = ProgressBar(Console(file=screen, force_terminal=terminal, _environ={}), lambda: clock[0])
