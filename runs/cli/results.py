@@ -137,5 +137,5 @@ def _save_risk(analysis: "Risk", result: Result, out: Path) -> None:
     from ..risk.plots import risk_page
 
     write_whole(out / "risk.json", json_bytes(analysis.to_data()))
-    write_whole(out / "risk.html", risk_page(analysis, result.scenario.name).encode())
+    write_whole(out / "risk.html", risk_page(analysis, result.scenario).encode())
     note(f"Wrote the analysis to {out}. Open {out / 'risk.html'} in a browser.")

@@ -6,6 +6,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
+from ...entity_models.domain.scenario import Settings
+from ..io.clock import show_time
 from ..report.page import Section, Table, Tile, render_page
 from ..report.style import ACCENT, BAD, GOOD, MUTED, WARN, new_figure, plot_style, short
 from ..report.words import counted, money, percent
@@ -25,8 +27,8 @@ def risk_figure(risk: Risk) -> Figure:
     return figure
 
 
-def risk_page(risk: Risk, name: str) -> str:
-    """A self-contained HTML page. `name` is the scenario's."""
+def risk_page(risk: Risk, settings: Settings) -> str:
+    """A self-contained HTML page. `settings` give the scenario's name and its dates."""
     safe = risk.budget_for(_SAFE)
     tiles = [
         Tile("Planned cost", money(risk.planned_cost), "with every transit at its mean"),
@@ -39,9 +41,7 @@ def risk_page(risk: Risk, name: str) -> str:
             Tile("Goods miss their last transport", percent(risk.stranded), "within no budget", "bad")
         )
     budgets = [(money(row.budget), percent(row.chance)) for row in risk.budgets]
-    orders = [
-        (row.order, row.due, row.arrives, percent(row.on_time), row.lateness) for row in _riskiest(risk)
-    ]
+    orders = [_order_row(row, settings) for row in _riskiest(risk)]
     sections = [
         Section("Cost and punctuality", figures=[risk_figure(risk)]),
         Section("Budgets", table=Table(("Budget", "Chance of staying within it"), budgets), wide=False),
@@ -54,7 +54,12 @@ def risk_page(risk: Risk, name: str) -> str:
     subtitle = (
         f"{counted(risk.samples, 'sample')}; {counted(risk.uncertain_jobs, 'job')} with an uncertain transit"
     )
-    return render_page(f"Risk: {name}", subtitle, tiles, sections)
+    return render_page(f"Risk: {settings.name}", subtitle, tiles, sections)
+
+
+def _order_row(row: OrderRisk, settings: Settings) -> tuple[object, ...]:
+    arrives = None if row.arrives is None else show_time(row.arrives, settings)
+    return row.order, show_time(row.due, settings), arrives, percent(row.on_time), row.lateness
 
 
 def _riskiest(risk: Risk) -> list[OrderRisk]:

@@ -83,7 +83,7 @@ class Hours:
         if not len(self._begins) or not work:
             return start + work
         start = self._opened(start)
-        done = start - self._closed[np.searchsorted(self._begins, start, side="right")] + work
+        done: Samples = start - self._closed[np.searchsorted(self._begins, start, side="right")] + work
         paused: Samples = self._closed[np.searchsorted(self._worked, done - SLACK)]
         return done + paused
 

@@ -1,7 +1,9 @@
 from small_problems import chain, lane, operation, order, plan_of, shop
 
+from chainpact.agents.options import Options
 from chainpact.entity_models.domain.plan import PlannedJob, Route
 from chainpact.entity_models.problem.state import stated_situation
+from chainpact.runs.planning import plan_scenario
 
 
 def started(scenario):
@@ -69,3 +71,9 @@ def test_the_stop_of_a_service_is_found_by_its_destination():
     ]
     scenario = shop(timetable=timetable, progress=[{"job": "O1", "start": 0, "via": "T#2", "departs": 13}])
     assert started(scenario).jobs[0].arrives == 19
+
+
+def test_a_started_job_whose_part_came_from_stock_can_be_planned_on():
+    stock = [{"site": "S", "product": "P", "quantity": 1}]
+    result = plan_scenario(chain(now=6, stock=stock, progress=[{"job": "O1", "start": 5}]), Options())
+    assert {job.job: job.finish for job in result.plan.jobs} == {"O1": 7, "O1/P": 5}

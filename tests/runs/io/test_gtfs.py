@@ -125,6 +125,6 @@ def test_bad_requests_get_a_remedy(feed, tmp_path, monkeypatch):
         read_gtfs(feed(), FRIDAY, 0)
     with pytest.raises(InputError, match="not a GTFS feed"):
         read_gtfs(tmp_path / "missing.zip", FRIDAY)
-    monkeypatch.setattr(limits, "TABLE_ROWS", 5)
+    monkeypatch.setattr(limits, "ROWS", 5)
     with pytest.raises(InputError, match="fewer stops or days"):
         read_gtfs(feed(), FRIDAY)

@@ -12,10 +12,11 @@ def test_the_plot_shows_the_chances_and_names_stay_text():
     budgets, orders = risk_figure(risk).axes
     assert budgets.lines[0].get_xdata()[-1] == risk.budget_for(0.999)
     assert [bar.get_width() for bar in orders.patches] == [risk.orders[0].on_time]
-    page = risk_page(risk, NAME)
+    page = risk_page(risk, shop(name=NAME, start="2026-03-02"))
+    assert "2026-03-02 20:00" in page
     assert "<b>" not in page
     assert page.count("&lt;b&gt;$\\bad{$") >= 3
 
 
 def test_a_plan_without_orders_has_a_page():
-    assert "All orders on time" in risk_page(assess_risk(result_of(shop(orders=[]), plan_of()), 1), "empty")
+    assert "All orders on time" in risk_page(assess_risk(result_of(shop(orders=[]), plan_of()), 1), shop())
