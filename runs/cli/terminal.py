@@ -11,6 +11,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from ...agents.outcome import NoAgreementError
 from ..errors import InputError
 from ..report.words import cell_text, is_numeric
 
@@ -85,7 +86,7 @@ def plain_errors() -> Iterator[None]:
         yield
     except BrokenPipeError:
         raise  # Typer ends quietly when the reader has gone.
-    except InputError as error:
+    except (InputError, NoAgreementError) as error:
         raise _stop(str(error), BAD_INPUT) from None
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""

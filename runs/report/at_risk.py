@@ -28,5 +28,4 @@ def at_risk_table(ledger: Ledger, explanations: Mapping[str, Explanation]) -> Sh
 def _row(outcome: OrderOutcome, missed: set[str], explanation: Explanation | None) -> tuple[object, ...]:
     name = outcome.order.order
     status = "past deadline" if name in missed and outcome.status == "late" else outcome.status
-    cause = max(explanation.causes, key=lambda cause: cause.amount, default=None) if explanation else None
-    return name, status, outcome.due, outcome.lateness or None, cause.text if cause else None
+    return name, status, outcome.due, outcome.lateness or None, explanation and explanation.main_cause

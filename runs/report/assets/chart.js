@@ -141,6 +141,17 @@ function drawAxis(layer) {
   }
 }
 
+// Of bars in order of time, leaves out those that would add no pixel to their lane.
+function distinct(some) {
+  const edges = new Map();
+  return some.filter((bar) => {
+    const [lane, left, right] = [`${bar.row} ${bar.lane}`, xOf(bar.start), xOf(bar.end)];
+    if (right - left < 1.5 && right <= edges.get(lane)) return false;
+    edges.set(lane, Math.max(right, left + 1.5));
+    return true;
+  });
+}
+
 function draw() {
   view.width = Math.max(scroller.clientWidth - LABELS - MARGIN, 50);
   const shown = shownBars();
@@ -154,7 +165,7 @@ function draw() {
   const layer = shape(frame, "g", { "clip-path": "url(#plot)" });
   drawAxis(layer);
   const visible = shown.filter((bar) => bar.end >= view.from && bar.start <= view.to && inSight(places.get(bar.row)));
-  visible.filter((bar) => !isLit(bar)).forEach((bar) => drawBar(layer, bar, places.get(bar.row)));
+  distinct(visible.filter((bar) => !isLit(bar))).forEach((bar) => drawBar(layer, bar, places.get(bar.row)));
   drawStops(layer, places);
   drawMoments(layer);
   drawPath(layer, shown, places);
