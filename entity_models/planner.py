@@ -16,10 +16,10 @@ from .problem.solution import Effort, Solution
 from .search import search, warm_up
 
 # What a `work` of 1 buys. `Scope.work` is rows times nodes, and a million of those take a few seconds.
-_AUTO_WHOLE = Scope(rows=1000, entries=150_000, work=300_000)
+_AUTO_WHOLE = Scope(rows=1200, entries=150_000, work=300_000)
 _MIP_WHOLE = Scope(rows=5000, entries=500_000, work=3_000_000)
 _WINDOW = Scope(rows=600, entries=5_000, work=10_000)
-_WINDOW_SIZE, _AUTO_WINDOWS, _MIP_WINDOWS = 9, 6, 60
+_WINDOW_SIZE, _AUTO_WINDOWS, _MIP_WINDOWS = 9, 6, 40
 _BRIEF_WORK = 0.1
 
 # What a time limit buys: shares of it, and estimates in seconds.
@@ -56,9 +56,10 @@ class _Planning:
         self.seconds = math.inf if effort.seconds is None else effort.seconds
         self._deadline = time.monotonic() + self.seconds
         self._start, self._searched = start, False
-        stages = sum(max([1, *(len(way.stages) for way in task.ways)]) for task in problem.tasks.values())
-        self.lp_seconds = _LP_SECONDS + _LP_SECONDS_A_STAGE * stages
-        self.fits_one_window = stages <= _WINDOW_SIZE
+        self.stages = sum(
+            max([1, *(len(way.stages) for way in task.ways)]) for task in problem.tasks.values()
+        )
+        self.lp_seconds = _LP_SECONDS + _LP_SECONDS_A_STAGE * self.stages
 
     @property
     def left(self) -> float:
@@ -132,8 +133,10 @@ def _mip_by_work(planning: _Planning) -> None:
     planning.search(work=_BRIEF_WORK)
     if work > 0:
         planning.bound()
-        if not planning.fits_one_window:
+        if planning.stages > _WINDOW_SIZE:
             _windows_by_work(planning, _MIP_WINDOWS * work)
+        if planning.stages > 3 * _WINDOW_SIZE:
+            planning.windows(_WINDOW_SIZE * 3 // 2, int(_MIP_WINDOWS * work / 4), _scaled(_WINDOW, 4.0))
         planning.whole(_scaled(_MIP_WHOLE, work))
 
 
@@ -171,7 +174,7 @@ def _auto_by_clock(planning: _Planning) -> None:
 def _mip_by_clock(planning: _Planning) -> None:
     _brief_search(planning)
     whole = replace(_MIP_WHOLE, work=math.inf)
-    if not planning.fits_one_window:
+    if planning.stages > _WINDOW_SIZE:
         planning.windows(_WINDOW_SIZE, math.inf)
     if not planning.whole(whole):
         _growing_windows(planning)

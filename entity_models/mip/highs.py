@@ -24,7 +24,9 @@ GRACE_SECONDS = 1.0
 _Status = highspy.HighsModelStatus
 _FEASIBLE = int(highspy.SolutionStatus.kSolutionStatusFeasible)
 _LIMITED = (_Status.kTimeLimit, _Status.kSolutionLimit, _Status.kObjectiveTarget, _Status.kInterrupt)
+# Every solve has a good start, so time is better spent on nodes than on these.
 _COSTLY_EXTRAS = (
+    "mip_allow_cut_separation_at_nodes",
     "mip_allow_restart",
     "mip_find_analytic_centre",
     "mip_heuristic_run_feasibility_jump",
@@ -32,6 +34,7 @@ _COSTLY_EXTRAS = (
     "mip_heuristic_run_rins",
     "mip_heuristic_run_root_reduced_cost",
 )
+_LEAN = {"mip_heuristic_effort": 0.0, "mip_pool_soft_limit": 1000}
 
 
 @dataclass(frozen=True, slots=True)
@@ -129,7 +132,7 @@ def _options(limits: Limits) -> dict[str, Any]:
     options: dict[str, Any] = {"threads": 1, "mip_rel_gap": 1e-8, "time_limit": max(limits.seconds, 0.0)}
     if limits.nodes is not None:
         options["mip_max_nodes"] = limits.nodes
-    return options | dict.fromkeys(_COSTLY_EXTRAS, False)
+    return options | _LEAN | dict.fromkeys(_COSTLY_EXTRAS, False)
 
 
 def _configure(solver: Any, options: Mapping[str, Any]) -> None:

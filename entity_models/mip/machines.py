@@ -6,10 +6,9 @@ from itertools import combinations, permutations
 
 from ..problem.model import Machine
 from .algebra import Expression, Time, picked, total, weighted
-from .horizon import longest_setup
 from .model import Model
 from .slots import NOISE
-from .turns import Turns
+from .turns import Turns, is_zero
 from .uses import Use, chain, forbid_circles, planned_first, uses_of
 
 
@@ -30,37 +29,19 @@ def one_job_at_a_time(model: Model) -> None:
     """Pairs of steps take turns, with room for setups, in the order that frozen and started work fix."""
     turns = Turns(model)
     for machine, uses in uses_of(model, feeders=False):
-        gap = longest_setup(machine)
         orders = {}
         for one, other in combinations(uses, 2):
             if not model.on_grid or turns.given(machine, one, other) is not None:
-                orders[one, other] = first = turns.first(machine, one, other)
-                orders[other, one] = 1 - first
-        for (one, other), first in orders.items():
-            clear = one.finishes[1] <= other.starts[0] and (
-                not gap or _is_far(model, machine, one, other, gap)
-            )
-            if not clear and not _is_zero(first) and one.step.task is not other.step.task:
-                unless = 3 - first - one.on - other.on
-                model.not_before(turns.begins(other.step), turns.ends(one.step), unless)
+                orders[one, other], orders[other, one] = turns.take(machine, one, other)
         if machine.changeovers:
             _setups(model, turns, machine, uses, orders)
     turns.keep_permutations()
 
 
-def _is_far(model: Model, machine: Machine, one: Use, other: Use, gap: float) -> bool:
-    clock = model.calendars[machine.site, machine.name].clock
-    return clock(one.finishes[1]) + gap <= clock(other.starts[0])
-
-
-def _is_zero(value: Expression) -> bool:
-    return isinstance(value, int) and value == 0
-
-
 def _setups(
     model: Model, turns: Turns, machine: Machine, uses: list[Use], orders: dict[tuple[Use, Use], Expression]
 ) -> None:
-    arcs = chain(model, machine, uses, [pair for pair, first in orders.items() if not _is_zero(first)])
+    arcs = chain(model, machine, uses, [pair for pair, first in orders.items() if not is_zero(first)])
     times: dict[Use, list[tuple[float, Expression]]] = defaultdict(list)
     for (before, after), arc in arcs.items():
         times[after].append(

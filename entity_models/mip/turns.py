@@ -8,7 +8,11 @@ from .algebra import Expression, Time, picked
 from .horizon import longest_setup
 from .model import Model, Step
 from .slots import NOISE
-from .uses import Use, planned_first
+from .uses import Use, planned_first, planned_together
+
+
+def is_zero(value: Expression) -> bool:
+    return isinstance(value, int) and value == 0
 
 
 class Turns:
@@ -16,7 +20,7 @@ class Turns:
 
     def __init__(self, model: Model) -> None:
         self._model = model
-        self._binaries: dict[tuple[Step, Step], Expression] = {}
+        self._binaries: dict[tuple[Step, Step], tuple[Expression, Expression]] = {}
         self._permutations: dict[str, dict[tuple[str, str], Expression]] = defaultdict(dict)
         self._held: dict[Step, tuple[Time, Time, Time]] = {}
 
@@ -34,20 +38,48 @@ class Turns:
                 return ranks[0] < ranks[1]
         return None
 
-    def first(self, machine: Machine, one: Use, other: Use) -> Expression:
+    def take(self, machine: Machine, one: Use, other: Use) -> tuple[Expression, Expression]:
+        """Keep the two apart if both run here. Returns what is then 1 if `one`, or `other`, goes first."""
         given = self.given(machine, one, other)
-        if self._model.problem.plants[machine.site].permutation and one.step.task is not other.step.task:
+        if one.step.task is other.step.task:
+            return int(bool(given)), int(not given)
+        if self._model.problem.plants[machine.site].permutation:
             first = self._first_at_site(machine.site, one, other)
             if given is not None:
                 self._model.require((1 - first if given else first) <= 2 - one.on - other.on)
-            return first
-        if given is not None:
-            return int(given)
-        if other.finishes[0] > one.starts[1] + NOISE or one.finishes[0] > other.starts[1] + NOISE:
-            return int(other.finishes[0] > one.starts[1] + NOISE)
-        if (one.step, other.step) not in self._binaries:
-            self._binaries[one.step, other.step] = self._model.binary(planned_first(one, other))
-        return self._binaries[one.step, other.step]
+        elif given is not None:
+            first = int(given)
+        elif other.finishes[0] > one.starts[1] + NOISE or one.finishes[0] > other.starts[1] + NOISE:
+            first = int(other.finishes[0] > one.starts[1] + NOISE)
+        else:
+            return self._either_first(one, other)
+        self._keep_apart(machine, one, other, first)
+        self._keep_apart(machine, other, one, 1 - first)
+        return first, 1 - first
+
+    def _keep_apart(self, machine: Machine, one: Use, other: Use, first: Expression) -> None:
+        clock = self._model.calendars[machine.site, machine.name].clock
+        if not is_zero(first) and clock(one.finishes[1]) + longest_setup(machine) >= clock(other.starts[0]):
+            unless = 3 - first - one.on - other.on
+            self._model.not_before(self.begins(other.step), self.ends(one.step), unless)
+
+    def _either_first(self, one: Use, other: Use) -> tuple[Expression, Expression]:
+        """Two binaries for all machines that the steps may share. Both are 0 if they share none."""
+        model, pair = self._model, (one.step, other.step)
+        if pair not in self._binaries:
+            meet, first = planned_together(one, other), planned_first(one, other)
+            ahead, behind = self._binaries[pair] = (
+                model.binary(meet and first),
+                model.binary(meet and not first),
+            )
+            model.not_before(self.begins(other.step), self.ends(one.step), unless=1 - ahead)
+            model.not_before(self.begins(one.step), self.ends(other.step), unless=1 - behind)
+            model.require(ahead + behind <= 1)
+        ahead, behind = self._binaries[pair]
+        model.require(ahead + behind >= one.on + other.on - 1)
+        model.require(ahead + behind <= 1 - one.on + other.on)
+        model.require(ahead + behind <= 1 + one.on - other.on)
+        return ahead, behind
 
     def _first_at_site(self, site: str, one: Use, other: Use) -> Expression:
         pairs, pair = self._permutations[site], (one.step.task.id, other.step.task.id)

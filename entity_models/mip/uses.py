@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from ..domain.plan import PlannedOperation
 from ..problem.model import Interval, Machine
 from .algebra import Expression, total
 from .choices import Mode, finish_window, start_window
@@ -12,14 +13,14 @@ from .model import Model, Step
 
 @dataclass(eq=False, slots=True)
 class Use:
-    """A step on a machine or feeder. `on` is 1 if it runs there. `planned` is when the start plan has it."""
+    """A step on a machine or feeder. `on` is 1 if it runs there. `planned` is the step in the start plan."""
 
     step: Step
     modes: list[tuple[Mode, Expression]]
     on: Expression
     starts: Interval
     finishes: Interval
-    planned: float | None
+    planned: PlannedOperation | None
 
     @property
     def family(self) -> str:
@@ -46,13 +47,17 @@ def uses_of(model: Model, *, feeders: bool) -> Iterator[tuple[Machine, list[Use]
 
 def _use(model: Model, step: Step, modes: list[tuple[Mode, Expression]]) -> Use:
     bare = [mode for mode, _ in modes]
-    row = model.hints.operation(step.task, bare[0])
-    planned = (row.start + row.finish) / 2 if row else None
+    planned = model.hints.operation(step.task, bare[0])
     return Use(step, modes, total(on for _, on in modes), start_window(bare), finish_window(bare), planned)
 
 
 def planned_first(one: Use, other: Use) -> bool:
-    return (one.planned or 0.0) <= (other.planned or 0.0)
+    first, second = one.planned, other.planned
+    return not (first and second) or first.start + first.finish <= second.start + second.finish
+
+
+def planned_together(one: Use, other: Use) -> bool:
+    return bool(one.planned and other.planned and one.planned.machine == other.planned.machine)
 
 
 Arcs = dict[tuple[Use | None, Use], Expression]
