@@ -8,7 +8,7 @@ from .domain.plan import Plan
 from .mip.decisions import adopted
 from .mip.exact import Scope, optimise, with_bound, with_quick_bound
 from .mip.highs import Limits
-from .mip.timing import best_times
+from .mip.timing import timed_solution
 from .mip.windows import Sweep, improve_by_windows
 from .problem.model import Problem
 from .problem.score import score
@@ -70,7 +70,9 @@ class _Planning:
             return
         effort = replace(self.effort, work=self.effort.work * work, seconds=seconds and max(seconds, 1e-6))
         found = search(self.problem, effort, self.best.plan if self._searched else self._start)
-        if self.left > self.lp_seconds / 2 and (timed := self._timed(found.plan)):
+        if self.left > self.lp_seconds / 2 and (
+            timed := timed_solution(self.problem, found.plan, self._deadline)
+        ):
             found = found if found.score.beats(timed.score) else timed
         if not self._searched:
             self.best, self._searched = found, True
@@ -82,13 +84,9 @@ class _Planning:
         """The search gives the start its own times, which may be dearer than those it came with."""
         start = self._start and adopted(self.problem, self._start)
         if start and score(self.problem, start).beats(self.best.score):
-            timed = self._timed(start)
+            timed = timed_solution(self.problem, start, self._deadline)
             if timed and timed.score.beats(self.best.score):
                 self.best = timed
-
-    def _timed(self, plan: Plan) -> Solution | None:
-        timed = best_times(self.problem, plan, self._deadline)
-        return timed and Solution(timed, score(self.problem, timed))
 
     def bound(self) -> None:
         if self.best.bound is None:

@@ -5,7 +5,7 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
 from ..domain.plan import Plan, PlannedJob, PlannedOperation
-from ..problem.model import Plant, Problem, Task
+from ..problem.model import Carrier, Plant, Problem, Task
 from ..problem.score import TOLERANCE, Booking, bookings, way_of
 from .offers import tasks_by_root
 from .timing import in_order_of_time
@@ -57,7 +57,7 @@ def _is_sent(task: Task, jobs: dict[str, PlannedJob], booked: dict[str, Booking]
 
 def _loads_fit(problem: Problem, jobs: dict[str, PlannedJob], booked: dict[str, Booking]) -> bool:
     loads: dict[tuple[str, str], float] = defaultdict(float)
-    carriers = {}
+    carriers: dict[tuple[str, str], Carrier] = {}
     for job in (job for job in jobs if job in booked):
         carrier = booked[job].carrier
         key = carrier.name, "" if carrier.shared else job

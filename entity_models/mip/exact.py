@@ -23,6 +23,8 @@ from .sailings import Dominance
 
 _COST = Score._fields.index("cost")
 _LEAST_ROWS_A_TASK = 8
+# A grid's rows are dense, so its nodes take about this many times as long.
+_GRID_NODE = 5
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,13 +97,16 @@ class _Optimiser:
         """The best plan by this field among those no worse in the fields before it, and a bound."""
         if meets(floor, best.score[field]):
             return best, floor
-        ceiling = ANY_SCORE._make((*best.score[: field + 1], *ANY_SCORE[field + 1 :]))
+        ceiling = Score._make((*best.score[: field + 1], *ANY_SCORE[field + 1 :]))
         try:
             model = self._model(best.plan, ceiling)
             fields = objectives(model)
             for earlier, reached in zip(fields[:field], ceiling, strict=False):
                 model.require(earlier <= reached + 1e-7)
-            nodes = min(self.limits.nodes or math.inf, self.scope.work / (model.rows + 1))
+            nodes = min(
+                self.limits.nodes or math.inf,
+                self.scope.work / (model.rows + 1) / (_GRID_NODE if model.on_grid else 1),
+            )
             limits = replace(self.limits, nodes=math.ceil(nodes) if nodes < 2**31 - 1 else None)
             answer = model.minimise(fields[field], limits, floor, ceiling[field])
         except (TooLargeError, InfeasibleConstraintException):

@@ -7,7 +7,8 @@ from itertools import groupby, pairwise
 
 from ..domain.plan import Plan, PlannedJob, PlannedOperation
 from ..problem.model import Allowance, Carrier, Due, Machine, Problem, Stage, Task, Way
-from ..problem.score import TOLERANCE, Booking, bookings, way_of
+from ..problem.score import TOLERANCE, Booking, bookings, score, way_of
+from ..problem.solution import Solution
 from .highs import Limits
 from .moments import Moment, Moments, fixed
 from .slots import EDGE, Calendar, Calendars, Slot, departure_spans
@@ -50,6 +51,11 @@ def best_times(problem: Problem, plan: Plan, deadline: float) -> Plan | None:
         return None
     timing = _Timing(problem, plan)
     return timing.plan() if timing.moments.settle(replace(_LIMITS, deadline=deadline)) else None
+
+
+def timed_solution(problem: Problem, plan: Plan | None, deadline: float) -> Solution | None:
+    timed = None if plan is None else best_times(problem, plan, deadline)
+    return None if timed is None else Solution(timed, score(problem, timed))
 
 
 def in_order_of_time(operations: tuple[PlannedOperation, ...]) -> list[PlannedOperation]:
@@ -227,7 +233,7 @@ class _Timing:
         last_finish = {job.row.via: job.finish for job in by_finish if job.row.via in self._departures}
         for job in by_finish:
             if job.task.shelf_life < math.inf:
-                made = last_finish.get(job.row.via, job.finish) if job.task.batch_life else job.finish
+                made = last_finish.get(job.row.via or "", job.finish) if job.task.batch_life else job.finish
                 self.moments.order(job.arrives, made.plus(job.task.shelf_life))
 
     def _following_tours(self) -> None:

@@ -11,7 +11,7 @@ from .decisions import adopted
 from .exact import Scope, optimise, with_bound
 from .highs import Limits
 from .offers import tasks_by_root
-from .timing import best_times
+from .timing import timed_solution
 from .window import Standing
 
 # Timing the whole plan again takes about as long as a window for each this many operations.
@@ -54,8 +54,7 @@ def _replanned(standing: Standing, names: set[str], limits: Limits, scope: Scope
     if found is start or found.plan.undelivered:
         return None
     whole = adopted(standing.problem, standing.with_part(found.plan))
-    timed = whole and best_times(standing.problem, whole, limits.deadline)
-    return timed and Solution(timed, score(standing.problem, timed))
+    return timed_solution(standing.problem, whole, limits.deadline)
 
 
 def _windows(standing: Standing, size: int, rng: random.Random) -> list[set[str]]:

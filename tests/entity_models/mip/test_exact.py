@@ -5,9 +5,9 @@ import random
 from dataclasses import replace
 
 import pytest
-from tiny_optima import best_of_every_decision, cheapest_in_whole_hours, every_decision, nothing_delivered
 from random_scenarios import ALL, PLAIN, random_scenario
 from small_problems import chain, lane, operation, order, problem_of, shop
+from tiny_optima import best_of_every_decision, cheapest_in_whole_hours, every_decision, nothing_delivered
 
 from chainpact.entity_models.mip.bound import least_score
 from chainpact.entity_models.mip.exact import Scope, optimise, with_quick_bound
