@@ -26,7 +26,7 @@ Signature = tuple[tuple[Any, ...], Any]
 def register(
     function: Function, *, inline: bool, declared: Callable[[], Signature] | None = None
 ) -> Function:
-    """Makes a plain function callable from compiled code. Unless `declared`, its types are those of each call."""
+    """Makes a function callable from compiled code. Unless `declared`, its types are those of each call."""
 
     def build(arguments: tuple[Any, ...]) -> Any:
         return _compile(
