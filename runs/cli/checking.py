@@ -8,13 +8,13 @@ import typer
 from ...entity_models.domain.scenario import Scenario
 from ...entity_models.verify import Verdict
 from ..checking import check_claim
-from ..io import load_scenario
 from ..io.results import FORMAT, claim_from_data
 from ..io.results_folder import read_json, result_file
 from ..report.words import counted, money
 from . import arguments as arg
+from .sources import scenario_of
 from .summary import print_costs
-from .terminal import BROKEN_RULE, print_json, say, warn
+from .terminal import BROKEN_RULE, print_json, say
 
 _MOST_VIOLATIONS = 50
 
@@ -25,7 +25,7 @@ def check(
     as_json: arg.AsJson = False,
 ) -> None:
     """Validate a scenario. Given a plan, also verify every rule and recompute the cost."""
-    scenario = load_scenario(source, warn)
+    scenario = scenario_of(source)
     if plan is None:
         _print_scenario(scenario, as_json)
         return

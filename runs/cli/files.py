@@ -13,10 +13,11 @@ from ..errors import InputError, quoted, suggestion
 from ..generators.kinds import Kind
 from ..generators.kinds import generate as generate_scenario
 from ..io import bundled_examples, load_scenario, scenario_schema, write_scenario
-from ..io.results_folder import refuse_to_replace
+from ..io.results_folder import ensure_writable, refuse_to_replace
 from ..io.saving import write_whole
 from ..report.words import counted
 from . import arguments as arg
+from .sources import scenario_of
 from .terminal import note, print_table, say, warn
 
 _FORMS = "A .yaml, .json or .xlsx file, or a folder for CSV files."
@@ -58,7 +59,7 @@ def convert(
     overwrite: arg.Overwrite = False,
 ) -> None:
     """Write a scenario in another form, without loss."""
-    _write(load_scenario(source, warn), target, overwrite)
+    _write(scenario_of(source), target, overwrite)
 
 
 def generate(
@@ -99,6 +100,7 @@ def gtfs(
     from ..io.gtfs import read_gtfs, write_timetable
 
     refuse_to_replace(out, overwrite)
+    ensure_writable(out.parent)
     rows = read_gtfs(feed, date.date(), days, origins or (), destinations or ())
     write_timetable(rows, out)
     note(f"Wrote {counted(len(rows), 'row')} to {out}. In a scenario with a start, add: timetable: {out}")

@@ -7,14 +7,14 @@ import typer
 
 from ...agents.options import Options
 from ..errors import InputError
-from ..io import load_scenario
 from ..io.results import FORMAT, result_to_data
 from ..io.results_folder import REPORT_FILE, forget_store, prepare_folder, write_result
 from ..result import Result
 from . import arguments as arg
 from .progress import load_planner, progress, resumable
+from .sources import scenario_of
 from .summary import print_comparison, print_summary
-from .terminal import note, print_json, warn
+from .terminal import note, print_json
 
 
 def plan(
@@ -30,7 +30,7 @@ def plan(
     as_json: arg.AsJson = False,
 ) -> None:
     """Plan all orders at once, without events."""
-    scenario = load_scenario(source, warn)
+    scenario = scenario_of(source)
     if out:
         prepare_folder(out, overwrite)
     load_planner(scenario)
@@ -59,7 +59,7 @@ def run(
     """Roll through the events, re-planning round by round, and show what really happened."""
     if resume and not out:
         raise InputError("--resume needs the folder in which the run is stored. Add --out DIR.")
-    scenario = load_scenario(source, warn)
+    scenario = scenario_of(source)
     if out:
         prepare_folder(out, overwrite, resume)
     load_planner(scenario)
@@ -86,7 +86,7 @@ def compare(
     as_json: arg.AsJson = False,
 ) -> None:
     """Show upstream, negotiated and central planning side by side."""
-    scenario = load_scenario(source, warn)
+    scenario = scenario_of(source)
     from ..comparison import MODES, compare_modes
 
     folders = {mode: out / mode for mode in MODES} if out else {}

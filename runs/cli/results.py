@@ -6,10 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ...agents.options import Options
-from ..io import load_scenario
 from ..io.results import FORMAT
-from ..io.results_folder import REPORT_FILE, ensure_writable, holds_result, read_result, refuse_to_replace
+from ..io.results_folder import REPORT_FILE, ensure_writable, read_result, refuse_to_replace
 from ..io.results_ledger import Ledger
 from ..io.results_tables import readable, result_table
 from ..io.saving import json_bytes, write_whole
@@ -17,7 +15,8 @@ from ..io.spreadsheets import Sheet
 from ..report.words import amount, counted, money, percent
 from ..result import Result
 from . import arguments as arg
-from .progress import load_planner, progress
+from .progress import progress
+from .sources import result_of
 from .terminal import note, print_json, print_table, say, warn
 
 if TYPE_CHECKING:
@@ -51,7 +50,7 @@ def report(
     path = out if out.suffix and not out.is_dir() else out / REPORT_FILE
     refuse_to_replace(path, overwrite)
     ensure_writable(path.parent)
-    ledger = Ledger(_result_of(source), entity)
+    ledger = Ledger(result_of(source), entity)
     from ..report.result_page import result_page
 
     write_whole(path, result_page(ledger).encode())
@@ -72,7 +71,7 @@ def risk(
         ensure_writable(out)
         for name in ("risk.json", "risk.html"):
             refuse_to_replace(out / name, overwrite)
-    result = _result_of(source, seed)
+    result = result_of(source, seed)
     from ..risk import assess_risk
 
     with progress() as bar:
@@ -91,7 +90,7 @@ def rail(source: arg.EitherSource, as_json: arg.AsJson = False) -> None:
     """Show each order's slack and waiting times around its timetabled service."""
     from ..rail import rail_report
 
-    result = _result_of(source)
+    result = result_of(source)
     times = rail_report(result)
     if as_json:
         print_json({**times.to_data(), "status": result.status})
@@ -103,17 +102,6 @@ def rail(source: arg.EitherSource, as_json: arg.AsJson = False) -> None:
         say(f"{counted(times.connections, 'connection')}, {on_time}, score {amount(times.score)}.")
         columns = ("Order", "Service", "PCCT", "PCWT", "PDCT", "PDWT", "On time", "Score")
         print_table("Connections", columns, result_table(Ledger(result), "rail").rows, most=100)
-
-
-def _result_of(source: str, seed: int = 0) -> Result:
-    if holds_result(Path(source)):
-        return read_result(Path(source))
-    scenario = load_scenario(source, warn)
-    load_planner(scenario)
-    from ..planning import plan_scenario
-
-    with progress() as bar:
-        return plan_scenario(scenario, Options(seed=seed), bar)
 
 
 def _print_risk(analysis: "Risk", result: Result) -> None:

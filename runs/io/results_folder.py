@@ -88,7 +88,10 @@ def holds_result(source: Path) -> bool:
     path = result_file(source)
     if path.suffix.lower() != ".json" or not path.is_file():
         return False
-    data = read_json(path)
+    try:
+        data = read_json(path)
+    except InputError:
+        return False  # The scenario reader says more exactly what is wrong.
     return isinstance(data, dict) and "jobs" in data
 
 

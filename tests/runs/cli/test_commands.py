@@ -118,6 +118,7 @@ def test_check_alone_validates_the_scenario():
         ("check two-plants bytes.json", "bytes.json"),
         ("check two-plants deep.json", "deep.json"),
         ("check text.json", "text.json"),
+        ("check result.json", "a result, not a scenario"),
         ("explain result.json O3", "O3"),
         ("explain . O3", "O3"),
         ("report result.json --entity Kasel", 'Did you mean "Kassel"'),
@@ -205,6 +206,33 @@ def test_risk_and_rail_plan_a_scenario_first():
     shown = chainpact("risk", "liner", "--samples", 500, "--budget", 1e9, "--out", "out").stdout
     assert "1,000,000,000.00" in shown
     assert json.loads(Path("out/risk.json").read_text())["budgets"] == [{"budget": 1e9, "chance": 1}]
+
+
+def test_an_experiment_prints_its_table_and_warns_of_nothing():
+    design = {
+        "scenario": "two-plants",
+        "factors": {"mode": ["upstream", "central"]},
+        "fixed": {"solver": "search"},
+    }
+    arguments = ("experiment", written("study.json", design), "--replications", 2, "--workers", 1)
+    assert "23.00" in chainpact(*arguments).stdout
+    done = chainpact(*arguments, "--json")
+    assert ([row["mode"] for row in json.loads(done.stdout)].count("central"), done.stderr) == (2, "")
+
+
+def test_gtfs_writes_a_timetable():
+    feed = {
+        "agency": "agency_timezone\nEurope/Berlin",
+        "stops": "stop_id,stop_name\n1,Kassel\n2,Dresden",
+        "trips": "trip_id,route_id,service_id\nIC1,R,S",
+        "calendar_dates": "service_id,date,exception_type\nS,20260302,1",
+        "stop_times": "trip_id,stop_id,stop_sequence,arrival_time,departure_time\n"
+        "IC1,1,1,08:00:00,08:00:00\nIC1,2,2,12:00:00,12:00:00",
+    }
+    for name, text in feed.items():
+        Path(f"{name}.txt").write_text(text)
+    chainpact("gtfs", ".", "--date", "2026-03-02", "--from", "Kassel", "--out", "new/trains.csv")
+    assert "Kassel,Dresden,2026-03-02 08:00" in Path("new/trains.csv").read_text()
 
 
 def test_names_are_neither_markup_nor_terminal_codes(capsys):
