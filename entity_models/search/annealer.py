@@ -146,7 +146,7 @@ class Annealer:
         self._tables["places"]["item"][order] = np.arange(len(order))
 
     def _tidy(self) -> None:
-        """Now and then, sort the jobs by site and time again and spread out the ranks of permutation sites."""
+        """Now and then, sort the jobs by site and time again, and spread out permutation sites' ranks."""
         if self._state["work"] < self._tidy_at:
             return
         self._tidy_at = int(self._state["work"]) + _WORK_BETWEEN_SORTS * (self._traits.size + 20)

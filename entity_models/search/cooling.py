@@ -17,7 +17,7 @@ _LENIENT_SHARE = 0.7
 _QUENCH_SHARE = 0.02
 _LAPS_PER_SECOND = 4
 # Temperatures, as shares of what a typical move adds to the cost.
-_HOT, _COLD = 0.025, 0.004
+_HOT, _COLD = 0.025, 0.005
 # The least share of moves for the worse to be accepted at first; a tenth of it at the end.
 _LEAST_ACCEPTED = 0.03
 
@@ -60,14 +60,14 @@ def calibrate(annealer: Annealer, traits: Traits, work: int, heat: float) -> Coo
     """The more work there is, the hotter it starts."""
     sample = min(max(work // 50, _SHORTEST_STEP), _LONGEST_STEP // 2)
     scale = annealer.typical_worsening(sample) or traits.typical_cost
-    thoroughness = min(max(work / WORK_PER_MOVE / (1000 * traits.size), 1.0), 200.0)
+    thoroughness = min(max(20 * work / WORK_PER_MOVE / traits.size**3, 1.0), 400.0)
     cold = _COLD * scale
     return Cooling(max(heat * _HOT * thoroughness**0.4 * scale, cold), cold, traits)
 
 
 def cycle_count(traits: Traits, work: int) -> int:
     """A small problem gains more from several coolings than from one long one."""
-    return max(int(work / WORK_PER_MOVE / (800 * max(traits.size, 5) ** 2)), 1)
+    return max(int(work / WORK_PER_MOVE / (400 * max(traits.size, 5) ** 2)), 1)
 
 
 def cool_by_work(annealer: Annealer, traits: Traits, work: int, heat: float) -> None:

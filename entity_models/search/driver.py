@@ -19,6 +19,7 @@ from .tables import Array, Rows
 from .traits import traits_of
 
 _MOVES_PER_TASK, _MOST_MOVES, _LEAST_MOVES_PER_TASK = 10_000, 2_000_000, 1_000
+_RESCUE_MOVES = 1_000
 
 
 def warm_up(announce: Callable[[], None] | None = None) -> None:
@@ -72,6 +73,9 @@ class Search:
         annealer.pose({name: tables[name] for name in ("dues", "inbounds", "supplies")}, traits)
         annealer.construct(self._read(start), seed)
         annealer.favour(sorted({self._packed.index[task] for task in focus}))
+        if annealer.score().undelivered:
+            # Haste is no reason to give an order up.
+            moves = max(moves, _RESCUE_MOVES)
         if moves > 0:
             cool_by_work(annealer, traits, moves * WORK_PER_MOVE, heat)
         return Solution(annealer.best_plan(), annealer.score())

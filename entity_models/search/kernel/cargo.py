@@ -16,7 +16,7 @@ def has_room(s: State, j: int, leg: int) -> bool:
     if not carrier.shared or s.jobs[j].trip == c:
         return True
     user = s.trips[carrier.vehicle].user
-    return (user == NONE or user == c) and s.trips[c].load + s.tasks[j].load <= carrier.capacity + 1e-9
+    return user in (NONE, c) and s.trips[c].load + s.tasks[j].load <= carrier.capacity + 1e-9
 
 
 @compiled

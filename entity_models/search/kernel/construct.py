@@ -6,7 +6,7 @@ from .compiling import compiled
 from .evaluate import beats, evaluate
 from .given import NONE
 from .journal import BEFORE, BEST, NOW, begin_move, touch_job, touch_op, touch_trip, undo_move
-from .legs import best_leg
+from .legs import take_best_leg
 from .native import copy_rows
 from .placing import is_ranked, replan, set_rank
 from .sequences import link_to_feeder, link_to_line
@@ -52,9 +52,8 @@ def _load_start(s: State) -> bool:
             replan(s, j)
     for j in range(s.job_count):
         job = s.jobs[j]
-        if job.way != NONE and job.leg == NONE and travels(s, j):
-            if not reload(s, j, best_leg(s, j, s.ops[job.last_op].end)):
-                remove_tree(s, s.tasks[j].root)
+        if job.way != NONE and job.leg == NONE and travels(s, j) and not take_best_leg(s, j):
+            remove_tree(s, s.tasks[j].root)
     return evaluate(s)
 
 
@@ -102,6 +101,7 @@ def _try_rebuild(s: State, j: int, attempt: int) -> bool:
     way = s.tasks[j].first_way + attempt - 2 if attempt >= 2 and daring == 0 else NONE
     s.urgency = s.typical_rate * (1 + 50 * daring * uniform(s))
     s.noise, s.opening_share = 20 * daring * s.typical_rate * s.typical_time * uniform(s), 0.3
+    s.couriers_only = daring > 0 and attempt & 2 == 0
     remove_tree(s, j)
     early = attempt & 1 == 1 or (way != NONE and not s.ways[way].outsourced)
     return insert_tree(s, j, way, NONE, early, daring) and evaluate(s)
@@ -124,7 +124,7 @@ def _rebuild(s: State, j: int) -> None:
         random = s.random
         if _try_rebuild(s, j, attempt):
             # An order is served even where that is dearer than leaving it out: others may share its truck.
-            better = best_attempt == NONE and s.jobs[s.job_count + j].way == NONE or beats(trial, best)
+            better = (best_attempt == NONE and s.jobs[s.job_count + j].way == NONE) or beats(trial, best)
             if better:
                 copy_rows(best, trial, 1)
                 best_attempt, best_random = attempt, random

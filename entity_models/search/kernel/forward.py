@@ -9,11 +9,10 @@ from .agenda import (
     pop,
 )
 from .calendar import earliest_fit, next_open
-from .cargo import reload
 from .compiling import compiled, inlined
 from .given import NONE
 from .journal import touch_job
-from .legs import best_leg
+from .legs import take_best_leg
 from .state import Job, Op, State
 
 
@@ -85,7 +84,7 @@ def _rebook(s: State, j: int, finish: float, sooner: bool) -> None:
     carrier = s.carriers[job.trip]
     late = s.tasks[j].parent == NONE and carrier.latest + job.transit + job.margin > s.dues[j].due
     if finish + job.lead > carrier.latest + 1e-7 or (sooner and late):
-        reload(s, j, best_leg(s, j, finish))
+        take_best_leg(s, j)
 
 
 @inlined

@@ -2,7 +2,7 @@
 
 import math
 
-from .cargo import allowance, has_room
+from .cargo import allowance, has_room, reload
 from .chance import uniform
 from .compiling import compiled
 from .costs import due_cost
@@ -30,12 +30,18 @@ def likely_departure(s: State, j: int, leg: int, ready: float) -> float:
 
 
 @compiled
+def _has_courier(s: State, j: int) -> bool:
+    lane = s.lanes[s.hops[s.jobs[j].hop].lane]
+    return lane.first_leg < lane.first_service
+
+
+@compiled
 def _estimate(s: State, j: int, leg: int, ready: float) -> float:
     row, task = s.legs[leg], s.tasks[j]
     carrier, trip = s.carriers[row.carrier], s.trips[row.carrier]
     if ready + row.lead > carrier.latest + 1e-7 or row.lead + row.transit > task.shelf_life + 1e-7:
         return math.inf
-    if not has_room(s, j, leg):
+    if not has_room(s, j, leg) or (s.couriers_only and carrier.shared and _has_courier(s, j)):
         return math.inf
     margin, surcharge = allowance(s, j, leg)
     departs = likely_departure(s, j, leg, ready)
@@ -114,3 +120,9 @@ def best_leg(s: State, j: int, ready: float) -> int:
             break
         best = _better(s, j, leg, ready, best)
     return best[1]
+
+
+@compiled
+def take_best_leg(s: State, j: int) -> bool:
+    """Move a job that is on its machines to the most promising leg. False if it stays as it is."""
+    return reload(s, j, best_leg(s, j, s.ops[s.jobs[j].last_op].end))

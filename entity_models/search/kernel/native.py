@@ -41,7 +41,7 @@ class _TableType(types.Type):  # type: ignore[misc]
 
 
 class _StructType(types.Record):  # type: ignore[misc]
-    """A record that may have tables among its fields. Numba would spell all fields out in every symbol's name."""
+    """A record whose fields may be tables. Numba would spell all fields out in every symbol's name."""
 
     @property
     def dtype(self) -> np.dtype[np.void]:
@@ -80,7 +80,7 @@ def viewer(struct: type[Item]) -> Callable[[int], Item]:
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             return builder.inttoptr(arguments[0], context.get_value_type(signature.return_type))
 
-        return numba_type(struct)(address), generate
+        return numba_type(cast(Any, struct))(address), generate
 
     return cast(Callable[[int], Item], intrinsic(view))
 

@@ -224,3 +224,4 @@ class State:
     urgency: float
     opening_share: float
     noise: float
+    couriers_only: bool

@@ -6,7 +6,7 @@ from .chance import between, chance, stride, uniform, wobble
 from .compiling import compiled
 from .given import NONE
 from .journal import touch_job, touch_op, touch_trip
-from .legs import best_leg, first_leaving_after, idle_tour, wanted_arrival
+from .legs import first_leaving_after, idle_tour, take_best_leg, wanted_arrival
 from .neighbours import lane_partner, some_aboard, some_op
 from .placing import lift
 from .state import State
@@ -55,7 +55,7 @@ def change_leg(s: State, j: int) -> bool:
     if not has_room(s, j, leg):
         return False
     load(s, j, leg)
-    if k != NONE and not reload(s, k, best_leg(s, k, s.ops[s.jobs[k].last_op].end)):
+    if k != NONE and not take_best_leg(s, k):
         return False
     return chance(s, 0.5) or (follow_leg(s, j) and (k == NONE or follow_leg(s, k)))
 
@@ -103,9 +103,8 @@ def _board_chosen(s: State, first: int, end: int, leg: int) -> bool:
     """Those of the chosen jobs that the leg's carrier cannot take find another."""
     for place in range(first, end):
         k = s.chosen[place].item
-        if not reload(s, k, _leg_on(s, k, s.legs[leg].carrier, leg)):
-            if not reload(s, k, best_leg(s, k, s.ops[s.jobs[k].last_op].end)):
-                return False
+        if not (reload(s, k, _leg_on(s, k, s.legs[leg].carrier, leg)) or take_best_leg(s, k)):
+            return False
     return True
 
 
