@@ -61,7 +61,7 @@ class Workshop:
         feeder = self._fed(machine, family)
         earliest = not_before(planned.start, max(ready, use.free, feeder.since))
         start, finish = self._fit(machine, use, family, work, earliest)
-        if (start, not_before(planned.finish, finish)) != (planned.start, planned.finish):
+        if start != planned.start or abs(finish - planned.finish) > ROUNDING:
             planned = PlannedOperation(planned.job, planned.stage, planned.machine, start, finish)
         use.family, use.free, use.fresh = family, planned.finish, False
         feeder.free = max(feeder.free, planned.finish)

@@ -37,13 +37,18 @@ from chainpact.runs.rolling import run_scenario
 
 connect, steps = sqlite3.connect, itertools.count()
 
+def count_down():
+    if next(steps) == int(sys.argv[3]):
+        os.kill(os.getpid(), signal.SIGKILL)
+
 def doomed(path):
     database = connect(path)
-    database.set_progress_handler(lambda: next(steps) == int(sys.argv[3]) and os.kill(os.getpid(), signal.SIGKILL), 1)
+    database.set_progress_handler(count_down, 1)
     return database
 
 sqlite3.connect = doomed
-run_scenario(load_scenario(sys.argv[1]), Options("negotiated", "search", effort=0.02), sys.argv[2], resume=True)
+options = Options("negotiated", "search", effort=0.02)
+run_scenario(load_scenario(sys.argv[1]), options, sys.argv[2], resume=True)
 """
 
 

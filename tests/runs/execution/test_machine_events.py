@@ -45,6 +45,12 @@ def test_a_slowdown_stretches_only_the_operations_that_start_in_it():
     assert spans_of(run_of(ONE_JOB, SECOND_JOB, event)) == {"O1": (0, 4), "O2": (4, 10)}
 
 
+def test_a_quicker_operation_ends_sooner_but_nothing_starts_sooner():
+    event = "events: [{at: 1, event: slowdown, site: A, machine: M, duration: 4, factor: 0.5}]"
+    result = run_of(ONE_JOB, SECOND_JOB, event)
+    assert (spans_of(result)["O2"], job_of(result, "O2").departs) == ((4, 6), 8)
+
+
 def test_started_work_pauses_over_downtime_and_other_work_waits_for_its_end():
     downtime = "downtime: [{site: A, machine: M, start: 8, end: 10}]"
     assert spans_of(run_of(ONE_JOB, SECOND_JOB, downtime, breakdowns((1, 1))))["O2"] == (10, 14)

@@ -11,7 +11,9 @@ from chainpact.runs.rolling import run_scenario
 
 SPARE_MACHINE = """
 replan_every: 2
-operations: [{site: A, product: p, machine: M, time: 4, cost: 3}, {site: A, product: p, machine: N, time: 4, cost: 4}]
+operations:
+  - {site: A, product: p, machine: M, time: 4, cost: 3}
+  - {site: A, product: p, machine: N, time: 4, cost: 4}
 events: [{at: 1, event: breakdown, site: A, machine: M, duration: 3}]
 """
 
