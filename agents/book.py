@@ -67,11 +67,15 @@ class Book:
     told: dict[str, Trucks | None] = field(default_factory=dict)
     taken: dict[str, Loads] = field(default_factory=dict)
     booked: Loads = field(default_factory=dict)
+    wanted: tuple[str, ...] = ()
+    """The tours that a buyer has asked for in this meeting."""
     is_stale: bool = False
 
     def draft(self) -> "Book":
         return replace(
             self,
+            desk=None if self.wanted else self.desk,
+            wanted=(),
             made=dict(self.made),
             purchases=dict(self.purchases),
             sales=dict(self.sales),

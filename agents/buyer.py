@@ -27,9 +27,13 @@ class Outbox:
     calls: dict[str, dict[str, Call]] = field(default_factory=lambda: defaultdict(dict))
     withdrawn: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
     refused: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+    hopes: set[str] = field(default_factory=set)
+    """The suppliers whose trucks the plan counts on without their word."""
 
     def __bool__(self) -> bool:
-        return any(any(box.values()) for box in (self.calls, self.withdrawn, self.refused))
+        return bool(self.hopes) or any(
+            any(box.values()) for box in (self.calls, self.withdrawn, self.refused)
+        )
 
 
 class Buyer:

@@ -49,6 +49,9 @@ class Correspondence:
                 self._read_call(buyer, call, dates.get(call.job))
         for job, deal, date in _deals(book.sales, buyer, request.dates):
             book.sales[job] = deal._replace(asked=date)
+        if request.trucks is not None and buyer in book.told:
+            book.told[buyer], book.wanted = None, (*book.wanted, *request.trucks)
+            book.outdate()
 
     def _read_call(self, buyer: str, call: Call, date: float | None) -> None:
         """A call without a date renews the prices of a standing deal."""
@@ -90,12 +93,20 @@ class Correspondence:
         messages = self.withdrawals()
         for partner in sorted(self._partners):
             calls, refused = outbox.calls.pop(partner, {}), outbox.refused.pop(partner, [])
-            if calls or partner in asked:
-                messages.append(Message(name, partner, Request(tuple(asked[partner]), tuple(calls.values()))))
+            hopes = self._trucks_sent_on(partner) if partner in outbox.hopes else None
+            if calls or partner in asked or hopes is not None:
+                request = Request(tuple(asked[partner]), tuple(calls.values()), trucks=hopes)
+                messages.append(Message(name, partner, request))
             if refused or partner in promised or partner in trucks:
                 promise = Promise(tuple(promised[partner]), tuple(refused), trucks.get(partner))
                 messages.append(Message(name, partner, promise))
         return messages + self._bookings()
+
+    def _trucks_sent_on(self, supplier: str) -> tuple[str, ...]:
+        self._buyer.outbox.hopes.remove(supplier)
+        used = {row.via for row in self._book.schedule.plan.jobs}
+        followed = {row.available for row in self._view.scenario.tours if row.tour in used}
+        return tuple(tour for tour, _ in self._book.trucks[supplier] if tour in followed)
 
     def _needs(self) -> _Dates:
         purchases = self._book.purchases

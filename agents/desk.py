@@ -1,6 +1,6 @@
 """An entity's planning problem for one set of jobs, kept ready for many questions about dates."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
@@ -14,6 +14,8 @@ from .view import Loads
 if TYPE_CHECKING:
     from ..entity_models.search import Search
 
+_NOTHING = Score(0, 0, 0.0, 0.0)
+
 
 class Terms(NamedTuple):
     """The dates and prices at the border: of each job that is sold, and of the parts bought for each job."""
@@ -26,13 +28,14 @@ class Terms(NamedTuple):
 class Schedule:
     """A plan and its `own` score, which leaves out all that depends on the agreed dates.
 
-    `arrivals` are of the jobs sold, with their margins, and `needs` tell when each bought part is used.
+    `arrivals` are of the jobs sold, with their `margins`, and `needs` tell when each bought part is used.
     `loads` and `room` are its cargo on each shared run, and what that leaves for others.
     """
 
     plan: Plan = field(default_factory=Plan)
-    own: Score = Score(0, 0, 0.0, 0.0)
+    own: Score = _NOTHING
     arrivals: Mapping[str, float] = field(default_factory=dict)
+    margins: Mapping[str, float] = field(default_factory=dict)
     needs: Mapping[str, float] = field(default_factory=dict)
     loads: Loads = field(default_factory=dict)
     room: Loads = field(default_factory=dict)
@@ -61,15 +64,21 @@ class Schedule:
 
 
 class Desk:
-    """`taken` is what others hold of the `shared` runs. A run that others use is already paid for."""
+    """`taken` is what others hold of the `shared` runs. Those runs, and the `wanted` tours, count as paid."""
 
-    def __init__(self, problem: Problem, bought: set[str], shared: set[str], taken: Loads) -> None:
+    def __init__(
+        self, problem: Problem, bought: set[str], shared: set[str], taken: Loads, wanted: Collection[str]
+    ) -> None:
         self._capacities = {each.name: each.capacity for each in problem.carriers if each.name in shared}
+        free = {*taken, *wanted}
         carriers = tuple(
-            _after(each, taken[each.name]) if each.name in taken else each for each in problem.carriers
+            _paid_for(each, taken.get(each.name, 0.0)) if each.name in free else each
+            for each in problem.carriers
         )
         self.problem = replace(problem, carriers=carriers)
-        self._fixed_costs = {each.name: each.cost for each in carriers if each.name in shared}
+        # The entity does pay for a wanted tour. The carrier accounts for a shared run.
+        self._corrections = {each.name: each.cost for each in problem.carriers if each.name in wanted}
+        self._corrections.update({each.name: -each.cost for each in carriers if each.name in shared})
         self._arrived = {
             task.id: kept
             for task in problem.tasks.values()
@@ -104,14 +113,15 @@ class Desk:
         schedule = Schedule(
             plan=plan,
             arrivals={job: (rows[job].arrives or 0.0) + margin for job, margin in margins.items()},
+            margins=margins,
             needs=self._needs(plan, rows, terms),
             loads=loads,
             room={run: self._capacities[run] - load for run, load in loads.items()},
         )
         missed, cost = schedule.at_border(terms)
-        # Goods that come at their mean time wait out their margin. The carrier accounts for its runs.
-        cost -= sum(margin * terms.dues[job].early_rate for job, margin in margins.items() if margin)
-        cost += sum(self._fixed_costs[run] for run in loads)
+        if self._corrections:
+            used = {row.via for row in plan.jobs}
+            cost -= sum(correction for name, correction in self._corrections.items() if name in used)
         return replace(
             schedule, own=score._replace(missed=max(0.0, score.missed - missed), cost=score.cost - cost)
         )
@@ -140,5 +150,5 @@ class Desk:
         return loads
 
 
-def _after(carrier: Carrier, taken: float) -> Carrier:
+def _paid_for(carrier: Carrier, taken: float) -> Carrier:
     return replace(carrier, capacity=max(0.0, carrier.capacity - taken), cost=0.0)

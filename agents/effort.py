@@ -3,7 +3,7 @@
 from .sourcing import Sourcing
 
 # Counted work, of which 1 is about a second on one core.
-_SMALL_CHAIN_PER_JOB, _SMALL_CHAIN_MOST, _PER_JOB = 0.15, 2.5, 0.008
+_PER_PAIR_OF_JOBS, _MOST_FOR_PAIRS, _PER_JOB = 0.008, 2.5, 0.008
 _PER_NEW_JOB = 0.015
 _JOBS_THAT_AN_EVENT_TOUCHES = 10
 
@@ -19,4 +19,4 @@ def round_work(sourcing: Sourcing) -> float:
 
 
 def first_round_work(jobs: int) -> float:
-    return min(_SMALL_CHAIN_PER_JOB * jobs, _SMALL_CHAIN_MOST) + _PER_JOB * jobs
+    return min(_PER_PAIR_OF_JOBS * jobs**2, _MOST_FOR_PAIRS) + _PER_JOB * jobs

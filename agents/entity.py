@@ -35,7 +35,7 @@ class EntityAgent(Signatory[Book]):
         self._begin(self._draft, view.partners)
         self.next_entry: float | None = None
         optional = (view.jobs[root].order for root in view.orders)
-        self.has_choices = bool(view.contested or view.carriers) or any(
+        self.has_choices = bool(view.contested or view.carriers or view.trucks) or any(
             order is not None and order.unserved_cost is not None for order in optional
         )
 
@@ -150,7 +150,7 @@ class EntityAgent(Signatory[Book]):
     def _read_standing_plan(self) -> None:
         book, self._has_joined = self._draft, True
         if book.made:
-            book.schedule = self._workshop.carry_on(book, terms_of(book, Stance(), (), self._rng))
+            book.schedule = self._workshop.carry_on(book, terms_of(book, Stance(), (), self._rng, 1.0))
         for job, deal in book.purchases.items():
             slack = book.schedule.needs[job] - deal.date
             book.purchases[job] = deal._replace(cushion=min(self._view.scenario.buffer, max(0.0, slack)))
@@ -162,8 +162,7 @@ class EntityAgent(Signatory[Book]):
             if supplier in self._partners:
                 book.trucks[supplier] = tuple(sorted(dates.items()))
                 book.outdate()
-        book.told.update({buyer: None for buyer in book.told if buyer in self._partners})
-        self._has_heard = True
+                self._buyer.outbox.hopes.add(supplier)
 
     def _is_within_horizon(self, root: str) -> bool:
         entry = self._market.entry(root)
@@ -184,9 +183,12 @@ class EntityAgent(Signatory[Book]):
         book = self._draft
         if any(book.taken.values()) and self._rng.random() < 0.5:
             self._claim_shared_runs(stance)
+            return
+        if book.trucks and self._rng.random() < 0.5:
+            self._expect_all_trucks()
         else:
             Choices(self._view, self._market, self._buyer, self._rng, book).reconsider()
-            self._replan(stance)
+        self._replan(stance)
 
     def _claim_shared_runs(self, stance: Stance) -> None:
         """Plan as if the others had booked next to nothing. They must then make room, or object."""
@@ -198,7 +200,7 @@ class EntityAgent(Signatory[Book]):
     def _replan(self, stance: Stance) -> None:
         book = self._draft
         while True:
-            terms = terms_of(book, stance, self._partners, self._rng)
+            terms = terms_of(book, stance, self._partners, self._rng, self._market.step)
             book.schedule = self._workshop.replan(book, terms, stance, may_drop=self._may_drop)
             book.is_stale = self._has_news = False
             lost = self._lost_jobs()

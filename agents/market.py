@@ -1,12 +1,16 @@
 """What a party knows of the ways to get each job: its suppliers' bids, and its own estimates."""
 
+import math
 from collections import defaultdict
+from functools import cached_property
 from typing import NamedTuple
 
 from ..entity_models.problem.build import Border
 from ..protocols.messages import Bid, Message, Quote
 from .estimates import Estimator
 from .view import PrivateView
+
+_FINEST_GRID = 6000
 
 
 class Source(NamedTuple):
@@ -52,6 +56,15 @@ class Market:
     def soonest(self, job: str, place: str, supplier: str) -> float | None:
         bid = self._bids.get((job, place), {}).get(supplier)
         return None if bid is None else bid.date
+
+    @cached_property
+    def step(self) -> float:
+        """The grid of its own times and of the quoted dates. Dates that leave it leave odd remainders."""
+        scenario = self._view.scenario
+        times = [row.time for rows in (scenario.operations, scenario.outsourcing) for row in rows]
+        times += [row.transit or 0.0 for rows in (scenario.tours, scenario.couriers) for row in rows]
+        times += [bid.date for bids in self._bids.values() for bid in bids.values()]
+        return (math.gcd(*(round(time * _FINEST_GRID) for time in times)) or 1) / _FINEST_GRID
 
     def entry(self, root: str) -> float | None:
         """When an order that lies beyond the horizon comes within it. None if it is within."""

@@ -13,7 +13,7 @@ def valuation(view: PrivateView, book: Book) -> Offer:
     schedule, change_cost = book.schedule, view.scenario.change_cost
     undelivered, rebooked, missed, cost = schedule.own
     for job, deal in book.sales.items():
-        cost += deal.early_price * (deal.date - schedule.arrivals[job])
+        cost += deal.early_price * (deal.date - schedule.arrivals[job] + schedule.margins[job])
     for job, deal in book.purchases.items():
         cost += deal.early_price * (schedule.needs[job] - deal.date)
         if change_cost and job in view.agreed and deal.date != view.agreed[job]:

@@ -18,7 +18,7 @@ from .view import PrivateView
 _MOVES_PER_TASK, _LEAST_MOVES = 40, 200
 # Counted work: about the seconds that each step takes on one core.
 _WORK_PER_MOVE, _WORK_PER_QUESTION, _WORK_PER_TASK = 2e-6, 5e-4, 3e-5
-_WORK_PER_DESK, _WORK_PER_PLANNER_CALL = 2e-3, 0.05
+_WORK_PER_DESK, _WORK_PER_PLANNER_CALL, _WORK_PER_PLANNER_TASK = 2e-3, 5e-3, 1e-3
 _QUICK_PLANNER_WORK, _THOROUGH_PLANNER_WORK = 0.005, 0.02
 
 
@@ -68,7 +68,7 @@ class Workshop:
             moves = int(stance.effort * (_LEAST_MOVES + _MOVES_PER_TASK * tasks))
             self.work += _WORK_PER_QUESTION + _WORK_PER_TASK * tasks + _WORK_PER_MOVE * moves
             return desk.search.solve(start, moves, seed, stance.heat, terms.dues, desk.supplies(terms))
-        self.work += _WORK_PER_PLANNER_CALL
+        self.work += _WORK_PER_PLANNER_CALL + _WORK_PER_PLANNER_TASK * tasks
         solver = "search" if tools.searches and not stance.thorough else tools.solver
         work = stance.effort * (_THOROUGH_PLANNER_WORK if stance.thorough else _QUICK_PLANNER_WORK)
         seconds = None if tools.seconds is None else tools.seconds * tasks
@@ -80,7 +80,7 @@ class Workshop:
             runs = (carrier.name for carrier in problem.carriers if carrier.timetabled)
             shared = {run for run in runs if self._timetable.identify(run)[0] in self._view.carriers}
             taken = {run: load for loads in book.taken.values() for run, load in loads.items()}
-            book.desk = Desk(problem, set(book.purchases), shared, taken)
+            book.desk = Desk(problem, set(book.purchases), shared, taken, book.wanted)
             self.work += _WORK_PER_DESK + 4 * _WORK_PER_TASK * len(problem.tasks)
         return book.desk
 

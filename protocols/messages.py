@@ -38,11 +38,15 @@ class Quote(NamedTuple):
 
 
 class Request(NamedTuple):
-    """From a buyer: when it wants jobs, which of them are new, and which it takes back."""
+    """From a buyer: when it wants jobs, which of them are new, and which it takes back.
+
+    With `trucks` it asks which tours run, and names those that it would like to send on.
+    """
 
     dates: Dated
     calls: tuple[Call, ...] = ()
     withdrawn: tuple[Text, ...] = ()
+    trucks: tuple[Text, ...] | None = None
 
 
 class Promise(NamedTuple):

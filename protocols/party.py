@@ -22,6 +22,8 @@ class Stance:
     """For needing a part earlier than promised."""
     reach: float = 1.0
     """How much earlier, as a share of the time between the quoted and the promised date."""
+    early_price: float = 1.0
+    """For delivering earlier than requested, as a share of the buyer's holding cost."""
     wait_price: float = 1.0
     """For using a part later than promised, as a share of its holding cost."""
     jobs: int | None = None
@@ -31,7 +33,7 @@ class Stance:
     eager: bool = False
     """Re-plan after any new date, even one that the current plan keeps."""
     reconsider: bool = False
-    """First move some work to another maker or site, claim a shared service, or drop or serve an order."""
+    """First move some work to another maker or site, claim a vehicle, or drop or serve an order."""
     thorough: bool = False
     """Use the full planner, MIP included."""
 

@@ -14,21 +14,26 @@ from .table import Table
 P = dict(
     T=0.1,
     group=6,
-    plo=0.02,
+    plo=0.01,
     phi=1.0,
     grow=2.0,
-    loops=0,
-    push=0.35,
-    both=0.3,
+    loops=0.3,
+    late=0.35,
+    hurry=0.6,
+    early=0.3,
+    wait=0.4,
     back=3.0,
-    tidy=1,
-    heat=1.0,
-    pe=1.0,
-    wp=0.5,
-    rlo=0.1,
-    fh=1.0,
-    alljobs=0.3,
-    fr=1.0,
+    tidy=(0.05, 0.4),
+    heat=(0.2, 2),
+    pe=(0.25, 1.2),
+    rlo=0.05,
+    fh=(0.15, 1.5),
+    fe=(0.2, 1),
+    alljobs=0.2,
+    ap=(0.25, 4),
+    ah=(0.1, 1.5),
+    eager=0.2,
+    aw=0.2,
 )
 STATS = []
 
@@ -40,6 +45,8 @@ class Proposal:
     stance: Stance
     answer: Stance
     tolerance: float
+    loops: int
+    tidy: float
 
 
 def waves(table: Table) -> Iterator[None]:
@@ -87,44 +94,59 @@ def _proposal(table: Table, first: str, group: frozenset[str], temperature: floa
     price = _between(rng, P["plo"], P["phi"])
     sells = any(name in group for name in table.graph.succ[first])
     buys = any(name in group for name in table.graph.pred[first])
-    draw = rng.random()
-    pushes = sells and (not buys or draw < P["push"] + P["both"])
-    pulls = buys and (not sells or draw > P["push"])
+    while True:
+        late, hurry, early, wait = (
+            side and rng.random() < P[k]
+            for side, k in ((sells, "late"), (buys, "hurry"), (sells, "early"), (buys, "wait"))
+        )
+        if late or hurry or early or wait or not (sells or buys):
+            break
     stance = Stance(
-        late_price=price if pushes else None,
-        hurry_price=price if pulls else None,
+        late_price=price if late else None,
+        hurry_price=price if hurry else None,
         reach=_between(rng, P["rlo"], 1.0),
-        wait_price=1.0 if rng.random() > P["wp"] else rng.random(),
+        wait_price=rng.random() ** 2 if wait else 1.0,
+        early_price=rng.random() ** 2 if early else 1.0,
         jobs=None if rng.random() < P["alljobs"] else rng.randint(1, 6),
-        heat=P["heat"],
-        effort=P["pe"],
+        heat=_between(rng, *P["heat"]),
+        effort=_between(rng, *P["pe"]),
         reconsider=table.can_reconsider(first) and rng.random() < 0.3,
     )
-    price = _between(rng, 0.1, 2.0)
+    price = _between(rng, *P["ap"])
     answer = Stance(
         late_price=price,
-        hurry_price=price * _between(rng, 0.1, 1.0),
-        reach=P["fr"] * _between(rng, P["rlo"], 1.0),
-        heat=P["fh"],
+        hurry_price=price * _between(rng, *P["ah"]),
+        reach=_between(rng, P["rlo"], 1.0),
+        heat=_between(rng, *P["fh"]),
+        effort=_between(rng, *P["fe"]),
+        eager=early or rng.random() < P["eager"],
+        wait_price=rng.random() if rng.random() < P["aw"] else 1.0,
     )
-    return Proposal(table.meet(group), first, stance, answer, -temperature * math.log(1 - rng.random()))
+    return Proposal(
+        table.meet(group),
+        first,
+        stance,
+        answer,
+        -temperature * math.log(1 - rng.random()),
+        int(rng.random() < P["loops"]),
+        _between(rng, *P["tidy"]),
+    )
 
 
 def _haggle(proposal: Proposal) -> float:
     meeting, answer = proposal.meeting, proposal.answer
     w = sum(meeting._parties[n].work for n in meeting.members)
     meeting.propose(proposal.proposer, proposal.stance)
-    for _ in range(P["loops"]):
-        meeting.send_requests(answer)
-        meeting.send_promises(answer)
+    for _ in range(proposal.loops):
+        meeting.send_requests(replace(answer, eager=False))
+        meeting.send_promises(replace(answer, eager=False))
         answer = replace(
             answer, late_price=answer.late_price * P["grow"], hurry_price=answer.hurry_price * P["grow"]
         )
     if proposal.stance.hurry_price is not None or proposal.stance.reconsider:
-        meeting.send_requests(answer)
+        meeting.send_requests(replace(answer, eager=False))
     meeting.send_promises(replace(answer, hurry_price=None))
-    if P["tidy"]:
-        meeting.send_requests(Stance(eager=True, heat=P["fh"], effort=P["tidy"]))
+    meeting.send_requests(Stance(eager=True, heat=answer.heat, effort=proposal.tidy))
     price = meeting.tally()
     if price < proposal.tolerance:
         meeting.commit()
@@ -135,6 +157,8 @@ def _haggle(proposal: Proposal) -> float:
             price,
             proposal.tolerance,
             sum(meeting._parties[n].work for n in meeting.members) - w,
+            proposal.loops,
+            proposal.tidy,
         )
     )
     return price

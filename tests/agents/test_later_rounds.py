@@ -1,0 +1,96 @@
+import pytest
+from small_chains import OPTIMUM, UPSTREAM, bikes, case, courier, hold, later, makes, order
+
+from chainpact.agents.options import Options
+from chainpact.entity_models.domain.events import Event
+from chainpact.entity_models.domain.situation import Situation
+from chainpact.runs.rolling import run_scenario
+
+MODES = ["negotiated", "upstream", "central"]
+BREAKDOWN = {"at": 1, "event": "breakdown", "site": "Kassel", "machine": "welder", "duration": 19}
+
+
+def run(scenario, **options):
+    return run_scenario(scenario, Options(solver="search", effort=0.5, **options))
+
+
+def silence(entity, duration=5):
+    return Event(at=1, event="silence", entity=entity, duration=duration)
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_the_horizon_counts_from_the_quoted_lead_time(mode):
+    # The lead time is 2 + 4 + 1 + 1, so O1 is within a horizon of 12, and O2 is from 10 on.
+    held = hold(bikes(horizon=12), complete=False, mode=mode)
+    assert (set(held.jobs), held.outcome.next_entry) == ({"O1", "O1/frame"}, pytest.approx(10))
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_a_later_round_is_no_worse_for_anyone_than_carrying_on(mode):
+    scenario = case("diamond4-03-s4")
+    first = hold(scenario, mode="central" if mode == "central" else "negotiated")
+    second = hold(scenario, later(first, now=0.0), mode=mode, effort=0.01, seed=5)
+    assert second.cost <= first.cost + 1e-6
+    for entity, compensation in second.outcome.compensations.items():
+        assert second.verdict.entity_costs[entity] - compensation <= first.verdict.entity_costs[entity] + 1e-6
+
+
+def test_a_change_cost_holds_dates_whose_change_saves_less():
+    first = hold(bikes(), mode="upstream")
+    held, moved = (hold(bikes(change_cost=cost), later(first), effort=5) for cost in (7, 5))
+    assert (held.cost, held.dates) == (pytest.approx(UPSTREAM), first.dates)
+    assert moved.cost == pytest.approx(OPTIMUM)
+    assert moved.dates["O1/frame"] == first.dates["O1/frame"]
+
+
+def test_frozen_work_keeps_its_vehicle():
+    first = hold(bikes(), mode="upstream")
+    second = hold(bikes(frozen=100), later(first), effort=3)
+    assert {job: row.via for job, row in second.jobs.items()} == {
+        job: row.via for job, row in first.jobs.items()
+    }
+
+
+def test_a_supplier_says_that_it_will_be_late_and_the_dates_move():
+    result = run(bikes(events=[BREAKDOWN], replan_every=2))
+    notices = [letter for letter in result.transcript if letter.kind == "notice"]
+    assert {(letter.at, letter.sender, letter.recipient) for letter in notices} == {(2, "Kassel", "Dresden")}
+    dates = {row.job: row.date for row in result.rounds[1].agreements}
+    assert dates["O1/frame"] == pytest.approx(20 + 2 + 4)
+
+
+def test_work_moves_to_another_supplier_after_a_breakdown():
+    rival = {
+        "sites": [{"site": "Gera"}],
+        "operations": [makes("Gera", "frame", 2, 15)],
+        "couriers": [courier("Hand", "Gera", "Dresden")],
+    }
+    result = run(bikes(rival, events=[BREAKDOWN], replan_every=2))
+    first, last = ({row.job: row.site for row in plan.jobs} for plan in (result.rounds[0].plan, result.plan))
+    assert (first["O1/frame"], last["O1/frame"]) == ("Kassel", "Gera")
+    assert result.cost["lateness"] == 0
+
+
+@pytest.mark.parametrize("entity", ["Kassel", "Dresden"])
+def test_a_silent_entity_keeps_its_dates_and_new_orders_wait_for_it(entity):
+    first = hold(bikes(), mode="upstream")
+    scenario = bikes({"orders": [order("O3", 40, placed=1)]})
+    second = hold(scenario, later(first, events=[silence(entity)]), complete=False)
+    assert (second.outcome.transcript, second.dates, second.outcome.next_entry) == ((), first.dates, 6)
+
+
+def test_a_silent_supplier_gets_no_new_work_that_a_rival_can_do():
+    rival = {
+        "sites": [{"site": "Gera"}],
+        "operations": [makes("Gera", "frame", 2, 15)],
+        "couriers": [courier("Hand", "Gera", "Dresden")],
+    }
+    held = hold(bikes(rival), Situation(now=1, events=(silence("Kassel"),)))
+    assert {row.supplier for row in held.outcome.agreements} == {"Gera"}
+
+
+def test_a_run_outlasts_a_silence_with_a_breakdown_in_it():
+    events = [BREAKDOWN, {"at": 1, "event": "silence", "entity": "Kassel", "duration": 8}]
+    result = run(bikes({"orders": [order("O3", 40, placed=2)]}, events=events, replan_every=2))
+    assert not any(1 <= letter.at < 9 for letter in result.transcript)
+    assert sum(row.arrives is not None for row in result.plan.jobs) == 6

@@ -1,0 +1,149 @@
+import math
+
+import pytest
+from small_chains import OPTIMUM, UPSTREAM, bikes, case, hold, order
+
+from chainpact.agents.accounts import share_saving
+from chainpact.agents.options import Options
+from chainpact.extend import Stance, solve
+from chainpact.runs.generators import generate_network
+
+CHAINS = [
+    "serial2-08-s1",
+    "serial3-08-s2",
+    "serial4-08-s3",
+    "assembly3-08-s4",
+    "diamond4-08-s6",
+    "tree5-08-s5",
+]
+
+
+def test_upstream_planning_dictates_the_dates_that_suit_the_buyer():
+    held = hold(bikes(), mode="upstream")
+    assert held.cost == pytest.approx(UPSTREAM)
+    assert held.dates == pytest.approx({"O1/frame": 18, "O2/frame": 28})
+    assert set(held.outcome.compensations.values()) == {0}
+
+
+def test_a_supplier_that_cannot_meet_a_date_answers_with_its_earliest():
+    held = hold(bikes(orders=[order("O1", 8), order("O2", 9)]), mode="upstream")
+    assert sorted(held.dates.values()) == pytest.approx([6, 8])
+
+
+@pytest.mark.parametrize("solver", ["auto", "search", "mip"])
+def test_negotiation_finds_the_optimum_and_shares_the_saving(solver):
+    held = hold(bikes(), solver=solver, effort=0.5 if solver != "mip" else 8)
+    assert held.cost == pytest.approx(OPTIMUM) == held.outcome.objective
+    assert held.outcome.gains == pytest.approx({"Kassel": 3, "Dresden": 3})
+    costs = [wave.cost for wave in held.outcome.waves]
+    assert (costs[0], costs[-1]) == pytest.approx((UPSTREAM, OPTIMUM))
+    assert sum(wave.messages for wave in held.outcome.waves) == len(held.outcome.transcript)
+
+
+@pytest.mark.parametrize("mode", ["negotiated", "upstream", "central"])
+def test_one_entity_is_planned_with_a_proof_in_every_mode(mode):
+    sites = [{"site": site, "entity": "Bikes"} for site in ("Kassel", "Dresden")]
+    held = hold(bikes(sites=sites), mode=mode, solver="auto", effort=1)
+    assert (held.cost, held.outcome.proven, held.outcome.transcript) == (pytest.approx(OPTIMUM), True, ())
+
+
+@pytest.mark.parametrize("name", CHAINS)
+def test_negotiation_beats_upstream_planning_and_leaves_nobody_worse_off(name):
+    scenario = case(name)
+    upstream, held = hold(scenario, mode="upstream", effort=0.1), hold(scenario, effort=0.1)
+    assert held.cost < upstream.cost - 1
+    assert held.outcome.objective == pytest.approx(held.cost)
+    assert sum(held.outcome.compensations.values()) == pytest.approx(0, abs=1e-6)
+    for entity, before in upstream.verdict.entity_costs.items():
+        gain = before - held.verdict.entity_costs[entity] + held.outcome.compensations[entity]
+        assert gain == pytest.approx(held.outcome.gains[entity], abs=1e-6)
+        assert gain >= -1e-6
+
+
+def test_one_seed_gives_one_result_with_any_number_of_workers():
+    scenario = generate_network(14, 60, rivals=0.3).model_copy(update={"message_loss": 0.1})
+    one, two, other = (
+        hold(scenario, effort=0.05, **each).outcome for each in ({}, {"workers": 3}, {"seed": 1})
+    )
+    assert (one.plan, one.agreements, one.transcript) == (two.plan, two.agreements, two.transcript)
+    assert one.transcript != other.transcript
+
+
+@pytest.mark.parametrize("mode", ["negotiated", "upstream", "central"])
+def test_a_millisecond_is_enough_for_a_valid_plan(mode):
+    assert len(hold(case("diamond4-03-s4"), mode=mode, time_limit=0.001).jobs) == 15
+
+
+@pytest.mark.parametrize("mode", ["negotiated", "upstream"])
+def test_no_orders_and_an_idle_site_need_no_messages(mode):
+    held = hold(bikes({"sites": [{"site": "Idle"}]}, orders=[]), mode=mode)
+    assert (held.cost, held.outcome.transcript) == (0, ())
+
+
+def test_a_users_planner_makes_every_plan():
+    answers = []
+
+    def planner(problem, effort, start=None):
+        assert len(problem.plants) == 1
+        answers.append(solve(problem, effort, start))
+        return answers[-1]
+
+    held = hold(bikes(), planner=planner, effort=2)
+    assert set(held.outcome.plan.jobs) <= {row for answer in answers for row in answer.plan.jobs}
+
+
+def test_a_users_protocol_replaces_the_waves():
+    def supplier_proposes(table):
+        meeting = table.meet(table.graph)
+        meeting.propose("Dresden", Stance(hurry_price=0.0, wait_price=0.0))
+        meeting.propose("Kassel", Stance(late_price=0.0))
+        meeting.send_promises()
+        prices.append(meeting.tally())
+        meeting.commit()
+        yield
+
+    prices = []
+    held = hold(bikes(), protocol=supplier_proposes)
+    # One truck at 28 makes the first bike 10 hours late. The round goes back to its best agreement.
+    assert prices[0] > 30
+    assert held.cost == pytest.approx(UPSTREAM)
+
+
+def test_dates_that_do_not_fit_cannot_be_committed():
+    def hasty(table):
+        meeting = table.meet(table.graph)
+        meeting.propose("Kassel", Stance(late_price=0.0))
+        answers.extend([meeting.agreed, meeting.tally(), meeting.commit()])
+        yield
+
+    answers = []
+    assert hold(bikes(), protocol=hasty).cost == pytest.approx(UPSTREAM)
+    assert answers == [False, math.inf, False]
+
+
+def test_entities_that_a_saving_does_not_touch_get_none_of_it():
+    shares = share_saving({"A": 10, "B": 10, "C": 10}, {"A": 14, "B": 0, "C": 10})
+    assert shares == ({"A": 7, "B": -7, "C": 0}, {"A": 3, "B": 3, "C": 0})
+
+
+def test_the_owner_of_a_rescued_order_pays_for_the_rescue():
+    assert share_saving({"A": 10, "B": 10}, {"A": 14, "B": 10}, {"B"}) == (
+        {"A": 4, "B": -4},
+        {"A": 0, "B": -4},
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("mode", "fast"),
+        ("solver", "cplex"),
+        ("time_limit", 0),
+        ("time_limit", math.nan),
+        ("effort", -1),
+        ("workers", 0),
+    ],
+)
+def test_a_bad_option_is_named_with_its_value(name, value):
+    with pytest.raises(ValueError, match=f"{name} is {value!r}. Give"):
+        Options(**{name: value})

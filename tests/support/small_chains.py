@@ -1,0 +1,100 @@
+"""A chain of two entities whose plans can be worked out by hand, and ways to coordinate it.
+
+Upstream planning asks for the frames at 18 and 28, which takes two trucks: processing 10, vans 2, trucks 20
+and holding 4 make 36. The optimum is 30: one truck, and the second bike comes 9 hours early (1.8), for 2.2
+more holding.
+"""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from chainpact.agents.chain import coordinate
+from chainpact.agents.options import Options
+from chainpact.agents.outcome import Outcome
+from chainpact.entity_models.domain.plan import Plan
+from chainpact.entity_models.domain.situation import Situation
+from chainpact.entity_models.verify import Verdict, verify
+from chainpact.protocols.codec import decode
+from chainpact.runs.io import build_scenario, load_scenario
+
+UPSTREAM, OPTIMUM = 36, 30
+QUICK = Options(solver="search", effort=0.2)
+
+
+def order(name, due, **columns):
+    terms = {"product": "bike", "customer": "Berlin", "early_cost": 0.2, "late_cost": 5}
+    return {"order": name, "due": due, **terms, **columns}
+
+
+def makes(site, product, time, cost, machine="line"):
+    return {"site": site, "product": product, "machine": machine, "time": time, "cost": cost}
+
+
+def tour(name, origin="Kassel", to="Dresden", **columns):
+    return {"tour": name, "from": origin, "to": to, "transit": 4, "cost": 10, **columns}
+
+
+def courier(name, origin, to, transit=1, cost=1, **columns):
+    return {"courier": name, "from": origin, "to": to, "transit": transit, "cost": cost, **columns}
+
+
+BIKES = {
+    "sites": [{"site": "Kassel"}, {"site": "Dresden"}],
+    "components": [{"product": "bike", "component": "frame"}],
+    "operations": [makes("Kassel", "frame", 2, 3, "welder"), makes("Dresden", "bike", 1, 2)],
+    "holding": [{"site": "Kassel", "cost": 0.1}, {"site": "Dresden", "cost": 2}],
+    "tours": [tour("T1"), tour("T2")],
+    "couriers": [courier("Van", "Dresden", "Berlin")],
+    "orders": [order("O1", 20), order("O2", 30)],
+}
+
+
+def bikes(more=None, **changes):
+    """`changes` replace tables and settings, and the rows in `more` are added."""
+    data = BIKES | changes
+    data |= {table: [*data.get(table, ()), *rows] for table, rows in (more or {}).items()}
+    return build_scenario(data, warn=lambda _: None)
+
+
+def case(name):
+    return load_scenario(Path(__file__).parent.parent / "cases" / f"{name}.yaml")
+
+
+@dataclass
+class Held:
+    outcome: Outcome
+    verdict: Verdict
+
+    @property
+    def cost(self):
+        return self.verdict.cost["total"]
+
+    @property
+    def jobs(self):
+        return {row.job: row for row in self.outcome.plan.jobs}
+
+    @property
+    def dates(self):
+        return {row.job: row.date for row in self.outcome.agreements}
+
+    def messages(self, kind):
+        return [decode(letter.payload)[1] for letter in self.outcome.transcript if letter.kind == kind]
+
+
+def hold(scenario, situation=None, *, complete=True, **options):
+    """One verified round."""
+    situation = situation or Situation()
+    outcome = coordinate(scenario, replace(QUICK, **options), situation)
+    roots = None if complete else ()
+    verdict = verify(
+        scenario, outcome.plan, events=situation.events, agreements=outcome.agreements, roots=roots
+    )
+    assert verdict.violations == ()
+    return Held(outcome, verdict)
+
+
+def later(held, now=1.0, events=(), standing=None):
+    """The situation of a round that follows, before any work has begun."""
+    return Situation(
+        now, Plan(), standing or held.outcome.plan, tuple(events), held.outcome.agreements, since=0.0
+    )
