@@ -25,6 +25,8 @@ class Correspondence:
     ) -> None:
         self._view, self._buyer, self._book, self._partners = view, buyer, book, partners
         self._carrier_of = carrier_of
+        self.news: set[str] = set()
+        """The jobs whose dates, or whose parts' dates, have changed since the entity last planned."""
 
     def read(self, message: Message) -> None:
         sender, _, body = message
@@ -49,6 +51,7 @@ class Correspondence:
                 self._read_call(buyer, call, dates.get(call.job))
         for job, deal, date in _deals(book.sales, buyer, request.dates):
             book.sales[job] = deal._replace(asked=date)
+            self.news.add(job)
         if request.trucks is not None and buyer in book.told:
             book.told[buyer], book.wanted = None, (*book.wanted, *request.trucks)
             book.outdate()
@@ -70,6 +73,7 @@ class Correspondence:
             if deal.promised is None and job in book.schedule.needs:
                 cushion = min(cushion, max(0.0, book.schedule.needs[job] - date))
             book.purchases[job] = deal._replace(promised=date, cushion=cushion)
+            self.news.add(job.rpartition("/")[0])
         for job in promise.refused:
             if job in self._view.jobs:
                 self._buyer.replace_supplier(job, supplier)

@@ -18,10 +18,14 @@ _NOTHING = Score(0, 0, 0.0, 0.0)
 
 
 class Terms(NamedTuple):
-    """The dates and prices at the border: of each job that is sold, and of the parts bought for each job."""
+    """The dates and prices at the border: of each job that is sold, and of the parts bought for each job.
+
+    `focus` names the jobs around which a change is to be expected, if it is not everywhere.
+    """
 
     dues: dict[str, Due]
     supplies: dict[str, tuple[Supply, ...]]
+    focus: Collection[str] = ()
 
 
 @dataclass(frozen=True, slots=True)

@@ -91,7 +91,7 @@ class EntityAgent(Signatory[Book]):
 
     def reopen(self, afresh: bool) -> None:
         book, view = self._draft, self._view
-        self._may_drop = self._has_news = True
+        self._may_drop = True
         for deals in (book.purchases, book.sales) if afresh else ():
             for job, deal in deals.items():
                 if deal.partner in self._partners:
@@ -108,8 +108,8 @@ class EntityAgent(Signatory[Book]):
             return []
         if stance.reconsider:
             self._reconsider(stance)
-        elif cue == "propose" or self._is_pressed(cue) or (stance.eager and self._has_news):
-            self._replan(stance)
+        elif cue == "propose" or self._is_pressed(cue) or (stance.eager and self._letters.news):
+            self._replan(stance, is_proposal=cue == "propose")
         elif not self._has_heard:
             return []
         self._has_heard = False
@@ -120,7 +120,7 @@ class EntityAgent(Signatory[Book]):
             self._market.hear(message.sender, message.body)
             return []
         self._letters.read(message)
-        self._has_news = self._has_heard = True
+        self._has_heard = True
         return self._letters.withdrawals()
 
     def offer(self) -> Offer:
@@ -144,13 +144,12 @@ class EntityAgent(Signatory[Book]):
         self._draft, self._partners = book, partners
         self._buyer.begin(book, partners)
         self._letters = Correspondence(self._view, self._buyer, book, partners, self._workshop.carrier_of)
-        self._has_news = self._has_heard = self._is_stuck = self._may_drop = False
+        self._has_heard = self._is_stuck = self._may_drop = False
         self._placed = 0
 
     def _read_standing_plan(self) -> None:
         book, self._has_joined = self._draft, True
-        if book.made:
-            book.schedule = self._workshop.carry_on(book, terms_of(book, Stance(), (), self._rng, 1.0))
+        book.schedule = self._workshop.carry_on(book, terms_of(book, Stance(), (), self._rng, 1.0))
         for job, deal in book.purchases.items():
             slack = book.schedule.needs[job] - deal.date
             book.purchases[job] = deal._replace(cushion=min(self._view.scenario.buffer, max(0.0, slack)))
@@ -197,12 +196,14 @@ class EntityAgent(Signatory[Book]):
         self._replan(stance)
         book.taken, book.desk = taken, None
 
-    def _replan(self, stance: Stance) -> None:
+    def _replan(self, stance: Stance, *, is_proposal: bool = True) -> None:
         book = self._draft
         while True:
             terms = terms_of(book, stance, self._partners, self._rng, self._market.step)
+            if not terms.focus and not book.is_stale and not is_proposal:
+                terms = terms._replace(focus=self._letters.news)
             book.schedule = self._workshop.replan(book, terms, stance, may_drop=self._may_drop)
-            book.is_stale = self._has_news = False
+            book.is_stale, self._letters.news = False, set()
             lost = self._lost_jobs()
             self._is_stuck = bool(lost) and not self._may_drop
             if not lost or self._is_stuck:

@@ -49,7 +49,9 @@ def remainder(plan: Plan, problem: Problem, started: Plan) -> Plan:
 
 
 def covers(plan: Plan, problem: Problem) -> bool:
-    """Whether the plan delivers every task, or leaves its order unserved by choice."""
+    """Whether the plan delivers every task, or leaves it unserved by choice, and no trip has lost cargo."""
     delivered = {row.job for row in plan.jobs if row.arrives is not None}
     unserved = set(plan.unserved)
+    if not all(delivered.issuperset(route.jobs) for route in plan.routes):
+        return False
     return all(task in delivered or task.partition("/")[0] in unserved for task in problem.tasks)

@@ -94,6 +94,7 @@ class _Round:
         """The fall-back: carrying on if that delivers every order, and else upstream planning."""
         situation, table = self._situation, self._table
         exchange_news(table)
+        noticed = self._agreements()
         change = plan_upstream(table, afresh=self._options.mode == "upstream", effort=self._opening_effort())
         if change is None:
             self._postpone_new_orders()
@@ -105,7 +106,7 @@ class _Round:
             and (change is None or not change.unplanned)
             and self._can_carry_on()
         ):
-            return Settlement(self._sourcing, situation.standing, situation.agreements)
+            return Settlement(self._sourcing, situation.standing, noticed)
         self._origin = table.change
         fallback = self._settlement()
         began = time.perf_counter()
@@ -160,10 +161,13 @@ class _Round:
 
     def _settlement(self) -> Settlement:
         started = self._situation.started
-        gone = {row.job for row in started.jobs if row.arrives is not None}
         objective = None if started.jobs else self._model.objective()
         plan = combine(started, self._model.future())
-        return Settlement(self._sourcing, plan, self._model.agreements(gone), objective)
+        return Settlement(self._sourcing, plan, self._agreements(), objective)
+
+    def _agreements(self) -> tuple[Agreement, ...]:
+        gone = {row.job for row in self._situation.started.jobs if row.arrives is not None}
+        return self._model.agreements(gone)
 
     def _outcome(self, fallback: Settlement, final: Settlement) -> Outcome:
         before, after = fallback.verdict.entity_costs, final.verdict.entity_costs

@@ -59,9 +59,18 @@ class Sourcing:
             buyer = rows.get(job.parent or job.id, rows[job.id])
             return job.id in agreed or self.owners[buyer.site] == self.owners[rows[job.id].site]
 
-        return frozenset(
-            root for root, tree in self.trees.items() if root in unserved or all(map(stands, tree))
-        )
+        carried = {root for root, tree in self.trees.items() if root in unserved or all(map(stands, tree))}
+        while spoilt := self._sharing_a_broken_route(carried):
+            carried -= spoilt
+        return frozenset(carried)
+
+    def _sharing_a_broken_route(self, carried: set[str]) -> set[str]:
+        """A trip that has lost some of its cargo cannot be driven as it was planned."""
+        found: set[str] = set()
+        for route in self.situation.standing.routes if self.situation.standing else ():
+            roots = {job.partition("/")[0] for job in route.jobs if not self.past.has_left(job)}
+            found |= set() if roots <= carried else roots & carried
+        return found
 
     def _possible_sites(self) -> dict[str, tuple[str, ...]]:
         catalogue = Catalogue(self.scenario)

@@ -15,8 +15,7 @@ _FIRM = Stance()
 
 def terms_of(book: Book, stance: Stance, partners: Collection[str], rng: Random, step: float) -> Terms:
     """Dates with anyone but the `partners` at the table stay as agreed. Others move by whole `step`s."""
-    sales = _open_to_change(book.sales, stance.jobs, partners, rng)
-    purchases = _open_to_change(book.purchases, stance.jobs, partners, rng)
+    sales, purchases = _open_to_change(book, stance, partners, rng)
     dues = {
         job: _due(deal, deal.partner in partners, stance if job in sales else _FIRM)
         for job, deal in book.sales.items()
@@ -25,18 +24,26 @@ def terms_of(book: Book, stance: Stance, partners: Collection[str], rng: Random,
     for job, deal in book.purchases.items():
         supply = _supply(job, deal, deal.partner in partners, stance if job in purchases else _FIRM, step)
         supplies[job.rpartition("/")[0]].append(supply)
-    return Terms(dues, {job: tuple(listed) for job, listed in supplies.items()})
+    focus = set() if stance.jobs is None else {*sales, *(job.rpartition("/")[0] for job in purchases)}
+    return Terms(dues, {job: tuple(listed) for job, listed in supplies.items()}, focus)
 
 
 def _open_to_change(
-    deals: dict[str, Deal], most: int | None, partners: Collection[str], rng: Random
-) -> set[str]:
-    """All that are at the table, or those nearest in time to one of them."""
-    jobs = [job for job, deal in deals.items() if deal.partner in partners]
-    if most is not None and len(jobs) > most:
-        centre = deals[rng.choice(jobs)].asked or 0.0
-        jobs.sort(key=lambda job: (abs((deals[job].asked or 0.0) - centre), rng.random()))
-    return set(jobs[:most])
+    book: Book, stance: Stance, partners: Collection[str], rng: Random
+) -> tuple[set[str], set[str]]:
+    """The sales and purchases at the table: all, or those of a few jobs that finish near one another."""
+    sales = {job for job, deal in book.sales.items() if deal.partner in partners and stance.moves_sales}
+    purchases = {
+        job for job, deal in book.purchases.items() if deal.partner in partners and stance.moves_purchases
+    }
+    if stance.jobs is None or not (sales or purchases):
+        return sales, purchases
+    jobs = sorted(sales | {job.rpartition("/")[0] for job in purchases})
+    finishes = {row.job: row.finish or 0.0 for row in book.schedule.plan.jobs}
+    centre = finishes.get(rng.choice(jobs), 0.0)
+    jobs.sort(key=lambda job: abs(finishes.get(job, centre) - centre) * rng.random())
+    chosen = set(jobs[: stance.jobs])
+    return sales & chosen, {job for job in purchases if job.rpartition("/")[0] in chosen}
 
 
 def _due(deal: Deal, is_present: bool, stance: Stance) -> Due:

@@ -15,7 +15,7 @@ from .desk import Desk, Schedule, Terms
 from .planning import remainder, score_of
 from .view import PrivateView
 
-_MOVES_PER_TASK, _LEAST_MOVES = 40, 200
+_MOVES_PER_TASK, _LEAST_MOVES, _NEIGHBOURS = 40, 200, 6
 # Counted work: about the seconds that each step takes on one core.
 _WORK_PER_MOVE, _WORK_PER_QUESTION, _WORK_PER_TASK = 2e-6, 5e-4, 3e-5
 _WORK_PER_DESK, _WORK_PER_PLANNER_CALL, _WORK_PER_PLANNER_TASK = 2e-3, 5e-3, 1e-3
@@ -36,13 +36,16 @@ class Workshop:
     def __init__(self, view: PrivateView, tools: Tools, rng: Random) -> None:
         self._view, self._tools, self._rng = view, tools, rng
         self._timetable = Timetable(view.scenario.timetable)
+        self._first_schedule = Schedule()
         self.work = 0.0
 
     def carry_on(self, book: Book, terms: Terms) -> Schedule:
         """The standing plan as it is."""
-        desk, situation = self._desk(book, terms), self._view.situation
-        plan = remainder(situation.standing or Plan(), desk.problem, situation.started)
-        return desk.read(Solution(plan, score_of(desk.problem_under(terms), plan)), terms)
+        if book.made:
+            desk, situation = self._desk(book, terms), self._view.situation
+            plan = remainder(situation.standing or Plan(), desk.problem, situation.started)
+            self._first_schedule = desk.read(Solution(plan, score_of(desk.problem_under(terms), plan)), terms)
+        return self._first_schedule
 
     def replan(self, book: Book, terms: Terms, stance: Stance, *, may_drop: bool) -> Schedule:
         """The best schedule found, which is the present one if that is still the best."""
@@ -51,28 +54,36 @@ class Workshop:
         desk = self._desk(book, terms)
         if may_drop:
             terms = terms._replace(dues=terms.dues | self._optional_dues(book))
-        solution = self._solve(desk, terms, stance, self._start(book))
+        solution = self._solve(desk, terms, stance, self._start(book, desk))
         present = None if book.is_stale or book.is_overbooked else book.schedule.score_under(terms)
         if present is not None and not solution.score.beats(present):
             return book.schedule
         return desk.read(solution, terms)
 
-    def _start(self, book: Book) -> Plan | None:
-        if book.schedule.plan.jobs or not book.is_stale:
-            return book.schedule.plan
-        return self._view.situation.standing
+    def _start(self, book: Book, desk: Desk) -> Plan:
+        """The standing plan may still have good choices for the jobs of an order that it cannot deliver."""
+        situation = self._view.situation
+        if book.is_stale and book.schedule is self._first_schedule and situation.standing is not None:
+            return remainder(situation.standing, desk.problem, situation.started)
+        return book.schedule.plan
 
-    def _solve(self, desk: Desk, terms: Terms, stance: Stance, start: Plan | None) -> Solution:
+    def _solve(self, desk: Desk, terms: Terms, stance: Stance, start: Plan) -> Solution:
         tools, tasks, seed = self._tools, len(desk.problem.tasks), self._rng.getrandbits(31)
         if tools.searches and not stance.thorough and not desk.problem.fleets:
-            moves = int(stance.effort * (_LEAST_MOVES + _MOVES_PER_TASK * tasks))
+            near = min(tasks, _NEIGHBOURS + len(terms.focus)) if terms.focus else tasks
+            moves = int(stance.effort * (_LEAST_MOVES + _MOVES_PER_TASK * near))
             self.work += _WORK_PER_QUESTION + _WORK_PER_TASK * tasks + _WORK_PER_MOVE * moves
-            return desk.search.solve(start, moves, seed, stance.heat, terms.dues, desk.supplies(terms))
+            focus = terms.focus if near < tasks else ()
+            return desk.search.solve(start, moves, seed, stance.heat, terms.dues, desk.supplies(terms), focus)
         self.work += _WORK_PER_PLANNER_CALL + _WORK_PER_PLANNER_TASK * tasks
         solver = "search" if tools.searches and not stance.thorough else tools.solver
         work = stance.effort * (_THOROUGH_PLANNER_WORK if stance.thorough else _QUICK_PLANNER_WORK)
         seconds = None if tools.seconds is None else tools.seconds * tasks
-        return tools.planner(desk.problem_under(terms), Effort(solver, seed, seconds, work, threads=1), start)
+        return tools.planner(
+            desk.problem_under(terms),
+            Effort(solver, seed, seconds, work, threads=1),
+            start if start.jobs else None,
+        )
 
     def _desk(self, book: Book, terms: Terms) -> Desk:
         if book.desk is None:

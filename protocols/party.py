@@ -37,6 +37,14 @@ class Stance:
     thorough: bool = False
     """Use the full planner, MIP included."""
 
+    @property
+    def moves_sales(self) -> bool:
+        return self.late_price is not None or self.early_price != 1
+
+    @property
+    def moves_purchases(self) -> bool:
+        return self.hurry_price is not None or self.wait_price != 1
+
 
 class Party(Protocol):
     """An entity, a customer or a carrier. What it says in a meeting binds it only once all have signed."""

@@ -13,7 +13,8 @@ from .table import Table
 
 P = dict(
     T=0.1,
-    group=6,
+    recon=0.3,
+    group=(6, 20),
     plo=0.01,
     phi=1.0,
     grow=2.0,
@@ -54,7 +55,7 @@ def waves(table: Table) -> Iterator[None]:
     count = 0
     while True:
         temperature = P["T"] * scale * (1 - table.progress)
-        proposals = [_proposal(table, first, group, temperature) for first, group in _groups(table)]
+        proposals = [_proposal(table, first, group, r, temperature) for first, group, r in _groups(table)]
         for price in table.side_by_side(_haggle, proposals):
             if 1e-6 < price < math.inf:
                 count += 1
@@ -64,7 +65,7 @@ def waves(table: Table) -> Iterator[None]:
             table.return_to_best()
 
 
-def _groups(table: Table) -> Iterator[tuple[str, frozenset[str]]]:
+def _groups(table: Table) -> Iterator[tuple[str, frozenset[str], bool]]:
     rng, graph = table.rng, table.graph
     names = [name for name, role in graph.nodes(data="role") if role != "carrier"]
     rng.shuffle(names)
@@ -72,24 +73,37 @@ def _groups(table: Table) -> Iterator[tuple[str, frozenset[str]]]:
     for first in names:
         if first in seated:
             continue
-        group = [first]
-        frontier = list(nx.all_neighbors(graph, first))
-        while frontier and len(group) < P["group"]:
+        reconsiders = table.can_reconsider(first) and rng.random() < P["recon"]
+        group = {first, *nx.all_neighbors(graph, first)}
+        if reconsiders:
+            group |= nx.ancestors(graph, first)
+            group |= {
+                user for name in group if graph.nodes[name]["role"] == "carrier" for user in graph.succ[name]
+            }
+        if not seated.isdisjoint(group):
+            continue
+        size = _between(rng, *P["group"])
+        frontier = sorted(group - {first})
+        while frontier and len(group) < size:
             name = frontier.pop(rng.randrange(len(frontier)))
-            if name not in seated and name not in group:
-                group.append(name)
-                frontier += nx.all_neighbors(graph, name)
+            more = [
+                other for other in nx.all_neighbors(graph, name) if other not in seated and other not in group
+            ]
+            group.update(more)
+            frontier += more
         members = table.with_carriers(group)
-        if seated.isdisjoint(members) and (len(group) > 1 or not graph.degree(first)):
+        if seated.isdisjoint(members):
             seated |= members
-            yield first, members
+            yield first, members, reconsiders
 
 
 def _between(rng: Random, low: float, high: float) -> float:
     return float(low * (high / low) ** rng.random())
 
 
-def _proposal(table: Table, first: str, group: frozenset[str], temperature: float) -> Proposal:
+def _proposal(
+    table: Table, first: str, group: frozenset[str], reconsiders: bool, temperature: float
+) -> Proposal:
     rng = table.rng
     price = _between(rng, P["plo"], P["phi"])
     sells = any(name in group for name in table.graph.succ[first])
@@ -110,7 +124,7 @@ def _proposal(table: Table, first: str, group: frozenset[str], temperature: floa
         jobs=None if rng.random() < P["alljobs"] else rng.randint(1, 6),
         heat=_between(rng, *P["heat"]),
         effort=_between(rng, *P["pe"]),
-        reconsider=table.can_reconsider(first) and rng.random() < 0.3,
+        reconsider=reconsiders,
     )
     price = _between(rng, *P["ap"])
     answer = Stance(
