@@ -1,6 +1,6 @@
 """The chain as a graph: who sends goods to whom, from the first tier on the left to the customers."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from statistics import fmean
 from typing import NamedTuple
@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
 from ...entity_models.domain.scenario import natural_key
 from ..io.results_ledger import Ledger
@@ -26,13 +27,14 @@ class Node(NamedTuple):
 
 
 Flows = Counter[tuple[Node, Node]]
-Places = dict[Node, tuple[float, float]]
+Point = tuple[float, float]
+Places = dict[Node, Point]
 
 
 @plot_style()
 def chain_figure(ledger: Ledger) -> Figure:
     flows = _flows(ledger)
-    tiers = _tiers([Node(account.entity) for account in ledger.accounts], flows)
+    tiers = _tiers([Node(name) for name in sorted(working_entities(ledger))], flows)
     rows = max(map(len, tiers), default=1)
     detailed = rows <= _MOST_DETAILED_ROWS and len(tiers) <= 8
     width = 5.9 if detailed and len(tiers) <= 4 else max(12.2, 1.15 * len(tiers))
@@ -41,10 +43,15 @@ def chain_figure(ledger: Ledger) -> Figure:
     axes = figure.add_axes((0, 0, 1, 1), xlim=(-0.5, max(len(tiers), 1) - 0.5), ylim=(1, 0))
     axes.set_axis_off()
     places = _places(tiers)
-    _draw_lanes(axes, flows, places, labelled=detailed and len(flows) <= 16)
+    _draw_lanes(axes, flows, places, rows, labelled=detailed and len(flows) <= 16)
     letters = int(11.5 * width / max(len(tiers), 1)) - 2
     _draw_nodes(axes, ledger, places, detailed, min(letters, 26))
     return figure
+
+
+def working_entities(ledger: Ledger) -> set[str]:
+    """Only these are drawn. In a large network, idle ones would crowd out the rest."""
+    return {ledger.owners[job.site] for job in ledger.own_jobs(ledger.result.plan)}
 
 
 def _flows(ledger: Ledger) -> Flows:
@@ -110,29 +117,35 @@ def _places(tiers: list[list[Node]]) -> Places:
     }
 
 
-def _draw_lanes(axes: Axes, flows: Flows, places: Places, labelled: bool) -> None:
+def _curve(origin: Point, target: Point, rows: int) -> NDArray[np.float64]:
+    """A level lane that skips a tier bows, so as not to hide behind the nodes between."""
+    (left, start), (right, end) = origin, target
     step = np.linspace(0, 1, 17)
     ease = np.clip((step - 0.2) / 0.6, 0, 1)
-    ease = ease * ease * (3 - 2 * ease)
+    height = start + (end - start) * ease * ease * (3 - 2 * ease)
+    if abs(right - left) > 1 and abs(start - end) < 0.5 / rows:
+        height -= 0.4 / rows * np.sin(np.pi * step)
+    return np.column_stack([left + (right - left) * step, height])
+
+
+def _draw_lanes(axes: Axes, flows: Flows, places: Places, rows: int, labelled: bool) -> None:
+    curves = [_curve(places[supplier], places[buyer], rows) for supplier, buyer in flows]
     heaviest = max(flows.values(), default=1)
-    curves, widths = [], []
-    shared: dict[tuple[float, float], int] = defaultdict(int)
-    for (supplier, buyer), jobs in flows.items():
-        (left, start), (right, end) = places[supplier], places[buyer]
-        # A lane that skips a tier bows, so as not to hide behind the nodes between.
-        bow = 0.3 * np.sin(np.pi * step) if abs(right - left) > 1 and abs(start - end) < 0.05 else 0 * step
-        curve = np.column_stack(
-            [left + (right - left) * step, start + (end - start) * ease - bow * start * 2]
-        )
-        curves.append(curve)
-        widths.append(0.6 + (5 if labelled else 1.6) * jobs / heaviest)
-        if labelled:
-            middle = (round(curve[8, 0], 2), round(curve[8, 1], 2))
-            x, y = curve[8 + 2 * shared[middle] % 6]
-            shared[middle] += 1
-            box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": "none"}
-            axes.text(x, y, f"{jobs:,}", ha="center", va="center", size=7.5, color=MUTED, bbox=box)
+    widths = [0.6 + (5 if labelled else 1.6) * jobs / heaviest for jobs in flows.values()]
     axes.add_collection(LineCollection(curves, linewidths=widths, colors=ACCENT, alpha=0.3), autolim=False)
+    if labelled:
+        _label_lanes(axes, curves, flows.values())
+
+
+def _label_lanes(axes: Axes, curves: list[NDArray[np.float64]], jobs: Iterable[int]) -> None:
+    """Where lanes cross at their middles, each further label moves along its lane."""
+    taken: Counter[tuple[float, ...]] = Counter()
+    box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": "none"}
+    for curve, count in zip(curves, jobs, strict=True):
+        middle = tuple(curve[8].round(2))
+        x, y = curve[8 + 2 * taken[middle] % 6]
+        taken[middle] += 1
+        axes.text(x, y, f"{count:,}", ha="center", va="center", size=7.5, color=MUTED, bbox=box)
 
 
 def _draw_nodes(axes: Axes, ledger: Ledger, places: Places, detailed: bool, letters: int) -> None:

@@ -8,13 +8,14 @@ from ..io.results_ledger import Ledger
 from ..io.results_tables import readable, result_table
 from ..io.spreadsheets import Sheet
 from .at_risk import at_risk_table, explanations_of
-from .chain_graph import chain_figure
+from .chain_graph import chain_figure, working_entities
 from .cost_plots import cost_figure, gain_figure, round_figure, wave_figure
 from .gantt_data import gantt_data
 from .gantt_plot import gantt_figure
-from .headline import accounts_table, headline, subtitle
+from .headline import accounts_table, headline, in_trouble, subtitle
 from .page import Script, Section, Table, render_page
 from .route_map import route_figure
+from .words import counted
 
 _MOST_ROWS = 500
 _PLOTS: Mapping[str, Callable[[Ledger], Figure | None]] = {
@@ -71,7 +72,10 @@ def _figures(ledger: Ledger) -> dict[str, Figure]:
 def _opening(ledger: Ledger, chain: Figure, at_risk: Sheet) -> list[Section | None]:
     wide = chain.get_figwidth() > 6
     text = "Goods flow from left to right. A lane's width is its number of jobs."
-    risks = _listing(ledger, "Orders at risk", at_risk, wide)
+    if idle := len(ledger.accounts) - len(working_entities(ledger)):
+        text += f" Not drawn: {counted(idle, 'entity', 'entities')} without work."
+    title = "Orders at risk" if in_trouble(ledger) else "Orders with no time to spare"
+    risks = _listing(ledger, title, at_risk, wide)
     return [risks, Section("The chain", text, [chain], wide=wide)]
 
 

@@ -3,7 +3,7 @@
 import math
 import re
 
-_WRITTEN_NUMBER = re.compile(r"[+-]?[0-9,]+(\.[0-9]+|(\.[0-9]+)?%)( ± .*)?")
+_WRITTEN_NUMBER = re.compile(r"[+-]?(0|[1-9][0-9,]*)(\.[0-9]+)?%?( ± .*)?")
 
 
 def amount(value: float) -> str:
