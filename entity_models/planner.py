@@ -19,7 +19,7 @@ from .search import search, warm_up
 _AUTO_WHOLE = Scope(rows=1200, entries=150_000, work=300_000)
 _MIP_WHOLE = Scope(rows=5000, entries=500_000, work=3_000_000)
 _WINDOW = Scope(rows=600, entries=5_000, work=10_000)
-_WINDOW_SIZE, _AUTO_WINDOWS, _MIP_WINDOWS = 9, 6, 40
+_WINDOW_SIZE, _AUTO_WINDOWS, _MIP_WINDOWS = 5, 6, 40
 _BRIEF_WORK = 0.1
 
 # What a time limit buys: shares of it, and estimates in seconds.
@@ -56,10 +56,8 @@ class _Planning:
         self.seconds = math.inf if effort.seconds is None else effort.seconds
         self._deadline = time.monotonic() + self.seconds
         self._start, self._searched = start, False
-        self.stages = sum(
-            max([1, *(len(way.stages) for way in task.ways)]) for task in problem.tasks.values()
-        )
-        self.lp_seconds = _LP_SECONDS + _LP_SECONDS_A_STAGE * self.stages
+        stages = sum(max([1, *(len(way.stages) for way in task.ways)]) for task in problem.tasks.values())
+        self.lp_seconds = _LP_SECONDS + _LP_SECONDS_A_STAGE * stages
 
     @property
     def left(self) -> float:
@@ -70,10 +68,9 @@ class _Planning:
             return
         effort = replace(self.effort, work=self.effort.work * work, seconds=seconds and max(seconds, 1e-6))
         found = search(self.problem, effort, self.best.plan if self._searched else self._start)
-        if self.left > self.lp_seconds / 2 and (
-            timed := timed_solution(self.problem, found.plan, self._deadline)
-        ):
-            found = found if found.score.beats(timed.score) else timed
+        if self.left > self.lp_seconds / 2:
+            timed = timed_solution(self.problem, found.plan, self._deadline)
+            found = timed if timed and not found.score.beats(timed.score) else found
         if not self._searched:
             self.best, self._searched = found, True
             self._recall_start()
@@ -131,19 +128,18 @@ def _mip_by_work(planning: _Planning) -> None:
     planning.search(work=_BRIEF_WORK)
     if work > 0:
         planning.bound()
-        if planning.stages > _WINDOW_SIZE:
+        if len(planning.problem.tasks) > _WINDOW_SIZE:
             _windows_by_work(planning, _MIP_WINDOWS * work)
-        if planning.stages > 3 * _WINDOW_SIZE:
-            planning.windows(_WINDOW_SIZE * 3 // 2, int(_MIP_WINDOWS * work / 4), _scaled(_WINDOW, 4.0))
+        if len(planning.problem.tasks) > 3 * _WINDOW_SIZE:
+            planning.windows(_WINDOW_SIZE * 3 // 2, int(_MIP_WINDOWS * work / 4), _scaled(_WINDOW, 2.0))
         planning.whole(_scaled(_MIP_WHOLE, work))
 
 
 def _windows_by_work(planning: _Planning, count: float) -> None:
     """Less than one window's work buys one smaller window."""
     share = min(count, 1.0)
-    planning.windows(
-        round(_WINDOW_SIZE * math.sqrt(share)), count, replace(_WINDOW, work=_WINDOW.work * share)
-    )
+    size = max(round(_WINDOW_SIZE * math.sqrt(share)), 2)
+    planning.windows(size, count, replace(_WINDOW, work=_WINDOW.work * share))
 
 
 def _search_by_clock(planning: _Planning) -> None:
@@ -171,10 +167,9 @@ def _auto_by_clock(planning: _Planning) -> None:
 
 def _mip_by_clock(planning: _Planning) -> None:
     _brief_search(planning)
-    whole = replace(_MIP_WHOLE, work=math.inf)
-    if planning.stages > _WINDOW_SIZE:
+    if len(planning.problem.tasks) > _WINDOW_SIZE:
         planning.windows(_WINDOW_SIZE, math.inf)
-    if not planning.whole(whole):
+    if not planning.whole(replace(_MIP_WHOLE, work=math.inf)):
         _growing_windows(planning)
 
 

@@ -20,7 +20,7 @@ _OPERATIONS_A_WINDOW = 1000
 
 @dataclass(frozen=True, slots=True)
 class Sweep:
-    """At most `count` windows, each of about `size` operations and within `scope`."""
+    """At most `count` windows, each of `size` tasks, which is at least 2, and within `scope`."""
 
     size: int
     count: float
@@ -64,16 +64,11 @@ def _windows(standing: Standing, size: int, rng: random.Random) -> list[set[str]
     trees = [tasks for root, tasks in tasks_by_root(standing.problem).items() if root in jobs]
     trees.sort(key=lambda tasks: jobs[tasks[0].id].finish or 0.0)
     by_order = [task.id for tasks in trees for task in sorted(tasks, key=lambda task: task.id)]
-    runs = dict.fromkeys(run for order in (by_site, by_order) for run in _runs(standing.problem, order, size))
+    runs = dict.fromkeys(run for order in (by_site, by_order) for run in _runs(order, size))
     return [set(run) for run in rng.sample(list(runs), len(runs))]
 
 
-def _runs(problem: Problem, order: list[str], size: int) -> Iterator[tuple[str, ...]]:
-    first = end = 0
-    while end < len(order):
-        end, operations = first, 0
-        while end < len(order) and (operations < size or end < first + 2):
-            operations += max(1, *(len(way.stages) for way in problem.tasks[order[end]].ways))
-            end += 1
-        yield tuple(sorted(order[first:end]))
-        first += max((end - first) // 2, 1)
+def _runs(order: list[str], size: int) -> Iterator[tuple[str, ...]]:
+    last = max(len(order) - size, 0)
+    for first in (*range(0, last, size // 2), last) if order else ():
+        yield tuple(sorted(order[first : first + size]))
