@@ -60,10 +60,8 @@ class Tables:
     ) -> Setup | None:
         if before == after:
             return None
-        keys = [(machine, before)] if before is not None else []
-        keys += [(None, before)] if before is not None and not feeder else []
-        keys += [(machine, None)] if feeder else [(machine, None), (None, None)]
-        rows = (self._setups.get((site, name, origin, after)) for name, origin in keys)
+        names = [machine] if feeder else [machine, None]
+        rows = (self._setups.get((site, name, origin, after)) for origin in (before, None) for name in names)
         return next((row for row in rows if row is not None), None)
 
     def events_of(self, kind: EventKind, name: str, site: str | None = None) -> list[Event]:

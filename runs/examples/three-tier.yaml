@@ -2,7 +2,7 @@
 format: 1
 name: three-tier
 time_unit: hour
-replan_every: 8
+replan_every: 24
 replan_on_event: true
 sites:
   - {site: Essen, entity: Tube Mill}
@@ -27,6 +27,8 @@ operations:
 setups:
   - {site: Essen, from: light tubes, to: heavy tubes, time: 1, cost: 30}
   - {site: Essen, from: heavy tubes, to: light tubes, time: 1, cost: 30}
+  - {site: Kassel, machine: welding robot, from: city frame, to: cargo frame, time: 0.5, cost: 40}
+  - {site: Kassel, machine: welding robot, from: cargo frame, to: city frame, time: 0.5, cost: 40}
 outsourcing:
   - {site: Kassel, product: city frame, time: 4, cost: 190}
   - {site: Kassel, product: cargo frame, time: 5, cost: 240}
@@ -54,25 +56,25 @@ tours:
   - {tour: Frame truck 2, from: Kassel, to: Dresden, available: 16, capacity: 4, cost: 80, time_cost: 10}
   - {tour: Frame truck 3, from: Kassel, to: Dresden, available: 24, capacity: 4, cost: 80, time_cost: 10}
   - {tour: Frame truck 4, from: Kassel, to: Dresden, available: 32, capacity: 4, cost: 80, time_cost: 10}
-  - {tour: Bike van 1, from: Dresden, to: Berlin, capacity: 4, cost: 35, time_cost: 10}
-  - {tour: Bike van 2, from: Dresden, to: Berlin, available: 24, capacity: 4, cost: 35, time_cost: 10}
-  - {tour: Bike van 3, from: Dresden, to: Berlin, available: 32, capacity: 4, cost: 35, time_cost: 10}
-  - {tour: Bike van 4, from: Dresden, to: Berlin, available: 40, capacity: 4, cost: 35, time_cost: 10}
+  - {tour: Bike van 1, from: Dresden, to: Berlin, capacity: 3, cost: 35, time_cost: 10}
+  - {tour: Bike van 2, from: Dresden, to: Berlin, available: 24, capacity: 3, cost: 35, time_cost: 10}
+  - {tour: Bike van 3, from: Dresden, to: Berlin, available: 32, capacity: 3, cost: 35, time_cost: 10}
+  - {tour: Bike van 4, from: Dresden, to: Berlin, available: 40, capacity: 3, cost: 35, time_cost: 10}
 couriers:
   - {courier: Tube express, from: Essen, to: Kassel, transit: 2, cost: 110}
   - {courier: Frame express, from: Kassel, to: Dresden, transit: 3, cost: 130}
   - {courier: Bike express, from: Dresden, to: Berlin, transit: 2, cost: 80}
 orders:
-  - {order: O1, product: city bike, customer: Berlin, due: 34, early_cost: 5, late_cost: 20}
-  - {order: O2, product: cargo bike, customer: Berlin, due: 35, early_cost: 5, late_cost: 30}
-  - {order: O3, product: city bike, customer: Berlin, due: 37, early_cost: 5, late_cost: 20}
-  - {order: O4, product: city bike, customer: Berlin, due: 41, early_cost: 5, late_cost: 20}
-  - {order: O5, product: cargo bike, customer: Berlin, due: 44, early_cost: 5, late_cost: 30}
-  - {order: O6, product: city bike, customer: Berlin, due: 46, early_cost: 5, late_cost: 20}
-  - {order: O7, product: cargo bike, customer: Berlin, due: 51, early_cost: 5, late_cost: 30}
-  - {order: O8, product: city bike, customer: Berlin, due: 54, early_cost: 5, late_cost: 20}
-  - {order: O9, product: cargo bike, customer: Berlin, due: 56, early_cost: 5, late_cost: 30}
-  - {order: Rush, product: city bike, customer: Berlin, placed: 20, due: 42, early_cost: 5, late_cost: 60}
+  - {order: O1, product: city bike, customer: Berlin, early_before: 28, due: 34, early_cost: 8, late_cost: 60}
+  - {order: O2, product: cargo bike, customer: Berlin, early_before: 29, due: 35, early_cost: 8, late_cost: 90}
+  - {order: O3, product: city bike, customer: Berlin, early_before: 31, due: 37, early_cost: 8, late_cost: 60}
+  - {order: O4, product: city bike, customer: Berlin, early_before: 35, due: 41, early_cost: 8, late_cost: 60}
+  - {order: O5, product: cargo bike, customer: Berlin, early_before: 38, due: 44, early_cost: 8, late_cost: 90}
+  - {order: O6, product: city bike, customer: Berlin, early_before: 40, due: 46, early_cost: 8, late_cost: 60}
+  - {order: O7, product: cargo bike, customer: Berlin, early_before: 45, due: 51, early_cost: 8, late_cost: 90}
+  - {order: O8, product: city bike, customer: Berlin, early_before: 48, due: 54, early_cost: 8, late_cost: 60}
+  - {order: O9, product: cargo bike, customer: Berlin, early_before: 50, due: 56, early_cost: 8, late_cost: 90}
+  - {order: Rush, product: city bike, customer: Berlin, placed: 20, early_before: 36, due: 42, early_cost: 8, late_cost: 180}
 events:
   - {at: 14, event: breakdown, site: Kassel, machine: welding robot, duration: 6}
   - {at: 24, event: road_closed, from: Erfurt, to: Dresden, duration: 18}
