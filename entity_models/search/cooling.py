@@ -62,7 +62,9 @@ def calibrate(annealer: Annealer, traits: Traits, work: int, heat: float) -> Coo
     scale = annealer.typical_worsening(sample) or traits.typical_cost
     thoroughness = min(max(20 * work / WORK_PER_MOVE / traits.size**3, 1.0), 400.0)
     cold = _COLD * scale
-    return Cooling(max(heat * _HOT * thoroughness**0.4 * scale, cold), cold, traits)
+    # Few moves meet a fee, but the plan has to get over them.
+    hot = max(_HOT * thoroughness**0.4 * scale, min(0.05 * thoroughness, 0.25) * traits.typical_fee)
+    return Cooling(max(heat * hot, cold), cold, traits)
 
 
 def cycle_count(traits: Traits, work: int) -> int:

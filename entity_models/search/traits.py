@@ -22,6 +22,7 @@ class Traits:
     size: int
     typical_time: float
     typical_rate: float
+    typical_fee: float
     has_ranks: bool
     has_hard_rules: bool
     stores: bool
@@ -47,11 +48,13 @@ def traits_of(packed: Packed) -> Traits:
     tasks, ways, carriers = tables["tasks"], tables["ways"], tables["carriers"]
     typical_time = _typical(tables["options"]["time"]) or _typical(tables["legs"]["transit"]) or 1.0
     fixed_costs = np.concatenate([ways["least_cost"], tables["legs"]["cost"], carriers["cost"]])
+    fees = np.concatenate([tables["dues"]["late_fee"], tables["dues"]["unserved_cost"]])
     perishable = np.isfinite(tasks["shelf_life"]).any()
     return Traits(
         size=len(tasks),
         typical_time=typical_time,
         typical_rate=_typical(fixed_costs) / typical_time or 1.0,
+        typical_fee=_typical(fees[np.isfinite(fees)]),
         has_ranks=bool(tables["sites"]["permutation"].any()),
         has_hard_rules=bool(perishable or carriers["min_load"].any() or (carriers["follows"] != NONE).any()),
         stores=bool(perishable or ways["holding"].any() or tables["hops"]["waiting"].any()),
@@ -86,8 +89,8 @@ def _move_chances(tables: Mapping[str, Array]) -> Array:
         anneal.SWAP_LEGS: 5 * choice_of_leg,
         anneal.MOVE_CARGO: 2 * (choice_of_leg and tables["carriers"]["shared"].any()),
         anneal.OPEN_TOUR: 1.5 * (choice_of_leg and (lanes["first_tour"] < lanes["end_leg"]).any()),
-        anneal.NUDGE_TIMES: 1.5,
-        anneal.LEAVE_OUT: 2 * np.isfinite(tables["dues"]["unserved_cost"]).any(),
+        anneal.NUDGE_TIMES: 2,
+        anneal.LEAVE_OUT: 5 * np.isfinite(tables["dues"]["unserved_cost"]).any(),
     }
     cumulative = np.cumsum([weights[move] for move in sorted(weights)])
     moves = blank(state.Entry, len(weights))

@@ -6,10 +6,11 @@ from .chance import chance, uniform
 from .compiling import compiled
 from .evaluate import beats, evaluate, worsening
 from .given import NONE
-from .job_moves import change_way, leave_out, rebuild_trees, refit_jobs, swap_jobs, take_in
+from .job_moves import change_way, rebuild_trees, refit_jobs, swap_jobs
 from .journal import BEST, NOW, begin_move, copy_plan, undo_move
 from .machine_moves import shift_job, shift_op, shift_run, swap_ops
 from .neighbours import focus_job
+from .order_moves import leave_out, take_in
 from .state import State
 from .transport_moves import change_leg, move_cargo, nudge_times, open_tour, swap_legs
 

@@ -1,14 +1,13 @@
 """The one function that Python calls, compiled once and kept on disk."""
 
-import hashlib
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any, cast
 
 from numba import njit, types
-from numba.core.event import Listener, install_listener
 
+from ...compiling import compile_once, fingerprint
 from .anneal import anneal, keep_if_best, typical_worsening
 from .construct import construct, mend
 from .journal import BEST, NOW, copy_plan
@@ -20,15 +19,9 @@ _SIGNATURE = (types.intp, types.int64)
 _state_at = viewer(State)
 
 
-def _fingerprint() -> str:
-    sources = sorted(Path(__file__).parent.glob("*.py"))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
-
-
 @cache
 def _dispatcher() -> Any:
-    # Numba notices edits to this file only, but it keys its cache on a closure's variables too.
-    fingerprint = int(_fingerprint()[:12], 16)
+    version = fingerprint(Path(__file__).parent)
 
     def execute(address: int, command: int) -> float:
         s = _state_at(address)
@@ -44,7 +37,7 @@ def _dispatcher() -> Any:
             keep_if_best(s)
         elif command == RESTORE:
             copy_plan(s, NOW, BEST)
-        return float(fingerprint)
+        return float(version)
 
     return njit(cache=True, nogil=True, error_model="numpy")(execute)
 
@@ -53,19 +46,5 @@ def load_kernel(announce: Callable[[], None] | None = None) -> Callable[[int, in
     """The compiled `execute`. `announce` is called first if it is not on disk yet."""
     dispatcher = _dispatcher()
     if not dispatcher.signatures:
-        with install_listener("numba:run_pass", _FirstPass(announce)):
-            dispatcher.compile(_SIGNATURE)
+        compile_once(dispatcher, _SIGNATURE, announce)
     return cast(Callable[[int, int], float], dispatcher)
-
-
-class _FirstPass(Listener):  # type: ignore[misc]
-    def __init__(self, announce: Callable[[], None] | None) -> None:
-        self._announce = announce
-
-    def on_start(self, event: object) -> None:
-        announce, self._announce = self._announce, None
-        if announce:
-            announce()
-
-    def on_end(self, event: object) -> None:
-        """Numba requires it."""

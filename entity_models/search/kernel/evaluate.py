@@ -38,7 +38,8 @@ def worsening(s: State) -> float:
     if now.rebooked != before.rebooked:
         return math.inf * (now.rebooked - before.rebooked)
     excess = now.missed - before.missed + _VIOLATION_WEIGHT * (now.violation - before.violation)
-    return now.cost - before.cost + (s.penalty * excess if abs(excess) > 1e-9 else 0.0)
+    change = now.cost - before.cost + (s.penalty * excess if abs(excess) > 1e-9 else 0.0)
+    return math.inf if s.must_matter and abs(change) < 1e-7 else change
 
 
 @compiled

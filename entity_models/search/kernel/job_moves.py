@@ -1,7 +1,5 @@
 """Moves that take a job's machines and transport along together. Each returns False if it does not apply."""
 
-import math
-
 from .cargo import unload
 from .chance import between, chance, uniform, wobble
 from .compiling import compiled
@@ -153,23 +151,3 @@ def change_way(s: State, j: int) -> bool:
     if k == NONE or _nested(s, j, k):
         return _switch_way(s, j, between(s, task.first_way, task.end_way))
     return _switch_way(s, j, _way_like(s, j, s.jobs[k].way)) and _switch_way(s, k, _way_like(s, k, former))
-
-
-@compiled
-def leave_out(s: State, j: int) -> bool:
-    root = s.tasks[j].root
-    if math.isinf(s.dues[root].unserved_cost):
-        return False
-    remove_tree(s, root)
-    return True
-
-
-@compiled
-def take_in(s: State, j: int) -> bool:
-    """Serve an order that is left out, perhaps in place of another."""
-    k = partner(s, j) if chance(s, 0.5) else NONE
-    if k != NONE:
-        remove_tree(s, s.tasks[k].root)
-    if not insert_tree(s, s.tasks[j].root, NONE, NONE, s.regular or chance(s, 0.5), 0.3 * uniform(s)):
-        return False
-    return k == NONE or chance(s, 0.5) or insert_tree(s, s.tasks[k].root, NONE, NONE, chance(s, 0.5), 0.1)

@@ -50,7 +50,8 @@ def begin_move(s: State) -> None:
     s.stamp += 1
     s.touched_op_count = s.touched_job_count = s.touched_trip_count = 0
     s.forward_size = s.backward_size = 0
-    s.added_lateness, s.hopeless, s.couriers_only = 0.0, math.inf, False
+    s.added_lateness, s.hopeless = 0.0, math.inf
+    s.couriers_only = s.must_matter = False
     copy_rows(s.totals[BEFORE], s.totals[NOW], 1)
 
 

@@ -77,7 +77,14 @@ def exchange_ops(s: State, a: int, b: int) -> bool:
 
 
 @compiled
+def _has_free_rank(s: State, j: int) -> bool:
+    return s.tasks[j].fixed_rank == 0 and s.ops[s.tasks[j].first_op].machine != NONE
+
+
+@compiled
 def exchange_ranks(s: State, j: int, k: int) -> None:
+    if not (_has_free_rank(s, j) and _has_free_rank(s, k)):
+        return
     rank, shift = s.jobs[j].rank, s.ops[s.tasks[k].first_op].start - s.ops[s.tasks[j].first_op].start
     lift(s, j)
     lift(s, k)

@@ -225,3 +225,5 @@ class State:
     opening_share: float
     noise: float
     couriers_only: bool
+    # Set by a move that is not worth keeping if it leaves the cost as it is.
+    must_matter: bool

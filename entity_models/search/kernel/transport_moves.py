@@ -147,7 +147,10 @@ def open_tour(s: State, j: int) -> bool:
 
 @compiled
 def _new_offset(s: State, offset: float) -> float:
-    return 0.0 if offset != 0 and chance(s, 0.4) else offset + wobble(s, 2 * s.typical_time)
+    """Offsets that grew for free would use up the slack that other moves need."""
+    new = 0.0 if offset != 0 and chance(s, 0.4) else offset + wobble(s, 2 * s.typical_time)
+    s.must_matter = abs(new) > abs(offset)
+    return new
 
 
 @compiled
@@ -162,6 +165,7 @@ def nudge_times(s: State, j: int) -> bool:
         plan_op_forward(s, anchor.next)
     elif chance(s, 0.3) and not s.ways[job.way].finished:
         job.eager = not job.eager
+        s.must_matter = job.eager != s.inbounds[job.way].eager
     elif job.trip == NONE:
         job.bias = _new_offset(s, job.bias)
     else:
