@@ -10,6 +10,7 @@ from ..io.spreadsheets import Sheet
 from ..result import Result
 from .words import counted, money, percent
 
+Tone = Literal["plain", "good", "bad"]
 _TROUBLE: tuple[OrderStatus, ...] = ("undelivered", "unserved", "late")
 
 
@@ -20,7 +21,7 @@ class Tile:
     label: str
     value: str
     note: str = ""
-    tone: Literal["plain", "good", "bad"] = "plain"
+    tone: Tone = "plain"
 
 
 def subtitle(ledger: Ledger) -> str:
@@ -109,12 +110,18 @@ def _saving(ledger: Ledger) -> Tile | None:
         flow = "received" if account.compensation >= 0 else "paid"
         note = f"after {money(abs(account.compensation))} {flow} in compensation"
         return Tile("Gain from negotiation", money(account.gain), note, "good")
-    if result.rounds is not None:
-        note = "over all rounds, against each round's fall-back"
-    else:
+    tone: Tone = "good" if result.saving > 0 else "plain"
+    return Tile("Saved by negotiation", money(result.saving), _saved_against(result), tone)
+
+
+def _saved_against(result: Result) -> str:
+    """A later round's fall-back is to carry on as agreed, so a run's saving is not all against upstream."""
+    if not result.rounds:
         before = result.waves[0].cost if result.waves else result.cost["total"] + result.saving
-        note = f"{percent(result.saving / before if before else 0)} of upstream planning's {money(before)}"
-    return Tile("Saved by negotiation", money(result.saving), note, "good" if result.saving > 0 else "plain")
+        return f"{percent(result.saving / before if before else 0)} of upstream planning's {money(before)}"
+    first = result.rounds[0]
+    at_first = 0.0 if first.fallback_cost is None else first.fallback_cost - first.cost
+    return f"{money(at_first)} against upstream planning, {money(result.saving - at_first)} by re-planning"
 
 
 def _at_risk(ledger: Ledger) -> Tile | None:
