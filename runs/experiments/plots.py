@@ -29,7 +29,7 @@ def plot_measure(design: Design, rows: Estimates, measure: str, paired: bool) ->
     ticks = {name: number for number, name in enumerate(dict.fromkeys(_name(row, places) for row in rows))}
     mean, high = ("difference", "difference_high") if paired else ("mean", "high")
     figure, axes = new_axes(5.6, 3.1)
-    handles = {}
+    handles: dict[str, Any] = {}
     for number, name in enumerate(series):
         own = [row for row in rows if _name(row, colours) == name and not math.isnan(row[mean])]
         shift = (number - (len(series) - 1) / 2) * min(0.12, 0.6 / len(series))

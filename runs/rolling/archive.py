@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from ...entity_models.domain.events import Event
-from ...entity_models.domain.plan import Plan
+from ...entity_models.domain.plan import Plan, Route
 from ...entity_models.domain.production import Stock
 from ...entity_models.domain.scenario import Scenario
 from ...entity_models.domain.transport import Tour
@@ -36,7 +36,7 @@ class Archive:
 
     def joined_with(self, plan: Plan) -> Plan:
         parts = (*self.parts, plan)
-        cargo = defaultdict(list)
+        cargo: dict[Route, list[str]] = defaultdict(list)
         for route in (route for part in parts for route in part.routes):
             cargo[replace(route, jobs=())] += route.jobs
         return Plan(

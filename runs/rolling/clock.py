@@ -1,10 +1,12 @@
-"""When rounds take place."""
+"""When rounds take place, and how far a run has come."""
 
 import math
 from dataclasses import dataclass
 from statistics import median
 
 from ...entity_models.domain.scenario import Scenario
+from ..execution.floor import Floor, last_moment
+from ..planning import OnProgress
 
 
 def round_length(scenario: Scenario) -> float:
@@ -30,3 +32,25 @@ class Clock:
 
     def _tick(self, number: int, least: float) -> float:
         return max(least, round(self.start + number * self.every, 9))
+
+
+class Meter:
+    """Reports a run's progress in simulated time. A round's waves fill the time up to the next round."""
+
+    def __init__(self, report: OnProgress, clock: Clock, last_due: float) -> None:
+        self._report, self._clock, self._last_due = report, clock, last_due
+        self._reached = clock.start
+
+    def of_round(self, number: int, floor: Floor) -> OnProgress:
+        start, until = self._clock.start, self._clock.after(floor.now)
+        end = max(self._last_due, last_moment(floor.ahead), until)
+        since = self._reached = max(self._reached, floor.now)
+
+        def report(done: float, total: float, label: str) -> None:
+            self._reached = max(self._reached, since + (until - since) * min(1.0, done / (total or 1.0)))
+            self._report(
+                self._reached - start, end - start, f"Round {number}, {label[:1].lower()}{label[1:]}"
+            )
+
+        self._report(since - start, end - start, f"Round {number}")
+        return report

@@ -22,7 +22,7 @@ from ..perturbations import draw_perturbations
 from ..planning import BrokenPlanError, OnProgress, dates_kept, verified_result
 from ..result import Result, Round
 from .archive import put_away
-from .clock import Clock, round_length
+from .clock import Clock, Meter, round_length
 from .journal import Entry, Held, Journal
 from .ledger import Ledger
 from .world import World
@@ -90,8 +90,7 @@ class Simulation:
         """Carry the plan out up to the next round, and hold that round."""
         if self.finished:
             raise RuntimeError("The run has finished. Call result(), or inject an order first.")
-        floor = self._next_world().floor
-        self._take(Held(floor.now, self._coordinate(floor) if self._must_plan() else None), self._journal)
+        self._hold_round(None)
         return self._rounds[-1]
 
     def inject(self, news: Event | Order | Mapping[str, object]) -> None:
@@ -109,13 +108,11 @@ class Simulation:
 
     def run(self, on_progress: OnProgress | None = None) -> Result:
         """Hold the remaining rounds, and return what really happened."""
-        start, dues = self._scenario.now, [order.due for order in (*self._scenario.orders, *self._added)]
-        last_due = max(dues, default=start)
+        last_due = max((order.due for order in (*self._scenario.orders, *self._added)), default=self.now)
+        meter = None if on_progress is None else Meter(on_progress, self._clock, last_due)
         while not self.finished:
-            if on_progress is not None:
-                end = max(last_due, last_moment(self._world.floor.ahead), self.now + self._clock.every)
-                on_progress(self.now - start, end - start, f"Round {len(self._rounds) + 1}")
-            self.step()
+            number, floor = len(self._rounds) + 1, self._next_world().floor
+            self._hold_round(None if meter is None else meter.of_round(number, floor))
         return self._result(self._next_world().closed())
 
     def result(self) -> Result:
@@ -132,6 +129,11 @@ class Simulation:
         # Stock goes out in order of placing, and what a round has given out must stay so.
         earliest = math.nextafter(self.now, math.inf) if self._scenario.stock else self.now
         return order.model_copy(update={"placed": max(order.placed, earliest)})
+
+    def _hold_round(self, on_progress: OnProgress | None) -> None:
+        floor = self._next_world().floor
+        outcome = self._coordinate(floor, on_progress) if self._must_plan() else None
+        self._take(Held(floor.now, outcome), self._journal)
 
     def _must_plan(self) -> bool:
         world = self._next_world()
@@ -153,7 +155,7 @@ class Simulation:
         news = min(self._world.next_moment(), self._wake_at, end if end > time else math.inf)
         return time if math.isinf(news) else max(time, self._clock.at_or_after(news))
 
-    def _coordinate(self, floor: Floor) -> Outcome:
+    def _coordinate(self, floor: Floor, on_progress: OnProgress | None) -> Outcome:
         situation = Situation(
             now=floor.now,
             started=floor.started,
@@ -163,7 +165,7 @@ class Simulation:
             since=self._planned_at,
         )
         options = replace(self._options, seed=self._options.seed + len(self._rounds))
-        return coordinate(floor.scenario, options, situation)
+        return coordinate(floor.scenario, options, situation, on_progress)
 
     def _replay(self, journal: Journal) -> None:
         for entry in journal.entries():

@@ -29,9 +29,9 @@ def long_run(orders):
 def test_a_round_s_work_does_not_grow_with_the_run(monkeypatch):
     sizes, coordinate = [], simulation.coordinate
 
-    def spy(scenario, options, situation):
+    def spy(scenario, options, situation, on_progress):
         sizes.append((len(scenario.orders), len(situation.started.jobs)))
-        return coordinate(scenario, options, situation)
+        return coordinate(scenario, options, situation, on_progress)
 
     monkeypatch.setattr(simulation, "coordinate", spy)
     result = long_run(40)

@@ -122,9 +122,9 @@ def test_an_event_or_a_rush_order_can_start_a_round_at_once():
 def test_planners_see_nothing_of_the_future(monkeypatch):
     seen, coordinate = [], simulation.coordinate
 
-    def spy(scenario, options, situation):
+    def spy(scenario, options, situation, on_progress):
         seen.append((scenario, situation))
-        return coordinate(scenario, options, situation)
+        return coordinate(scenario, options, situation, on_progress)
 
     monkeypatch.setattr(simulation, "coordinate", spy)
     future = """
@@ -198,3 +198,12 @@ def test_a_bad_injection_is_refused_and_changes_nothing(news, message):
     with pytest.raises(InputError, match=message):
         stepped.inject(news)
     assert stepped.result().cost["total"] == 10
+
+
+def test_progress_never_goes_back_and_moves_within_a_round():
+    seen = []
+    scenario = scenario_of(CHAIN, BREAKDOWN, "replan_every: 4\nreplan_on_event: true")
+    run_scenario(scenario, replace(QUICK, mode="negotiated"), on_progress=lambda *report: seen.append(report))
+    times = [done for done, _, _ in seen]
+    assert times == sorted(times) and all(done <= total for done, total, _ in seen)
+    assert any(done > 0 for done, _, label in seen if label.startswith("Round 1,"))
