@@ -103,4 +103,5 @@ def _order_effect(event: Event, before: Floor, after: Floor) -> str:
     dropped = sum(before.jobs[row.job].root in names for row in before.ahead.operations)
     spent = sum(before.jobs[row.job].root in names for row in before.started.jobs)
     lost = f"what was spent on {counted(spent, 'job')} is lost" if spent else "no work on it had begun"
-    return f"{event.order} is dropped, with {counted(dropped, 'planned operation')}; {lost}."
+    summary = f"{event.order} is dropped, with {counted(dropped, 'planned operation')}"
+    return f"{'; '.join([summary, lost, *_moved(before, after), *_lost(before, after)])}."

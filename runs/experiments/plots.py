@@ -64,6 +64,8 @@ def _label_axes(axes: Axes, ticks: list[str], places: Sequence[str], measure: st
         axes.yaxis.set_major_formatter(PercentFormatter(1.0))
     if paired:
         axes.axhline(0, color=MUTED, linewidth=1)
+    else:
+        axes.set_ylim(bottom=max(axes.get_ylim()[0], -0.02 * axes.get_ylim()[1]))  # No measure is negative.
 
 
 @plot_style()
@@ -80,6 +82,7 @@ def plot_cost_kinds(design: Design, kinds: Mapping[str, Estimates]) -> Figure:
     axes.set_yticks(range(len(names)), names)
     axes.set_ylim(len(names) - 0.5, -0.5)
     axes.set_xlabel("Mean cost")
+    axes.set_ylabel(short(", ".join(design.levels), 40))
     axes.grid(axis="y", visible=False)
     if any(lefts):
         figure.legend(loc="outside upper center", ncols=len(kinds))
