@@ -17,6 +17,9 @@ from .layout import Layout
 # Temperatures are shares of the median rise in cost that a move brings.
 _HOT, _COLD = 0.25, 0.003
 _STEPS = 60
+# What a `work` of 1 buys: moves for each pair of jobs, up to so many visits to a job in all.
+_MOVES_A_PAIR, _MOST_VISITS = 1_500, 4e7
+_VISITS_AT_ONCE = 20_000
 _TRIES_TO_PLACE = 60
 
 
@@ -45,10 +48,11 @@ class TripSearch:
                 self._adopt(self._best())
                 urgent_first = urgent_first[np.isinf(self._state.jobs["arrives"][urgent_first])]
 
-    def anneal(self, moves: int, budget: Budget, heat: float) -> None:
-        """Cools once: over the `moves`, or over the budget's time if it has a limit."""
+    def anneal(self, budget: Budget, heat: float) -> None:
+        """Cools once, from `heat` times the usual temperature."""
         jobs = len(self._numbers)
-        chunk = min(2_000, 1 + 1_000_000 // jobs) if budget.timed else moves // _STEPS + 1
+        moves = int(budget.work * min(_MOVES_A_PAIR * jobs**2, _MOST_VISITS / jobs))
+        chunk = 1 + (_VISITS_AT_ONCE // (jobs + 20) if budget.timed else moves // _STEPS)
         self._try(self._random.permutation(jobs), min(chunk, 1_000), 0.0, 0.0)
         rises = self._walk.rises[self._walk.rises > 0]
         scale = float(np.median(rises)) if len(rises) else 0.0

@@ -1,6 +1,7 @@
 """Shares out effort, which is counted in seconds under a time limit and in work otherwise."""
 
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from ..problem.solution import Effort, Solver
@@ -31,6 +32,13 @@ class Budget:
         """That part of the work, or of the time that is left."""
         seconds = self.seconds
         return Budget(self.work * part, None if seconds is None else time.monotonic() + seconds * part)
+
+    def turns(self, count: int) -> Iterator["Budget"]:
+        """Equal shares. Time that one turn leaves goes to those after it."""
+        return (self.share(1 / (count - done if self.timed else count)) for done in range(count))
+
+    def less(self, seconds: float) -> "Budget":
+        return self if self.deadline is None else replace(self, deadline=self.deadline - seconds)
 
     def at_most(self, seconds: float) -> "Budget":
         return (

@@ -6,7 +6,7 @@ from ..domain.plan import Plan
 from ..problem.model import Problem
 from ..problem.solution import Effort, Planner, Score, Solution
 from .budget import Budget
-from .joint import JointSearch
+from .joint import SECONDS_A_TASK, JointSearch
 from .kernel.entry import load_kernel
 from .relaxation import for_bound
 
@@ -14,6 +14,7 @@ from .relaxation import for_bound
 _PROVABLE_TASKS = 6
 _PROOF_WORK = 0.5
 _SECONDS_BEFORE_PROOF = 1.0
+_MOST_FOR_BOUND = 0.05
 _GAP = 1e-6
 
 
@@ -40,6 +41,8 @@ def plan_routes(problem: Problem, effort: Effort, start: Plan | None, inner: Pla
 
 
 def _relaxed_bound(problem: Problem, effort: Effort, budget: Budget, inner: Planner) -> float | None:
+    if budget.seconds is not None and budget.seconds * _MOST_FOR_BOUND < SECONDS_A_TASK * len(problem.tasks):
+        return None
     relaxed = inner(for_bound(problem), budget.share(0.04).effort("auto", effort.seed, effort.threads))
     past = sum(fleet.return_cost * fleet.busy_until for fleet in problem.fleets)
     return relaxed.bound + past if relaxed.bound is not None and _keeps_every_promise(relaxed.score) else None

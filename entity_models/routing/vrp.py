@@ -5,19 +5,17 @@ time, no shelf life and no calendars, so its routes are a start for the trip sea
 """
 
 import math
-import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pyvrp
-from pyvrp.exceptions import PenaltyBoundWarning
-from pyvrp.stop import MaxIterations, MaxRuntime
 
 from ..domain.plan import Route
 from ..problem.driving import unless_home
 from ..problem.fleets import RoutedFleet, Vehicle
 from .budget import Budget
+from .districts import solve_vrp
 from .kernel.records import Records
 from .layout import Layout
 
@@ -26,18 +24,14 @@ _UNITS = 20_000
 _NEVER = 2**40
 
 
-def pyvrp_routes(layout: Layout, iterations: int, budget: Budget, seed: int) -> tuple[Route, ...]:
+def pyvrp_routes(layout: Layout, budget: Budget, seed: int, threads: int) -> tuple[Route, ...]:
     """Each depot's cargo is routed on its own, with the vehicles that stand there."""
     depots = [depot for site in layout.depots if (depot := _Depot(layout, site)).jobs and depot.kinds]
-    left, routes = sum(len(depot.jobs) for depot in depots), list[Route]()
-    for depot in depots:
-        seconds = budget.share(len(depot.jobs) / left).seconds
-        stop = MaxIterations(iterations) if seconds is None else MaxRuntime(seconds)
-        with warnings.catch_warnings(action="ignore", category=PenaltyBoundWarning):
-            result = pyvrp.solve(depot.data(), stop, seed % 2**32, collect_stats=False)
-        routes += depot.routes(result.best)
-        left -= len(depot.jobs)
-    return tuple(routes)
+    return tuple(
+        route
+        for depot, turn in zip(depots, budget.turns(len(depots)), strict=True)
+        for route in depot.routes(solve_vrp(depot.data(), turn, seed, threads))
+    )
 
 
 @dataclass(frozen=True, slots=True)
@@ -142,7 +136,7 @@ class _Scale:
         return self.span(time - self.now)
 
 
-def _unit(tables: "list[Records] | tuple[Records, ...]") -> float:
+def _unit(tables: Sequence[Records]) -> float:
     """A power of ten, so that round numbers stay exact."""
     largest = max(float(np.max(table, where=np.isfinite(table), initial=0.0)) for table in tables)
     return float(10.0 ** math.ceil(math.log10(largest / _UNITS))) if largest else 1.0
