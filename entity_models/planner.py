@@ -15,10 +15,10 @@ from .problem.score import score
 from .problem.solution import Effort, Solution
 from .search import search, warm_up
 
-# What a `work` of 1 buys. `Scope.work` is rows times nodes, and a million of those take a few seconds.
-_AUTO_WHOLE = Scope(rows=1200, entries=150_000, work=300_000)
-_MIP_WHOLE = Scope(rows=5000, entries=500_000, work=3_000_000)
-_WINDOW = Scope(rows=600, entries=5_000, work=10_000)
+# What a `work` of 1 buys. `Scope.work` is nodes times matrix entries: a million take about a second.
+_AUTO_WHOLE = Scope(rows=1200, entries=100_000, work=1_200_000)
+_MIP_WHOLE = Scope(rows=5000, entries=500_000, work=16_000_000)
+_WINDOW = Scope(rows=600, entries=5_000, work=40_000)
 _WINDOW_SIZE, _AUTO_WINDOWS, _MIP_WINDOWS = 5, 6, 40
 _BRIEF_WORK = 0.1
 
@@ -112,14 +112,17 @@ def _search_by_work(planning: _Planning) -> None:
 
 
 def _auto_by_work(planning: _Planning) -> None:
+    """A problem that is small enough for the whole MIP seldom needs more than a brief search first."""
     work = planning.effort.work
-    if work > 2 * _BRIEF_WORK:
-        planning.search(work=_BRIEF_WORK)
-        planning.bound()
-    planning.search()
+    is_staged = work > 2 * _BRIEF_WORK
+    planning.search(work=_BRIEF_WORK if is_staged else 1.0)
     if work > 0:
         planning.bound()
-        if not planning.whole(_scaled(_AUTO_WHOLE, work)):
+        is_small = planning.whole(_scaled(_AUTO_WHOLE, work))
+        if is_staged:
+            planning.search()
+            planning.bound()
+        if not is_small:
             _windows_by_work(planning, _AUTO_WINDOWS * work)
 
 

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,6 +12,7 @@ from pyomo.core.expr import LinearExpression
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 from scipy.sparse import csr_array, diags_array
 
+from ..problem.model import Interval
 from .highs import Answer, Guess, Limits, minimise
 from .program import Program
 
@@ -134,13 +135,18 @@ class Algebra:
     def pay(self, cost: Expression) -> None:
         self.costs.append(cost)
 
-    def minimise(self, objective: Expression, limits: Limits, floor: float, ceiling: float) -> Answer:
-        """Solve for an optimum between `floor` and `ceiling`. Every variable then has a `value`."""
+    def minimise(self, objective: Expression, limits: Limits, within: Interval, work: float) -> Answer:
+        """Solve for an optimum known to lie `within` a range. Every variable then has a `value`.
+
+        `work` limits the nodes times the entries of the matrix.
+        """
         self._pyomo.objective = Objective(expr=objective)
         form = LinearStandardFormCompiler().write(self._pyomo, format=StandardFormFormat.MIXED_STANDARD_FORM)
         program, units = _scaled(form)
         hints = {at: self._hints[id(each)] for at, each in enumerate(form.columns) if id(each) in self._hints}
-        answer = minimise(program, limits, Guess(hints, floor, ceiling))
+        if (nodes := work / (program.matrix.nnz + 1)) < (limits.nodes or 2**31 - 1):
+            limits = replace(limits, nodes=math.ceil(nodes))
+        answer = minimise(program, limits, Guess(hints, *within))
         if answer.values is not None:
             # Pyomo leaves out a variable that is in no row, and its value would stay None.
             for family in (self._pyomo.binaries, self._pyomo.counts, self._pyomo.times):

@@ -23,15 +23,13 @@ from .sailings import Dominance
 
 _COST = Score._fields.index("cost")
 _LEAST_ROWS_A_TASK = 8
-# A grid's rows are dense, so its nodes take about this many times as long.
-_GRID_NODE = 5
 
 
 @dataclass(frozen=True, slots=True)
 class Scope:
     """A model with more `rows`, or a grid with more `entries`, is not written.
 
-    `work` limits the nodes of the search tree times the rows. With an `until`, all goods arrive by then.
+    `work` limits the nodes times the entries of the matrix. With an `until`, all goods arrive by then.
     """
 
     rows: float = math.inf
@@ -103,12 +101,7 @@ class _Optimiser:
             fields = objectives(model)
             for earlier, reached in zip(fields[:field], ceiling, strict=False):
                 model.require(earlier <= reached + 1e-7)
-            nodes = min(
-                self.limits.nodes or math.inf,
-                self.scope.work / (model.rows + 1) / (_GRID_NODE if model.on_grid else 1),
-            )
-            limits = replace(self.limits, nodes=math.ceil(nodes) if nodes < 2**31 - 1 else None)
-            answer = model.minimise(fields[field], limits, floor, ceiling[field])
+            answer = model.minimise(fields[field], self.limits, (floor, ceiling[field]), self.scope.work)
         except (TooLargeError, InfeasibleConstraintException):
             return best, floor
         plan = None if answer.values is None else self.extension.settle(self.problem, model, read_plan(model))

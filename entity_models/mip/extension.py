@@ -7,6 +7,7 @@ from ..domain.plan import Plan
 from ..problem.model import Problem
 from ..problem.score import score
 from ..problem.solution import Score
+from .decisions import adopted
 from .model import Model
 from .timing import best_times
 
@@ -26,7 +27,8 @@ class Extension:
 
     def settle(self, problem: Problem, model: Model, plan: Plan) -> Plan | None:
         """The final plan from the solved model's, or None if that is not valid."""
-        return best_times(problem, plan, math.inf)
+        checked = adopted(problem, plan)
+        return None if checked is None else best_times(problem, checked, math.inf)
 
     def score(self, problem: Problem, plan: Plan) -> Score:
         return score(problem, plan)

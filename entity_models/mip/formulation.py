@@ -11,7 +11,7 @@ from pyomo.core import quicksum, value
 from ..domain.plan import Plan, PlannedJob, PlannedOperation
 from . import dates, machines, production, symmetry, transport
 from .algebra import Expression, total
-from .model import Job, Model
+from .model import Job, Model, Step
 
 FAMILIES: tuple[Callable[[Model], None], ...] = (
     production.one_way_each,
@@ -54,9 +54,12 @@ def objectives(model: Model) -> tuple[Expression, ...]:
 def read_plan(model: Model) -> Plan:
     """The solved model's plan, with the solver's own times."""
     jobs = [job for job in model.tasks.values() if not value(job.absent)]
+    steps = [step for job in jobs for step in job.steps]
+    # Operations of no length at one instant run in the order in which the plan lists them.
+    steps.sort(key=lambda step: sum(value(behind) > 2.5 for behind in model.ties[step]))
     return Plan(
         jobs=tuple(map(_planned_job, jobs)),
-        operations=tuple(row for job in jobs for row in _planned_operations(job)),
+        operations=tuple(filter(None, map(_planned_operation, steps))),
         undelivered={root: model.problem.now for root, binary in model.undelivered.items() if binary.value},
         unserved=tuple(root for root, binary in model.unserved.items() if binary.value),
     )
@@ -69,13 +72,9 @@ def _planned_job(job: Job) -> PlannedJob:
     return PlannedJob(job.task.id, way.site, way.outsourced, finish, via, departs, arrives)
 
 
-def _planned_operations(job: Job) -> list[PlannedOperation]:
-    rows = []
-    for step in job.steps:
-        mode = next(mode for mode, on in step.modes if on.value)
-        if mode.option and mode.stage is not None:
-            start = min(max(float(value(step.start.expr)), mode.slot.first), mode.slot.last)
-            rows.append(
-                PlannedOperation(job.task.id, mode.stage, mode.option.machine, start, start + mode.slot.span)
-            )
-    return rows
+def _planned_operation(step: Step) -> PlannedOperation | None:
+    mode = next(mode for mode, on in step.modes if on.value)
+    if mode.option is None or mode.stage is None:
+        return None
+    start = min(max(float(value(step.start.expr)), mode.slot.first), mode.slot.last)
+    return PlannedOperation(step.task.id, mode.stage, mode.option.machine, start, start + mode.slot.span)

@@ -33,6 +33,9 @@ def one_job_at_a_time(model: Model) -> None:
         for one, other in combinations(uses, 2):
             if not model.on_grid or turns.given(machine, one, other) is not None:
                 orders[one, other], orders[other, one] = turns.take(machine, one, other)
+        for (one, other), first in orders.items():
+            if one.may_take_no_time and other.may_take_no_time:
+                model.ties[other.step].append(first + one.on + other.on)
         if machine.changeovers:
             _setups(model, turns, machine, uses, orders)
     turns.keep_permutations()
@@ -55,7 +58,7 @@ def _setups(
         free = calendar.first_setup_from(use.family)
         clear = picked((max(mode.slot.clear, free), on) for mode, on in use.modes)
         model.not_before(turns.begins(use.step), clear, unless=1 - use.on)
-    if any(mode.slot.work == 0 for use in uses for mode, _ in use.modes):
+    if any(use.may_take_no_time for use in uses):
         forbid_circles(model, uses, arcs)
 
 

@@ -92,6 +92,8 @@ class Model(Algebra):
         self.trees = offers.trees
         self.unserved: dict[str, Expression] = {}
         self.undelivered: dict[str, Expression] = {}
+        # For steps that may take no time, and so may tie: this is 3 if both meet and the other comes first.
+        self.ties: dict[Step, list[Expression]] = defaultdict(list)
         self.missed: list[Expression] = []
         self.tasks: dict[str, Job] = {}
         for tree in offers.trees:

@@ -27,6 +27,10 @@ class Use:
         return self.step.task.family
 
     @property
+    def may_take_no_time(self) -> bool:
+        return any(mode.slot.work == 0 for mode, _ in self.modes)
+
+    @property
     def key(self) -> tuple[str, int | None]:
         return self.step.task.id, self.modes[0][0].stage
 

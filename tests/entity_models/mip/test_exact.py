@@ -188,3 +188,13 @@ def test_a_model_over_the_size_limit_leaves_the_start():
     problem = problem_of(chain(orders=[order("O1"), order("O2", due=9)]))
     start = nothing_delivered(problem)
     assert optimise(problem, start, Limits(), scope=Scope(rows=33)) is start
+
+
+@pytest.mark.parametrize("due_first", ["O1", "O2"])
+def test_work_of_no_length_keeps_the_order_of_a_permutation_site(due_first):
+    scenario = shop(
+        sites=[{"site": "S", "permutation": True}],
+        operations=[operation(time=0), operation(machine="N") | {"stage": 2}],
+        orders=[order(name, due=3 if name == due_first else 5) for name in ("O1", "O2")],
+    )
+    assert checked(scenario).score.cost == 0

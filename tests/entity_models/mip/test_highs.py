@@ -140,7 +140,7 @@ def test_a_variable_in_no_row_still_gets_a_value():
     model = Algebra(math.inf, math.inf)
     idle, used = model.binary(), model.time(3, 9)
     model.not_before(used, 5.0)
-    assert model.minimise(used.expr, Limits(), -math.inf, math.inf).bound == pytest.approx(5)
+    assert model.minimise(used.expr, Limits(), (-math.inf, math.inf), math.inf).bound == pytest.approx(5)
     assert idle.value == 0
 
 

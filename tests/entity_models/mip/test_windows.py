@@ -32,6 +32,6 @@ def test_a_plan_stays_valid_whatever_lies_at_the_edge_of_a_window(seed):
     scenario = random_scenario(seed, ALL - {"fleets"}, orders=5, chance=0.4)
     problem = problem_of(scenario)
     start = search(problem, Effort(work=0))
-    best = improve_by_windows(problem, start, Sweep(3, 5, Scope(work=1000), seed), math.inf)
+    best = improve_by_windows(problem, start, Sweep(3, 5, Scope(work=4000), seed), math.inf)
     assert verify(scenario, best.plan).violations == ()
     assert not start.score.beats(best.score)
