@@ -1,4 +1,4 @@
-"""Build a chain of two companies in code, and see what negotiation saves."""
+"""Build a chain of two companies in code, and plan it."""
 
 import chainpact
 
@@ -20,5 +20,5 @@ scenario = chainpact.build_scenario(
     }
 )
 result = chainpact.plan(scenario)
-print(f"cost {result.cost['total']:.2f}, saved by negotiation {result.saving:.2f}")
+print(f"cost {result.cost['total']:.2f}")
 print(chainpact.tables(result)["entities"])
