@@ -69,7 +69,7 @@ def calibrate(annealer: Annealer, traits: Traits, work: int, heat: float) -> Coo
 
 def cycle_count(traits: Traits, work: int) -> int:
     """A small problem gains more from several coolings than from one long one."""
-    return max(int(work / WORK_PER_MOVE / (400 * max(traits.size, 5) ** 2)), 1)
+    return max(int(work / WORK_PER_MOVE / (10 * max(traits.size, 8) ** 3)), 1)
 
 
 def cool_by_work(annealer: Annealer, traits: Traits, work: int, heat: float) -> None:

@@ -2,13 +2,13 @@
 
 import math
 
-from .chance import between, stride, wobble
+from .chance import between, chance, stride, wobble
 from .compiling import compiled
 from .forward import components_ready
 from .given import NONE
 from .neighbours import near_in_time, some_op, some_option, steps
 from .placing import is_ranked, lift, link_job, note_slot, rank_behind, set_rank
-from .sequences import changeover, last_starting_by, link, option_on, step_along, unlink
+from .sequences import changeover, last_starting_by, link, open_at, option_on, step_along, unlink
 from .state import State
 
 
@@ -50,6 +50,9 @@ def shift_op(s: State, j: int) -> bool:
         if is_ranked(s, j):
             _rerank(s, j, after)
             return True
+        if s.ops[op.machine].end > s.machines[op.machine].free and chance(s, 0.5):
+            # On a machine that opens late, this keeps the operations that it passes where they are.
+            open_at(s, op.machine, s.ops[op.machine].end + math.copysign(op.time, places))
     unlink(s, i)
     link(s, i, option, after)
     return True

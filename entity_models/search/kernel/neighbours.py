@@ -24,7 +24,11 @@ def focus_job(s: State) -> int:
 @compiled
 def steps(s: State) -> int:
     """Mostly a few places, and now and then many."""
-    return stride(s, min(FAR, s.job_count) if chance(s, _FAR_SHARE) else 3)
+    far = min(FAR, s.job_count)
+    if s.machine_count == 1 and chance(s, 0.3):
+        # With no other machine to go to, long moves are the only way to change much.
+        return between(s, -far, far + 1)
+    return stride(s, far if chance(s, _FAR_SHARE) else 3)
 
 
 @compiled

@@ -129,6 +129,14 @@ def link(s: State, i: int, option: int, after: int) -> None:
 
 
 @compiled
+def open_at(s: State, m: int, time: float) -> None:
+    """Keep the machine idle until then."""
+    anchor = touch_op(s, m)
+    anchor.end = max(time, s.machines[m].free)
+    plan_op_forward(s, anchor.next)
+
+
+@compiled
 def last_starting_by(s: State, m: int, time: float) -> int:
     """The machine's last operation that starts by `time`, or its anchor."""
     machine = s.machines[m]

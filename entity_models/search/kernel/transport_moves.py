@@ -1,14 +1,15 @@
 """Moves that change legs and departures. Each returns False if it does not apply."""
 
-from .agenda import plan_op_backward, plan_op_forward, plan_trip_backward
+from .agenda import plan_op_backward, plan_trip_backward
 from .cargo import has_room, load, reload, unload
 from .chance import between, chance, stride, uniform, wobble
 from .compiling import compiled
 from .given import NONE
-from .journal import touch_job, touch_op, touch_trip
+from .journal import touch_job, touch_trip
 from .legs import first_leaving_after, idle_tour, take_best_leg, wanted_arrival
 from .neighbours import lane_partner, some_aboard, some_op
 from .placing import lift
+from .sequences import open_at
 from .state import State
 from .trees import fit_late, refit_components
 
@@ -160,9 +161,8 @@ def nudge_times(s: State, j: int) -> bool:
         return False
     job, m = touch_job(s, j), s.ops[some_op(s, j)].machine
     if m != NONE and chance(s, 0.3):
-        anchor, free = touch_op(s, m), s.machines[m].free
-        anchor.end = free + max(_new_offset(s, anchor.end - free), 0.0)
-        plan_op_forward(s, anchor.next)
+        free = s.machines[m].free
+        open_at(s, m, free + _new_offset(s, s.ops[m].end - free))
     elif chance(s, 0.3) and not s.ways[job.way].finished:
         job.eager = not job.eager
         s.must_matter = job.eager != s.inbounds[job.way].eager

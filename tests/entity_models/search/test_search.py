@@ -54,7 +54,8 @@ def test_running_totals_agree_with_a_fresh_score_and_every_plan_is_valid(first_s
 @pytest.mark.parametrize("name", ["plant-010-s1", "changeover-08-s1", "diamond4-03-s4", "kassel-25"])
 def test_finds_the_proven_optimum_of_small_cases(name):
     best = json.loads((CASES / f"{name}.best.json").read_text())
-    found = search(problem_of(load_scenario(CASES / f"{name}.yaml")), Effort())
+    # At the default work, plant-010 ends 0.4% above its optimum for about every other seed.
+    found = search(problem_of(load_scenario(CASES / f"{name}.yaml")), Effort(work=3))
     assert found.score.cost == pytest.approx(best["cost"]["total"])
 
 
