@@ -19,7 +19,8 @@ _HOT, _COLD = 0.25, 0.003
 _STEPS = 60
 # What a `work` of 1 buys: moves for each pair of jobs, up to so many visits to a job in all.
 _MOVES_A_PAIR, _MOST_VISITS = 1_500, 4e7
-_VISITS_AT_ONCE = 20_000
+_VISITS_AT_ONCE, _VISITS_A_SECOND = 20_000, 2e7
+_MOVES_A_PAIR_TO_MELT = 150
 _TRIES_TO_PLACE = 60
 
 
@@ -51,8 +52,10 @@ class TripSearch:
     def anneal(self, budget: Budget, heat: float) -> None:
         """Cools once, from `heat` times the usual temperature."""
         jobs = len(self._numbers)
-        moves = int(budget.work * min(_MOVES_A_PAIR * jobs**2, _MOST_VISITS / jobs))
+        moves = _moves(jobs, budget)
         chunk = 1 + (_VISITS_AT_ONCE // (jobs + 20) if budget.timed else moves // _STEPS)
+        # A short search must not melt more than it has the time to rebuild.
+        heat = max(min(heat, moves / (_MOVES_A_PAIR_TO_MELT * jobs**2)), 2 * _COLD / _HOT)
         self._try(self._random.permutation(jobs), min(chunk, 1_000), 0.0, 0.0)
         rises = self._walk.rises[self._walk.rises > 0]
         scale = float(np.median(rises)) if len(rises) else 0.0
@@ -66,7 +69,7 @@ class TripSearch:
         tokens, base = self._best(), self._layout.cargo.base
         self._adopt(tokens)
         jobs, routes = [], []
-        for position in np.flatnonzero(tokens < 0):
+        for position in np.flatnonzero(tokens < 0).tolist():
             cargo = tokens[position + 1 : self._state.trips[position]["end"]]
             cargo = cargo[np.isfinite(self._state.jobs["arrives"][cargo])]
             if len(cargo) and vehicle_of(tokens[position]) >= 0:
@@ -173,6 +176,13 @@ class TripSearch:
                 yield PlannedOperation(
                     job.job, stage.number, option.machine, start, start := start + option.time
                 )
+
+
+def _moves(jobs: int, budget: Budget) -> int:
+    """What the budget buys, or about what fits into its time. Each move visits every job."""
+    if budget.seconds is None:
+        return int(budget.work * min(_MOVES_A_PAIR * jobs**2, _MOST_VISITS / jobs))
+    return int(budget.seconds * _VISITS_A_SECOND / (jobs + 20))
 
 
 def _progress(budget: Budget) -> Iterator[float]:

@@ -76,6 +76,7 @@ class JointSearch:
         self._anneal(layout, starts, budget.share(shares.trips), _WARM if shares.coupled else _COOL)
         if shares.coupled:
             layout = Layout(cargo, reschedule=True)
+            starts += [self._best.plan.routes] if self._best else []
             self._reschedule = self._anneal(layout, starts, budget.share(shares.trips), _WARM)
 
     def _direct(self, budget: Budget, known: Plan | None) -> Cargo:

@@ -7,6 +7,7 @@ time, no shelf life and no calendars, so its routes are a start for the trip sea
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pyvrp
@@ -142,7 +143,7 @@ def _unit(tables: Sequence[Records]) -> float:
     return float(10.0 ** math.ceil(math.log10(largest / _UNITS))) if largest else 1.0
 
 
-def _whole(table: Records) -> Records:
+def _whole(table: Records) -> "np.ndarray[Any, Any]":
     return np.rint(np.minimum(table, 1_000 * _UNITS)).astype(np.int64)
 
 
