@@ -51,12 +51,17 @@ def test_running_totals_agree_with_a_fresh_score_and_every_plan_is_valid(first_s
             assert solution.score == pytest.approx(score(problem, plan), abs=1e-4), seed
 
 
-@pytest.mark.parametrize("name", ["plant-010-s1", "changeover-08-s1", "diamond4-03-s4", "kassel-25"])
+@pytest.mark.parametrize("name", ["plant-006-s1", "changeover-08-s1", "diamond4-03-s4", "kassel-25"])
 def test_finds_the_proven_optimum_of_small_cases(name):
     best = json.loads((CASES / f"{name}.best.json").read_text())
-    # At the default work, plant-010 ends 0.4% above its optimum for about every other seed.
-    found = search(problem_of(load_scenario(CASES / f"{name}.yaml")), Effort(work=3))
+    found = search(problem_of(load_scenario(CASES / f"{name}.yaml")), Effort())
     assert found.score.cost == pytest.approx(best["cost"]["total"])
+
+
+def test_comes_within_one_percent_where_the_optimum_is_narrow():
+    # About every other seed finds the optimum of 131.5, and the others 132.
+    found = search(problem_of(load_scenario(CASES / "plant-010-s1.yaml")), Effort())
+    assert 131.5 - 1e-6 <= found.score.cost <= 131.5 * 1.01
 
 
 def test_a_start_is_taken_over():

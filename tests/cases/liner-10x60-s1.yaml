@@ -1,0 +1,201 @@
+# Generated reference case.
+format: 1
+name: liner-10x60-s1
+time_unit: day
+sites:
+  - {site: Inland, entity: Maker}
+  - {site: Coast, entity: Maker}
+operations:
+  - {site: Inland, product: P1, machine: L1, time: 10, unit_cost: 14.4}
+  - {site: Inland, product: P1, machine: L2, time: 10, unit_cost: 14.4}
+  - {site: Coast, product: P1, machine: L1, time: 12, unit_cost: 16}
+  - {site: Coast, product: P1, machine: L2, time: 12, unit_cost: 16}
+  - {site: Inland, product: P2, machine: L1, time: 10, unit_cost: 16.2}
+  - {site: Inland, product: P2, machine: L2, time: 10, unit_cost: 16.2}
+  - {site: Coast, product: P2, machine: L1, time: 12, unit_cost: 18}
+  - {site: Coast, product: P2, machine: L2, time: 12, unit_cost: 18}
+  - {site: Inland, product: P3, machine: L1, time: 10, unit_cost: 16.2}
+  - {site: Inland, product: P3, machine: L2, time: 10, unit_cost: 16.2}
+  - {site: Coast, product: P3, machine: L1, time: 13, unit_cost: 18}
+  - {site: Coast, product: P3, machine: L2, time: 13, unit_cost: 18}
+  - {site: Inland, product: P4, machine: L1, time: 8, unit_cost: 18}
+  - {site: Inland, product: P4, machine: L2, time: 8, unit_cost: 18}
+  - {site: Coast, product: P4, machine: L1, time: 10, unit_cost: 20}
+  - {site: Coast, product: P4, machine: L2, time: 10, unit_cost: 20}
+  - {site: Inland, product: P5, machine: L1, time: 12, unit_cost: 13.5}
+  - {site: Inland, product: P5, machine: L2, time: 12, unit_cost: 13.5}
+  - {site: Coast, product: P5, machine: L1, time: 16, unit_cost: 15}
+  - {site: Coast, product: P5, machine: L2, time: 16, unit_cost: 15}
+  - {site: Inland, product: P6, machine: L1, time: 8, unit_cost: 14.4}
+  - {site: Inland, product: P6, machine: L2, time: 8, unit_cost: 14.4}
+  - {site: Coast, product: P6, machine: L1, time: 9, unit_cost: 16}
+  - {site: Coast, product: P6, machine: L2, time: 9, unit_cost: 16}
+  - {site: Inland, product: P7, machine: L1, time: 9, unit_cost: 16.2}
+  - {site: Inland, product: P7, machine: L2, time: 9, unit_cost: 16.2}
+  - {site: Coast, product: P7, machine: L1, time: 11, unit_cost: 18}
+  - {site: Coast, product: P7, machine: L2, time: 11, unit_cost: 18}
+  - {site: Inland, product: P8, machine: L1, time: 7, unit_cost: 15.3}
+  - {site: Inland, product: P8, machine: L2, time: 7, unit_cost: 15.3}
+  - {site: Coast, product: P8, machine: L1, time: 8, unit_cost: 17}
+  - {site: Coast, product: P8, machine: L2, time: 8, unit_cost: 17}
+  - {site: Inland, product: P9, machine: L1, time: 14, unit_cost: 13.5}
+  - {site: Inland, product: P9, machine: L2, time: 14, unit_cost: 13.5}
+  - {site: Coast, product: P9, machine: L1, time: 18, unit_cost: 15}
+  - {site: Coast, product: P9, machine: L2, time: 18, unit_cost: 15}
+  - {site: Inland, product: P10, machine: L1, time: 9, unit_cost: 15.3}
+  - {site: Inland, product: P10, machine: L2, time: 9, unit_cost: 15.3}
+  - {site: Coast, product: P10, machine: L1, time: 11, unit_cost: 17}
+  - {site: Coast, product: P10, machine: L2, time: 11, unit_cost: 17}
+holding:
+  - {site: Inland, product: P1, cost: 0.36}
+  - {site: Coast, product: P1, cost: 0.4}
+  - {site: Inland, product: P2, cost: 0.41}
+  - {site: Coast, product: P2, cost: 0.45}
+  - {site: Inland, product: P3, cost: 0.41}
+  - {site: Coast, product: P3, cost: 0.45}
+  - {site: Inland, product: P4, cost: 0.45}
+  - {site: Coast, product: P4, cost: 0.5}
+  - {site: Inland, product: P5, cost: 0.34}
+  - {site: Coast, product: P5, cost: 0.38}
+  - {site: Inland, product: P6, cost: 0.36}
+  - {site: Coast, product: P6, cost: 0.4}
+  - {site: Inland, product: P7, cost: 0.41}
+  - {site: Coast, product: P7, cost: 0.45}
+  - {site: Inland, product: P8, cost: 0.38}
+  - {site: Coast, product: P8, cost: 0.43}
+  - {site: Inland, product: P9, cost: 0.34}
+  - {site: Coast, product: P9, cost: 0.38}
+  - {site: Inland, product: P10, cost: 0.38}
+  - {site: Coast, product: P10, cost: 0.43}
+timetable:
+  - {service: V1-Inland, from: Inland, to: DC, departs: 24, arrives: 46, unit_cost: 3.53}
+  - {service: V1-Coast, from: Coast, to: DC, departs: 26.5, arrives: 46, unit_cost: 1.28}
+  - {service: V2-Inland, from: Inland, to: DC, departs: 37, arrives: 62, unit_cost: 3.32}
+  - {service: V2-Coast, from: Coast, to: DC, departs: 39.5, arrives: 62, unit_cost: 1.07}
+  - {service: V3-Inland, from: Inland, to: DC, departs: 36, arrives: 55, unit_cost: 2.84}
+  - {service: V3-Coast, from: Coast, to: DC, departs: 37, arrives: 55, unit_cost: 1.94}
+  - {service: V4-Inland, from: Inland, to: DC, departs: 31, arrives: 49, unit_cost: 4.03}
+  - {service: V4-Coast, from: Coast, to: DC, departs: 33.5, arrives: 49, unit_cost: 1.78}
+  - {service: V5-Inland, from: Inland, to: DC, departs: 40, arrives: 64, unit_cost: 3.38}
+  - {service: V5-Coast, from: Coast, to: DC, departs: 42.5, arrives: 64, unit_cost: 1.13}
+  - {service: V6-Inland, from: Inland, to: DC, departs: 34, arrives: 62, unit_cost: 2.24}
+  - {service: V6-Coast, from: Coast, to: DC, departs: 35, arrives: 62, unit_cost: 1.34}
+  - {service: V7-Inland, from: Inland, to: DC, departs: 16, arrives: 44, unit_cost: 2.24}
+  - {service: V7-Coast, from: Coast, to: DC, departs: 17, arrives: 44, unit_cost: 1.34}
+  - {service: V8-Inland, from: Inland, to: DC, departs: 28, arrives: 56, unit_cost: 3.18}
+  - {service: V8-Coast, from: Coast, to: DC, departs: 30.5, arrives: 56, unit_cost: 0.93}
+  - {service: V9-Inland, from: Inland, to: DC, departs: 36, arrives: 49, unit_cost: 4.28}
+  - {service: V9-Coast, from: Coast, to: DC, departs: 37, arrives: 49, unit_cost: 3.38}
+  - {service: V10-Inland, from: Inland, to: DC, departs: 50, arrives: 82, unit_cost: 3.06}
+  - {service: V10-Coast, from: Coast, to: DC, departs: 52.5, arrives: 82, unit_cost: 0.81}
+  - {service: V11-Inland, from: Inland, to: DC, departs: 46, arrives: 64, unit_cost: 4.03}
+  - {service: V11-Coast, from: Coast, to: DC, departs: 48.5, arrives: 64, unit_cost: 1.78}
+  - {service: V12-Inland, from: Inland, to: DC, departs: 37, arrives: 57, unit_cost: 3.74}
+  - {service: V12-Coast, from: Coast, to: DC, departs: 39.5, arrives: 57, unit_cost: 1.49}
+  - {service: V13-Inland, from: Inland, to: DC, departs: 18, arrives: 47, unit_cost: 2.21}
+  - {service: V13-Coast, from: Coast, to: DC, departs: 19, arrives: 47, unit_cost: 1.31}
+  - {service: V14-Inland, from: Inland, to: DC, departs: 30, arrives: 59, unit_cost: 3.14}
+  - {service: V14-Coast, from: Coast, to: DC, departs: 32.5, arrives: 59, unit_cost: 0.89}
+  - {service: V15-Inland, from: Inland, to: DC, departs: 41, arrives: 65, unit_cost: 3.38}
+  - {service: V15-Coast, from: Coast, to: DC, departs: 43.5, arrives: 65, unit_cost: 1.13}
+  - {service: V16-Inland, from: Inland, to: DC, departs: 22, arrives: 52, unit_cost: 3.11}
+  - {service: V16-Coast, from: Coast, to: DC, departs: 24.5, arrives: 52, unit_cost: 0.86}
+  - {service: V17-Inland, from: Inland, to: DC, departs: 30, arrives: 58, unit_cost: 2.24}
+  - {service: V17-Coast, from: Coast, to: DC, departs: 31, arrives: 58, unit_cost: 1.34}
+  - {service: V18-Inland, from: Inland, to: DC, departs: 38, arrives: 68, unit_cost: 3.11}
+  - {service: V18-Coast, from: Coast, to: DC, departs: 40.5, arrives: 68, unit_cost: 0.86}
+  - {service: V19-Inland, from: Inland, to: DC, departs: 32, arrives: 46, unit_cost: 5.18}
+  - {service: V19-Coast, from: Coast, to: DC, departs: 34.5, arrives: 46, unit_cost: 2.93}
+  - {service: V20-Inland, from: Inland, to: DC, departs: 28, arrives: 59, unit_cost: 3.08}
+  - {service: V20-Coast, from: Coast, to: DC, departs: 30.5, arrives: 59, unit_cost: 0.83}
+  - {service: V21-Inland, from: Inland, to: DC, departs: 37, arrives: 63, unit_cost: 3.27}
+  - {service: V21-Coast, from: Coast, to: DC, departs: 39.5, arrives: 63, unit_cost: 1.02}
+  - {service: V22-Inland, from: Inland, to: DC, departs: 27, arrives: 53, unit_cost: 3.27}
+  - {service: V22-Coast, from: Coast, to: DC, departs: 29.5, arrives: 53, unit_cost: 1.02}
+  - {service: V23-Inland, from: Inland, to: DC, departs: 5, arrives: 35, unit_cost: 3.11}
+  - {service: V23-Coast, from: Coast, to: DC, departs: 7.5, arrives: 35, unit_cost: 0.86}
+  - {service: V24-Inland, from: Inland, to: DC, departs: 34, arrives: 66, unit_cost: 3.06}
+  - {service: V24-Coast, from: Coast, to: DC, departs: 36.5, arrives: 66, unit_cost: 0.81}
+  - {service: V25-Inland, from: Inland, to: DC, departs: 20, arrives: 52, unit_cost: 2.13}
+  - {service: V25-Coast, from: Coast, to: DC, departs: 21, arrives: 52, unit_cost: 1.23}
+  - {service: V26-Inland, from: Inland, to: DC, departs: 40, arrives: 71, unit_cost: 3.08}
+  - {service: V26-Coast, from: Coast, to: DC, departs: 42.5, arrives: 71, unit_cost: 0.83}
+  - {service: V27-Inland, from: Inland, to: DC, departs: 10, arrives: 40, unit_cost: 3.11}
+  - {service: V27-Coast, from: Coast, to: DC, departs: 12.5, arrives: 40, unit_cost: 0.86}
+  - {service: V28-Inland, from: Inland, to: DC, departs: 7, arrives: 22, unit_cost: 4.78}
+  - {service: V28-Coast, from: Coast, to: DC, departs: 9.5, arrives: 22, unit_cost: 2.53}
+  - {service: V29-Inland, from: Inland, to: DC, departs: 7, arrives: 33, unit_cost: 2.32}
+  - {service: V29-Coast, from: Coast, to: DC, departs: 8, arrives: 33, unit_cost: 1.42}
+  - {service: V30-Inland, from: Inland, to: DC, departs: 23, arrives: 42, unit_cost: 2.84}
+  - {service: V30-Coast, from: Coast, to: DC, departs: 24, arrives: 42, unit_cost: 1.94}
+  - {service: V31-Inland, from: Inland, to: DC, departs: 12, arrives: 44, unit_cost: 3.06}
+  - {service: V31-Coast, from: Coast, to: DC, departs: 14.5, arrives: 44, unit_cost: 0.81}
+  - {service: V32-Inland, from: Inland, to: DC, departs: 27, arrives: 49, unit_cost: 3.53}
+  - {service: V32-Coast, from: Coast, to: DC, departs: 29.5, arrives: 49, unit_cost: 1.28}
+  - {service: V33-Inland, from: Inland, to: DC, departs: 16, arrives: 33, unit_cost: 3.13}
+  - {service: V33-Coast, from: Coast, to: DC, departs: 17, arrives: 33, unit_cost: 2.23}
+  - {service: V34-Inland, from: Inland, to: DC, departs: 38, arrives: 56, unit_cost: 4.03}
+  - {service: V34-Coast, from: Coast, to: DC, departs: 40.5, arrives: 56, unit_cost: 1.78}
+  - {service: V35-Inland, from: Inland, to: DC, departs: 46, arrives: 68, unit_cost: 3.53}
+  - {service: V35-Coast, from: Coast, to: DC, departs: 48.5, arrives: 68, unit_cost: 1.28}
+  - {service: V36-Inland, from: Inland, to: DC, departs: 49, arrives: 72, unit_cost: 3.45}
+  - {service: V36-Coast, from: Coast, to: DC, departs: 51.5, arrives: 72, unit_cost: 1.2}
+  - {service: V37-Inland, from: Inland, to: DC, departs: 35, arrives: 51, unit_cost: 4.48}
+  - {service: V37-Coast, from: Coast, to: DC, departs: 37.5, arrives: 51, unit_cost: 2.23}
+  - {service: V38-Inland, from: Inland, to: DC, departs: 25, arrives: 49, unit_cost: 2.42}
+  - {service: V38-Coast, from: Coast, to: DC, departs: 26, arrives: 49, unit_cost: 1.52}
+  - {service: V39-Inland, from: Inland, to: DC, departs: 31, arrives: 50, unit_cost: 3.87}
+  - {service: V39-Coast, from: Coast, to: DC, departs: 33.5, arrives: 50, unit_cost: 1.62}
+  - {service: V40-Inland, from: Inland, to: DC, departs: 11, arrives: 32, unit_cost: 3.63}
+  - {service: V40-Coast, from: Coast, to: DC, departs: 13.5, arrives: 32, unit_cost: 1.38}
+  - {service: V41-Inland, from: Inland, to: DC, departs: 43, arrives: 69, unit_cost: 3.27}
+  - {service: V41-Coast, from: Coast, to: DC, departs: 45.5, arrives: 69, unit_cost: 1.02}
+  - {service: V42-Inland, from: Inland, to: DC, departs: 20, arrives: 32, unit_cost: 4.8}
+  - {service: V42-Coast, from: Coast, to: DC, departs: 21, arrives: 32, unit_cost: 3.9}
+  - {service: V43-Inland, from: Inland, to: DC, departs: 14, arrives: 28, unit_cost: 5.18}
+  - {service: V43-Coast, from: Coast, to: DC, departs: 16.5, arrives: 28, unit_cost: 2.93}
+  - {service: V44-Inland, from: Inland, to: DC, departs: 33, arrives: 62, unit_cost: 3.14}
+  - {service: V44-Coast, from: Coast, to: DC, departs: 35.5, arrives: 62, unit_cost: 0.89}
+  - {service: V45-Inland, from: Inland, to: DC, departs: 39, arrives: 59, unit_cost: 3.74}
+  - {service: V45-Coast, from: Coast, to: DC, departs: 41.5, arrives: 59, unit_cost: 1.49}
+  - {service: V46-Inland, from: Inland, to: DC, departs: 19, arrives: 48, unit_cost: 3.14}
+  - {service: V46-Coast, from: Coast, to: DC, departs: 21.5, arrives: 48, unit_cost: 0.89}
+  - {service: V47-Inland, from: Inland, to: DC, departs: 31, arrives: 61, unit_cost: 2.18}
+  - {service: V47-Coast, from: Coast, to: DC, departs: 32, arrives: 61, unit_cost: 1.28}
+  - {service: V48-Inland, from: Inland, to: DC, departs: 47, arrives: 80, unit_cost: 3.03}
+  - {service: V48-Coast, from: Coast, to: DC, departs: 49.5, arrives: 80, unit_cost: 0.78}
+  - {service: V49-Inland, from: Inland, to: DC, departs: 8, arrives: 30, unit_cost: 3.53}
+  - {service: V49-Coast, from: Coast, to: DC, departs: 10.5, arrives: 30, unit_cost: 1.28}
+  - {service: V50-Inland, from: Inland, to: DC, departs: 18, arrives: 32, unit_cost: 5.18}
+  - {service: V50-Coast, from: Coast, to: DC, departs: 20.5, arrives: 32, unit_cost: 2.93}
+  - {service: V51-Inland, from: Inland, to: DC, departs: 9, arrives: 24, unit_cost: 4.78}
+  - {service: V51-Coast, from: Coast, to: DC, departs: 11.5, arrives: 24, unit_cost: 2.53}
+  - {service: V52-Inland, from: Inland, to: DC, departs: 24, arrives: 42, unit_cost: 4.03}
+  - {service: V52-Coast, from: Coast, to: DC, departs: 26.5, arrives: 42, unit_cost: 1.78}
+  - {service: V53-Inland, from: Inland, to: DC, departs: 41, arrives: 62, unit_cost: 3.63}
+  - {service: V53-Coast, from: Coast, to: DC, departs: 43.5, arrives: 62, unit_cost: 1.38}
+  - {service: V54-Inland, from: Inland, to: DC, departs: 5, arrives: 35, unit_cost: 3.11}
+  - {service: V54-Coast, from: Coast, to: DC, departs: 7.5, arrives: 35, unit_cost: 0.86}
+  - {service: V55-Inland, from: Inland, to: DC, departs: 43, arrives: 61, unit_cost: 2.97}
+  - {service: V55-Coast, from: Coast, to: DC, departs: 44, arrives: 61, unit_cost: 2.07}
+  - {service: V56-Inland, from: Inland, to: DC, departs: 15, arrives: 47, unit_cost: 3.06}
+  - {service: V56-Coast, from: Coast, to: DC, departs: 17.5, arrives: 47, unit_cost: 0.81}
+  - {service: V57-Inland, from: Inland, to: DC, departs: 30, arrives: 48, unit_cost: 2.97}
+  - {service: V57-Coast, from: Coast, to: DC, departs: 31, arrives: 48, unit_cost: 2.07}
+  - {service: V58-Inland, from: Inland, to: DC, departs: 11, arrives: 30, unit_cost: 3.87}
+  - {service: V58-Coast, from: Coast, to: DC, departs: 13.5, arrives: 30, unit_cost: 1.62}
+  - {service: V59-Inland, from: Inland, to: DC, departs: 42, arrives: 61, unit_cost: 3.87}
+  - {service: V59-Coast, from: Coast, to: DC, departs: 44.5, arrives: 61, unit_cost: 1.62}
+  - {service: V60-Inland, from: Inland, to: DC, departs: 67, arrives: 83, unit_cost: 4.48}
+  - {service: V60-Coast, from: Coast, to: DC, departs: 69.5, arrives: 83, unit_cost: 2.23}
+orders:
+  - {order: O1, product: P1, quantity: 76, customer: DC, due: 44, early_cost: 0.8, late_cost: 6.59}
+  - {order: O2, product: P2, quantity: 73, customer: DC, due: 48, early_cost: 0.9, late_cost: 8.08}
+  - {order: O3, product: P3, quantity: 75, customer: DC, due: 46, early_cost: 0.9, late_cost: 8}
+  - {order: O4, product: P4, quantity: 73, customer: DC, due: 45, early_cost: 1, late_cost: 8.63}
+  - {order: O5, product: P5, quantity: 64, customer: DC, due: 43, early_cost: 0.75, late_cost: 6.57}
+  - {order: O6, product: P6, quantity: 74, customer: DC, due: 40, early_cost: 0.8, late_cost: 7.62}
+  - {order: O7, product: P7, quantity: 71, customer: DC, due: 52, early_cost: 0.9, late_cost: 8.57}
+  - {order: O8, product: P8, quantity: 65, customer: DC, due: 52, early_cost: 0.85, late_cost: 8.37}
+  - {order: O9, product: P9, quantity: 85, customer: DC, due: 46, early_cost: 0.75, late_cost: 6.18}
+  - {order: O10, product: P10, quantity: 81, customer: DC, due: 45, early_cost: 0.85, late_cost: 8.44}

@@ -1,0 +1,1081 @@
+# Generated reference case.
+format: 1
+name: liner-50x60-s1
+time_unit: day
+sites:
+  - {site: Inland, entity: Maker}
+  - {site: Coast, entity: Maker}
+operations:
+  - {site: Inland, product: P1, machine: L1, time: 10, unit_cost: 14.4}
+  - {site: Inland, product: P1, machine: L2, time: 10, unit_cost: 14.4}
+  - {site: Inland, product: P1, machine: L3, time: 10, unit_cost: 14.4}
+  - {site: Inland, product: P1, machine: L4, time: 10, unit_cost: 14.4}
+  - {site: Inland, product: P1, machine: L5, time: 10, unit_cost: 14.4}
+  - {site: Inland, product: P1, machine: L6, time: 10, unit_cost: 14.4}
+  - {site: Inland, product: P1, machine: L7, time: 10, unit_cost: 14.4}
+  - {site: Inland, product: P1, machine: L8, time: 10, unit_cost: 14.4}
+  - {site: Coast, product: P1, machine: L1, time: 12, unit_cost: 16}
+  - {site: Coast, product: P1, machine: L2, time: 12, unit_cost: 16}
+  - {site: Coast, product: P1, machine: L3, time: 12, unit_cost: 16}
+  - {site: Coast, product: P1, machine: L4, time: 12, unit_cost: 16}
+  - {site: Coast, product: P1, machine: L5, time: 12, unit_cost: 16}
+  - {site: Coast, product: P1, machine: L6, time: 12, unit_cost: 16}
+  - {site: Coast, product: P1, machine: L7, time: 12, unit_cost: 16}
+  - {site: Coast, product: P1, machine: L8, time: 12, unit_cost: 16}
+  - {site: Inland, product: P2, machine: L1, time: 10, unit_cost: 16.2}
+  - {site: Inland, product: P2, machine: L2, time: 10, unit_cost: 16.2}
+  - {site: Inland, product: P2, machine: L3, time: 10, unit_cost: 16.2}
+  - {site: Inland, product: P2, machine: L4, time: 10, unit_cost: 16.2}
+  - {site: Inland, product: P2, machine: L5, time: 10, unit_cost: 16.2}
+  - {site: Inland, product: P2, machine: L6, time: 10, unit_cost: 16.2}
+  - {site: Inland, product: P2, machine: L7, time: 10, unit_cost: 16.2}
+  - {site: Inland, product: P2, machine: L8, time: 10, unit_cost: 16.2}
+  - {site: Coast, product: P2, machine: L1, time: 12, unit_cost: 18}
+  - {site: Coast, product: P2, machine: L2, time: 12, unit_cost: 18}
+  - {site: Coast, product: P2, machine: L3, time: 12, unit_cost: 18}
+  - {site: Coast, product: P2, machine: L4, time: 12, unit_cost: 18}
+  - {site: Coast, product: P2, machine: L5, time: 12, unit_cost: 18}
+  - {site: Coast, product: P2, machine: L6, time: 12, unit_cost: 18}
+  - {site: Coast, product: P2, machine: L7, time: 12, unit_cost: 18}
+  - {site: Coast, product: P2, machine: L8, time: 12, unit_cost: 18}
+  - {site: Inland, product: P3, machine: L1, time: 10, unit_cost: 16.2}
+  - {site: Inland, product: P3, machine: L2, time: 10, unit_cost: 16.2}
+  - {site: Inland, product: P3, machine: L3, time: 10, unit_cost: 16.2}
+  - {site: Inland, product: P3, machine: L4, time: 10, unit_cost: 16.2}
+  - {site: Inland, product: P3, machine: L5, time: 10, unit_cost: 16.2}
+  - {site: Inland, product: P3, machine: L6, time: 10, unit_cost: 16.2}
+  - {site: Inland, product: P3, machine: L7, time: 10, unit_cost: 16.2}
+  - {site: Inland, product: P3, machine: L8, time: 10, unit_cost: 16.2}
+  - {site: Coast, product: P3, machine: L1, time: 13, unit_cost: 18}
+  - {site: Coast, product: P3, machine: L2, time: 13, unit_cost: 18}
+  - {site: Coast, product: P3, machine: L3, time: 13, unit_cost: 18}
+  - {site: Coast, product: P3, machine: L4, time: 13, unit_cost: 18}
+  - {site: Coast, product: P3, machine: L5, time: 13, unit_cost: 18}
+  - {site: Coast, product: P3, machine: L6, time: 13, unit_cost: 18}
+  - {site: Coast, product: P3, machine: L7, time: 13, unit_cost: 18}
+  - {site: Coast, product: P3, machine: L8, time: 13, unit_cost: 18}
+  - {site: Inland, product: P4, machine: L1, time: 8, unit_cost: 18}
+  - {site: Inland, product: P4, machine: L2, time: 8, unit_cost: 18}
+  - {site: Inland, product: P4, machine: L3, time: 8, unit_cost: 18}
+  - {site: Inland, product: P4, machine: L4, time: 8, unit_cost: 18}
+  - {site: Inland, product: P4, machine: L5, time: 8, unit_cost: 18}
+  - {site: Inland, product: P4, machine: L6, time: 8, unit_cost: 18}
+  - {site: Inland, product: P4, machine: L7, time: 8, unit_cost: 18}
+  - {site: Inland, product: P4, machine: L8, time: 8, unit_cost: 18}
+  - {site: Coast, product: P4, machine: L1, time: 10, unit_cost: 20}
+  - {site: Coast, product: P4, machine: L2, time: 10, unit_cost: 20}
+  - {site: Coast, product: P4, machine: L3, time: 10, unit_cost: 20}
+  - {site: Coast, product: P4, machine: L4, time: 10, unit_cost: 20}
+  - {site: Coast, product: P4, machine: L5, time: 10, unit_cost: 20}
+  - {site: Coast, product: P4, machine: L6, time: 10, unit_cost: 20}
+  - {site: Coast, product: P4, machine: L7, time: 10, unit_cost: 20}
+  - {site: Coast, product: P4, machine: L8, time: 10, unit_cost: 20}
+  - {site: Inland, product: P5, machine: L1, time: 12, unit_cost: 13.5}
+  - {site: Inland, product: P5, machine: L2, time: 12, unit_cost: 13.5}
+  - {site: Inland, product: P5, machine: L3, time: 12, unit_cost: 13.5}
+  - {site: Inland, product: P5, machine: L4, time: 12, unit_cost: 13.5}
+  - {site: Inland, product: P5, machine: L5, time: 12, unit_cost: 13.5}
+  - {site: Inland, product: P5, machine: L6, time: 12, unit_cost: 13.5}
+  - {site: Inland, product: P5, machine: L7, time: 12, unit_cost: 13.5}
+  - {site: Inland, product: P5, machine: L8, time: 12, unit_cost: 13.5}
+  - {site: Coast, product: P5, machine: L1, time: 16, unit_cost: 15}
+  - {site: Coast, product: P5, machine: L2, time: 16, unit_cost: 15}
+  - {site: Coast, product: P5, machine: L3, time: 16, unit_cost: 15}
+  - {site: Coast, product: P5, machine: L4, time: 16, unit_cost: 15}
+  - {site: Coast, product: P5, machine: L5, time: 16, unit_cost: 15}
+  - {site: Coast, product: P5, machine: L6, time: 16, unit_cost: 15}
+  - {site: Coast, product: P5, machine: L7, time: 16, unit_cost: 15}
+  - {site: Coast, product: P5, machine: L8, time: 16, unit_cost: 15}
+  - {site: Inland, product: P6, machine: L1, time: 8, unit_cost: 14.4}
+  - {site: Inland, product: P6, machine: L2, time: 8, unit_cost: 14.4}
+  - {site: Inland, product: P6, machine: L3, time: 8, unit_cost: 14.4}
+  - {site: Inland, product: P6, machine: L4, time: 8, unit_cost: 14.4}
+  - {site: Inland, product: P6, machine: L5, time: 8, unit_cost: 14.4}
+  - {site: Inland, product: P6, machine: L6, time: 8, unit_cost: 14.4}
+  - {site: Inland, product: P6, machine: L7, time: 8, unit_cost: 14.4}
+  - {site: Inland, product: P6, machine: L8, time: 8, unit_cost: 14.4}
+  - {site: Coast, product: P6, machine: L1, time: 9, unit_cost: 16}
+  - {site: Coast, product: P6, machine: L2, time: 9, unit_cost: 16}
+  - {site: Coast, product: P6, machine: L3, time: 9, unit_cost: 16}
+  - {site: Coast, product: P6, machine: L4, time: 9, unit_cost: 16}
+  - {site: Coast, product: P6, machine: L5, time: 9, unit_cost: 16}
+  - {site: Coast, product: P6, machine: L6, time: 9, unit_cost: 16}
+  - {site: Coast, product: P6, machine: L7, time: 9, unit_cost: 16}
+  - {site: Coast, product: P6, machine: L8, time: 9, unit_cost: 16}
+  - {site: Inland, product: P7, machine: L1, time: 9, unit_cost: 16.2}
+  - {site: Inland, product: P7, machine: L2, time: 9, unit_cost: 16.2}
+  - {site: Inland, product: P7, machine: L3, time: 9, unit_cost: 16.2}
+  - {site: Inland, product: P7, machine: L4, time: 9, unit_cost: 16.2}
+  - {site: Inland, product: P7, machine: L5, time: 9, unit_cost: 16.2}
+  - {site: Inland, product: P7, machine: L6, time: 9, unit_cost: 16.2}
+  - {site: Inland, product: P7, machine: L7, time: 9, unit_cost: 16.2}
+  - {site: Inland, product: P7, machine: L8, time: 9, unit_cost: 16.2}
+  - {site: Coast, product: P7, machine: L1, time: 11, unit_cost: 18}
+  - {site: Coast, product: P7, machine: L2, time: 11, unit_cost: 18}
+  - {site: Coast, product: P7, machine: L3, time: 11, unit_cost: 18}
+  - {site: Coast, product: P7, machine: L4, time: 11, unit_cost: 18}
+  - {site: Coast, product: P7, machine: L5, time: 11, unit_cost: 18}
+  - {site: Coast, product: P7, machine: L6, time: 11, unit_cost: 18}
+  - {site: Coast, product: P7, machine: L7, time: 11, unit_cost: 18}
+  - {site: Coast, product: P7, machine: L8, time: 11, unit_cost: 18}
+  - {site: Inland, product: P8, machine: L1, time: 7, unit_cost: 15.3}
+  - {site: Inland, product: P8, machine: L2, time: 7, unit_cost: 15.3}
+  - {site: Inland, product: P8, machine: L3, time: 7, unit_cost: 15.3}
+  - {site: Inland, product: P8, machine: L4, time: 7, unit_cost: 15.3}
+  - {site: Inland, product: P8, machine: L5, time: 7, unit_cost: 15.3}
+  - {site: Inland, product: P8, machine: L6, time: 7, unit_cost: 15.3}
+  - {site: Inland, product: P8, machine: L7, time: 7, unit_cost: 15.3}
+  - {site: Inland, product: P8, machine: L8, time: 7, unit_cost: 15.3}
+  - {site: Coast, product: P8, machine: L1, time: 8, unit_cost: 17}
+  - {site: Coast, product: P8, machine: L2, time: 8, unit_cost: 17}
+  - {site: Coast, product: P8, machine: L3, time: 8, unit_cost: 17}
+  - {site: Coast, product: P8, machine: L4, time: 8, unit_cost: 17}
+  - {site: Coast, product: P8, machine: L5, time: 8, unit_cost: 17}
+  - {site: Coast, product: P8, machine: L6, time: 8, unit_cost: 17}
+  - {site: Coast, product: P8, machine: L7, time: 8, unit_cost: 17}
+  - {site: Coast, product: P8, machine: L8, time: 8, unit_cost: 17}
+  - {site: Inland, product: P9, machine: L1, time: 14, unit_cost: 13.5}
+  - {site: Inland, product: P9, machine: L2, time: 14, unit_cost: 13.5}
+  - {site: Inland, product: P9, machine: L3, time: 14, unit_cost: 13.5}
+  - {site: Inland, product: P9, machine: L4, time: 14, unit_cost: 13.5}
+  - {site: Inland, product: P9, machine: L5, time: 14, unit_cost: 13.5}
+  - {site: Inland, product: P9, machine: L6, time: 14, unit_cost: 13.5}
+  - {site: Inland, product: P9, machine: L7, time: 14, unit_cost: 13.5}
+  - {site: Inland, product: P9, machine: L8, time: 14, unit_cost: 13.5}
+  - {site: Coast, product: P9, machine: L1, time: 18, unit_cost: 15}
+  - {site: Coast, product: P9, machine: L2, time: 18, unit_cost: 15}
+  - {site: Coast, product: P9, machine: L3, time: 18, unit_cost: 15}
+  - {site: Coast, product: P9, machine: L4, time: 18, unit_cost: 15}
+  - {site: Coast, product: P9, machine: L5, time: 18, unit_cost: 15}
+  - {site: Coast, product: P9, machine: L6, time: 18, unit_cost: 15}
+  - {site: Coast, product: P9, machine: L7, time: 18, unit_cost: 15}
+  - {site: Coast, product: P9, machine: L8, time: 18, unit_cost: 15}
+  - {site: Inland, product: P10, machine: L1, time: 9, unit_cost: 15.3}
+  - {site: Inland, product: P10, machine: L2, time: 9, unit_cost: 15.3}
+  - {site: Inland, product: P10, machine: L3, time: 9, unit_cost: 15.3}
+  - {site: Inland, product: P10, machine: L4, time: 9, unit_cost: 15.3}
+  - {site: Inland, product: P10, machine: L5, time: 9, unit_cost: 15.3}
+  - {site: Inland, product: P10, machine: L6, time: 9, unit_cost: 15.3}
+  - {site: Inland, product: P10, machine: L7, time: 9, unit_cost: 15.3}
+  - {site: Inland, product: P10, machine: L8, time: 9, unit_cost: 15.3}
+  - {site: Coast, product: P10, machine: L1, time: 11, unit_cost: 17}
+  - {site: Coast, product: P10, machine: L2, time: 11, unit_cost: 17}
+  - {site: Coast, product: P10, machine: L3, time: 11, unit_cost: 17}
+  - {site: Coast, product: P10, machine: L4, time: 11, unit_cost: 17}
+  - {site: Coast, product: P10, machine: L5, time: 11, unit_cost: 17}
+  - {site: Coast, product: P10, machine: L6, time: 11, unit_cost: 17}
+  - {site: Coast, product: P10, machine: L7, time: 11, unit_cost: 17}
+  - {site: Coast, product: P10, machine: L8, time: 11, unit_cost: 17}
+  - {site: Inland, product: P11, machine: L1, time: 8, unit_cost: 17.1}
+  - {site: Inland, product: P11, machine: L2, time: 8, unit_cost: 17.1}
+  - {site: Inland, product: P11, machine: L3, time: 8, unit_cost: 17.1}
+  - {site: Inland, product: P11, machine: L4, time: 8, unit_cost: 17.1}
+  - {site: Inland, product: P11, machine: L5, time: 8, unit_cost: 17.1}
+  - {site: Inland, product: P11, machine: L6, time: 8, unit_cost: 17.1}
+  - {site: Inland, product: P11, machine: L7, time: 8, unit_cost: 17.1}
+  - {site: Inland, product: P11, machine: L8, time: 8, unit_cost: 17.1}
+  - {site: Coast, product: P11, machine: L1, time: 10, unit_cost: 19}
+  - {site: Coast, product: P11, machine: L2, time: 10, unit_cost: 19}
+  - {site: Coast, product: P11, machine: L3, time: 10, unit_cost: 19}
+  - {site: Coast, product: P11, machine: L4, time: 10, unit_cost: 19}
+  - {site: Coast, product: P11, machine: L5, time: 10, unit_cost: 19}
+  - {site: Coast, product: P11, machine: L6, time: 10, unit_cost: 19}
+  - {site: Coast, product: P11, machine: L7, time: 10, unit_cost: 19}
+  - {site: Coast, product: P11, machine: L8, time: 10, unit_cost: 19}
+  - {site: Inland, product: P12, machine: L1, time: 7, unit_cost: 16.2}
+  - {site: Inland, product: P12, machine: L2, time: 7, unit_cost: 16.2}
+  - {site: Inland, product: P12, machine: L3, time: 7, unit_cost: 16.2}
+  - {site: Inland, product: P12, machine: L4, time: 7, unit_cost: 16.2}
+  - {site: Inland, product: P12, machine: L5, time: 7, unit_cost: 16.2}
+  - {site: Inland, product: P12, machine: L6, time: 7, unit_cost: 16.2}
+  - {site: Inland, product: P12, machine: L7, time: 7, unit_cost: 16.2}
+  - {site: Inland, product: P12, machine: L8, time: 7, unit_cost: 16.2}
+  - {site: Coast, product: P12, machine: L1, time: 9, unit_cost: 18}
+  - {site: Coast, product: P12, machine: L2, time: 9, unit_cost: 18}
+  - {site: Coast, product: P12, machine: L3, time: 9, unit_cost: 18}
+  - {site: Coast, product: P12, machine: L4, time: 9, unit_cost: 18}
+  - {site: Coast, product: P12, machine: L5, time: 9, unit_cost: 18}
+  - {site: Coast, product: P12, machine: L6, time: 9, unit_cost: 18}
+  - {site: Coast, product: P12, machine: L7, time: 9, unit_cost: 18}
+  - {site: Coast, product: P12, machine: L8, time: 9, unit_cost: 18}
+  - {site: Inland, product: P13, machine: L1, time: 8, unit_cost: 14.4}
+  - {site: Inland, product: P13, machine: L2, time: 8, unit_cost: 14.4}
+  - {site: Inland, product: P13, machine: L3, time: 8, unit_cost: 14.4}
+  - {site: Inland, product: P13, machine: L4, time: 8, unit_cost: 14.4}
+  - {site: Inland, product: P13, machine: L5, time: 8, unit_cost: 14.4}
+  - {site: Inland, product: P13, machine: L6, time: 8, unit_cost: 14.4}
+  - {site: Inland, product: P13, machine: L7, time: 8, unit_cost: 14.4}
+  - {site: Inland, product: P13, machine: L8, time: 8, unit_cost: 14.4}
+  - {site: Coast, product: P13, machine: L1, time: 10, unit_cost: 16}
+  - {site: Coast, product: P13, machine: L2, time: 10, unit_cost: 16}
+  - {site: Coast, product: P13, machine: L3, time: 10, unit_cost: 16}
+  - {site: Coast, product: P13, machine: L4, time: 10, unit_cost: 16}
+  - {site: Coast, product: P13, machine: L5, time: 10, unit_cost: 16}
+  - {site: Coast, product: P13, machine: L6, time: 10, unit_cost: 16}
+  - {site: Coast, product: P13, machine: L7, time: 10, unit_cost: 16}
+  - {site: Coast, product: P13, machine: L8, time: 10, unit_cost: 16}
+  - {site: Inland, product: P14, machine: L1, time: 8, unit_cost: 18}
+  - {site: Inland, product: P14, machine: L2, time: 8, unit_cost: 18}
+  - {site: Inland, product: P14, machine: L3, time: 8, unit_cost: 18}
+  - {site: Inland, product: P14, machine: L4, time: 8, unit_cost: 18}
+  - {site: Inland, product: P14, machine: L5, time: 8, unit_cost: 18}
+  - {site: Inland, product: P14, machine: L6, time: 8, unit_cost: 18}
+  - {site: Inland, product: P14, machine: L7, time: 8, unit_cost: 18}
+  - {site: Inland, product: P14, machine: L8, time: 8, unit_cost: 18}
+  - {site: Coast, product: P14, machine: L1, time: 11, unit_cost: 20}
+  - {site: Coast, product: P14, machine: L2, time: 11, unit_cost: 20}
+  - {site: Coast, product: P14, machine: L3, time: 11, unit_cost: 20}
+  - {site: Coast, product: P14, machine: L4, time: 11, unit_cost: 20}
+  - {site: Coast, product: P14, machine: L5, time: 11, unit_cost: 20}
+  - {site: Coast, product: P14, machine: L6, time: 11, unit_cost: 20}
+  - {site: Coast, product: P14, machine: L7, time: 11, unit_cost: 20}
+  - {site: Coast, product: P14, machine: L8, time: 11, unit_cost: 20}
+  - {site: Inland, product: P15, machine: L1, time: 8, unit_cost: 13.5}
+  - {site: Inland, product: P15, machine: L2, time: 8, unit_cost: 13.5}
+  - {site: Inland, product: P15, machine: L3, time: 8, unit_cost: 13.5}
+  - {site: Inland, product: P15, machine: L4, time: 8, unit_cost: 13.5}
+  - {site: Inland, product: P15, machine: L5, time: 8, unit_cost: 13.5}
+  - {site: Inland, product: P15, machine: L6, time: 8, unit_cost: 13.5}
+  - {site: Inland, product: P15, machine: L7, time: 8, unit_cost: 13.5}
+  - {site: Inland, product: P15, machine: L8, time: 8, unit_cost: 13.5}
+  - {site: Coast, product: P15, machine: L1, time: 10, unit_cost: 15}
+  - {site: Coast, product: P15, machine: L2, time: 10, unit_cost: 15}
+  - {site: Coast, product: P15, machine: L3, time: 10, unit_cost: 15}
+  - {site: Coast, product: P15, machine: L4, time: 10, unit_cost: 15}
+  - {site: Coast, product: P15, machine: L5, time: 10, unit_cost: 15}
+  - {site: Coast, product: P15, machine: L6, time: 10, unit_cost: 15}
+  - {site: Coast, product: P15, machine: L7, time: 10, unit_cost: 15}
+  - {site: Coast, product: P15, machine: L8, time: 10, unit_cost: 15}
+  - {site: Inland, product: P16, machine: L1, time: 10, unit_cost: 13.5}
+  - {site: Inland, product: P16, machine: L2, time: 10, unit_cost: 13.5}
+  - {site: Inland, product: P16, machine: L3, time: 10, unit_cost: 13.5}
+  - {site: Inland, product: P16, machine: L4, time: 10, unit_cost: 13.5}
+  - {site: Inland, product: P16, machine: L5, time: 10, unit_cost: 13.5}
+  - {site: Inland, product: P16, machine: L6, time: 10, unit_cost: 13.5}
+  - {site: Inland, product: P16, machine: L7, time: 10, unit_cost: 13.5}
+  - {site: Inland, product: P16, machine: L8, time: 10, unit_cost: 13.5}
+  - {site: Coast, product: P16, machine: L1, time: 12, unit_cost: 15}
+  - {site: Coast, product: P16, machine: L2, time: 12, unit_cost: 15}
+  - {site: Coast, product: P16, machine: L3, time: 12, unit_cost: 15}
+  - {site: Coast, product: P16, machine: L4, time: 12, unit_cost: 15}
+  - {site: Coast, product: P16, machine: L5, time: 12, unit_cost: 15}
+  - {site: Coast, product: P16, machine: L6, time: 12, unit_cost: 15}
+  - {site: Coast, product: P16, machine: L7, time: 12, unit_cost: 15}
+  - {site: Coast, product: P16, machine: L8, time: 12, unit_cost: 15}
+  - {site: Inland, product: P17, machine: L1, time: 11, unit_cost: 17.1}
+  - {site: Inland, product: P17, machine: L2, time: 11, unit_cost: 17.1}
+  - {site: Inland, product: P17, machine: L3, time: 11, unit_cost: 17.1}
+  - {site: Inland, product: P17, machine: L4, time: 11, unit_cost: 17.1}
+  - {site: Inland, product: P17, machine: L5, time: 11, unit_cost: 17.1}
+  - {site: Inland, product: P17, machine: L6, time: 11, unit_cost: 17.1}
+  - {site: Inland, product: P17, machine: L7, time: 11, unit_cost: 17.1}
+  - {site: Inland, product: P17, machine: L8, time: 11, unit_cost: 17.1}
+  - {site: Coast, product: P17, machine: L1, time: 14, unit_cost: 19}
+  - {site: Coast, product: P17, machine: L2, time: 14, unit_cost: 19}
+  - {site: Coast, product: P17, machine: L3, time: 14, unit_cost: 19}
+  - {site: Coast, product: P17, machine: L4, time: 14, unit_cost: 19}
+  - {site: Coast, product: P17, machine: L5, time: 14, unit_cost: 19}
+  - {site: Coast, product: P17, machine: L6, time: 14, unit_cost: 19}
+  - {site: Coast, product: P17, machine: L7, time: 14, unit_cost: 19}
+  - {site: Coast, product: P17, machine: L8, time: 14, unit_cost: 19}
+  - {site: Inland, product: P18, machine: L1, time: 10, unit_cost: 14.4}
+  - {site: Inland, product: P18, machine: L2, time: 10, unit_cost: 14.4}
+  - {site: Inland, product: P18, machine: L3, time: 10, unit_cost: 14.4}
+  - {site: Inland, product: P18, machine: L4, time: 10, unit_cost: 14.4}
+  - {site: Inland, product: P18, machine: L5, time: 10, unit_cost: 14.4}
+  - {site: Inland, product: P18, machine: L6, time: 10, unit_cost: 14.4}
+  - {site: Inland, product: P18, machine: L7, time: 10, unit_cost: 14.4}
+  - {site: Inland, product: P18, machine: L8, time: 10, unit_cost: 14.4}
+  - {site: Coast, product: P18, machine: L1, time: 13, unit_cost: 16}
+  - {site: Coast, product: P18, machine: L2, time: 13, unit_cost: 16}
+  - {site: Coast, product: P18, machine: L3, time: 13, unit_cost: 16}
+  - {site: Coast, product: P18, machine: L4, time: 13, unit_cost: 16}
+  - {site: Coast, product: P18, machine: L5, time: 13, unit_cost: 16}
+  - {site: Coast, product: P18, machine: L6, time: 13, unit_cost: 16}
+  - {site: Coast, product: P18, machine: L7, time: 13, unit_cost: 16}
+  - {site: Coast, product: P18, machine: L8, time: 13, unit_cost: 16}
+  - {site: Inland, product: P19, machine: L1, time: 12, unit_cost: 17.1}
+  - {site: Inland, product: P19, machine: L2, time: 12, unit_cost: 17.1}
+  - {site: Inland, product: P19, machine: L3, time: 12, unit_cost: 17.1}
+  - {site: Inland, product: P19, machine: L4, time: 12, unit_cost: 17.1}
+  - {site: Inland, product: P19, machine: L5, time: 12, unit_cost: 17.1}
+  - {site: Inland, product: P19, machine: L6, time: 12, unit_cost: 17.1}
+  - {site: Inland, product: P19, machine: L7, time: 12, unit_cost: 17.1}
+  - {site: Inland, product: P19, machine: L8, time: 12, unit_cost: 17.1}
+  - {site: Coast, product: P19, machine: L1, time: 15, unit_cost: 19}
+  - {site: Coast, product: P19, machine: L2, time: 15, unit_cost: 19}
+  - {site: Coast, product: P19, machine: L3, time: 15, unit_cost: 19}
+  - {site: Coast, product: P19, machine: L4, time: 15, unit_cost: 19}
+  - {site: Coast, product: P19, machine: L5, time: 15, unit_cost: 19}
+  - {site: Coast, product: P19, machine: L6, time: 15, unit_cost: 19}
+  - {site: Coast, product: P19, machine: L7, time: 15, unit_cost: 19}
+  - {site: Coast, product: P19, machine: L8, time: 15, unit_cost: 19}
+  - {site: Inland, product: P20, machine: L1, time: 15, unit_cost: 18}
+  - {site: Inland, product: P20, machine: L2, time: 15, unit_cost: 18}
+  - {site: Inland, product: P20, machine: L3, time: 15, unit_cost: 18}
+  - {site: Inland, product: P20, machine: L4, time: 15, unit_cost: 18}
+  - {site: Inland, product: P20, machine: L5, time: 15, unit_cost: 18}
+  - {site: Inland, product: P20, machine: L6, time: 15, unit_cost: 18}
+  - {site: Inland, product: P20, machine: L7, time: 15, unit_cost: 18}
+  - {site: Inland, product: P20, machine: L8, time: 15, unit_cost: 18}
+  - {site: Coast, product: P20, machine: L1, time: 19, unit_cost: 20}
+  - {site: Coast, product: P20, machine: L2, time: 19, unit_cost: 20}
+  - {site: Coast, product: P20, machine: L3, time: 19, unit_cost: 20}
+  - {site: Coast, product: P20, machine: L4, time: 19, unit_cost: 20}
+  - {site: Coast, product: P20, machine: L5, time: 19, unit_cost: 20}
+  - {site: Coast, product: P20, machine: L6, time: 19, unit_cost: 20}
+  - {site: Coast, product: P20, machine: L7, time: 19, unit_cost: 20}
+  - {site: Coast, product: P20, machine: L8, time: 19, unit_cost: 20}
+  - {site: Inland, product: P21, machine: L1, time: 11, unit_cost: 18}
+  - {site: Inland, product: P21, machine: L2, time: 11, unit_cost: 18}
+  - {site: Inland, product: P21, machine: L3, time: 11, unit_cost: 18}
+  - {site: Inland, product: P21, machine: L4, time: 11, unit_cost: 18}
+  - {site: Inland, product: P21, machine: L5, time: 11, unit_cost: 18}
+  - {site: Inland, product: P21, machine: L6, time: 11, unit_cost: 18}
+  - {site: Inland, product: P21, machine: L7, time: 11, unit_cost: 18}
+  - {site: Inland, product: P21, machine: L8, time: 11, unit_cost: 18}
+  - {site: Coast, product: P21, machine: L1, time: 13, unit_cost: 20}
+  - {site: Coast, product: P21, machine: L2, time: 13, unit_cost: 20}
+  - {site: Coast, product: P21, machine: L3, time: 13, unit_cost: 20}
+  - {site: Coast, product: P21, machine: L4, time: 13, unit_cost: 20}
+  - {site: Coast, product: P21, machine: L5, time: 13, unit_cost: 20}
+  - {site: Coast, product: P21, machine: L6, time: 13, unit_cost: 20}
+  - {site: Coast, product: P21, machine: L7, time: 13, unit_cost: 20}
+  - {site: Coast, product: P21, machine: L8, time: 13, unit_cost: 20}
+  - {site: Inland, product: P22, machine: L1, time: 10, unit_cost: 13.5}
+  - {site: Inland, product: P22, machine: L2, time: 10, unit_cost: 13.5}
+  - {site: Inland, product: P22, machine: L3, time: 10, unit_cost: 13.5}
+  - {site: Inland, product: P22, machine: L4, time: 10, unit_cost: 13.5}
+  - {site: Inland, product: P22, machine: L5, time: 10, unit_cost: 13.5}
+  - {site: Inland, product: P22, machine: L6, time: 10, unit_cost: 13.5}
+  - {site: Inland, product: P22, machine: L7, time: 10, unit_cost: 13.5}
+  - {site: Inland, product: P22, machine: L8, time: 10, unit_cost: 13.5}
+  - {site: Coast, product: P22, machine: L1, time: 12, unit_cost: 15}
+  - {site: Coast, product: P22, machine: L2, time: 12, unit_cost: 15}
+  - {site: Coast, product: P22, machine: L3, time: 12, unit_cost: 15}
+  - {site: Coast, product: P22, machine: L4, time: 12, unit_cost: 15}
+  - {site: Coast, product: P22, machine: L5, time: 12, unit_cost: 15}
+  - {site: Coast, product: P22, machine: L6, time: 12, unit_cost: 15}
+  - {site: Coast, product: P22, machine: L7, time: 12, unit_cost: 15}
+  - {site: Coast, product: P22, machine: L8, time: 12, unit_cost: 15}
+  - {site: Inland, product: P23, machine: L1, time: 10, unit_cost: 16.2}
+  - {site: Inland, product: P23, machine: L2, time: 10, unit_cost: 16.2}
+  - {site: Inland, product: P23, machine: L3, time: 10, unit_cost: 16.2}
+  - {site: Inland, product: P23, machine: L4, time: 10, unit_cost: 16.2}
+  - {site: Inland, product: P23, machine: L5, time: 10, unit_cost: 16.2}
+  - {site: Inland, product: P23, machine: L6, time: 10, unit_cost: 16.2}
+  - {site: Inland, product: P23, machine: L7, time: 10, unit_cost: 16.2}
+  - {site: Inland, product: P23, machine: L8, time: 10, unit_cost: 16.2}
+  - {site: Coast, product: P23, machine: L1, time: 12, unit_cost: 18}
+  - {site: Coast, product: P23, machine: L2, time: 12, unit_cost: 18}
+  - {site: Coast, product: P23, machine: L3, time: 12, unit_cost: 18}
+  - {site: Coast, product: P23, machine: L4, time: 12, unit_cost: 18}
+  - {site: Coast, product: P23, machine: L5, time: 12, unit_cost: 18}
+  - {site: Coast, product: P23, machine: L6, time: 12, unit_cost: 18}
+  - {site: Coast, product: P23, machine: L7, time: 12, unit_cost: 18}
+  - {site: Coast, product: P23, machine: L8, time: 12, unit_cost: 18}
+  - {site: Inland, product: P24, machine: L1, time: 8, unit_cost: 17.1}
+  - {site: Inland, product: P24, machine: L2, time: 8, unit_cost: 17.1}
+  - {site: Inland, product: P24, machine: L3, time: 8, unit_cost: 17.1}
+  - {site: Inland, product: P24, machine: L4, time: 8, unit_cost: 17.1}
+  - {site: Inland, product: P24, machine: L5, time: 8, unit_cost: 17.1}
+  - {site: Inland, product: P24, machine: L6, time: 8, unit_cost: 17.1}
+  - {site: Inland, product: P24, machine: L7, time: 8, unit_cost: 17.1}
+  - {site: Inland, product: P24, machine: L8, time: 8, unit_cost: 17.1}
+  - {site: Coast, product: P24, machine: L1, time: 10, unit_cost: 19}
+  - {site: Coast, product: P24, machine: L2, time: 10, unit_cost: 19}
+  - {site: Coast, product: P24, machine: L3, time: 10, unit_cost: 19}
+  - {site: Coast, product: P24, machine: L4, time: 10, unit_cost: 19}
+  - {site: Coast, product: P24, machine: L5, time: 10, unit_cost: 19}
+  - {site: Coast, product: P24, machine: L6, time: 10, unit_cost: 19}
+  - {site: Coast, product: P24, machine: L7, time: 10, unit_cost: 19}
+  - {site: Coast, product: P24, machine: L8, time: 10, unit_cost: 19}
+  - {site: Inland, product: P25, machine: L1, time: 11, unit_cost: 18}
+  - {site: Inland, product: P25, machine: L2, time: 11, unit_cost: 18}
+  - {site: Inland, product: P25, machine: L3, time: 11, unit_cost: 18}
+  - {site: Inland, product: P25, machine: L4, time: 11, unit_cost: 18}
+  - {site: Inland, product: P25, machine: L5, time: 11, unit_cost: 18}
+  - {site: Inland, product: P25, machine: L6, time: 11, unit_cost: 18}
+  - {site: Inland, product: P25, machine: L7, time: 11, unit_cost: 18}
+  - {site: Inland, product: P25, machine: L8, time: 11, unit_cost: 18}
+  - {site: Coast, product: P25, machine: L1, time: 14, unit_cost: 20}
+  - {site: Coast, product: P25, machine: L2, time: 14, unit_cost: 20}
+  - {site: Coast, product: P25, machine: L3, time: 14, unit_cost: 20}
+  - {site: Coast, product: P25, machine: L4, time: 14, unit_cost: 20}
+  - {site: Coast, product: P25, machine: L5, time: 14, unit_cost: 20}
+  - {site: Coast, product: P25, machine: L6, time: 14, unit_cost: 20}
+  - {site: Coast, product: P25, machine: L7, time: 14, unit_cost: 20}
+  - {site: Coast, product: P25, machine: L8, time: 14, unit_cost: 20}
+  - {site: Inland, product: P26, machine: L1, time: 15, unit_cost: 15.3}
+  - {site: Inland, product: P26, machine: L2, time: 15, unit_cost: 15.3}
+  - {site: Inland, product: P26, machine: L3, time: 15, unit_cost: 15.3}
+  - {site: Inland, product: P26, machine: L4, time: 15, unit_cost: 15.3}
+  - {site: Inland, product: P26, machine: L5, time: 15, unit_cost: 15.3}
+  - {site: Inland, product: P26, machine: L6, time: 15, unit_cost: 15.3}
+  - {site: Inland, product: P26, machine: L7, time: 15, unit_cost: 15.3}
+  - {site: Inland, product: P26, machine: L8, time: 15, unit_cost: 15.3}
+  - {site: Coast, product: P26, machine: L1, time: 19, unit_cost: 17}
+  - {site: Coast, product: P26, machine: L2, time: 19, unit_cost: 17}
+  - {site: Coast, product: P26, machine: L3, time: 19, unit_cost: 17}
+  - {site: Coast, product: P26, machine: L4, time: 19, unit_cost: 17}
+  - {site: Coast, product: P26, machine: L5, time: 19, unit_cost: 17}
+  - {site: Coast, product: P26, machine: L6, time: 19, unit_cost: 17}
+  - {site: Coast, product: P26, machine: L7, time: 19, unit_cost: 17}
+  - {site: Coast, product: P26, machine: L8, time: 19, unit_cost: 17}
+  - {site: Inland, product: P27, machine: L1, time: 15, unit_cost: 16.2}
+  - {site: Inland, product: P27, machine: L2, time: 15, unit_cost: 16.2}
+  - {site: Inland, product: P27, machine: L3, time: 15, unit_cost: 16.2}
+  - {site: Inland, product: P27, machine: L4, time: 15, unit_cost: 16.2}
+  - {site: Inland, product: P27, machine: L5, time: 15, unit_cost: 16.2}
+  - {site: Inland, product: P27, machine: L6, time: 15, unit_cost: 16.2}
+  - {site: Inland, product: P27, machine: L7, time: 15, unit_cost: 16.2}
+  - {site: Inland, product: P27, machine: L8, time: 15, unit_cost: 16.2}
+  - {site: Coast, product: P27, machine: L1, time: 18, unit_cost: 18}
+  - {site: Coast, product: P27, machine: L2, time: 18, unit_cost: 18}
+  - {site: Coast, product: P27, machine: L3, time: 18, unit_cost: 18}
+  - {site: Coast, product: P27, machine: L4, time: 18, unit_cost: 18}
+  - {site: Coast, product: P27, machine: L5, time: 18, unit_cost: 18}
+  - {site: Coast, product: P27, machine: L6, time: 18, unit_cost: 18}
+  - {site: Coast, product: P27, machine: L7, time: 18, unit_cost: 18}
+  - {site: Coast, product: P27, machine: L8, time: 18, unit_cost: 18}
+  - {site: Inland, product: P28, machine: L1, time: 12, unit_cost: 17.1}
+  - {site: Inland, product: P28, machine: L2, time: 12, unit_cost: 17.1}
+  - {site: Inland, product: P28, machine: L3, time: 12, unit_cost: 17.1}
+  - {site: Inland, product: P28, machine: L4, time: 12, unit_cost: 17.1}
+  - {site: Inland, product: P28, machine: L5, time: 12, unit_cost: 17.1}
+  - {site: Inland, product: P28, machine: L6, time: 12, unit_cost: 17.1}
+  - {site: Inland, product: P28, machine: L7, time: 12, unit_cost: 17.1}
+  - {site: Inland, product: P28, machine: L8, time: 12, unit_cost: 17.1}
+  - {site: Coast, product: P28, machine: L1, time: 16, unit_cost: 19}
+  - {site: Coast, product: P28, machine: L2, time: 16, unit_cost: 19}
+  - {site: Coast, product: P28, machine: L3, time: 16, unit_cost: 19}
+  - {site: Coast, product: P28, machine: L4, time: 16, unit_cost: 19}
+  - {site: Coast, product: P28, machine: L5, time: 16, unit_cost: 19}
+  - {site: Coast, product: P28, machine: L6, time: 16, unit_cost: 19}
+  - {site: Coast, product: P28, machine: L7, time: 16, unit_cost: 19}
+  - {site: Coast, product: P28, machine: L8, time: 16, unit_cost: 19}
+  - {site: Inland, product: P29, machine: L1, time: 9, unit_cost: 14.4}
+  - {site: Inland, product: P29, machine: L2, time: 9, unit_cost: 14.4}
+  - {site: Inland, product: P29, machine: L3, time: 9, unit_cost: 14.4}
+  - {site: Inland, product: P29, machine: L4, time: 9, unit_cost: 14.4}
+  - {site: Inland, product: P29, machine: L5, time: 9, unit_cost: 14.4}
+  - {site: Inland, product: P29, machine: L6, time: 9, unit_cost: 14.4}
+  - {site: Inland, product: P29, machine: L7, time: 9, unit_cost: 14.4}
+  - {site: Inland, product: P29, machine: L8, time: 9, unit_cost: 14.4}
+  - {site: Coast, product: P29, machine: L1, time: 11, unit_cost: 16}
+  - {site: Coast, product: P29, machine: L2, time: 11, unit_cost: 16}
+  - {site: Coast, product: P29, machine: L3, time: 11, unit_cost: 16}
+  - {site: Coast, product: P29, machine: L4, time: 11, unit_cost: 16}
+  - {site: Coast, product: P29, machine: L5, time: 11, unit_cost: 16}
+  - {site: Coast, product: P29, machine: L6, time: 11, unit_cost: 16}
+  - {site: Coast, product: P29, machine: L7, time: 11, unit_cost: 16}
+  - {site: Coast, product: P29, machine: L8, time: 11, unit_cost: 16}
+  - {site: Inland, product: P30, machine: L1, time: 11, unit_cost: 16.2}
+  - {site: Inland, product: P30, machine: L2, time: 11, unit_cost: 16.2}
+  - {site: Inland, product: P30, machine: L3, time: 11, unit_cost: 16.2}
+  - {site: Inland, product: P30, machine: L4, time: 11, unit_cost: 16.2}
+  - {site: Inland, product: P30, machine: L5, time: 11, unit_cost: 16.2}
+  - {site: Inland, product: P30, machine: L6, time: 11, unit_cost: 16.2}
+  - {site: Inland, product: P30, machine: L7, time: 11, unit_cost: 16.2}
+  - {site: Inland, product: P30, machine: L8, time: 11, unit_cost: 16.2}
+  - {site: Coast, product: P30, machine: L1, time: 14, unit_cost: 18}
+  - {site: Coast, product: P30, machine: L2, time: 14, unit_cost: 18}
+  - {site: Coast, product: P30, machine: L3, time: 14, unit_cost: 18}
+  - {site: Coast, product: P30, machine: L4, time: 14, unit_cost: 18}
+  - {site: Coast, product: P30, machine: L5, time: 14, unit_cost: 18}
+  - {site: Coast, product: P30, machine: L6, time: 14, unit_cost: 18}
+  - {site: Coast, product: P30, machine: L7, time: 14, unit_cost: 18}
+  - {site: Coast, product: P30, machine: L8, time: 14, unit_cost: 18}
+  - {site: Inland, product: P31, machine: L1, time: 12, unit_cost: 14.4}
+  - {site: Inland, product: P31, machine: L2, time: 12, unit_cost: 14.4}
+  - {site: Inland, product: P31, machine: L3, time: 12, unit_cost: 14.4}
+  - {site: Inland, product: P31, machine: L4, time: 12, unit_cost: 14.4}
+  - {site: Inland, product: P31, machine: L5, time: 12, unit_cost: 14.4}
+  - {site: Inland, product: P31, machine: L6, time: 12, unit_cost: 14.4}
+  - {site: Inland, product: P31, machine: L7, time: 12, unit_cost: 14.4}
+  - {site: Inland, product: P31, machine: L8, time: 12, unit_cost: 14.4}
+  - {site: Coast, product: P31, machine: L1, time: 15, unit_cost: 16}
+  - {site: Coast, product: P31, machine: L2, time: 15, unit_cost: 16}
+  - {site: Coast, product: P31, machine: L3, time: 15, unit_cost: 16}
+  - {site: Coast, product: P31, machine: L4, time: 15, unit_cost: 16}
+  - {site: Coast, product: P31, machine: L5, time: 15, unit_cost: 16}
+  - {site: Coast, product: P31, machine: L6, time: 15, unit_cost: 16}
+  - {site: Coast, product: P31, machine: L7, time: 15, unit_cost: 16}
+  - {site: Coast, product: P31, machine: L8, time: 15, unit_cost: 16}
+  - {site: Inland, product: P32, machine: L1, time: 11, unit_cost: 17.1}
+  - {site: Inland, product: P32, machine: L2, time: 11, unit_cost: 17.1}
+  - {site: Inland, product: P32, machine: L3, time: 11, unit_cost: 17.1}
+  - {site: Inland, product: P32, machine: L4, time: 11, unit_cost: 17.1}
+  - {site: Inland, product: P32, machine: L5, time: 11, unit_cost: 17.1}
+  - {site: Inland, product: P32, machine: L6, time: 11, unit_cost: 17.1}
+  - {site: Inland, product: P32, machine: L7, time: 11, unit_cost: 17.1}
+  - {site: Inland, product: P32, machine: L8, time: 11, unit_cost: 17.1}
+  - {site: Coast, product: P32, machine: L1, time: 14, unit_cost: 19}
+  - {site: Coast, product: P32, machine: L2, time: 14, unit_cost: 19}
+  - {site: Coast, product: P32, machine: L3, time: 14, unit_cost: 19}
+  - {site: Coast, product: P32, machine: L4, time: 14, unit_cost: 19}
+  - {site: Coast, product: P32, machine: L5, time: 14, unit_cost: 19}
+  - {site: Coast, product: P32, machine: L6, time: 14, unit_cost: 19}
+  - {site: Coast, product: P32, machine: L7, time: 14, unit_cost: 19}
+  - {site: Coast, product: P32, machine: L8, time: 14, unit_cost: 19}
+  - {site: Inland, product: P33, machine: L1, time: 9, unit_cost: 13.5}
+  - {site: Inland, product: P33, machine: L2, time: 9, unit_cost: 13.5}
+  - {site: Inland, product: P33, machine: L3, time: 9, unit_cost: 13.5}
+  - {site: Inland, product: P33, machine: L4, time: 9, unit_cost: 13.5}
+  - {site: Inland, product: P33, machine: L5, time: 9, unit_cost: 13.5}
+  - {site: Inland, product: P33, machine: L6, time: 9, unit_cost: 13.5}
+  - {site: Inland, product: P33, machine: L7, time: 9, unit_cost: 13.5}
+  - {site: Inland, product: P33, machine: L8, time: 9, unit_cost: 13.5}
+  - {site: Coast, product: P33, machine: L1, time: 11, unit_cost: 15}
+  - {site: Coast, product: P33, machine: L2, time: 11, unit_cost: 15}
+  - {site: Coast, product: P33, machine: L3, time: 11, unit_cost: 15}
+  - {site: Coast, product: P33, machine: L4, time: 11, unit_cost: 15}
+  - {site: Coast, product: P33, machine: L5, time: 11, unit_cost: 15}
+  - {site: Coast, product: P33, machine: L6, time: 11, unit_cost: 15}
+  - {site: Coast, product: P33, machine: L7, time: 11, unit_cost: 15}
+  - {site: Coast, product: P33, machine: L8, time: 11, unit_cost: 15}
+  - {site: Inland, product: P34, machine: L1, time: 9, unit_cost: 17.1}
+  - {site: Inland, product: P34, machine: L2, time: 9, unit_cost: 17.1}
+  - {site: Inland, product: P34, machine: L3, time: 9, unit_cost: 17.1}
+  - {site: Inland, product: P34, machine: L4, time: 9, unit_cost: 17.1}
+  - {site: Inland, product: P34, machine: L5, time: 9, unit_cost: 17.1}
+  - {site: Inland, product: P34, machine: L6, time: 9, unit_cost: 17.1}
+  - {site: Inland, product: P34, machine: L7, time: 9, unit_cost: 17.1}
+  - {site: Inland, product: P34, machine: L8, time: 9, unit_cost: 17.1}
+  - {site: Coast, product: P34, machine: L1, time: 11, unit_cost: 19}
+  - {site: Coast, product: P34, machine: L2, time: 11, unit_cost: 19}
+  - {site: Coast, product: P34, machine: L3, time: 11, unit_cost: 19}
+  - {site: Coast, product: P34, machine: L4, time: 11, unit_cost: 19}
+  - {site: Coast, product: P34, machine: L5, time: 11, unit_cost: 19}
+  - {site: Coast, product: P34, machine: L6, time: 11, unit_cost: 19}
+  - {site: Coast, product: P34, machine: L7, time: 11, unit_cost: 19}
+  - {site: Coast, product: P34, machine: L8, time: 11, unit_cost: 19}
+  - {site: Inland, product: P35, machine: L1, time: 12, unit_cost: 16.2}
+  - {site: Inland, product: P35, machine: L2, time: 12, unit_cost: 16.2}
+  - {site: Inland, product: P35, machine: L3, time: 12, unit_cost: 16.2}
+  - {site: Inland, product: P35, machine: L4, time: 12, unit_cost: 16.2}
+  - {site: Inland, product: P35, machine: L5, time: 12, unit_cost: 16.2}
+  - {site: Inland, product: P35, machine: L6, time: 12, unit_cost: 16.2}
+  - {site: Inland, product: P35, machine: L7, time: 12, unit_cost: 16.2}
+  - {site: Inland, product: P35, machine: L8, time: 12, unit_cost: 16.2}
+  - {site: Coast, product: P35, machine: L1, time: 15, unit_cost: 18}
+  - {site: Coast, product: P35, machine: L2, time: 15, unit_cost: 18}
+  - {site: Coast, product: P35, machine: L3, time: 15, unit_cost: 18}
+  - {site: Coast, product: P35, machine: L4, time: 15, unit_cost: 18}
+  - {site: Coast, product: P35, machine: L5, time: 15, unit_cost: 18}
+  - {site: Coast, product: P35, machine: L6, time: 15, unit_cost: 18}
+  - {site: Coast, product: P35, machine: L7, time: 15, unit_cost: 18}
+  - {site: Coast, product: P35, machine: L8, time: 15, unit_cost: 18}
+  - {site: Inland, product: P36, machine: L1, time: 8, unit_cost: 15.3}
+  - {site: Inland, product: P36, machine: L2, time: 8, unit_cost: 15.3}
+  - {site: Inland, product: P36, machine: L3, time: 8, unit_cost: 15.3}
+  - {site: Inland, product: P36, machine: L4, time: 8, unit_cost: 15.3}
+  - {site: Inland, product: P36, machine: L5, time: 8, unit_cost: 15.3}
+  - {site: Inland, product: P36, machine: L6, time: 8, unit_cost: 15.3}
+  - {site: Inland, product: P36, machine: L7, time: 8, unit_cost: 15.3}
+  - {site: Inland, product: P36, machine: L8, time: 8, unit_cost: 15.3}
+  - {site: Coast, product: P36, machine: L1, time: 10, unit_cost: 17}
+  - {site: Coast, product: P36, machine: L2, time: 10, unit_cost: 17}
+  - {site: Coast, product: P36, machine: L3, time: 10, unit_cost: 17}
+  - {site: Coast, product: P36, machine: L4, time: 10, unit_cost: 17}
+  - {site: Coast, product: P36, machine: L5, time: 10, unit_cost: 17}
+  - {site: Coast, product: P36, machine: L6, time: 10, unit_cost: 17}
+  - {site: Coast, product: P36, machine: L7, time: 10, unit_cost: 17}
+  - {site: Coast, product: P36, machine: L8, time: 10, unit_cost: 17}
+  - {site: Inland, product: P37, machine: L1, time: 8, unit_cost: 14.4}
+  - {site: Inland, product: P37, machine: L2, time: 8, unit_cost: 14.4}
+  - {site: Inland, product: P37, machine: L3, time: 8, unit_cost: 14.4}
+  - {site: Inland, product: P37, machine: L4, time: 8, unit_cost: 14.4}
+  - {site: Inland, product: P37, machine: L5, time: 8, unit_cost: 14.4}
+  - {site: Inland, product: P37, machine: L6, time: 8, unit_cost: 14.4}
+  - {site: Inland, product: P37, machine: L7, time: 8, unit_cost: 14.4}
+  - {site: Inland, product: P37, machine: L8, time: 8, unit_cost: 14.4}
+  - {site: Coast, product: P37, machine: L1, time: 10, unit_cost: 16}
+  - {site: Coast, product: P37, machine: L2, time: 10, unit_cost: 16}
+  - {site: Coast, product: P37, machine: L3, time: 10, unit_cost: 16}
+  - {site: Coast, product: P37, machine: L4, time: 10, unit_cost: 16}
+  - {site: Coast, product: P37, machine: L5, time: 10, unit_cost: 16}
+  - {site: Coast, product: P37, machine: L6, time: 10, unit_cost: 16}
+  - {site: Coast, product: P37, machine: L7, time: 10, unit_cost: 16}
+  - {site: Coast, product: P37, machine: L8, time: 10, unit_cost: 16}
+  - {site: Inland, product: P38, machine: L1, time: 8, unit_cost: 15.3}
+  - {site: Inland, product: P38, machine: L2, time: 8, unit_cost: 15.3}
+  - {site: Inland, product: P38, machine: L3, time: 8, unit_cost: 15.3}
+  - {site: Inland, product: P38, machine: L4, time: 8, unit_cost: 15.3}
+  - {site: Inland, product: P38, machine: L5, time: 8, unit_cost: 15.3}
+  - {site: Inland, product: P38, machine: L6, time: 8, unit_cost: 15.3}
+  - {site: Inland, product: P38, machine: L7, time: 8, unit_cost: 15.3}
+  - {site: Inland, product: P38, machine: L8, time: 8, unit_cost: 15.3}
+  - {site: Coast, product: P38, machine: L1, time: 10, unit_cost: 17}
+  - {site: Coast, product: P38, machine: L2, time: 10, unit_cost: 17}
+  - {site: Coast, product: P38, machine: L3, time: 10, unit_cost: 17}
+  - {site: Coast, product: P38, machine: L4, time: 10, unit_cost: 17}
+  - {site: Coast, product: P38, machine: L5, time: 10, unit_cost: 17}
+  - {site: Coast, product: P38, machine: L6, time: 10, unit_cost: 17}
+  - {site: Coast, product: P38, machine: L7, time: 10, unit_cost: 17}
+  - {site: Coast, product: P38, machine: L8, time: 10, unit_cost: 17}
+  - {site: Inland, product: P39, machine: L1, time: 10, unit_cost: 13.5}
+  - {site: Inland, product: P39, machine: L2, time: 10, unit_cost: 13.5}
+  - {site: Inland, product: P39, machine: L3, time: 10, unit_cost: 13.5}
+  - {site: Inland, product: P39, machine: L4, time: 10, unit_cost: 13.5}
+  - {site: Inland, product: P39, machine: L5, time: 10, unit_cost: 13.5}
+  - {site: Inland, product: P39, machine: L6, time: 10, unit_cost: 13.5}
+  - {site: Inland, product: P39, machine: L7, time: 10, unit_cost: 13.5}
+  - {site: Inland, product: P39, machine: L8, time: 10, unit_cost: 13.5}
+  - {site: Coast, product: P39, machine: L1, time: 12, unit_cost: 15}
+  - {site: Coast, product: P39, machine: L2, time: 12, unit_cost: 15}
+  - {site: Coast, product: P39, machine: L3, time: 12, unit_cost: 15}
+  - {site: Coast, product: P39, machine: L4, time: 12, unit_cost: 15}
+  - {site: Coast, product: P39, machine: L5, time: 12, unit_cost: 15}
+  - {site: Coast, product: P39, machine: L6, time: 12, unit_cost: 15}
+  - {site: Coast, product: P39, machine: L7, time: 12, unit_cost: 15}
+  - {site: Coast, product: P39, machine: L8, time: 12, unit_cost: 15}
+  - {site: Inland, product: P40, machine: L1, time: 10, unit_cost: 18}
+  - {site: Inland, product: P40, machine: L2, time: 10, unit_cost: 18}
+  - {site: Inland, product: P40, machine: L3, time: 10, unit_cost: 18}
+  - {site: Inland, product: P40, machine: L4, time: 10, unit_cost: 18}
+  - {site: Inland, product: P40, machine: L5, time: 10, unit_cost: 18}
+  - {site: Inland, product: P40, machine: L6, time: 10, unit_cost: 18}
+  - {site: Inland, product: P40, machine: L7, time: 10, unit_cost: 18}
+  - {site: Inland, product: P40, machine: L8, time: 10, unit_cost: 18}
+  - {site: Coast, product: P40, machine: L1, time: 12, unit_cost: 20}
+  - {site: Coast, product: P40, machine: L2, time: 12, unit_cost: 20}
+  - {site: Coast, product: P40, machine: L3, time: 12, unit_cost: 20}
+  - {site: Coast, product: P40, machine: L4, time: 12, unit_cost: 20}
+  - {site: Coast, product: P40, machine: L5, time: 12, unit_cost: 20}
+  - {site: Coast, product: P40, machine: L6, time: 12, unit_cost: 20}
+  - {site: Coast, product: P40, machine: L7, time: 12, unit_cost: 20}
+  - {site: Coast, product: P40, machine: L8, time: 12, unit_cost: 20}
+  - {site: Inland, product: P41, machine: L1, time: 9, unit_cost: 17.1}
+  - {site: Inland, product: P41, machine: L2, time: 9, unit_cost: 17.1}
+  - {site: Inland, product: P41, machine: L3, time: 9, unit_cost: 17.1}
+  - {site: Inland, product: P41, machine: L4, time: 9, unit_cost: 17.1}
+  - {site: Inland, product: P41, machine: L5, time: 9, unit_cost: 17.1}
+  - {site: Inland, product: P41, machine: L6, time: 9, unit_cost: 17.1}
+  - {site: Inland, product: P41, machine: L7, time: 9, unit_cost: 17.1}
+  - {site: Inland, product: P41, machine: L8, time: 9, unit_cost: 17.1}
+  - {site: Coast, product: P41, machine: L1, time: 11, unit_cost: 19}
+  - {site: Coast, product: P41, machine: L2, time: 11, unit_cost: 19}
+  - {site: Coast, product: P41, machine: L3, time: 11, unit_cost: 19}
+  - {site: Coast, product: P41, machine: L4, time: 11, unit_cost: 19}
+  - {site: Coast, product: P41, machine: L5, time: 11, unit_cost: 19}
+  - {site: Coast, product: P41, machine: L6, time: 11, unit_cost: 19}
+  - {site: Coast, product: P41, machine: L7, time: 11, unit_cost: 19}
+  - {site: Coast, product: P41, machine: L8, time: 11, unit_cost: 19}
+  - {site: Inland, product: P42, machine: L1, time: 11, unit_cost: 18}
+  - {site: Inland, product: P42, machine: L2, time: 11, unit_cost: 18}
+  - {site: Inland, product: P42, machine: L3, time: 11, unit_cost: 18}
+  - {site: Inland, product: P42, machine: L4, time: 11, unit_cost: 18}
+  - {site: Inland, product: P42, machine: L5, time: 11, unit_cost: 18}
+  - {site: Inland, product: P42, machine: L6, time: 11, unit_cost: 18}
+  - {site: Inland, product: P42, machine: L7, time: 11, unit_cost: 18}
+  - {site: Inland, product: P42, machine: L8, time: 11, unit_cost: 18}
+  - {site: Coast, product: P42, machine: L1, time: 13, unit_cost: 20}
+  - {site: Coast, product: P42, machine: L2, time: 13, unit_cost: 20}
+  - {site: Coast, product: P42, machine: L3, time: 13, unit_cost: 20}
+  - {site: Coast, product: P42, machine: L4, time: 13, unit_cost: 20}
+  - {site: Coast, product: P42, machine: L5, time: 13, unit_cost: 20}
+  - {site: Coast, product: P42, machine: L6, time: 13, unit_cost: 20}
+  - {site: Coast, product: P42, machine: L7, time: 13, unit_cost: 20}
+  - {site: Coast, product: P42, machine: L8, time: 13, unit_cost: 20}
+  - {site: Inland, product: P43, machine: L1, time: 8, unit_cost: 16.2}
+  - {site: Inland, product: P43, machine: L2, time: 8, unit_cost: 16.2}
+  - {site: Inland, product: P43, machine: L3, time: 8, unit_cost: 16.2}
+  - {site: Inland, product: P43, machine: L4, time: 8, unit_cost: 16.2}
+  - {site: Inland, product: P43, machine: L5, time: 8, unit_cost: 16.2}
+  - {site: Inland, product: P43, machine: L6, time: 8, unit_cost: 16.2}
+  - {site: Inland, product: P43, machine: L7, time: 8, unit_cost: 16.2}
+  - {site: Inland, product: P43, machine: L8, time: 8, unit_cost: 16.2}
+  - {site: Coast, product: P43, machine: L1, time: 10, unit_cost: 18}
+  - {site: Coast, product: P43, machine: L2, time: 10, unit_cost: 18}
+  - {site: Coast, product: P43, machine: L3, time: 10, unit_cost: 18}
+  - {site: Coast, product: P43, machine: L4, time: 10, unit_cost: 18}
+  - {site: Coast, product: P43, machine: L5, time: 10, unit_cost: 18}
+  - {site: Coast, product: P43, machine: L6, time: 10, unit_cost: 18}
+  - {site: Coast, product: P43, machine: L7, time: 10, unit_cost: 18}
+  - {site: Coast, product: P43, machine: L8, time: 10, unit_cost: 18}
+  - {site: Inland, product: P44, machine: L1, time: 8, unit_cost: 17.1}
+  - {site: Inland, product: P44, machine: L2, time: 8, unit_cost: 17.1}
+  - {site: Inland, product: P44, machine: L3, time: 8, unit_cost: 17.1}
+  - {site: Inland, product: P44, machine: L4, time: 8, unit_cost: 17.1}
+  - {site: Inland, product: P44, machine: L5, time: 8, unit_cost: 17.1}
+  - {site: Inland, product: P44, machine: L6, time: 8, unit_cost: 17.1}
+  - {site: Inland, product: P44, machine: L7, time: 8, unit_cost: 17.1}
+  - {site: Inland, product: P44, machine: L8, time: 8, unit_cost: 17.1}
+  - {site: Coast, product: P44, machine: L1, time: 10, unit_cost: 19}
+  - {site: Coast, product: P44, machine: L2, time: 10, unit_cost: 19}
+  - {site: Coast, product: P44, machine: L3, time: 10, unit_cost: 19}
+  - {site: Coast, product: P44, machine: L4, time: 10, unit_cost: 19}
+  - {site: Coast, product: P44, machine: L5, time: 10, unit_cost: 19}
+  - {site: Coast, product: P44, machine: L6, time: 10, unit_cost: 19}
+  - {site: Coast, product: P44, machine: L7, time: 10, unit_cost: 19}
+  - {site: Coast, product: P44, machine: L8, time: 10, unit_cost: 19}
+  - {site: Inland, product: P45, machine: L1, time: 7, unit_cost: 16.2}
+  - {site: Inland, product: P45, machine: L2, time: 7, unit_cost: 16.2}
+  - {site: Inland, product: P45, machine: L3, time: 7, unit_cost: 16.2}
+  - {site: Inland, product: P45, machine: L4, time: 7, unit_cost: 16.2}
+  - {site: Inland, product: P45, machine: L5, time: 7, unit_cost: 16.2}
+  - {site: Inland, product: P45, machine: L6, time: 7, unit_cost: 16.2}
+  - {site: Inland, product: P45, machine: L7, time: 7, unit_cost: 16.2}
+  - {site: Inland, product: P45, machine: L8, time: 7, unit_cost: 16.2}
+  - {site: Coast, product: P45, machine: L1, time: 9, unit_cost: 18}
+  - {site: Coast, product: P45, machine: L2, time: 9, unit_cost: 18}
+  - {site: Coast, product: P45, machine: L3, time: 9, unit_cost: 18}
+  - {site: Coast, product: P45, machine: L4, time: 9, unit_cost: 18}
+  - {site: Coast, product: P45, machine: L5, time: 9, unit_cost: 18}
+  - {site: Coast, product: P45, machine: L6, time: 9, unit_cost: 18}
+  - {site: Coast, product: P45, machine: L7, time: 9, unit_cost: 18}
+  - {site: Coast, product: P45, machine: L8, time: 9, unit_cost: 18}
+  - {site: Inland, product: P46, machine: L1, time: 8, unit_cost: 16.2}
+  - {site: Inland, product: P46, machine: L2, time: 8, unit_cost: 16.2}
+  - {site: Inland, product: P46, machine: L3, time: 8, unit_cost: 16.2}
+  - {site: Inland, product: P46, machine: L4, time: 8, unit_cost: 16.2}
+  - {site: Inland, product: P46, machine: L5, time: 8, unit_cost: 16.2}
+  - {site: Inland, product: P46, machine: L6, time: 8, unit_cost: 16.2}
+  - {site: Inland, product: P46, machine: L7, time: 8, unit_cost: 16.2}
+  - {site: Inland, product: P46, machine: L8, time: 8, unit_cost: 16.2}
+  - {site: Coast, product: P46, machine: L1, time: 10, unit_cost: 18}
+  - {site: Coast, product: P46, machine: L2, time: 10, unit_cost: 18}
+  - {site: Coast, product: P46, machine: L3, time: 10, unit_cost: 18}
+  - {site: Coast, product: P46, machine: L4, time: 10, unit_cost: 18}
+  - {site: Coast, product: P46, machine: L5, time: 10, unit_cost: 18}
+  - {site: Coast, product: P46, machine: L6, time: 10, unit_cost: 18}
+  - {site: Coast, product: P46, machine: L7, time: 10, unit_cost: 18}
+  - {site: Coast, product: P46, machine: L8, time: 10, unit_cost: 18}
+  - {site: Inland, product: P47, machine: L1, time: 13, unit_cost: 14.4}
+  - {site: Inland, product: P47, machine: L2, time: 13, unit_cost: 14.4}
+  - {site: Inland, product: P47, machine: L3, time: 13, unit_cost: 14.4}
+  - {site: Inland, product: P47, machine: L4, time: 13, unit_cost: 14.4}
+  - {site: Inland, product: P47, machine: L5, time: 13, unit_cost: 14.4}
+  - {site: Inland, product: P47, machine: L6, time: 13, unit_cost: 14.4}
+  - {site: Inland, product: P47, machine: L7, time: 13, unit_cost: 14.4}
+  - {site: Inland, product: P47, machine: L8, time: 13, unit_cost: 14.4}
+  - {site: Coast, product: P47, machine: L1, time: 17, unit_cost: 16}
+  - {site: Coast, product: P47, machine: L2, time: 17, unit_cost: 16}
+  - {site: Coast, product: P47, machine: L3, time: 17, unit_cost: 16}
+  - {site: Coast, product: P47, machine: L4, time: 17, unit_cost: 16}
+  - {site: Coast, product: P47, machine: L5, time: 17, unit_cost: 16}
+  - {site: Coast, product: P47, machine: L6, time: 17, unit_cost: 16}
+  - {site: Coast, product: P47, machine: L7, time: 17, unit_cost: 16}
+  - {site: Coast, product: P47, machine: L8, time: 17, unit_cost: 16}
+  - {site: Inland, product: P48, machine: L1, time: 10, unit_cost: 17.1}
+  - {site: Inland, product: P48, machine: L2, time: 10, unit_cost: 17.1}
+  - {site: Inland, product: P48, machine: L3, time: 10, unit_cost: 17.1}
+  - {site: Inland, product: P48, machine: L4, time: 10, unit_cost: 17.1}
+  - {site: Inland, product: P48, machine: L5, time: 10, unit_cost: 17.1}
+  - {site: Inland, product: P48, machine: L6, time: 10, unit_cost: 17.1}
+  - {site: Inland, product: P48, machine: L7, time: 10, unit_cost: 17.1}
+  - {site: Inland, product: P48, machine: L8, time: 10, unit_cost: 17.1}
+  - {site: Coast, product: P48, machine: L1, time: 12, unit_cost: 19}
+  - {site: Coast, product: P48, machine: L2, time: 12, unit_cost: 19}
+  - {site: Coast, product: P48, machine: L3, time: 12, unit_cost: 19}
+  - {site: Coast, product: P48, machine: L4, time: 12, unit_cost: 19}
+  - {site: Coast, product: P48, machine: L5, time: 12, unit_cost: 19}
+  - {site: Coast, product: P48, machine: L6, time: 12, unit_cost: 19}
+  - {site: Coast, product: P48, machine: L7, time: 12, unit_cost: 19}
+  - {site: Coast, product: P48, machine: L8, time: 12, unit_cost: 19}
+  - {site: Inland, product: P49, machine: L1, time: 7, unit_cost: 14.4}
+  - {site: Inland, product: P49, machine: L2, time: 7, unit_cost: 14.4}
+  - {site: Inland, product: P49, machine: L3, time: 7, unit_cost: 14.4}
+  - {site: Inland, product: P49, machine: L4, time: 7, unit_cost: 14.4}
+  - {site: Inland, product: P49, machine: L5, time: 7, unit_cost: 14.4}
+  - {site: Inland, product: P49, machine: L6, time: 7, unit_cost: 14.4}
+  - {site: Inland, product: P49, machine: L7, time: 7, unit_cost: 14.4}
+  - {site: Inland, product: P49, machine: L8, time: 7, unit_cost: 14.4}
+  - {site: Coast, product: P49, machine: L1, time: 9, unit_cost: 16}
+  - {site: Coast, product: P49, machine: L2, time: 9, unit_cost: 16}
+  - {site: Coast, product: P49, machine: L3, time: 9, unit_cost: 16}
+  - {site: Coast, product: P49, machine: L4, time: 9, unit_cost: 16}
+  - {site: Coast, product: P49, machine: L5, time: 9, unit_cost: 16}
+  - {site: Coast, product: P49, machine: L6, time: 9, unit_cost: 16}
+  - {site: Coast, product: P49, machine: L7, time: 9, unit_cost: 16}
+  - {site: Coast, product: P49, machine: L8, time: 9, unit_cost: 16}
+  - {site: Inland, product: P50, machine: L1, time: 10, unit_cost: 14.4}
+  - {site: Inland, product: P50, machine: L2, time: 10, unit_cost: 14.4}
+  - {site: Inland, product: P50, machine: L3, time: 10, unit_cost: 14.4}
+  - {site: Inland, product: P50, machine: L4, time: 10, unit_cost: 14.4}
+  - {site: Inland, product: P50, machine: L5, time: 10, unit_cost: 14.4}
+  - {site: Inland, product: P50, machine: L6, time: 10, unit_cost: 14.4}
+  - {site: Inland, product: P50, machine: L7, time: 10, unit_cost: 14.4}
+  - {site: Inland, product: P50, machine: L8, time: 10, unit_cost: 14.4}
+  - {site: Coast, product: P50, machine: L1, time: 12, unit_cost: 16}
+  - {site: Coast, product: P50, machine: L2, time: 12, unit_cost: 16}
+  - {site: Coast, product: P50, machine: L3, time: 12, unit_cost: 16}
+  - {site: Coast, product: P50, machine: L4, time: 12, unit_cost: 16}
+  - {site: Coast, product: P50, machine: L5, time: 12, unit_cost: 16}
+  - {site: Coast, product: P50, machine: L6, time: 12, unit_cost: 16}
+  - {site: Coast, product: P50, machine: L7, time: 12, unit_cost: 16}
+  - {site: Coast, product: P50, machine: L8, time: 12, unit_cost: 16}
+holding:
+  - {site: Inland, product: P1, cost: 0.36}
+  - {site: Coast, product: P1, cost: 0.4}
+  - {site: Inland, product: P2, cost: 0.41}
+  - {site: Coast, product: P2, cost: 0.45}
+  - {site: Inland, product: P3, cost: 0.41}
+  - {site: Coast, product: P3, cost: 0.45}
+  - {site: Inland, product: P4, cost: 0.45}
+  - {site: Coast, product: P4, cost: 0.5}
+  - {site: Inland, product: P5, cost: 0.34}
+  - {site: Coast, product: P5, cost: 0.38}
+  - {site: Inland, product: P6, cost: 0.36}
+  - {site: Coast, product: P6, cost: 0.4}
+  - {site: Inland, product: P7, cost: 0.41}
+  - {site: Coast, product: P7, cost: 0.45}
+  - {site: Inland, product: P8, cost: 0.38}
+  - {site: Coast, product: P8, cost: 0.43}
+  - {site: Inland, product: P9, cost: 0.34}
+  - {site: Coast, product: P9, cost: 0.38}
+  - {site: Inland, product: P10, cost: 0.38}
+  - {site: Coast, product: P10, cost: 0.43}
+  - {site: Inland, product: P11, cost: 0.43}
+  - {site: Coast, product: P11, cost: 0.48}
+  - {site: Inland, product: P12, cost: 0.41}
+  - {site: Coast, product: P12, cost: 0.45}
+  - {site: Inland, product: P13, cost: 0.36}
+  - {site: Coast, product: P13, cost: 0.4}
+  - {site: Inland, product: P14, cost: 0.45}
+  - {site: Coast, product: P14, cost: 0.5}
+  - {site: Inland, product: P15, cost: 0.34}
+  - {site: Coast, product: P15, cost: 0.38}
+  - {site: Inland, product: P16, cost: 0.34}
+  - {site: Coast, product: P16, cost: 0.38}
+  - {site: Inland, product: P17, cost: 0.43}
+  - {site: Coast, product: P17, cost: 0.48}
+  - {site: Inland, product: P18, cost: 0.36}
+  - {site: Coast, product: P18, cost: 0.4}
+  - {site: Inland, product: P19, cost: 0.43}
+  - {site: Coast, product: P19, cost: 0.48}
+  - {site: Inland, product: P20, cost: 0.45}
+  - {site: Coast, product: P20, cost: 0.5}
+  - {site: Inland, product: P21, cost: 0.45}
+  - {site: Coast, product: P21, cost: 0.5}
+  - {site: Inland, product: P22, cost: 0.34}
+  - {site: Coast, product: P22, cost: 0.38}
+  - {site: Inland, product: P23, cost: 0.41}
+  - {site: Coast, product: P23, cost: 0.45}
+  - {site: Inland, product: P24, cost: 0.43}
+  - {site: Coast, product: P24, cost: 0.48}
+  - {site: Inland, product: P25, cost: 0.45}
+  - {site: Coast, product: P25, cost: 0.5}
+  - {site: Inland, product: P26, cost: 0.38}
+  - {site: Coast, product: P26, cost: 0.43}
+  - {site: Inland, product: P27, cost: 0.41}
+  - {site: Coast, product: P27, cost: 0.45}
+  - {site: Inland, product: P28, cost: 0.43}
+  - {site: Coast, product: P28, cost: 0.48}
+  - {site: Inland, product: P29, cost: 0.36}
+  - {site: Coast, product: P29, cost: 0.4}
+  - {site: Inland, product: P30, cost: 0.41}
+  - {site: Coast, product: P30, cost: 0.45}
+  - {site: Inland, product: P31, cost: 0.36}
+  - {site: Coast, product: P31, cost: 0.4}
+  - {site: Inland, product: P32, cost: 0.43}
+  - {site: Coast, product: P32, cost: 0.48}
+  - {site: Inland, product: P33, cost: 0.34}
+  - {site: Coast, product: P33, cost: 0.38}
+  - {site: Inland, product: P34, cost: 0.43}
+  - {site: Coast, product: P34, cost: 0.48}
+  - {site: Inland, product: P35, cost: 0.41}
+  - {site: Coast, product: P35, cost: 0.45}
+  - {site: Inland, product: P36, cost: 0.38}
+  - {site: Coast, product: P36, cost: 0.43}
+  - {site: Inland, product: P37, cost: 0.36}
+  - {site: Coast, product: P37, cost: 0.4}
+  - {site: Inland, product: P38, cost: 0.38}
+  - {site: Coast, product: P38, cost: 0.43}
+  - {site: Inland, product: P39, cost: 0.34}
+  - {site: Coast, product: P39, cost: 0.38}
+  - {site: Inland, product: P40, cost: 0.45}
+  - {site: Coast, product: P40, cost: 0.5}
+  - {site: Inland, product: P41, cost: 0.43}
+  - {site: Coast, product: P41, cost: 0.48}
+  - {site: Inland, product: P42, cost: 0.45}
+  - {site: Coast, product: P42, cost: 0.5}
+  - {site: Inland, product: P43, cost: 0.41}
+  - {site: Coast, product: P43, cost: 0.45}
+  - {site: Inland, product: P44, cost: 0.43}
+  - {site: Coast, product: P44, cost: 0.48}
+  - {site: Inland, product: P45, cost: 0.41}
+  - {site: Coast, product: P45, cost: 0.45}
+  - {site: Inland, product: P46, cost: 0.41}
+  - {site: Coast, product: P46, cost: 0.45}
+  - {site: Inland, product: P47, cost: 0.36}
+  - {site: Coast, product: P47, cost: 0.4}
+  - {site: Inland, product: P48, cost: 0.43}
+  - {site: Coast, product: P48, cost: 0.48}
+  - {site: Inland, product: P49, cost: 0.36}
+  - {site: Coast, product: P49, cost: 0.4}
+  - {site: Inland, product: P50, cost: 0.36}
+  - {site: Coast, product: P50, cost: 0.4}
+timetable:
+  - {service: V1-Inland, from: Inland, to: DC, departs: 14, arrives: 31, unit_cost: 4.23}
+  - {service: V1-Coast, from: Coast, to: DC, departs: 16.5, arrives: 31, unit_cost: 1.98}
+  - {service: V2-Inland, from: Inland, to: DC, departs: 12, arrives: 44, unit_cost: 3.06}
+  - {service: V2-Coast, from: Coast, to: DC, departs: 14.5, arrives: 44, unit_cost: 0.81}
+  - {service: V3-Inland, from: Inland, to: DC, departs: 9, arrives: 40, unit_cost: 3.08}
+  - {service: V3-Coast, from: Coast, to: DC, departs: 11.5, arrives: 40, unit_cost: 0.83}
+  - {service: V4-Inland, from: Inland, to: DC, departs: 41, arrives: 56, unit_cost: 4.78}
+  - {service: V4-Coast, from: Coast, to: DC, departs: 43.5, arrives: 56, unit_cost: 2.53}
+  - {service: V5-Inland, from: Inland, to: DC, departs: 28, arrives: 50, unit_cost: 3.53}
+  - {service: V5-Coast, from: Coast, to: DC, departs: 30.5, arrives: 50, unit_cost: 1.28}
+  - {service: V6-Inland, from: Inland, to: DC, departs: 35, arrives: 55, unit_cost: 2.73}
+  - {service: V6-Coast, from: Coast, to: DC, departs: 36, arrives: 55, unit_cost: 1.83}
+  - {service: V7-Inland, from: Inland, to: DC, departs: 8, arrives: 29, unit_cost: 2.63}
+  - {service: V7-Coast, from: Coast, to: DC, departs: 9, arrives: 29, unit_cost: 1.73}
+  - {service: V8-Inland, from: Inland, to: DC, departs: 45, arrives: 57, unit_cost: 4.8}
+  - {service: V8-Coast, from: Coast, to: DC, departs: 46, arrives: 57, unit_cost: 3.9}
+  - {service: V9-Inland, from: Inland, to: DC, departs: 32, arrives: 47, unit_cost: 3.58}
+  - {service: V9-Coast, from: Coast, to: DC, departs: 33, arrives: 47, unit_cost: 2.68}
+  - {service: V10-Inland, from: Inland, to: DC, departs: 18, arrives: 37, unit_cost: 2.84}
+  - {service: V10-Coast, from: Coast, to: DC, departs: 19, arrives: 37, unit_cost: 1.94}
+  - {service: V11-Inland, from: Inland, to: DC, departs: 15, arrives: 31, unit_cost: 4.48}
+  - {service: V11-Coast, from: Coast, to: DC, departs: 17.5, arrives: 31, unit_cost: 2.23}
+  - {service: V12-Inland, from: Inland, to: DC, departs: 15, arrives: 35, unit_cost: 3.74}
+  - {service: V12-Coast, from: Coast, to: DC, departs: 17.5, arrives: 35, unit_cost: 1.49}
+  - {service: V13-Inland, from: Inland, to: DC, departs: 52, arrives: 68, unit_cost: 4.48}
+  - {service: V13-Coast, from: Coast, to: DC, departs: 54.5, arrives: 68, unit_cost: 2.23}
+  - {service: V14-Inland, from: Inland, to: DC, departs: 29, arrives: 59, unit_cost: 3.11}
+  - {service: V14-Coast, from: Coast, to: DC, departs: 31.5, arrives: 59, unit_cost: 0.86}
+  - {service: V15-Inland, from: Inland, to: DC, departs: 40, arrives: 61, unit_cost: 3.63}
+  - {service: V15-Coast, from: Coast, to: DC, departs: 42.5, arrives: 61, unit_cost: 1.38}
+  - {service: V16-Inland, from: Inland, to: DC, departs: 25, arrives: 41, unit_cost: 4.48}
+  - {service: V16-Coast, from: Coast, to: DC, departs: 27.5, arrives: 41, unit_cost: 2.23}
+  - {service: V17-Inland, from: Inland, to: DC, departs: 46, arrives: 69, unit_cost: 3.45}
+  - {service: V17-Coast, from: Coast, to: DC, departs: 48.5, arrives: 69, unit_cost: 1.2}
+  - {service: V18-Inland, from: Inland, to: DC, departs: 7, arrives: 19, unit_cost: 4.8}
+  - {service: V18-Coast, from: Coast, to: DC, departs: 8, arrives: 19, unit_cost: 3.9}
+  - {service: V19-Inland, from: Inland, to: DC, departs: 51, arrives: 83, unit_cost: 3.06}
+  - {service: V19-Coast, from: Coast, to: DC, departs: 53.5, arrives: 83, unit_cost: 0.81}
+  - {service: V20-Inland, from: Inland, to: DC, departs: 33, arrives: 58, unit_cost: 3.32}
+  - {service: V20-Coast, from: Coast, to: DC, departs: 35.5, arrives: 58, unit_cost: 1.07}
+  - {service: V21-Inland, from: Inland, to: DC, departs: 30, arrives: 45, unit_cost: 4.78}
+  - {service: V21-Coast, from: Coast, to: DC, departs: 32.5, arrives: 45, unit_cost: 2.53}
+  - {service: V22-Inland, from: Inland, to: DC, departs: 26, arrives: 57, unit_cost: 2.16}
+  - {service: V22-Coast, from: Coast, to: DC, departs: 27, arrives: 57, unit_cost: 1.26}
+  - {service: V23-Inland, from: Inland, to: DC, departs: 12, arrives: 33, unit_cost: 3.63}
+  - {service: V23-Coast, from: Coast, to: DC, departs: 14.5, arrives: 33, unit_cost: 1.38}
+  - {service: V24-Inland, from: Inland, to: DC, departs: 44, arrives: 74, unit_cost: 3.11}
+  - {service: V24-Coast, from: Coast, to: DC, departs: 46.5, arrives: 74, unit_cost: 0.86}
+  - {service: V25-Inland, from: Inland, to: DC, departs: 47, arrives: 71, unit_cost: 3.38}
+  - {service: V25-Coast, from: Coast, to: DC, departs: 49.5, arrives: 71, unit_cost: 1.13}
+  - {service: V26-Inland, from: Inland, to: DC, departs: 16, arrives: 46, unit_cost: 3.11}
+  - {service: V26-Coast, from: Coast, to: DC, departs: 18.5, arrives: 46, unit_cost: 0.86}
+  - {service: V27-Inland, from: Inland, to: DC, departs: 24, arrives: 43, unit_cost: 3.87}
+  - {service: V27-Coast, from: Coast, to: DC, departs: 26.5, arrives: 43, unit_cost: 1.62}
+  - {service: V28-Inland, from: Inland, to: DC, departs: 28, arrives: 43, unit_cost: 4.78}
+  - {service: V28-Coast, from: Coast, to: DC, departs: 30.5, arrives: 43, unit_cost: 2.53}
+  - {service: V29-Inland, from: Inland, to: DC, departs: 10, arrives: 37, unit_cost: 3.22}
+  - {service: V29-Coast, from: Coast, to: DC, departs: 12.5, arrives: 37, unit_cost: 0.97}
+  - {service: V30-Inland, from: Inland, to: DC, departs: 47, arrives: 77, unit_cost: 2.18}
+  - {service: V30-Coast, from: Coast, to: DC, departs: 48, arrives: 77, unit_cost: 1.28}
+  - {service: V31-Inland, from: Inland, to: DC, departs: 19, arrives: 44, unit_cost: 3.32}
+  - {service: V31-Coast, from: Coast, to: DC, departs: 21.5, arrives: 44, unit_cost: 1.07}
+  - {service: V32-Inland, from: Inland, to: DC, departs: 7, arrives: 30, unit_cost: 3.45}
+  - {service: V32-Coast, from: Coast, to: DC, departs: 9.5, arrives: 30, unit_cost: 1.2}
+  - {service: V33-Inland, from: Inland, to: DC, departs: 25, arrives: 56, unit_cost: 3.08}
+  - {service: V33-Coast, from: Coast, to: DC, departs: 27.5, arrives: 56, unit_cost: 0.83}
+  - {service: V34-Inland, from: Inland, to: DC, departs: 20, arrives: 43, unit_cost: 3.45}
+  - {service: V34-Coast, from: Coast, to: DC, departs: 22.5, arrives: 43, unit_cost: 1.2}
+  - {service: V35-Inland, from: Inland, to: DC, departs: 40, arrives: 71, unit_cost: 2.16}
+  - {service: V35-Coast, from: Coast, to: DC, departs: 41, arrives: 71, unit_cost: 1.26}
+  - {service: V36-Inland, from: Inland, to: DC, departs: 21, arrives: 40, unit_cost: 2.84}
+  - {service: V36-Coast, from: Coast, to: DC, departs: 22, arrives: 40, unit_cost: 1.94}
+  - {service: V37-Inland, from: Inland, to: DC, departs: 21, arrives: 45, unit_cost: 2.42}
+  - {service: V37-Coast, from: Coast, to: DC, departs: 22, arrives: 45, unit_cost: 1.52}
+  - {service: V38-Inland, from: Inland, to: DC, departs: 23, arrives: 52, unit_cost: 2.21}
+  - {service: V38-Coast, from: Coast, to: DC, departs: 24, arrives: 52, unit_cost: 1.31}
+  - {service: V39-Inland, from: Inland, to: DC, departs: 52, arrives: 66, unit_cost: 3.88}
+  - {service: V39-Coast, from: Coast, to: DC, departs: 53, arrives: 66, unit_cost: 2.98}
+  - {service: V40-Inland, from: Inland, to: DC, departs: 46, arrives: 58, unit_cost: 4.8}
+  - {service: V40-Coast, from: Coast, to: DC, departs: 47, arrives: 58, unit_cost: 3.9}
+  - {service: V41-Inland, from: Inland, to: DC, departs: 27, arrives: 55, unit_cost: 3.18}
+  - {service: V41-Coast, from: Coast, to: DC, departs: 29.5, arrives: 55, unit_cost: 0.93}
+  - {service: V42-Inland, from: Inland, to: DC, departs: 14, arrives: 30, unit_cost: 4.48}
+  - {service: V42-Coast, from: Coast, to: DC, departs: 16.5, arrives: 30, unit_cost: 2.23}
+  - {service: V43-Inland, from: Inland, to: DC, departs: 9, arrives: 38, unit_cost: 3.14}
+  - {service: V43-Coast, from: Coast, to: DC, departs: 11.5, arrives: 38, unit_cost: 0.89}
+  - {service: V44-Inland, from: Inland, to: DC, departs: 16, arrives: 33, unit_cost: 4.23}
+  - {service: V44-Coast, from: Coast, to: DC, departs: 18.5, arrives: 33, unit_cost: 1.98}
+  - {service: V45-Inland, from: Inland, to: DC, departs: 25, arrives: 47, unit_cost: 3.53}
+  - {service: V45-Coast, from: Coast, to: DC, departs: 27.5, arrives: 47, unit_cost: 1.28}
+  - {service: V46-Inland, from: Inland, to: DC, departs: 51, arrives: 79, unit_cost: 2.24}
+  - {service: V46-Coast, from: Coast, to: DC, departs: 52, arrives: 79, unit_cost: 1.34}
+  - {service: V47-Inland, from: Inland, to: DC, departs: 13, arrives: 32, unit_cost: 3.87}
+  - {service: V47-Coast, from: Coast, to: DC, departs: 15.5, arrives: 32, unit_cost: 1.62}
+  - {service: V48-Inland, from: Inland, to: DC, departs: 39, arrives: 53, unit_cost: 5.18}
+  - {service: V48-Coast, from: Coast, to: DC, departs: 41.5, arrives: 53, unit_cost: 2.93}
+  - {service: V49-Inland, from: Inland, to: DC, departs: 44, arrives: 74, unit_cost: 3.11}
+  - {service: V49-Coast, from: Coast, to: DC, departs: 46.5, arrives: 74, unit_cost: 0.86}
+  - {service: V50-Inland, from: Inland, to: DC, departs: 16, arrives: 38, unit_cost: 3.53}
+  - {service: V50-Coast, from: Coast, to: DC, departs: 18.5, arrives: 38, unit_cost: 1.28}
+  - {service: V51-Inland, from: Inland, to: DC, departs: 39, arrives: 57, unit_cost: 4.03}
+  - {service: V51-Coast, from: Coast, to: DC, departs: 41.5, arrives: 57, unit_cost: 1.78}
+  - {service: V52-Inland, from: Inland, to: DC, departs: 51, arrives: 70, unit_cost: 2.84}
+  - {service: V52-Coast, from: Coast, to: DC, departs: 52, arrives: 70, unit_cost: 1.94}
+  - {service: V53-Inland, from: Inland, to: DC, departs: 9, arrives: 36, unit_cost: 3.22}
+  - {service: V53-Coast, from: Coast, to: DC, departs: 11.5, arrives: 36, unit_cost: 0.97}
+  - {service: V54-Inland, from: Inland, to: DC, departs: 40, arrives: 61, unit_cost: 3.63}
+  - {service: V54-Coast, from: Coast, to: DC, departs: 42.5, arrives: 61, unit_cost: 1.38}
+  - {service: V55-Inland, from: Inland, to: DC, departs: 39, arrives: 66, unit_cost: 3.22}
+  - {service: V55-Coast, from: Coast, to: DC, departs: 41.5, arrives: 66, unit_cost: 0.97}
+  - {service: V56-Inland, from: Inland, to: DC, departs: 31, arrives: 53, unit_cost: 2.55}
+  - {service: V56-Coast, from: Coast, to: DC, departs: 32, arrives: 53, unit_cost: 1.65}
+  - {service: V57-Inland, from: Inland, to: DC, departs: 21, arrives: 49, unit_cost: 3.18}
+  - {service: V57-Coast, from: Coast, to: DC, departs: 23.5, arrives: 49, unit_cost: 0.93}
+  - {service: V58-Inland, from: Inland, to: DC, departs: 47, arrives: 72, unit_cost: 2.37}
+  - {service: V58-Coast, from: Coast, to: DC, departs: 48, arrives: 72, unit_cost: 1.47}
+  - {service: V59-Inland, from: Inland, to: DC, departs: 9, arrives: 32, unit_cost: 2.48}
+  - {service: V59-Coast, from: Coast, to: DC, departs: 10, arrives: 32, unit_cost: 1.58}
+  - {service: V60-Inland, from: Inland, to: DC, departs: 67, arrives: 98, unit_cost: 3.08}
+  - {service: V60-Coast, from: Coast, to: DC, departs: 69.5, arrives: 98, unit_cost: 0.83}
+orders:
+  - {order: O1, product: P1, quantity: 76, customer: DC, due: 44, early_cost: 0.8, late_cost: 6.59}
+  - {order: O2, product: P2, quantity: 73, customer: DC, due: 48, early_cost: 0.9, late_cost: 8.08}
+  - {order: O3, product: P3, quantity: 75, customer: DC, due: 46, early_cost: 0.9, late_cost: 8}
+  - {order: O4, product: P4, quantity: 73, customer: DC, due: 45, early_cost: 1, late_cost: 8.63}
+  - {order: O5, product: P5, quantity: 64, customer: DC, due: 43, early_cost: 0.75, late_cost: 6.57}
+  - {order: O6, product: P6, quantity: 74, customer: DC, due: 40, early_cost: 0.8, late_cost: 7.62}
+  - {order: O7, product: P7, quantity: 71, customer: DC, due: 52, early_cost: 0.9, late_cost: 8.57}
+  - {order: O8, product: P8, quantity: 65, customer: DC, due: 52, early_cost: 0.85, late_cost: 8.37}
+  - {order: O9, product: P9, quantity: 85, customer: DC, due: 46, early_cost: 0.75, late_cost: 6.18}
+  - {order: O10, product: P10, quantity: 81, customer: DC, due: 45, early_cost: 0.85, late_cost: 8.44}
+  - {order: O11, product: P11, quantity: 73, customer: DC, due: 42, early_cost: 0.95, late_cost: 8.72}
+  - {order: O12, product: P12, quantity: 68, customer: DC, due: 46, early_cost: 0.9, late_cost: 7.26}
+  - {order: O13, product: P13, quantity: 69, customer: DC, due: 50, early_cost: 0.8, late_cost: 6.99}
+  - {order: O14, product: P14, quantity: 75, customer: DC, due: 44, early_cost: 1, late_cost: 9.33}
+  - {order: O15, product: P15, quantity: 70, customer: DC, due: 45, early_cost: 0.75, late_cost: 6.73}
+  - {order: O16, product: P16, quantity: 72, customer: DC, due: 55, early_cost: 0.75, late_cost: 6.92}
+  - {order: O17, product: P17, quantity: 78, customer: DC, due: 51, early_cost: 0.95, late_cost: 9.47}
+  - {order: O18, product: P18, quantity: 77, customer: DC, due: 43, early_cost: 0.8, late_cost: 7.22}
+  - {order: O19, product: P19, quantity: 81, customer: DC, due: 42, early_cost: 0.95, late_cost: 8.76}
+  - {order: O20, product: P20, quantity: 77, customer: DC, due: 37, early_cost: 1, late_cost: 9.77}
+  - {order: O21, product: P21, quantity: 81, customer: DC, due: 52, early_cost: 1, late_cost: 8.41}
+  - {order: O22, product: P22, quantity: 71, customer: DC, due: 51, early_cost: 0.75, late_cost: 7.41}
+  - {order: O23, product: P23, quantity: 72, customer: DC, due: 50, early_cost: 0.9, late_cost: 8.17}
+  - {order: O24, product: P24, quantity: 72, customer: DC, due: 52, early_cost: 0.95, late_cost: 9.13}
+  - {order: O25, product: P25, quantity: 66, customer: DC, due: 41, early_cost: 1, late_cost: 9.6}
+  - {order: O26, product: P26, quantity: 77, customer: DC, due: 45, early_cost: 0.85, late_cost: 8.28}
+  - {order: O27, product: P27, quantity: 75, customer: DC, due: 42, early_cost: 0.9, late_cost: 7.4}
+  - {order: O28, product: P28, quantity: 74, customer: DC, due: 49, early_cost: 0.95, late_cost: 8.08}
+  - {order: O29, product: P29, quantity: 73, customer: DC, due: 43, early_cost: 0.8, late_cost: 7.52}
+  - {order: O30, product: P30, quantity: 80, customer: DC, due: 47, early_cost: 0.9, late_cost: 7.96}
+  - {order: O31, product: P31, quantity: 75, customer: DC, due: 54, early_cost: 0.8, late_cost: 7.96}
+  - {order: O32, product: P32, quantity: 79, customer: DC, due: 45, early_cost: 0.95, late_cost: 8.35}
+  - {order: O33, product: P33, quantity: 79, customer: DC, due: 53, early_cost: 0.75, late_cost: 7.02}
+  - {order: O34, product: P34, quantity: 82, customer: DC, due: 45, early_cost: 0.95, late_cost: 8.92}
+  - {order: O35, product: P35, quantity: 72, customer: DC, due: 42, early_cost: 0.9, late_cost: 8.24}
+  - {order: O36, product: P36, quantity: 68, customer: DC, due: 50, early_cost: 0.85, late_cost: 7.01}
+  - {order: O37, product: P37, quantity: 72, customer: DC, due: 55, early_cost: 0.8, late_cost: 6.9}
+  - {order: O38, product: P38, quantity: 72, customer: DC, due: 48, early_cost: 0.85, late_cost: 6.81}
+  - {order: O39, product: P39, quantity: 77, customer: DC, due: 57, early_cost: 0.75, late_cost: 6.69}
+  - {order: O40, product: P40, quantity: 78, customer: DC, due: 47, early_cost: 1, late_cost: 8.2}
+  - {order: O41, product: P41, quantity: 72, customer: DC, due: 47, early_cost: 0.95, late_cost: 7.8}
+  - {order: O42, product: P42, quantity: 74, customer: DC, due: 46, early_cost: 1, late_cost: 9.22}
+  - {order: O43, product: P43, quantity: 78, customer: DC, due: 46, early_cost: 0.9, late_cost: 7.79}
+  - {order: O44, product: P44, quantity: 73, customer: DC, due: 49, early_cost: 0.95, late_cost: 8.88}
+  - {order: O45, product: P45, quantity: 69, customer: DC, due: 55, early_cost: 0.9, late_cost: 8.44}
+  - {order: O46, product: P46, quantity: 73, customer: DC, due: 46, early_cost: 0.9, late_cost: 7.27}
+  - {order: O47, product: P47, quantity: 78, customer: DC, due: 44, early_cost: 0.8, late_cost: 7.61}
+  - {order: O48, product: P48, quantity: 75, customer: DC, due: 51, early_cost: 0.95, late_cost: 7.82}
+  - {order: O49, product: P49, quantity: 65, customer: DC, due: 38, early_cost: 0.8, late_cost: 7.82}
+  - {order: O50, product: P50, quantity: 76, customer: DC, due: 42, early_cost: 0.8, late_cost: 7.05}

@@ -1,0 +1,131 @@
+# Generated reference case.
+format: 1
+name: plant-050-s1
+time_unit: hour
+sites:
+  - {site: Plant}
+operations:
+  - {site: Plant, product: P1, stage: 1, machine: M11, time: 2, cost: 2}
+  - {site: Plant, product: P1, stage: 1, machine: M12, time: 2, cost: 2}
+  - {site: Plant, product: P1, stage: 1, machine: M13, time: 1.5, cost: 1.5}
+  - {site: Plant, product: P1, stage: 2, machine: M21, time: 2.5, cost: 2.5}
+  - {site: Plant, product: P1, stage: 2, machine: M22, time: 3, cost: 3}
+  - {site: Plant, product: P1, stage: 2, machine: M23, time: 3, cost: 3}
+  - {site: Plant, product: P1, stage: 3, machine: M31, time: 1.5, cost: 1.5}
+  - {site: Plant, product: P1, stage: 3, machine: M32, time: 2, cost: 2}
+  - {site: Plant, product: P1, stage: 3, machine: M33, time: 1.5, cost: 1.5}
+  - {site: Plant, product: P2, stage: 1, machine: M11, time: 2.5, cost: 2.5}
+  - {site: Plant, product: P2, stage: 1, machine: M12, time: 3, cost: 3}
+  - {site: Plant, product: P2, stage: 1, machine: M13, time: 3.5, cost: 3.5}
+  - {site: Plant, product: P2, stage: 2, machine: M21, time: 2.5, cost: 2.5}
+  - {site: Plant, product: P2, stage: 2, machine: M22, time: 2.5, cost: 2.5}
+  - {site: Plant, product: P2, stage: 2, machine: M23, time: 1.5, cost: 1.5}
+  - {site: Plant, product: P2, stage: 3, machine: M31, time: 1.5, cost: 1.5}
+  - {site: Plant, product: P2, stage: 3, machine: M32, time: 2, cost: 2}
+  - {site: Plant, product: P2, stage: 3, machine: M33, time: 1.5, cost: 1.5}
+  - {site: Plant, product: P3, stage: 1, machine: M11, time: 2, cost: 2}
+  - {site: Plant, product: P3, stage: 1, machine: M12, time: 1.5, cost: 1.5}
+  - {site: Plant, product: P3, stage: 1, machine: M13, time: 1.5, cost: 1.5}
+  - {site: Plant, product: P3, stage: 2, machine: M21, time: 2.5, cost: 2.5}
+  - {site: Plant, product: P3, stage: 2, machine: M22, time: 2, cost: 2}
+  - {site: Plant, product: P3, stage: 2, machine: M23, time: 2, cost: 2}
+  - {site: Plant, product: P3, stage: 3, machine: M31, time: 2, cost: 2}
+  - {site: Plant, product: P3, stage: 3, machine: M32, time: 2, cost: 2}
+  - {site: Plant, product: P3, stage: 3, machine: M33, time: 1.5, cost: 1.5}
+  - {site: Plant, product: P4, stage: 1, machine: M11, time: 3.5, cost: 3.5}
+  - {site: Plant, product: P4, stage: 1, machine: M12, time: 3.5, cost: 3.5}
+  - {site: Plant, product: P4, stage: 1, machine: M13, time: 2.5, cost: 2.5}
+  - {site: Plant, product: P4, stage: 2, machine: M21, time: 4.5, cost: 4.5}
+  - {site: Plant, product: P4, stage: 2, machine: M22, time: 3, cost: 3}
+  - {site: Plant, product: P4, stage: 2, machine: M23, time: 3.5, cost: 3.5}
+  - {site: Plant, product: P4, stage: 3, machine: M31, time: 3.5, cost: 3.5}
+  - {site: Plant, product: P4, stage: 3, machine: M32, time: 4, cost: 4}
+  - {site: Plant, product: P4, stage: 3, machine: M33, time: 3, cost: 3}
+  - {site: Plant, product: P5, stage: 1, machine: M11, time: 3.5, cost: 3.5}
+  - {site: Plant, product: P5, stage: 1, machine: M12, time: 3, cost: 3}
+  - {site: Plant, product: P5, stage: 1, machine: M13, time: 3.5, cost: 3.5}
+  - {site: Plant, product: P5, stage: 2, machine: M21, time: 4, cost: 4}
+  - {site: Plant, product: P5, stage: 2, machine: M22, time: 3.5, cost: 3.5}
+  - {site: Plant, product: P5, stage: 2, machine: M23, time: 3.5, cost: 3.5}
+  - {site: Plant, product: P5, stage: 3, machine: M31, time: 1.5, cost: 1.5}
+  - {site: Plant, product: P5, stage: 3, machine: M32, time: 2, cost: 2}
+  - {site: Plant, product: P5, stage: 3, machine: M33, time: 1.5, cost: 1.5}
+outsourcing:
+  - {site: Plant, product: P1, time: 1.5, cost: 28}
+  - {site: Plant, product: P2, time: 1.5, cost: 30}
+  - {site: Plant, product: P3, time: 1.5, cost: 29}
+  - {site: Plant, product: P4, time: 1.5, cost: 39}
+  - {site: Plant, product: P5, time: 1.5, cost: 34}
+holding:
+  - {site: Plant, cost: 0.2}
+tours:
+  - {tour: Plant-North-1, from: Plant, to: North, available: 0, transit: 3, capacity: 5, cost: 14}
+  - {tour: Plant-North-2, from: Plant, to: North, available: 6, transit: 3, capacity: 5, cost: 14}
+  - {tour: Plant-North-3, from: Plant, to: North, available: 12, transit: 3, capacity: 5, cost: 14}
+  - {tour: Plant-North-4, from: Plant, to: North, available: 18, transit: 3, capacity: 5, cost: 14}
+  - {tour: Plant-North-5, from: Plant, to: North, available: 24, transit: 3, capacity: 5, cost: 14}
+  - {tour: Plant-North-6, from: Plant, to: North, available: 30.5, transit: 3, capacity: 5, cost: 14}
+  - {tour: Plant-North-7, from: Plant, to: North, available: 36.5, transit: 3, capacity: 5, cost: 14}
+  - {tour: Plant-North-8, from: Plant, to: North, available: 42.5, transit: 3, capacity: 5, cost: 14}
+  - {tour: Plant-South-1, from: Plant, to: South, available: 0, transit: 4, capacity: 5, cost: 10}
+  - {tour: Plant-South-2, from: Plant, to: South, available: 6, transit: 4, capacity: 5, cost: 10}
+  - {tour: Plant-South-3, from: Plant, to: South, available: 12, transit: 4, capacity: 5, cost: 10}
+  - {tour: Plant-South-4, from: Plant, to: South, available: 18, transit: 4, capacity: 5, cost: 10}
+  - {tour: Plant-South-5, from: Plant, to: South, available: 24, transit: 4, capacity: 5, cost: 10}
+  - {tour: Plant-South-6, from: Plant, to: South, available: 30.5, transit: 4, capacity: 5, cost: 10}
+  - {tour: Plant-South-7, from: Plant, to: South, available: 36.5, transit: 4, capacity: 5, cost: 10}
+  - {tour: Plant-South-8, from: Plant, to: South, available: 42.5, transit: 4, capacity: 5, cost: 10}
+couriers:
+  - {courier: Plant-North-3PL, from: Plant, to: North, transit: 1, cost: 14}
+  - {courier: Plant-South-3PL, from: Plant, to: South, transit: 1, cost: 10}
+orders:
+  - {order: O1, product: P1, customer: North, release: 0, due: 19, early_cost: 0.5, late_cost: 3}
+  - {order: O2, product: P1, customer: North, release: 1, due: 13, early_cost: 0.5, late_cost: 2}
+  - {order: O3, product: P1, customer: South, release: 1, due: 21, early_cost: 0.5, late_cost: 3}
+  - {order: O4, product: P3, customer: North, release: 1, due: 14, early_cost: 0.5, late_cost: 5}
+  - {order: O5, product: P3, customer: North, release: 2, due: 16, early_cost: 0.5, late_cost: 2}
+  - {order: O6, product: P3, customer: North, release: 6, due: 23, early_cost: 0.5, late_cost: 2}
+  - {order: O7, product: P3, customer: South, release: 7, due: 24, early_cost: 0.5, late_cost: 3}
+  - {order: O8, product: P4, customer: South, release: 8, due: 22, early_cost: 0.5, late_cost: 3}
+  - {order: O9, product: P3, customer: South, release: 9, due: 26, early_cost: 0.5, late_cost: 2}
+  - {order: O10, product: P1, customer: South, release: 9, due: 24, early_cost: 0.5, late_cost: 5}
+  - {order: O11, product: P5, customer: North, release: 10, due: 26, early_cost: 0.5, late_cost: 2}
+  - {order: O12, product: P1, customer: North, release: 14, due: 29, early_cost: 0.5, late_cost: 2}
+  - {order: O13, product: P4, customer: North, release: 14, due: 32, early_cost: 0.5, late_cost: 5}
+  - {order: O14, product: P5, customer: South, release: 15, due: 36, early_cost: 0.5, late_cost: 5}
+  - {order: O15, product: P2, customer: South, release: 15, due: 33, early_cost: 0.5, late_cost: 2}
+  - {order: O16, product: P5, customer: South, release: 17, due: 37, early_cost: 0.5, late_cost: 5}
+  - {order: O17, product: P1, customer: South, release: 17, due: 37, early_cost: 0.5, late_cost: 2}
+  - {order: O18, product: P1, customer: North, release: 18, due: 33, early_cost: 0.5, late_cost: 2}
+  - {order: O19, product: P3, customer: South, release: 18, due: 38, early_cost: 0.5, late_cost: 3}
+  - {order: O20, product: P2, customer: South, release: 19, due: 32, early_cost: 0.5, late_cost: 2}
+  - {order: O21, product: P5, customer: North, release: 19, due: 36, early_cost: 0.5, late_cost: 5}
+  - {order: O22, product: P4, customer: North, release: 20, due: 34, early_cost: 0.5, late_cost: 2}
+  - {order: O23, product: P5, customer: North, release: 20, due: 38, early_cost: 0.5, late_cost: 3}
+  - {order: O24, product: P4, customer: North, release: 20, due: 33, early_cost: 0.5, late_cost: 5}
+  - {order: O25, product: P3, customer: South, release: 20, due: 38, early_cost: 0.5, late_cost: 2}
+  - {order: O26, product: P5, customer: South, release: 21, due: 41, early_cost: 0.5, late_cost: 3}
+  - {order: O27, product: P2, customer: North, release: 21, due: 35, early_cost: 0.5, late_cost: 3}
+  - {order: O28, product: P3, customer: North, release: 21, due: 37, early_cost: 0.5, late_cost: 3}
+  - {order: O29, product: P4, customer: North, release: 21, due: 42, early_cost: 0.5, late_cost: 3}
+  - {order: O30, product: P5, customer: South, release: 22, due: 37, early_cost: 0.5, late_cost: 5}
+  - {order: O31, product: P1, customer: North, release: 22, due: 36, early_cost: 0.5, late_cost: 2}
+  - {order: O32, product: P3, customer: North, release: 23, due: 42, early_cost: 0.5, late_cost: 5}
+  - {order: O33, product: P3, customer: South, release: 23, due: 39, early_cost: 0.5, late_cost: 2}
+  - {order: O34, product: P2, customer: South, release: 24, due: 44, early_cost: 0.5, late_cost: 5}
+  - {order: O35, product: P2, customer: South, release: 24, due: 43, early_cost: 0.5, late_cost: 2}
+  - {order: O36, product: P1, customer: South, release: 25, due: 42, early_cost: 0.5, late_cost: 3}
+  - {order: O37, product: P2, customer: North, release: 28, due: 43, early_cost: 0.5, late_cost: 5}
+  - {order: O38, product: P1, customer: South, release: 29, due: 48, early_cost: 0.5, late_cost: 2}
+  - {order: O39, product: P3, customer: North, release: 31, due: 46, early_cost: 0.5, late_cost: 3}
+  - {order: O40, product: P4, customer: North, release: 31, due: 51, early_cost: 0.5, late_cost: 2}
+  - {order: O41, product: P3, customer: North, release: 31, due: 43, early_cost: 0.5, late_cost: 5}
+  - {order: O42, product: P1, customer: North, release: 32, due: 48, early_cost: 0.5, late_cost: 2}
+  - {order: O43, product: P2, customer: North, release: 33, due: 52, early_cost: 0.5, late_cost: 5}
+  - {order: O44, product: P2, customer: South, release: 34, due: 48, early_cost: 0.5, late_cost: 2}
+  - {order: O45, product: P2, customer: North, release: 35, due: 54, early_cost: 0.5, late_cost: 2}
+  - {order: O46, product: P4, customer: South, release: 35, due: 56, early_cost: 0.5, late_cost: 5}
+  - {order: O47, product: P5, customer: South, release: 38, due: 53, early_cost: 0.5, late_cost: 3}
+  - {order: O48, product: P1, customer: South, release: 38, due: 53, early_cost: 0.5, late_cost: 3}
+  - {order: O49, product: P1, customer: North, release: 39, due: 51, early_cost: 0.5, late_cost: 3}
+  - {order: O50, product: P4, customer: South, release: 39, due: 56, early_cost: 0.5, late_cost: 3}

@@ -1,0 +1,193 @@
+# Generated reference case.
+format: 1
+name: plant-100-s1
+time_unit: hour
+sites:
+  - {site: Plant}
+operations:
+  - {site: Plant, product: P1, stage: 1, machine: M11, time: 2, cost: 2}
+  - {site: Plant, product: P1, stage: 1, machine: M12, time: 2, cost: 2}
+  - {site: Plant, product: P1, stage: 1, machine: M13, time: 1.5, cost: 1.5}
+  - {site: Plant, product: P1, stage: 2, machine: M21, time: 2.5, cost: 2.5}
+  - {site: Plant, product: P1, stage: 2, machine: M22, time: 3, cost: 3}
+  - {site: Plant, product: P1, stage: 2, machine: M23, time: 3, cost: 3}
+  - {site: Plant, product: P1, stage: 3, machine: M31, time: 1.5, cost: 1.5}
+  - {site: Plant, product: P1, stage: 3, machine: M32, time: 2, cost: 2}
+  - {site: Plant, product: P1, stage: 3, machine: M33, time: 1.5, cost: 1.5}
+  - {site: Plant, product: P2, stage: 1, machine: M11, time: 2.5, cost: 2.5}
+  - {site: Plant, product: P2, stage: 1, machine: M12, time: 3, cost: 3}
+  - {site: Plant, product: P2, stage: 1, machine: M13, time: 3.5, cost: 3.5}
+  - {site: Plant, product: P2, stage: 2, machine: M21, time: 2.5, cost: 2.5}
+  - {site: Plant, product: P2, stage: 2, machine: M22, time: 2.5, cost: 2.5}
+  - {site: Plant, product: P2, stage: 2, machine: M23, time: 1.5, cost: 1.5}
+  - {site: Plant, product: P2, stage: 3, machine: M31, time: 1.5, cost: 1.5}
+  - {site: Plant, product: P2, stage: 3, machine: M32, time: 2, cost: 2}
+  - {site: Plant, product: P2, stage: 3, machine: M33, time: 1.5, cost: 1.5}
+  - {site: Plant, product: P3, stage: 1, machine: M11, time: 2, cost: 2}
+  - {site: Plant, product: P3, stage: 1, machine: M12, time: 1.5, cost: 1.5}
+  - {site: Plant, product: P3, stage: 1, machine: M13, time: 1.5, cost: 1.5}
+  - {site: Plant, product: P3, stage: 2, machine: M21, time: 2.5, cost: 2.5}
+  - {site: Plant, product: P3, stage: 2, machine: M22, time: 2, cost: 2}
+  - {site: Plant, product: P3, stage: 2, machine: M23, time: 2, cost: 2}
+  - {site: Plant, product: P3, stage: 3, machine: M31, time: 2, cost: 2}
+  - {site: Plant, product: P3, stage: 3, machine: M32, time: 2, cost: 2}
+  - {site: Plant, product: P3, stage: 3, machine: M33, time: 1.5, cost: 1.5}
+  - {site: Plant, product: P4, stage: 1, machine: M11, time: 3.5, cost: 3.5}
+  - {site: Plant, product: P4, stage: 1, machine: M12, time: 3.5, cost: 3.5}
+  - {site: Plant, product: P4, stage: 1, machine: M13, time: 2.5, cost: 2.5}
+  - {site: Plant, product: P4, stage: 2, machine: M21, time: 4.5, cost: 4.5}
+  - {site: Plant, product: P4, stage: 2, machine: M22, time: 3, cost: 3}
+  - {site: Plant, product: P4, stage: 2, machine: M23, time: 3.5, cost: 3.5}
+  - {site: Plant, product: P4, stage: 3, machine: M31, time: 3.5, cost: 3.5}
+  - {site: Plant, product: P4, stage: 3, machine: M32, time: 4, cost: 4}
+  - {site: Plant, product: P4, stage: 3, machine: M33, time: 3, cost: 3}
+  - {site: Plant, product: P5, stage: 1, machine: M11, time: 3.5, cost: 3.5}
+  - {site: Plant, product: P5, stage: 1, machine: M12, time: 3, cost: 3}
+  - {site: Plant, product: P5, stage: 1, machine: M13, time: 3.5, cost: 3.5}
+  - {site: Plant, product: P5, stage: 2, machine: M21, time: 4, cost: 4}
+  - {site: Plant, product: P5, stage: 2, machine: M22, time: 3.5, cost: 3.5}
+  - {site: Plant, product: P5, stage: 2, machine: M23, time: 3.5, cost: 3.5}
+  - {site: Plant, product: P5, stage: 3, machine: M31, time: 1.5, cost: 1.5}
+  - {site: Plant, product: P5, stage: 3, machine: M32, time: 2, cost: 2}
+  - {site: Plant, product: P5, stage: 3, machine: M33, time: 1.5, cost: 1.5}
+outsourcing:
+  - {site: Plant, product: P1, time: 1.5, cost: 28}
+  - {site: Plant, product: P2, time: 1.5, cost: 30}
+  - {site: Plant, product: P3, time: 1.5, cost: 29}
+  - {site: Plant, product: P4, time: 1.5, cost: 39}
+  - {site: Plant, product: P5, time: 1.5, cost: 34}
+holding:
+  - {site: Plant, cost: 0.2}
+tours:
+  - {tour: Plant-North-1, from: Plant, to: North, available: 0, transit: 3, capacity: 5, cost: 14}
+  - {tour: Plant-North-2, from: Plant, to: North, available: 6.5, transit: 3, capacity: 5, cost: 14}
+  - {tour: Plant-North-3, from: Plant, to: North, available: 12.5, transit: 3, capacity: 5, cost: 14}
+  - {tour: Plant-North-4, from: Plant, to: North, available: 19, transit: 3, capacity: 5, cost: 14}
+  - {tour: Plant-North-5, from: Plant, to: North, available: 25.5, transit: 3, capacity: 5, cost: 14}
+  - {tour: Plant-North-6, from: Plant, to: North, available: 32, transit: 3, capacity: 5, cost: 14}
+  - {tour: Plant-North-7, from: Plant, to: North, available: 38, transit: 3, capacity: 5, cost: 14}
+  - {tour: Plant-North-8, from: Plant, to: North, available: 44.5, transit: 3, capacity: 5, cost: 14}
+  - {tour: Plant-North-9, from: Plant, to: North, available: 51, transit: 3, capacity: 5, cost: 14}
+  - {tour: Plant-North-10, from: Plant, to: North, available: 57, transit: 3, capacity: 5, cost: 14}
+  - {tour: Plant-North-11, from: Plant, to: North, available: 63.5, transit: 3, capacity: 5, cost: 14}
+  - {tour: Plant-North-12, from: Plant, to: North, available: 70, transit: 3, capacity: 5, cost: 14}
+  - {tour: Plant-North-13, from: Plant, to: North, available: 76.5, transit: 3, capacity: 5, cost: 14}
+  - {tour: Plant-North-14, from: Plant, to: North, available: 82.5, transit: 3, capacity: 5, cost: 14}
+  - {tour: Plant-South-1, from: Plant, to: South, available: 0, transit: 4, capacity: 5, cost: 10}
+  - {tour: Plant-South-2, from: Plant, to: South, available: 6.5, transit: 4, capacity: 5, cost: 10}
+  - {tour: Plant-South-3, from: Plant, to: South, available: 12.5, transit: 4, capacity: 5, cost: 10}
+  - {tour: Plant-South-4, from: Plant, to: South, available: 19, transit: 4, capacity: 5, cost: 10}
+  - {tour: Plant-South-5, from: Plant, to: South, available: 25.5, transit: 4, capacity: 5, cost: 10}
+  - {tour: Plant-South-6, from: Plant, to: South, available: 32, transit: 4, capacity: 5, cost: 10}
+  - {tour: Plant-South-7, from: Plant, to: South, available: 38, transit: 4, capacity: 5, cost: 10}
+  - {tour: Plant-South-8, from: Plant, to: South, available: 44.5, transit: 4, capacity: 5, cost: 10}
+  - {tour: Plant-South-9, from: Plant, to: South, available: 51, transit: 4, capacity: 5, cost: 10}
+  - {tour: Plant-South-10, from: Plant, to: South, available: 57, transit: 4, capacity: 5, cost: 10}
+  - {tour: Plant-South-11, from: Plant, to: South, available: 63.5, transit: 4, capacity: 5, cost: 10}
+  - {tour: Plant-South-12, from: Plant, to: South, available: 70, transit: 4, capacity: 5, cost: 10}
+  - {tour: Plant-South-13, from: Plant, to: South, available: 76.5, transit: 4, capacity: 5, cost: 10}
+  - {tour: Plant-South-14, from: Plant, to: South, available: 82.5, transit: 4, capacity: 5, cost: 10}
+couriers:
+  - {courier: Plant-North-3PL, from: Plant, to: North, transit: 1, cost: 14}
+  - {courier: Plant-South-3PL, from: Plant, to: South, transit: 1, cost: 10}
+orders:
+  - {order: O1, product: P4, customer: South, release: 0, due: 14, early_cost: 0.5, late_cost: 3}
+  - {order: O2, product: P2, customer: North, release: 1, due: 21, early_cost: 0.5, late_cost: 3}
+  - {order: O3, product: P1, customer: North, release: 1, due: 16, early_cost: 0.5, late_cost: 3}
+  - {order: O4, product: P4, customer: North, release: 1, due: 18, early_cost: 0.5, late_cost: 2}
+  - {order: O5, product: P5, customer: North, release: 1, due: 21, early_cost: 0.5, late_cost: 2}
+  - {order: O6, product: P5, customer: North, release: 1, due: 18, early_cost: 0.5, late_cost: 5}
+  - {order: O7, product: P4, customer: North, release: 2, due: 16, early_cost: 0.5, late_cost: 2}
+  - {order: O8, product: P5, customer: North, release: 2, due: 20, early_cost: 0.5, late_cost: 3}
+  - {order: O9, product: P4, customer: North, release: 3, due: 16, early_cost: 0.5, late_cost: 5}
+  - {order: O10, product: P3, customer: South, release: 4, due: 22, early_cost: 0.5, late_cost: 2}
+  - {order: O11, product: P5, customer: South, release: 5, due: 26, early_cost: 0.5, late_cost: 3}
+  - {order: O12, product: P2, customer: North, release: 6, due: 20, early_cost: 0.5, late_cost: 3}
+  - {order: O13, product: P3, customer: North, release: 8, due: 24, early_cost: 0.5, late_cost: 3}
+  - {order: O14, product: P4, customer: North, release: 8, due: 29, early_cost: 0.5, late_cost: 3}
+  - {order: O15, product: P5, customer: South, release: 11, due: 27, early_cost: 0.5, late_cost: 5}
+  - {order: O16, product: P1, customer: North, release: 12, due: 26, early_cost: 0.5, late_cost: 2}
+  - {order: O17, product: P3, customer: North, release: 12, due: 31, early_cost: 0.5, late_cost: 5}
+  - {order: O18, product: P3, customer: South, release: 13, due: 29, early_cost: 0.5, late_cost: 2}
+  - {order: O19, product: P2, customer: South, release: 13, due: 34, early_cost: 0.5, late_cost: 5}
+  - {order: O20, product: P2, customer: South, release: 14, due: 32, early_cost: 0.5, late_cost: 2}
+  - {order: O21, product: P1, customer: South, release: 15, due: 31, early_cost: 0.5, late_cost: 3}
+  - {order: O22, product: P2, customer: North, release: 16, due: 31, early_cost: 0.5, late_cost: 5}
+  - {order: O23, product: P1, customer: South, release: 16, due: 35, early_cost: 0.5, late_cost: 2}
+  - {order: O24, product: P3, customer: North, release: 17, due: 33, early_cost: 0.5, late_cost: 3}
+  - {order: O25, product: P4, customer: North, release: 18, due: 38, early_cost: 0.5, late_cost: 2}
+  - {order: O26, product: P3, customer: North, release: 18, due: 30, early_cost: 0.5, late_cost: 5}
+  - {order: O27, product: P1, customer: North, release: 18, due: 34, early_cost: 0.5, late_cost: 2}
+  - {order: O28, product: P2, customer: North, release: 20, due: 39, early_cost: 0.5, late_cost: 5}
+  - {order: O29, product: P2, customer: South, release: 20, due: 34, early_cost: 0.5, late_cost: 2}
+  - {order: O30, product: P2, customer: North, release: 21, due: 40, early_cost: 0.5, late_cost: 2}
+  - {order: O31, product: P4, customer: South, release: 22, due: 42, early_cost: 0.5, late_cost: 5}
+  - {order: O32, product: P5, customer: South, release: 26, due: 41, early_cost: 0.5, late_cost: 3}
+  - {order: O33, product: P1, customer: South, release: 27, due: 42, early_cost: 0.5, late_cost: 3}
+  - {order: O34, product: P1, customer: North, release: 28, due: 40, early_cost: 0.5, late_cost: 3}
+  - {order: O35, product: P4, customer: South, release: 28, due: 45, early_cost: 0.5, late_cost: 3}
+  - {order: O36, product: P1, customer: North, release: 31, due: 51, early_cost: 0.5, late_cost: 5}
+  - {order: O37, product: P1, customer: South, release: 31, due: 47, early_cost: 0.5, late_cost: 5}
+  - {order: O38, product: P3, customer: South, release: 31, due: 47, early_cost: 0.5, late_cost: 5}
+  - {order: O39, product: P3, customer: North, release: 31, due: 45, early_cost: 0.5, late_cost: 3}
+  - {order: O40, product: P3, customer: North, release: 34, due: 46, early_cost: 0.5, late_cost: 3}
+  - {order: O41, product: P5, customer: North, release: 34, due: 52, early_cost: 0.5, late_cost: 2}
+  - {order: O42, product: P3, customer: South, release: 35, due: 49, early_cost: 0.5, late_cost: 2}
+  - {order: O43, product: P5, customer: South, release: 36, due: 57, early_cost: 0.5, late_cost: 3}
+  - {order: O44, product: P3, customer: North, release: 37, due: 50, early_cost: 0.5, late_cost: 5}
+  - {order: O45, product: P2, customer: North, release: 37, due: 51, early_cost: 0.5, late_cost: 2}
+  - {order: O46, product: P1, customer: South, release: 38, due: 53, early_cost: 0.5, late_cost: 2}
+  - {order: O47, product: P1, customer: North, release: 39, due: 57, early_cost: 0.5, late_cost: 3}
+  - {order: O48, product: P4, customer: South, release: 39, due: 56, early_cost: 0.5, late_cost: 2}
+  - {order: O49, product: P5, customer: North, release: 40, due: 59, early_cost: 0.5, late_cost: 3}
+  - {order: O50, product: P5, customer: North, release: 40, due: 61, early_cost: 0.5, late_cost: 2}
+  - {order: O51, product: P2, customer: North, release: 41, due: 62, early_cost: 0.5, late_cost: 3}
+  - {order: O52, product: P1, customer: South, release: 41, due: 60, early_cost: 0.5, late_cost: 5}
+  - {order: O53, product: P2, customer: South, release: 41, due: 62, early_cost: 0.5, late_cost: 2}
+  - {order: O54, product: P3, customer: North, release: 41, due: 61, early_cost: 0.5, late_cost: 5}
+  - {order: O55, product: P2, customer: North, release: 42, due: 56, early_cost: 0.5, late_cost: 5}
+  - {order: O56, product: P1, customer: North, release: 42, due: 60, early_cost: 0.5, late_cost: 5}
+  - {order: O57, product: P3, customer: North, release: 42, due: 61, early_cost: 0.5, late_cost: 5}
+  - {order: O58, product: P4, customer: South, release: 43, due: 61, early_cost: 0.5, late_cost: 5}
+  - {order: O59, product: P5, customer: South, release: 43, due: 60, early_cost: 0.5, late_cost: 3}
+  - {order: O60, product: P2, customer: South, release: 44, due: 59, early_cost: 0.5, late_cost: 2}
+  - {order: O61, product: P5, customer: South, release: 44, due: 57, early_cost: 0.5, late_cost: 5}
+  - {order: O62, product: P5, customer: South, release: 45, due: 59, early_cost: 0.5, late_cost: 2}
+  - {order: O63, product: P3, customer: North, release: 46, due: 67, early_cost: 0.5, late_cost: 3}
+  - {order: O64, product: P5, customer: South, release: 46, due: 63, early_cost: 0.5, late_cost: 5}
+  - {order: O65, product: P2, customer: North, release: 47, due: 63, early_cost: 0.5, late_cost: 2}
+  - {order: O66, product: P5, customer: South, release: 48, due: 69, early_cost: 0.5, late_cost: 3}
+  - {order: O67, product: P2, customer: North, release: 49, due: 63, early_cost: 0.5, late_cost: 5}
+  - {order: O68, product: P2, customer: South, release: 49, due: 69, early_cost: 0.5, late_cost: 3}
+  - {order: O69, product: P2, customer: South, release: 50, due: 64, early_cost: 0.5, late_cost: 2}
+  - {order: O70, product: P2, customer: South, release: 50, due: 68, early_cost: 0.5, late_cost: 2}
+  - {order: O71, product: P3, customer: South, release: 52, due: 71, early_cost: 0.5, late_cost: 5}
+  - {order: O72, product: P2, customer: South, release: 54, due: 73, early_cost: 0.5, late_cost: 5}
+  - {order: O73, product: P5, customer: South, release: 54, due: 68, early_cost: 0.5, late_cost: 2}
+  - {order: O74, product: P2, customer: South, release: 56, due: 71, early_cost: 0.5, late_cost: 3}
+  - {order: O75, product: P5, customer: North, release: 57, due: 75, early_cost: 0.5, late_cost: 2}
+  - {order: O76, product: P4, customer: South, release: 57, due: 77, early_cost: 0.5, late_cost: 3}
+  - {order: O77, product: P5, customer: South, release: 58, due: 78, early_cost: 0.5, late_cost: 5}
+  - {order: O78, product: P5, customer: North, release: 59, due: 80, early_cost: 0.5, late_cost: 3}
+  - {order: O79, product: P3, customer: North, release: 61, due: 79, early_cost: 0.5, late_cost: 2}
+  - {order: O80, product: P5, customer: North, release: 62, due: 82, early_cost: 0.5, late_cost: 5}
+  - {order: O81, product: P4, customer: North, release: 63, due: 82, early_cost: 0.5, late_cost: 2}
+  - {order: O82, product: P4, customer: South, release: 63, due: 80, early_cost: 0.5, late_cost: 3}
+  - {order: O83, product: P2, customer: South, release: 64, due: 83, early_cost: 0.5, late_cost: 3}
+  - {order: O84, product: P1, customer: North, release: 64, due: 80, early_cost: 0.5, late_cost: 5}
+  - {order: O85, product: P1, customer: South, release: 64, due: 83, early_cost: 0.5, late_cost: 3}
+  - {order: O86, product: P4, customer: North, release: 65, due: 84, early_cost: 0.5, late_cost: 2}
+  - {order: O87, product: P5, customer: North, release: 66, due: 82, early_cost: 0.5, late_cost: 2}
+  - {order: O88, product: P5, customer: North, release: 66, due: 80, early_cost: 0.5, late_cost: 3}
+  - {order: O89, product: P2, customer: North, release: 66, due: 81, early_cost: 0.5, late_cost: 5}
+  - {order: O90, product: P3, customer: North, release: 68, due: 83, early_cost: 0.5, late_cost: 3}
+  - {order: O91, product: P2, customer: South, release: 69, due: 87, early_cost: 0.5, late_cost: 3}
+  - {order: O92, product: P1, customer: South, release: 69, due: 89, early_cost: 0.5, late_cost: 5}
+  - {order: O93, product: P2, customer: South, release: 70, due: 86, early_cost: 0.5, late_cost: 2}
+  - {order: O94, product: P1, customer: North, release: 71, due: 89, early_cost: 0.5, late_cost: 2}
+  - {order: O95, product: P2, customer: South, release: 72, due: 86, early_cost: 0.5, late_cost: 3}
+  - {order: O96, product: P4, customer: South, release: 77, due: 94, early_cost: 0.5, late_cost: 3}
+  - {order: O97, product: P1, customer: South, release: 77, due: 91, early_cost: 0.5, late_cost: 5}
+  - {order: O98, product: P3, customer: South, release: 79, due: 94, early_cost: 0.5, late_cost: 3}
+  - {order: O99, product: P5, customer: South, release: 79, due: 97, early_cost: 0.5, late_cost: 5}
+  - {order: O100, product: P4, customer: South, release: 79, due: 94, early_cost: 0.5, late_cost: 2}

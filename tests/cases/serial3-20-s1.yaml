@@ -1,0 +1,122 @@
+# Generated reference case.
+format: 1
+name: serial3-20-s1
+time_unit: hour
+sites:
+  - {site: OEM}
+  - {site: S1}
+  - {site: S2}
+components:
+  - {product: S1-a, component: S2-a}
+  - {product: S1-b, component: S2-b}
+  - {product: S1-c, component: S2-c}
+  - {product: OEM-a, component: S1-a}
+  - {product: OEM-b, component: S1-b}
+  - {product: OEM-c, component: S1-c}
+operations:
+  - {site: OEM, product: OEM-a, stage: 1, machine: M11, time: 2, cost: 2}
+  - {site: OEM, product: OEM-a, stage: 1, machine: M12, time: 1.5, cost: 1.5}
+  - {site: OEM, product: OEM-a, stage: 2, machine: M21, time: 1.5, cost: 1.5}
+  - {site: OEM, product: OEM-a, stage: 2, machine: M22, time: 1.5, cost: 1.5}
+  - {site: OEM, product: OEM-b, stage: 1, machine: M11, time: 2.5, cost: 2.5}
+  - {site: OEM, product: OEM-b, stage: 1, machine: M12, time: 2, cost: 2}
+  - {site: OEM, product: OEM-b, stage: 2, machine: M21, time: 1.5, cost: 1.5}
+  - {site: OEM, product: OEM-b, stage: 2, machine: M22, time: 1.5, cost: 1.5}
+  - {site: OEM, product: OEM-c, stage: 1, machine: M11, time: 2, cost: 2}
+  - {site: OEM, product: OEM-c, stage: 1, machine: M12, time: 2.5, cost: 2.5}
+  - {site: OEM, product: OEM-c, stage: 2, machine: M21, time: 2, cost: 2}
+  - {site: OEM, product: OEM-c, stage: 2, machine: M22, time: 3, cost: 3}
+  - {site: S1, product: S1-a, stage: 1, machine: M11, time: 1.5, cost: 1.5}
+  - {site: S1, product: S1-a, stage: 1, machine: M12, time: 2, cost: 2}
+  - {site: S1, product: S1-a, stage: 2, machine: M21, time: 4, cost: 4}
+  - {site: S1, product: S1-a, stage: 2, machine: M22, time: 3.5, cost: 3.5}
+  - {site: S1, product: S1-b, stage: 1, machine: M11, time: 2, cost: 2}
+  - {site: S1, product: S1-b, stage: 1, machine: M12, time: 2.5, cost: 2.5}
+  - {site: S1, product: S1-b, stage: 2, machine: M21, time: 3, cost: 3}
+  - {site: S1, product: S1-b, stage: 2, machine: M22, time: 2.5, cost: 2.5}
+  - {site: S1, product: S1-c, stage: 1, machine: M11, time: 2, cost: 2}
+  - {site: S1, product: S1-c, stage: 1, machine: M12, time: 2.5, cost: 2.5}
+  - {site: S1, product: S1-c, stage: 2, machine: M21, time: 2, cost: 2}
+  - {site: S1, product: S1-c, stage: 2, machine: M22, time: 3, cost: 3}
+  - {site: S2, product: S2-a, stage: 1, machine: M11, time: 2, cost: 2}
+  - {site: S2, product: S2-a, stage: 1, machine: M12, time: 2, cost: 2}
+  - {site: S2, product: S2-a, stage: 2, machine: M21, time: 1.5, cost: 1.5}
+  - {site: S2, product: S2-a, stage: 2, machine: M22, time: 1.5, cost: 1.5}
+  - {site: S2, product: S2-b, stage: 1, machine: M11, time: 3, cost: 3}
+  - {site: S2, product: S2-b, stage: 1, machine: M12, time: 2.5, cost: 2.5}
+  - {site: S2, product: S2-b, stage: 2, machine: M21, time: 3, cost: 3}
+  - {site: S2, product: S2-b, stage: 2, machine: M22, time: 2.5, cost: 2.5}
+  - {site: S2, product: S2-c, stage: 1, machine: M11, time: 2.5, cost: 2.5}
+  - {site: S2, product: S2-c, stage: 1, machine: M12, time: 2.5, cost: 2.5}
+  - {site: S2, product: S2-c, stage: 2, machine: M21, time: 2, cost: 2}
+  - {site: S2, product: S2-c, stage: 2, machine: M22, time: 1.5, cost: 1.5}
+outsourcing:
+  - {site: OEM, product: OEM-a, time: 1.5, cost: 19}
+  - {site: OEM, product: OEM-b, time: 1.5, cost: 20}
+  - {site: OEM, product: OEM-c, time: 1.5, cost: 24}
+  - {site: S1, product: S1-a, time: 1.5, cost: 28}
+  - {site: S1, product: S1-b, time: 1.5, cost: 27}
+  - {site: S1, product: S1-c, time: 1.5, cost: 25}
+  - {site: S2, product: S2-a, time: 1.5, cost: 19}
+  - {site: S2, product: S2-b, time: 1.5, cost: 25}
+  - {site: S2, product: S2-c, time: 1.5, cost: 22}
+holding:
+  - {site: OEM, cost: 0.4}
+  - {site: S1, cost: 0.25}
+  - {site: S2, cost: 0.1}
+  - {site: S1, product: S2-a, cost: 0.15}
+  - {site: S1, product: S2-b, cost: 0.15}
+  - {site: S1, product: S2-c, cost: 0.15}
+  - {site: OEM, product: S1-a, cost: 0.3}
+  - {site: OEM, product: S1-b, cost: 0.3}
+  - {site: OEM, product: S1-c, cost: 0.3}
+tours:
+  - {tour: S2-S1-1, from: S2, to: S1, available: 0, transit: 3, capacity: 4, cost: 16}
+  - {tour: S2-S1-2, from: S2, to: S1, available: 4.5, transit: 3, capacity: 4, cost: 16}
+  - {tour: S2-S1-3, from: S2, to: S1, available: 8.5, transit: 3, capacity: 4, cost: 16}
+  - {tour: S2-S1-4, from: S2, to: S1, available: 13, transit: 3, capacity: 4, cost: 16}
+  - {tour: S2-S1-5, from: S2, to: S1, available: 17, transit: 3, capacity: 4, cost: 16}
+  - {tour: S2-S1-6, from: S2, to: S1, available: 21.5, transit: 3, capacity: 4, cost: 16}
+  - {tour: S2-S1-7, from: S2, to: S1, available: 25.5, transit: 3, capacity: 4, cost: 16}
+  - {tour: S2-S1-8, from: S2, to: S1, available: 30, transit: 3, capacity: 4, cost: 16}
+  - {tour: S1-OEM-1, from: S1, to: OEM, available: 0, transit: 5, capacity: 4, cost: 12}
+  - {tour: S1-OEM-2, from: S1, to: OEM, available: 5, transit: 5, capacity: 4, cost: 12}
+  - {tour: S1-OEM-3, from: S1, to: OEM, available: 10.5, transit: 5, capacity: 4, cost: 12}
+  - {tour: S1-OEM-4, from: S1, to: OEM, available: 15.5, transit: 5, capacity: 4, cost: 12}
+  - {tour: S1-OEM-5, from: S1, to: OEM, available: 20.5, transit: 5, capacity: 4, cost: 12}
+  - {tour: S1-OEM-6, from: S1, to: OEM, available: 26, transit: 5, capacity: 4, cost: 12}
+  - {tour: S1-OEM-7, from: S1, to: OEM, available: 31, transit: 5, capacity: 4, cost: 12}
+  - {tour: S1-OEM-8, from: S1, to: OEM, available: 36.5, transit: 5, capacity: 4, cost: 12}
+  - {tour: OEM-Customer-1, from: OEM, to: Customer, available: 0, transit: 4, capacity: 4, cost: 14}
+  - {tour: OEM-Customer-2, from: OEM, to: Customer, available: 6.5, transit: 4, capacity: 4, cost: 14}
+  - {tour: OEM-Customer-3, from: OEM, to: Customer, available: 13, transit: 4, capacity: 4, cost: 14}
+  - {tour: OEM-Customer-4, from: OEM, to: Customer, available: 20, transit: 4, capacity: 4, cost: 14}
+  - {tour: OEM-Customer-5, from: OEM, to: Customer, available: 26.5, transit: 4, capacity: 4, cost: 14}
+  - {tour: OEM-Customer-6, from: OEM, to: Customer, available: 33, transit: 4, capacity: 4, cost: 14}
+  - {tour: OEM-Customer-7, from: OEM, to: Customer, available: 39.5, transit: 4, capacity: 4, cost: 14}
+  - {tour: OEM-Customer-8, from: OEM, to: Customer, available: 46.5, transit: 4, capacity: 4, cost: 14}
+couriers:
+  - {courier: S2-S1-3PL, from: S2, to: S1, transit: 1, cost: 16}
+  - {courier: S1-OEM-3PL, from: S1, to: OEM, transit: 1, cost: 12}
+  - {courier: OEM-Customer-3PL, from: OEM, to: Customer, transit: 1, cost: 14}
+orders:
+  - {order: O1, product: OEM-b, customer: Customer, release: 0, due: 36, early_cost: 0.6, late_cost: 5}
+  - {order: O2, product: OEM-b, customer: Customer, release: 2, due: 33, early_cost: 0.6, late_cost: 3}
+  - {order: O3, product: OEM-c, customer: Customer, release: 3, due: 35, early_cost: 0.6, late_cost: 5}
+  - {order: O4, product: OEM-a, customer: Customer, release: 4, due: 35, early_cost: 0.6, late_cost: 5}
+  - {order: O5, product: OEM-c, customer: Customer, release: 4, due: 39, early_cost: 0.6, late_cost: 5}
+  - {order: O6, product: OEM-c, customer: Customer, release: 5, due: 34, early_cost: 0.6, late_cost: 2}
+  - {order: O7, product: OEM-b, customer: Customer, release: 6, due: 41, early_cost: 0.6, late_cost: 5}
+  - {order: O8, product: OEM-c, customer: Customer, release: 8, due: 37, early_cost: 0.6, late_cost: 5}
+  - {order: O9, product: OEM-b, customer: Customer, release: 10, due: 42, early_cost: 0.6, late_cost: 3}
+  - {order: O10, product: OEM-b, customer: Customer, release: 11, due: 42, early_cost: 0.6, late_cost: 5}
+  - {order: O11, product: OEM-c, customer: Customer, release: 13, due: 46, early_cost: 0.6, late_cost: 5}
+  - {order: O12, product: OEM-b, customer: Customer, release: 15, due: 47, early_cost: 0.6, late_cost: 2}
+  - {order: O13, product: OEM-a, customer: Customer, release: 16, due: 49, early_cost: 0.6, late_cost: 5}
+  - {order: O14, product: OEM-c, customer: Customer, release: 17, due: 46, early_cost: 0.6, late_cost: 2}
+  - {order: O15, product: OEM-c, customer: Customer, release: 18, due: 53, early_cost: 0.6, late_cost: 3}
+  - {order: O16, product: OEM-a, customer: Customer, release: 19, due: 54, early_cost: 0.6, late_cost: 5}
+  - {order: O17, product: OEM-a, customer: Customer, release: 21, due: 49, early_cost: 0.6, late_cost: 2}
+  - {order: O18, product: OEM-b, customer: Customer, release: 24, due: 51, early_cost: 0.6, late_cost: 3}
+  - {order: O19, product: OEM-a, customer: Customer, release: 24, due: 54, early_cost: 0.6, late_cost: 5}
+  - {order: O20, product: OEM-a, customer: Customer, release: 26, due: 57, early_cost: 0.6, late_cost: 2}

@@ -1,0 +1,186 @@
+# Generated reference case.
+format: 1
+name: tree5-20-s2
+time_unit: hour
+sites:
+  - {site: OEM}
+  - {site: S1}
+  - {site: S2}
+  - {site: S3}
+  - {site: S4}
+components:
+  - {product: S2-a, component: S4-a}
+  - {product: S2-b, component: S4-b}
+  - {product: S2-c, component: S4-c}
+  - {product: S1-a, component: S3-a}
+  - {product: S1-b, component: S3-b}
+  - {product: S1-c, component: S3-c}
+  - {product: OEM-a, component: S2-a}
+  - {product: OEM-b, component: S2-b}
+  - {product: OEM-c, component: S2-c}
+  - {product: OEM-a, component: S1-a}
+  - {product: OEM-b, component: S1-b}
+  - {product: OEM-c, component: S1-c}
+operations:
+  - {site: OEM, product: OEM-a, stage: 1, machine: M11, time: 3.5, cost: 3.5}
+  - {site: OEM, product: OEM-a, stage: 1, machine: M12, time: 2, cost: 2}
+  - {site: OEM, product: OEM-a, stage: 2, machine: M21, time: 1.5, cost: 1.5}
+  - {site: OEM, product: OEM-a, stage: 2, machine: M22, time: 1.5, cost: 1.5}
+  - {site: OEM, product: OEM-b, stage: 1, machine: M11, time: 2, cost: 2}
+  - {site: OEM, product: OEM-b, stage: 1, machine: M12, time: 2.5, cost: 2.5}
+  - {site: OEM, product: OEM-b, stage: 2, machine: M21, time: 2.5, cost: 2.5}
+  - {site: OEM, product: OEM-b, stage: 2, machine: M22, time: 2, cost: 2}
+  - {site: OEM, product: OEM-c, stage: 1, machine: M11, time: 2, cost: 2}
+  - {site: OEM, product: OEM-c, stage: 1, machine: M12, time: 2, cost: 2}
+  - {site: OEM, product: OEM-c, stage: 2, machine: M21, time: 3.5, cost: 3.5}
+  - {site: OEM, product: OEM-c, stage: 2, machine: M22, time: 3, cost: 3}
+  - {site: S1, product: S1-a, stage: 1, machine: M11, time: 4.5, cost: 4.5}
+  - {site: S1, product: S1-a, stage: 1, machine: M12, time: 4.5, cost: 4.5}
+  - {site: S1, product: S1-a, stage: 2, machine: M21, time: 4, cost: 4}
+  - {site: S1, product: S1-a, stage: 2, machine: M22, time: 4, cost: 4}
+  - {site: S1, product: S1-b, stage: 1, machine: M11, time: 4, cost: 4}
+  - {site: S1, product: S1-b, stage: 1, machine: M12, time: 3, cost: 3}
+  - {site: S1, product: S1-b, stage: 2, machine: M21, time: 2.5, cost: 2.5}
+  - {site: S1, product: S1-b, stage: 2, machine: M22, time: 2, cost: 2}
+  - {site: S1, product: S1-c, stage: 1, machine: M11, time: 2.5, cost: 2.5}
+  - {site: S1, product: S1-c, stage: 1, machine: M12, time: 2.5, cost: 2.5}
+  - {site: S1, product: S1-c, stage: 2, machine: M21, time: 4, cost: 4}
+  - {site: S1, product: S1-c, stage: 2, machine: M22, time: 5, cost: 5}
+  - {site: S2, product: S2-a, stage: 1, machine: M11, time: 5, cost: 5}
+  - {site: S2, product: S2-a, stage: 1, machine: M12, time: 5.5, cost: 5.5}
+  - {site: S2, product: S2-a, stage: 2, machine: M21, time: 5, cost: 5}
+  - {site: S2, product: S2-a, stage: 2, machine: M22, time: 4, cost: 4}
+  - {site: S2, product: S2-b, stage: 1, machine: M11, time: 6.5, cost: 6.5}
+  - {site: S2, product: S2-b, stage: 1, machine: M12, time: 4, cost: 4}
+  - {site: S2, product: S2-b, stage: 2, machine: M21, time: 5, cost: 5}
+  - {site: S2, product: S2-b, stage: 2, machine: M22, time: 4.5, cost: 4.5}
+  - {site: S2, product: S2-c, stage: 1, machine: M11, time: 3.5, cost: 3.5}
+  - {site: S2, product: S2-c, stage: 1, machine: M12, time: 4.5, cost: 4.5}
+  - {site: S2, product: S2-c, stage: 2, machine: M21, time: 4.5, cost: 4.5}
+  - {site: S2, product: S2-c, stage: 2, machine: M22, time: 3.5, cost: 3.5}
+  - {site: S3, product: S3-a, stage: 1, machine: M11, time: 4.5, cost: 4.5}
+  - {site: S3, product: S3-a, stage: 1, machine: M12, time: 5, cost: 5}
+  - {site: S3, product: S3-a, stage: 2, machine: M21, time: 5.5, cost: 5.5}
+  - {site: S3, product: S3-a, stage: 2, machine: M22, time: 5, cost: 5}
+  - {site: S3, product: S3-b, stage: 1, machine: M11, time: 2.5, cost: 2.5}
+  - {site: S3, product: S3-b, stage: 1, machine: M12, time: 3, cost: 3}
+  - {site: S3, product: S3-b, stage: 2, machine: M21, time: 3.5, cost: 3.5}
+  - {site: S3, product: S3-b, stage: 2, machine: M22, time: 2.5, cost: 2.5}
+  - {site: S3, product: S3-c, stage: 1, machine: M11, time: 4.5, cost: 4.5}
+  - {site: S3, product: S3-c, stage: 1, machine: M12, time: 6, cost: 6}
+  - {site: S3, product: S3-c, stage: 2, machine: M21, time: 4.5, cost: 4.5}
+  - {site: S3, product: S3-c, stage: 2, machine: M22, time: 4.5, cost: 4.5}
+  - {site: S4, product: S4-a, stage: 1, machine: M11, time: 2.5, cost: 2.5}
+  - {site: S4, product: S4-a, stage: 1, machine: M12, time: 3, cost: 3}
+  - {site: S4, product: S4-a, stage: 2, machine: M21, time: 5.5, cost: 5.5}
+  - {site: S4, product: S4-a, stage: 2, machine: M22, time: 3.5, cost: 3.5}
+  - {site: S4, product: S4-b, stage: 1, machine: M11, time: 5, cost: 5}
+  - {site: S4, product: S4-b, stage: 1, machine: M12, time: 5.5, cost: 5.5}
+  - {site: S4, product: S4-b, stage: 2, machine: M21, time: 3, cost: 3}
+  - {site: S4, product: S4-b, stage: 2, machine: M22, time: 2, cost: 2}
+  - {site: S4, product: S4-c, stage: 1, machine: M11, time: 3.5, cost: 3.5}
+  - {site: S4, product: S4-c, stage: 1, machine: M12, time: 3.5, cost: 3.5}
+  - {site: S4, product: S4-c, stage: 2, machine: M21, time: 3.5, cost: 3.5}
+  - {site: S4, product: S4-c, stage: 2, machine: M22, time: 5, cost: 5}
+outsourcing:
+  - {site: OEM, product: OEM-a, time: 1.5, cost: 22}
+  - {site: OEM, product: OEM-b, time: 1.5, cost: 23}
+  - {site: OEM, product: OEM-c, time: 1.5, cost: 24}
+  - {site: S1, product: S1-a, time: 1.5, cost: 30}
+  - {site: S1, product: S1-b, time: 1.5, cost: 28}
+  - {site: S1, product: S1-c, time: 1.5, cost: 28}
+  - {site: S2, product: S2-a, time: 1.5, cost: 36}
+  - {site: S2, product: S2-b, time: 1.5, cost: 37}
+  - {site: S2, product: S2-c, time: 1.5, cost: 31}
+  - {site: S3, product: S3-a, time: 1.5, cost: 38}
+  - {site: S3, product: S3-b, time: 1.5, cost: 26}
+  - {site: S3, product: S3-c, time: 1.5, cost: 36}
+  - {site: S4, product: S4-a, time: 1.5, cost: 33}
+  - {site: S4, product: S4-b, time: 1.5, cost: 31}
+  - {site: S4, product: S4-c, time: 1.5, cost: 35}
+holding:
+  - {site: OEM, cost: 0.7}
+  - {site: S1, cost: 0.25}
+  - {site: S2, cost: 0.25}
+  - {site: S3, cost: 0.1}
+  - {site: S4, cost: 0.1}
+  - {site: S2, product: S4-a, cost: 0.15}
+  - {site: S2, product: S4-b, cost: 0.15}
+  - {site: S2, product: S4-c, cost: 0.15}
+  - {site: S1, product: S3-a, cost: 0.15}
+  - {site: S1, product: S3-b, cost: 0.15}
+  - {site: S1, product: S3-c, cost: 0.15}
+  - {site: OEM, product: S2-a, cost: 0.3}
+  - {site: OEM, product: S2-b, cost: 0.3}
+  - {site: OEM, product: S2-c, cost: 0.3}
+  - {site: OEM, product: S1-a, cost: 0.3}
+  - {site: OEM, product: S1-b, cost: 0.3}
+  - {site: OEM, product: S1-c, cost: 0.3}
+tours:
+  - {tour: S4-S2-1, from: S4, to: S2, available: 0, transit: 4, capacity: 4, cost: 12}
+  - {tour: S4-S2-2, from: S4, to: S2, available: 5, transit: 4, capacity: 4, cost: 12}
+  - {tour: S4-S2-3, from: S4, to: S2, available: 10, transit: 4, capacity: 4, cost: 12}
+  - {tour: S4-S2-4, from: S4, to: S2, available: 14.5, transit: 4, capacity: 4, cost: 12}
+  - {tour: S4-S2-5, from: S4, to: S2, available: 19.5, transit: 4, capacity: 4, cost: 12}
+  - {tour: S4-S2-6, from: S4, to: S2, available: 24.5, transit: 4, capacity: 4, cost: 12}
+  - {tour: S4-S2-7, from: S4, to: S2, available: 29.5, transit: 4, capacity: 4, cost: 12}
+  - {tour: S4-S2-8, from: S4, to: S2, available: 34, transit: 4, capacity: 4, cost: 12}
+  - {tour: S3-S1-1, from: S3, to: S1, available: 0, transit: 3, capacity: 4, cost: 10}
+  - {tour: S3-S1-2, from: S3, to: S1, available: 5, transit: 3, capacity: 4, cost: 10}
+  - {tour: S3-S1-3, from: S3, to: S1, available: 10, transit: 3, capacity: 4, cost: 10}
+  - {tour: S3-S1-4, from: S3, to: S1, available: 14.5, transit: 3, capacity: 4, cost: 10}
+  - {tour: S3-S1-5, from: S3, to: S1, available: 19.5, transit: 3, capacity: 4, cost: 10}
+  - {tour: S3-S1-6, from: S3, to: S1, available: 24.5, transit: 3, capacity: 4, cost: 10}
+  - {tour: S3-S1-7, from: S3, to: S1, available: 29.5, transit: 3, capacity: 4, cost: 10}
+  - {tour: S3-S1-8, from: S3, to: S1, available: 34, transit: 3, capacity: 4, cost: 10}
+  - {tour: S2-OEM-1, from: S2, to: OEM, available: 0, transit: 5, capacity: 4, cost: 10}
+  - {tour: S2-OEM-2, from: S2, to: OEM, available: 6.5, transit: 5, capacity: 4, cost: 10}
+  - {tour: S2-OEM-3, from: S2, to: OEM, available: 12.5, transit: 5, capacity: 4, cost: 10}
+  - {tour: S2-OEM-4, from: S2, to: OEM, available: 19, transit: 5, capacity: 4, cost: 10}
+  - {tour: S2-OEM-5, from: S2, to: OEM, available: 25.5, transit: 5, capacity: 4, cost: 10}
+  - {tour: S2-OEM-6, from: S2, to: OEM, available: 31.5, transit: 5, capacity: 4, cost: 10}
+  - {tour: S2-OEM-7, from: S2, to: OEM, available: 38, transit: 5, capacity: 4, cost: 10}
+  - {tour: S2-OEM-8, from: S2, to: OEM, available: 44.5, transit: 5, capacity: 4, cost: 10}
+  - {tour: S1-OEM-1, from: S1, to: OEM, available: 0, transit: 2, capacity: 4, cost: 14}
+  - {tour: S1-OEM-2, from: S1, to: OEM, available: 6, transit: 2, capacity: 4, cost: 14}
+  - {tour: S1-OEM-3, from: S1, to: OEM, available: 12.5, transit: 2, capacity: 4, cost: 14}
+  - {tour: S1-OEM-4, from: S1, to: OEM, available: 18.5, transit: 2, capacity: 4, cost: 14}
+  - {tour: S1-OEM-5, from: S1, to: OEM, available: 25, transit: 2, capacity: 4, cost: 14}
+  - {tour: S1-OEM-6, from: S1, to: OEM, available: 31, transit: 2, capacity: 4, cost: 14}
+  - {tour: S1-OEM-7, from: S1, to: OEM, available: 37, transit: 2, capacity: 4, cost: 14}
+  - {tour: S1-OEM-8, from: S1, to: OEM, available: 43.5, transit: 2, capacity: 4, cost: 14}
+  - {tour: OEM-Customer-1, from: OEM, to: Customer, available: 0, transit: 4, capacity: 4, cost: 12}
+  - {tour: OEM-Customer-2, from: OEM, to: Customer, available: 8, transit: 4, capacity: 4, cost: 12}
+  - {tour: OEM-Customer-3, from: OEM, to: Customer, available: 16, transit: 4, capacity: 4, cost: 12}
+  - {tour: OEM-Customer-4, from: OEM, to: Customer, available: 23.5, transit: 4, capacity: 4, cost: 12}
+  - {tour: OEM-Customer-5, from: OEM, to: Customer, available: 31.5, transit: 4, capacity: 4, cost: 12}
+  - {tour: OEM-Customer-6, from: OEM, to: Customer, available: 39.5, transit: 4, capacity: 4, cost: 12}
+  - {tour: OEM-Customer-7, from: OEM, to: Customer, available: 47.5, transit: 4, capacity: 4, cost: 12}
+  - {tour: OEM-Customer-8, from: OEM, to: Customer, available: 55, transit: 4, capacity: 4, cost: 12}
+couriers:
+  - {courier: S4-S2-3PL, from: S4, to: S2, transit: 1, cost: 12}
+  - {courier: S3-S1-3PL, from: S3, to: S1, transit: 1, cost: 10}
+  - {courier: S2-OEM-3PL, from: S2, to: OEM, transit: 1, cost: 10}
+  - {courier: S1-OEM-3PL, from: S1, to: OEM, transit: 1, cost: 14}
+  - {courier: OEM-Customer-3PL, from: OEM, to: Customer, transit: 1, cost: 12}
+orders:
+  - {order: O1, product: OEM-b, customer: Customer, release: 0, due: 35, early_cost: 0.9, late_cost: 2}
+  - {order: O2, product: OEM-b, customer: Customer, release: 0, due: 36, early_cost: 0.9, late_cost: 5}
+  - {order: O3, product: OEM-c, customer: Customer, release: 0, due: 33, early_cost: 0.9, late_cost: 3}
+  - {order: O4, product: OEM-b, customer: Customer, release: 1, due: 41, early_cost: 0.9, late_cost: 5}
+  - {order: O5, product: OEM-a, customer: Customer, release: 2, due: 38, early_cost: 0.9, late_cost: 2}
+  - {order: O6, product: OEM-a, customer: Customer, release: 3, due: 42, early_cost: 0.9, late_cost: 3}
+  - {order: O7, product: OEM-a, customer: Customer, release: 4, due: 37, early_cost: 0.9, late_cost: 2}
+  - {order: O8, product: OEM-c, customer: Customer, release: 8, due: 46, early_cost: 0.9, late_cost: 3}
+  - {order: O9, product: OEM-b, customer: Customer, release: 8, due: 45, early_cost: 0.9, late_cost: 2}
+  - {order: O10, product: OEM-b, customer: Customer, release: 12, due: 47, early_cost: 0.9, late_cost: 5}
+  - {order: O11, product: OEM-b, customer: Customer, release: 17, due: 56, early_cost: 0.9, late_cost: 5}
+  - {order: O12, product: OEM-c, customer: Customer, release: 20, due: 61, early_cost: 0.9, late_cost: 5}
+  - {order: O13, product: OEM-a, customer: Customer, release: 21, due: 56, early_cost: 0.9, late_cost: 2}
+  - {order: O14, product: OEM-a, customer: Customer, release: 24, due: 58, early_cost: 0.9, late_cost: 3}
+  - {order: O15, product: OEM-c, customer: Customer, release: 25, due: 59, early_cost: 0.9, late_cost: 5}
+  - {order: O16, product: OEM-a, customer: Customer, release: 27, due: 68, early_cost: 0.9, late_cost: 2}
+  - {order: O17, product: OEM-c, customer: Customer, release: 31, due: 67, early_cost: 0.9, late_cost: 3}
+  - {order: O18, product: OEM-a, customer: Customer, release: 31, due: 69, early_cost: 0.9, late_cost: 5}
+  - {order: O19, product: OEM-c, customer: Customer, release: 31, due: 70, early_cost: 0.9, late_cost: 3}
+  - {order: O20, product: OEM-c, customer: Customer, release: 33, due: 69, early_cost: 0.9, late_cost: 5}
