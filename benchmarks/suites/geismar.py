@@ -25,8 +25,8 @@ from ..common import gap, met, table
 
 Case = Mapping[str, str]
 Points = Sequence[Mapping[str, float]]
-# Together 30 s. A case that meets its best known value in the first attempt makes no second one.
-ATTEMPTS = (4.0, 26.0)
+# Together 30 s. To keep the suite short, a case that the first attempt brings within 1% makes no second.
+ATTEMPTS, NEAR_ENOUGH = (4.0, 26.0), 1.0
 
 
 def run(cases: Path, public: Path, quick: bool) -> str:
@@ -48,7 +48,7 @@ def _solve(folder: Path, limits: Sequence[float], case: Case) -> tuple[str, floa
     scenario, known = _scenario(case, points), float(case["value"])
     best, seconds = math.inf, 0.0
     for seed, limit in enumerate(limits):
-        if best > known + 0.005:
+        if gap(best, known) > NEAR_ENOUGH:
             result = plan_scenario(scenario, Options("central", time_limit=limit, seed=seed))
             best, seconds = (
                 min(best, _last_return(case, points, result.plan.routes)),

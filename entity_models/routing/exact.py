@@ -19,8 +19,8 @@ from .relaxation import as_couriers
 from .scoring import score_routes
 from .slots import Ride, Slot, longest_hop
 
-# What a `work` of 1 buys, in rows and in rows times nodes, under `auto` and under `mip`.
-_QUICK, _THOROUGH = (6_000, 500_000), (200_000, 30_000_000)
+# What a `work` of 1 buys, in rows and in nonzeros times nodes, under `auto` and under `mip`.
+_QUICK, _THOROUGH = (8_000, 2_000_000), (200_000, 100_000_000)
 
 
 def optimise_routes(problem: Problem, start: Solution, budget: Budget, *, thorough: bool) -> Solution:

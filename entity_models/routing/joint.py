@@ -98,7 +98,8 @@ class JointSearch:
             self._anneal(Layout(cargo, reschedule=False), [self._best.plan.routes], budget.share(0.3), _WARM)
         # A planner that may move cargo could dodge the price of the last return by emptying that trip.
         hurried = any(fleet.return_cost for fleet in self._problem.fleets)
-        self._settle(self._best.plan, budget.share(shares.fit), booked=hurried)
+        if not budget.spent:
+            self._settle(self._best.plan, budget.share(shares.fit), booked=hurried)
         if alternate and shares.coupled and self._reroute(not self._reschedule, budget.share(0.25), _WARM):
             self._reschedule = not self._reschedule
         self._reroute(self._reschedule, budget, _WARM if shares.coupled and not alternate else _COOL)

@@ -30,7 +30,7 @@ def shares_for(problem: Problem) -> Shares:
         return Shares(production=0.005 if fixed else 0.4, pyvrp=0.95, trips=0.1, fit=0.15, coupled=False)
     if all(fleet.leave_together and all(v.trips == 1 for v in fleet.vehicles) for fleet in problem.fleets):
         # All cargo leaves at one time, so the routes hardly depend on the order of production.
-        return Shares(production=0.4, pyvrp=0.07, trips=0.04, fit=0.15, replan=0.75)
+        return Shares(production=0.3, pyvrp=0.03, trips=0.03, fit=0.3, replan=0.85)
     if fixed:
         return Shares(production=0.05, pyvrp=0.1, trips=0.1, fit=0.15)
     return Shares(production=0.15, pyvrp=0.07, trips=0.1, fit=0.4)
