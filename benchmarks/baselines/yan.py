@@ -1,4 +1,4 @@
-"""The method of Yan, Li and Wei: tabu search over the lines' sequences, around a particle swarm for the trucks.
+"""Yan, Li and Wei's method: tabu search over the lines' sequences, around a particle swarm for trucks.
 
 It is written for scenarios like the bundled `glass`: whole days, one stage, one furnace a plant, and trucks
 that make one direct delivery a day and may return to any plant.

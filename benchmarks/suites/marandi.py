@@ -39,7 +39,8 @@ def run(cases: Path, public: Path, quick: bool) -> str:
         "Sweep",
     )
     return (
-        f"{table(columns, rows)}\n\nThe optimum in under 1 s on {optimal} of {len(rows)}: {met(optimal == len(rows))}. "
+        f"{table(columns, rows)}\n\n"
+        f"The optimum in under 1 s on {optimal} of {len(rows)}: {met(optimal == len(rows))}. "
         f"No dearer than the sweep on {ahead}: {met(ahead == len(rows))}. "
         "The optimum comes from MIPs written for this problem alone."
     )

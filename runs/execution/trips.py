@@ -74,7 +74,7 @@ class Dispatcher:
     def send(
         self, convoy: tuple[Route, ...], ready: Mapping[str, PlannedJob], destinations: Mapping[str, str]
     ) -> Plan:
-        """The jobs and trips that can still go by the rules. Nothing leaves or arrives sooner than planned."""
+        """The jobs and trips that can still go by the rules. None leaves or arrives sooner than planned."""
         loads = [load for route in convoy if (load := self._load(route, ready, destinations))]
         while loads := [load for load in loads if self._is_worth_running(load)]:
             trips = self._leave(loads)

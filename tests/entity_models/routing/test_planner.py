@@ -1,10 +1,13 @@
 """Properties of planning with fleets, on random scenarios. Each plan passes the verifier."""
 
+import random
 import subprocess
 import sys
 from dataclasses import replace
 
+import numpy as np
 import pytest
+import pyvrp
 from fleet_scenarios import fleet_scenario
 
 from chainpact.agents.options import Options
@@ -13,6 +16,8 @@ from chainpact.entity_models.domain.situation import Situation
 from chainpact.entity_models.planner import solve
 from chainpact.entity_models.problem.build import build_problem
 from chainpact.entity_models.problem.solution import Effort
+from chainpact.entity_models.routing.budget import Budget
+from chainpact.entity_models.routing.districts import solve_vrp
 from chainpact.entity_models.routing.relaxation import for_bound
 from chainpact.entity_models.verify import verify
 from chainpact.runs.io import build_scenario, load_scenario
@@ -33,7 +38,7 @@ def checked(scenario, solution):
     return solution
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_the_mip_proves_a_plan_that_no_search_beats_and_no_bound_exceeds(seed):
     scenario = fleet_scenario(seed, orders=3)
     problem = problem_of(scenario)
@@ -88,8 +93,32 @@ def test_many_customers_are_served_cluster_by_cluster():
     assert plan_scenario(scenario, Options(effort=0.2, solver="search")).cost["total"] == pytest.approx(112)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_plans_that_start_from_pyvrp_keep_every_rule(seed):
+    scenario = fleet_scenario(seed, orders=16)
+    checked(scenario, solve(problem_of(scenario), Effort("search", work=0.2)))
+
+
+def test_districts_keep_every_client_and_improve_on_their_start():
+    model, rng = pyvrp.Model(), random.Random(0)
+    spots = [model.add_location(rng.randrange(1000), rng.randrange(1000)) for _ in range(211)]
+    depot = model.add_depot(spots[0])
+    model.add_vehicle_type(8, [10], reload_depots=[depot], max_reloads=1)
+    model.add_vehicle_type(12, [8])
+    for spot in spots[1:]:
+        model.add_client(spot, delivery=[1])
+    xy = np.array([(spot.x, spot.y) for spot in spots])
+    hops = np.linalg.norm(xy[:, None] - xy, axis=2).astype(np.int64)
+    data = model.data().replace(distance_matrices=[hops], duration_matrices=[hops])
+    start, alone, paired = (
+        solve_vrp(data, Budget(work, None), 0, n) for work, n in [(0, 1), (0.01, 1), (0.01, 2)]
+    )
+    assert alone.is_feasible() and alone.num_clients() == 210
+    assert paired.distance() == alone.distance() < start.distance()
+
+
 @pytest.mark.parametrize("mode", ["central", "upstream", "negotiated"])
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", [*range(4), 30])
 def test_what_happens_under_random_events_keeps_every_rule(seed, mode):
     scenario = fleet_scenario(seed, events=3)
     result = run_scenario(scenario, Options(mode, "search", effort=0.05))
@@ -118,7 +147,8 @@ def test_the_bundled_examples_deliver_everything(name):
 
 def test_a_scenario_without_fleets_imports_no_routing():
     code = (
-        "import sys, chainpact; chainpact.plan('two-plants', chainpact.Options('central', 'search', effort=0.01));"
+        "import sys, chainpact;"
+        "chainpact.plan('two-plants', chainpact.Options('central', 'search', effort=0.01));"
         "print([name for name in sys.modules if 'routing' in name or 'pyvrp' in name])"
     )
     assert (

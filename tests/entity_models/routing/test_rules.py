@@ -168,7 +168,7 @@ CASES = {
 @pytest.mark.parametrize("case", CASES)
 def test_finds_the_optimum(case, solver):
     cost, *tables = CASES[case]
-    result = plan_scenario(scenario_of(BASE, orders(), *tables), Options("central", solver))
+    result = plan_scenario(scenario_of(BASE, orders(), *tables), Options("central", solver, effort=0.5))
     assert result.cost["total"] == pytest.approx(cost, abs=1e-4)
     assert result.status == ("feasible" if solver == "search" else "optimal")
 

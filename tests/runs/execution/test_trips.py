@@ -1,4 +1,4 @@
-"""What events do to a fleet's trips. The plan is to leave at 2, reach X at 5 and Y at 9, and be back at 14."""
+"""What events do to a fleet's trips. The plan: leave at 2, reach X at 5 and Y at 9, and be back at 14."""
 
 import pytest
 from tables import scenario_of
@@ -54,7 +54,10 @@ CASES = {
         [],
         [101, 101],
         "{at: 1, event: cancellation, transport: Vans}",
-        "couriers: [{courier: P, from: A, to: X, transit: 1, cost: 99}, {courier: Q, from: A, to: Y, transit: 1, cost: 99}]",
+        (
+            "couriers: [{courier: P, from: A, to: X, transit: 1, cost: 99},"
+            " {courier: Q, from: A, to: Y, transit: 1, cost: 99}]"
+        ),
     ),
     "a cancellation spares a trip that has left": (
         [(2, 14)],
@@ -84,3 +87,20 @@ def test_trips_as_driven(case):
     plan = run_scenario(scenario, Options("central", "search", effort=0.2)).plan
     assert sorted((route.departs, route.returns) for route in plan.routes) == trips
     assert [job.arrives for job in sorted(plan.jobs, key=lambda job: job.job) if job.arrives] == arrivals
+
+
+@pytest.mark.parametrize(("frozen", "fleets"), [(0, {"Lorries"}), (50, {"Vans", "Lorries"})])
+def test_a_frozen_job_keeps_its_fleet(frozen, fleets):
+    """The order placed at 1 needs the lorry, which could take the first order along."""
+    tables = f"""
+    replan_every: 1
+    frozen: {frozen}
+    fleets:
+      - {{fleet: Vans, site: A, capacity: 1, cost: 5, available: 3}}
+      - {{fleet: Lorries, site: A, cost: 20, available: 3}}
+    orders:
+      - {{order: O1, product: p, customer: X, due: 0, late_cost: 1}}
+      - {{order: O2, product: p, customer: X, due: 0, late_cost: 1, quantity: 2, placed: 1}}
+    """
+    plan = run_scenario(scenario_of(BASE, tables), Options("central", "search", effort=0.2)).plan
+    assert {route.fleet for route in plan.routes} == fleets
