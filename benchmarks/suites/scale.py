@@ -69,5 +69,4 @@ def _steps(path: Path) -> Steps:
     scenario, reading = timed(lambda: load_scenario(path))
     plan = plan_scenario(scenario, options).plan
     simulation = Simulation(scenario, options)
-    simulation.step()
     return Steps(reading, timed(lambda: verify(scenario, plan))[1], timed(simulation.step)[1])
