@@ -45,7 +45,7 @@ class JointSearch:
         return self.improve(budget)
 
     def improve(self, budget: Budget) -> Solution:
-        rounds = _ROUNDS if budget.work >= _FRESH_START else 1
+        rounds = min(_ROUNDS, 1 + len(self._problem.tasks) // 3) if budget.work >= _FRESH_START else 1
         if budget.seconds is not None and self._handover:
             rounds = min(_ROUNDS, int(budget.seconds / (4 * self._handover)))
         first = self._random.randrange(2) if rounds == 1 else 0
