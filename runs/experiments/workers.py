@@ -1,5 +1,6 @@
 """Spreads replications over an `Executor`: local processes, a Dask cluster, or the caller's own."""
 
+import atexit
 import multiprocessing
 import os
 import signal
@@ -91,6 +92,7 @@ def _pool(workers: int) -> Iterator[Executor]:
                 '`if __name__ == "__main__":`, or give workers=1.'
             )
         yield pool
+        pool.shutdown()
     finally:
         held.close()
         pool.shutdown(cancel_futures=True)
@@ -103,6 +105,7 @@ def _live_as_long_as(lifeline: Connection) -> None:
     def end_with_parent() -> None:
         with suppress(EOFError, OSError):
             lifeline.recv_bytes()
+        atexit._run_exitfuncs()  # Frees the semaphore that Numba holds, of which Python would warn.
         os._exit(0)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
