@@ -13,8 +13,8 @@ Trucks = tuple[tuple[str, float], ...]
 class Deal(NamedTuple):
     """One job between a buyer and a supplier, with the dates that each of them last stated.
 
-    `anchor` is the date of the last round's agreement. The buyer alone knows `soonest`, the quoted date,
-    and `cushion`, how long before its need it wants the job. A customer's deal has no dates.
+    `anchor` is the date of the last round's agreement. The buyer alone keeps the quoted date (`soonest`)
+    and `lead` time, and `cushion`: how long before its need it wants the job.
     """
 
     partner: str
@@ -25,6 +25,7 @@ class Deal(NamedTuple):
     promised: float | None = None
     anchor: float | None = None
     soonest: float = 0.0
+    lead: float = 0.0
     cushion: float = 0.0
 
     @property

@@ -119,14 +119,16 @@ class Buyer:
             self.outbox.calls[source.maker][job] = Call(job, place, deal.early_price, urgency)
 
     def purchase(self, job: str, supplier: str, place: str, urgency: float) -> Deal:
-        soonest = self._market.soonest(job, place, supplier)
+        release = max(self._view.jobs[job].release, self._view.situation.now)
+        soonest = self._market.soonest(job, place, supplier) or release
         return Deal(
             partner=supplier,
             place=place,
             early_price=self._catalogue.holding(self._view.jobs[job], place),
             late_price=urgency,
             anchor=self._anchors.get((job, supplier, self._view.name)),
-            soonest=self._view.situation.now if soonest is None else soonest,
+            soonest=soonest,
+            lead=soonest - release,
             cushion=self._view.scenario.buffer,
         )
 

@@ -87,11 +87,13 @@ class EntityAgent(Signatory[Book]):
         if not self._has_joined:
             self._read_standing_plan()
         self._begin(self.in_force.draft(), partners)
-        return self._letters.statements()
+        messages = self._letters.statements()
+        self._is_untouched = not messages
+        return messages
 
     def reopen(self, afresh: bool) -> None:
         book, view = self._draft, self._view
-        self._may_drop = True
+        self._may_drop, self._is_untouched = True, False
         for deals in (book.purchases, book.sales) if afresh else ():
             for job, deal in deals.items():
                 if deal.partner in self._partners:
@@ -104,7 +106,7 @@ class EntityAgent(Signatory[Book]):
         book.is_stale = book.is_stale or afresh
 
     def turn(self, cue: Cue, stance: Stance) -> list[Message]:
-        if self._is_stuck:
+        if self._is_stuck or (self._is_untouched and cue != "propose"):
             return []
         if stance.reconsider:
             self._reconsider(stance)
@@ -120,10 +122,12 @@ class EntityAgent(Signatory[Book]):
             self._market.hear(message.sender, message.body)
             return []
         self._letters.read(message)
-        self._has_heard = True
+        self._has_heard, self._is_untouched = True, False
         return self._letters.withdrawals()
 
     def offer(self) -> Offer:
+        if self._is_untouched:
+            return Offer()
         if self._is_stuck or not self.agrees or not self._letters.keeps_its_word():
             return Offer(objections=1)
         new, old = valuation(self._view, self._draft), valuation(self._view, self.in_force)
@@ -144,7 +148,7 @@ class EntityAgent(Signatory[Book]):
         self._draft, self._partners = book, partners
         self._buyer.begin(book, partners)
         self._letters = Correspondence(self._view, self._buyer, book, partners, self._workshop.carrier_of)
-        self._has_heard = self._is_stuck = self._may_drop = False
+        self._has_heard = self._is_stuck = self._may_drop = self._is_untouched = False
         self._placed = 0
 
     def _read_standing_plan(self) -> None:
@@ -197,7 +201,7 @@ class EntityAgent(Signatory[Book]):
         book.taken, book.desk = taken, None
 
     def _replan(self, stance: Stance, *, is_proposal: bool = True) -> None:
-        book = self._draft
+        book, self._is_untouched = self._draft, False
         while True:
             terms = terms_of(book, stance, self._partners, self._rng, self._market.step)
             if not terms.focus and not book.is_stale and not is_proposal:

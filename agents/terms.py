@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from random import Random
 
 from ..entity_models.problem.model import Due, Supply
@@ -16,13 +16,16 @@ _FIRM = Stance()
 def terms_of(book: Book, stance: Stance, partners: Collection[str], rng: Random, step: float) -> Terms:
     """Dates with anyone but the `partners` at the table stay as agreed. Others move by whole `step`s."""
     sales, purchases = _open_to_change(book, stance, partners, rng)
+    factors = _factors(stance.spread, rng)
     dues = {
-        job: _due(deal, deal.partner in partners, stance if job in sales else _FIRM)
+        job: _due(deal, deal.partner in partners, stance if job in sales else _FIRM, factors)
         for job, deal in book.sales.items()
     }
     supplies: dict[str, list[Supply]] = defaultdict(list)
     for job, deal in book.purchases.items():
-        supply = _supply(job, deal, deal.partner in partners, stance if job in purchases else _FIRM, step)
+        supply = _supply(
+            job, deal, deal.partner in partners, stance if job in purchases else _FIRM, factors, step
+        )
         supplies[job.rpartition("/")[0]].append(supply)
     focus = set() if stance.jobs is None else {*sales, *(job.rpartition("/")[0] for job in purchases)}
     return Terms(dues, {job: tuple(listed) for job, listed in supplies.items()}, focus)
@@ -46,23 +49,46 @@ def _open_to_change(
     return sales & chosen, {job for job in purchases if job.rpartition("/")[0] in chosen}
 
 
-def _due(deal: Deal, is_present: bool, stance: Stance) -> Due:
+def _factors(spread: float, rng: Random) -> Iterator[float]:
+    while True:
+        yield spread ** (2 * rng.random() - 1)
+
+
+def _due(deal: Deal, is_present: bool, stance: Stance, factors: Iterator[float]) -> Due:
     date = deal.asked if is_present else deal.date
     assert date is not None
     early_rate = deal.early_price * stance.early_price
     if stance.late_price is None:
         return Due(deal.place, date, date, date, early_rate, deal.late_price)
-    return Due(deal.place, date, date, math.inf, early_rate, deal.late_price * stance.late_price)
+    return Due(
+        deal.place,
+        date,
+        date,
+        math.inf,
+        early_rate * next(factors),
+        deal.late_price * stance.late_price * next(factors),
+    )
 
 
-def _supply(job: str, deal: Deal, is_present: bool, stance: Stance, step: float) -> Supply:
+def _supply(
+    job: str, deal: Deal, is_present: bool, stance: Stance, factors: Iterator[float], step: float
+) -> Supply:
     holding = deal.early_price
     if deal.promised is None:
         return Supply(job, deal.place, deal.soonest, deal.soonest, holding)
     date = (deal.promised if is_present else deal.date) + deal.cushion
+    date += step * math.ceil(stance.patience * deal.lead / step)
     wait_price = holding * stance.wait_price
     if stance.hurry_price is None:
         return Supply(job, deal.place, date, date, holding, wait_price)
     slack = max(0.0, deal.promised - deal.soonest)
     earliest = date - min(slack, step * math.ceil(stance.reach * slack / step))
-    return Supply(job, deal.place, earliest, date, holding, wait_price, deal.late_price * stance.hurry_price)
+    return Supply(
+        job,
+        deal.place,
+        earliest,
+        date,
+        holding,
+        wait_price * next(factors),
+        deal.late_price * stance.hurry_price * next(factors),
+    )

@@ -14,6 +14,7 @@ from .record import Record
 from .seating import Seating
 
 FIRM = Stance()
+_WORK_PER_MEMBER, _WORK_PER_MESSAGE = 1e-4, 6e-5
 
 
 class Meeting:
@@ -31,6 +32,7 @@ class Meeting:
         self._number, self._seating, self._parties = number, seating, parties
         self._record, self._crew = record, crew
         self._offer: Offer | None = None
+        self._work_before = self._planning_work()
         self.post = post
         self.is_over = False
         self.change: Offer | None = None
@@ -43,6 +45,15 @@ class Meeting:
     def agreed(self) -> bool:
         """Whether every promise now meets its request."""
         return all(self._parties[name].agrees for tier in self._seating.tiers for name in tier)
+
+    @property
+    def work(self) -> float:
+        """The planning and the messages that it has taken, counted so that 1 is about a second."""
+        overhead = _WORK_PER_MEMBER * len(self.members) + _WORK_PER_MESSAGE * len(self.post.letters)
+        return self._planning_work() - self._work_before + overhead
+
+    def _planning_work(self) -> float:
+        return sum(self._parties[name].work for tier in self._seating.tiers for name in tier)
 
     def propose(self, name: str, stance: Stance) -> None:
         """One party re-plans, and tells its partners the dates that it would like."""

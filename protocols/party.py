@@ -22,10 +22,14 @@ class Stance:
     """For needing a part earlier than promised."""
     reach: float = 1.0
     """How much earlier, as a share of the time between the quoted and the promised date."""
+    patience: float = 0.0
+    """Plan as if parts came later than promised, by this share of their quoted lead time."""
     early_price: float = 1.0
     """For delivering earlier than requested, as a share of the buyer's holding cost."""
     wait_price: float = 1.0
     """For using a part later than promised, as a share of its holding cost."""
+    spread: float = 1.0
+    """Each job's prices are multiplied by a random factor between this and its inverse."""
     jobs: int | None = None
     """The prices are open to this many jobs that are close in time, or to all."""
     effort: float = 1.0
@@ -43,7 +47,7 @@ class Stance:
 
     @property
     def moves_purchases(self) -> bool:
-        return self.hurry_price is not None or self.wait_price != 1
+        return self.hurry_price is not None or self.wait_price != 1 or self.patience > 0
 
 
 class Party(Protocol):

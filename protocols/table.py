@@ -18,7 +18,6 @@ from .seating import Seating, ranks, seat
 from .transcript import Letter
 
 _WORK_PER_WAVE = 1e-4
-_WORK_PER_MESSAGE = 4e-5
 _RISK_IN_A_WAVE, _RISK_IN_THE_OPENING = 1e-3, 1e-12
 
 
@@ -55,7 +54,7 @@ class Table:
         self._seatings: dict[frozenset[str], Seating] = {}
         self._meetings: list[Meeting] = []
         self._seats: dict[str, Meeting] = {}
-        self._count = 0
+        self._count = self._letters_before = 0
         self._drift = Offer()
         self.allow(Budget())
 
@@ -120,26 +119,21 @@ class Table:
 
     def allow(self, budget: Budget) -> None:
         self._budget, self._began, self._spent = budget, time.perf_counter(), 0.0
-        self._work = {name: party.work for name, party in self._parties.items()}
 
     def end_wave(self) -> int:
         """Tells how many messages the wave took."""
         self._close_meetings()
-        sent = 0
-        while sent < len(self.letters) and self.letters[-1 - sent].wave == self.wave:
-            sent += 1
-        self._spent += _WORK_PER_WAVE + _WORK_PER_MESSAGE * sent
+        sent, self._letters_before = len(self.letters) - self._letters_before, len(self.letters)
+        self._spent += _WORK_PER_WAVE
         self.wave += 1
         return sent
 
     def _close_meetings(self) -> None:
         for meeting in self._meetings:
             meeting.is_over = True
+            self._spent += meeting.work
             self.letters += meeting.post.letters
             self._drift = added(self._drift, meeting.change or Offer())
-        for name in sorted(self._seats):
-            self._spent += self._parties[name].work - self._work[name]
-            self._work[name] = self._parties[name].work
         self._meetings, self._seats = [], {}
         if amount(self._drift) < -TOLERANCE:
             self.change = added(self.change, self._drift)

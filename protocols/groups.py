@@ -1,0 +1,62 @@
+"""Cuts the graph into groups of neighbours that can meet side by side."""
+
+from collections.abc import Iterator
+from functools import cache
+from random import Random
+from typing import Literal, NamedTuple
+
+import networkx as nx
+
+from .table import Table
+
+Scope = Literal["near", "line", "wide"]
+
+_NEAR_SIZE, _WIDE_SIZE = 6, 80
+
+
+class Group(NamedTuple):
+    proposer: str
+    members: frozenset[str]
+
+
+class Groups:
+    """A `near` group has a party's partners, and a `line` all its suppliers and buyers through every tier.
+
+    A `wide` group also has the other suppliers of those buyers, who gain or lose time with it.
+    """
+
+    def __init__(self, table: Table) -> None:
+        self._table, self._graph = table, table.graph
+        self._proposers = [name for name, role in table.graph.nodes(data="role") if role != "carrier"]
+        self._core = cache(self._core_of)
+
+    def draw(self, scope: Scope, rng: Random) -> Iterator[Group]:
+        seated: set[str] = set()
+        for name in rng.sample(self._proposers, len(self._proposers)):
+            if name not in seated and seated.isdisjoint(core := self._core(name, scope)):
+                members = self._table.with_carriers(self._filled(core, seated, rng))
+                if seated.isdisjoint(members):
+                    seated |= members
+                    yield Group(name, members)
+
+    def _core_of(self, name: str, scope: Scope) -> frozenset[str]:
+        graph = self._graph
+        core = {name, *nx.all_neighbors(graph, name)}
+        if scope != "near":
+            buyers = nx.descendants(graph, name)
+            core |= buyers | nx.ancestors(graph, name)
+            for buyer in sorted(buyers, key=lambda buyer: (buyer not in graph.succ[name], buyer)):
+                if scope == "wide" and len(wider := core | nx.ancestors(graph, buyer)) <= _WIDE_SIZE:
+                    core = wider
+        carriers = [other for other in graph.pred[name] if graph.nodes[other]["role"] == "carrier"]
+        return frozenset(core).union(*(graph.succ[carrier] for carrier in carriers))
+
+    def _filled(self, core: frozenset[str], seated: set[str], rng: Random) -> set[str]:
+        """A small group takes in neighbours that are still free."""
+        group, frontier = set(core), sorted(core)
+        while frontier and len(group) < _NEAR_SIZE:
+            neighbours = nx.all_neighbors(self._graph, frontier.pop(rng.randrange(len(frontier))))
+            free = [name for name in dict.fromkeys(neighbours) if name not in seated and name not in group]
+            group.update(free[:_NEAR_SIZE])
+            frontier += free[:_NEAR_SIZE]
+        return group

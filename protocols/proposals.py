@@ -1,0 +1,131 @@
+"""The kinds of proposal that a wave can make, and how the other parties answer each."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from random import Random
+
+from .meeting import Meeting
+from .party import Stance
+
+Proposal = Callable[[Meeting, str, Random], None]
+
+P = dict(
+    T=0.15,
+    back=4.0,
+    tidy=(0.1, 0.5),
+    heat=(0.2, 2),
+    pe=(0.25, 1.2),
+    fh=(0.15, 1.5),
+    fe=(0.2, 1),
+    ap=(0.25, 4),
+    loops=0.2,
+    cycles=1,
+    spread=1,
+)
+
+
+def ask_earlier(meeting: Meeting, proposer: str, rng: Random) -> None:
+    """A buyer plans as if some parts could come sooner."""
+    stance = replace(_opening(rng), hurry_price=_between(rng, 0.01, 1.5), reach=_between(rng, 0.05, 1.0))
+    if rng.random() < 0.3:
+        stance = replace(stance, early_price=rng.random() ** 2)
+    elif rng.random() < 0.3:
+        stance = replace(stance, late_price=stance.hurry_price)
+    if rng.random() < 0.3:
+        stance = replace(stance, wait_price=rng.random() ** 2)
+    meeting.propose(proposer, stance)
+    _pull(meeting, rng, eager=stance.early_price < 1)
+
+
+def offer_later(meeting: Meeting, proposer: str, rng: Random) -> None:
+    """A supplier plans as if its buyers could wait, which may save it a truck or outsourcing."""
+    meeting.propose(proposer, replace(_opening(rng), late_price=_between(rng, 0.01, 1.0)))
+    _push(meeting, rng, eager=False)
+
+
+def offer_earlier(meeting: Meeting, proposer: str, rng: Random) -> None:
+    """A supplier plans as if its buyers could use parts sooner, and they see whether they can."""
+    meeting.propose(proposer, replace(_opening(rng), early_price=rng.random() ** 2))
+    _push(meeting, rng, eager=True)
+
+
+def need_later(meeting: Meeting, proposer: str, rng: Random) -> None:
+    """A buyer plans as if its suppliers could follow it to later dates at little cost."""
+    meeting.propose(proposer, replace(_opening(rng), wait_price=rng.random() ** 2))
+    _relax(meeting, rng)
+
+
+def give_time(meeting: Meeting, proposer: str, rng: Random) -> None:
+    """A buyer makes do with later parts, because the time may be worth more to all its suppliers together."""
+    stance = replace(_opening(rng), late_price=_between(rng, 0.1, 2.0), patience=_between(rng, 0.01, 0.3))
+    meeting.propose(proposer, stance)
+    _push(meeting, rng, eager=False)
+
+
+def all_offer_later(meeting: Meeting, proposer: str, rng: Random) -> None:
+    """From the first tier down, every party plans against one price for delay."""
+    stance = replace(_answer(rng), late_price=_between(rng, 0.01, 1.0), hurry_price=None)
+    meeting.call_on_all(lambda party: party.turn("propose", stance))
+    _relax(meeting, rng)
+
+
+def all_ask_earlier(meeting: Meeting, proposer: str, rng: Random) -> None:
+    """From the last tier up, every party plans against one price for hurry."""
+    stance = replace(_answer(rng), hurry_price=_between(rng, 0.02, 1.0))
+    meeting.call_on_all(lambda party: party.turn("propose", stance), buyers_first=True)
+    _push(meeting, rng, eager=False)
+
+
+def reconsider(meeting: Meeting, proposer: str, rng: Random) -> None:
+    """A party moves work to another maker, claims a vehicle, or drops or serves an order."""
+    meeting.propose(proposer, replace(_answer(rng), reconsider=True))
+    _pull(meeting, rng, eager=False)
+
+
+def _pull(meeting: Meeting, rng: Random, *, eager: bool) -> None:
+    """Requests go upstream. Now and then the parties first go back and forth once at lower prices."""
+    answer = _answer(rng)
+    if rng.random() < P["loops"]:
+        cheaper = replace(answer, late_price=_between(rng, 0.1, 1.0), hurry_price=_between(rng, 0.05, 0.5))
+        meeting.send_requests(cheaper)
+        meeting.send_promises(cheaper)
+    meeting.send_requests(answer)
+    _push(meeting, rng, eager=eager)
+
+
+def _push(meeting: Meeting, rng: Random, *, eager: bool) -> None:
+    """Promises go downstream. Each party takes its parts as promised, so afterwards all dates fit."""
+    meeting.send_promises(replace(_answer(rng), hurry_price=None, eager=eager))
+    _relax(meeting, rng)
+
+
+def _relax(meeting: Meeting, rng: Random) -> None:
+    """Firm dates go upstream, and each party makes the best of the time that it has been left."""
+    meeting.send_requests(Stance(eager=True, heat=_between(rng, *P["fh"]), effort=_between(rng, *P["tidy"])))
+
+
+def _opening(rng: Random) -> Stance:
+    jobs = None if rng.random() < 0.2 else rng.randint(1, 5)
+    return Stance(
+        jobs=jobs,
+        spread=_between(rng, 1, P["spread"]),
+        heat=_between(rng, *P["heat"]),
+        effort=_between(rng, *P["pe"]),
+    )
+
+
+def _answer(rng: Random) -> Stance:
+    price = _between(rng, *P["ap"])
+    return Stance(
+        late_price=price,
+        spread=_between(rng, 1, P["spread"]),
+        hurry_price=price * _between(rng, 0.1, 1.5),
+        reach=_between(rng, 0.05, 1.0),
+        heat=_between(rng, *P["fh"]),
+        effort=_between(rng, *P["fe"]),
+    )
+
+
+def _between(rng: Random, low: float, high: float) -> float:
+    """Evenly on a logarithmic scale."""
+    return float(low * (high / low) ** rng.random())
