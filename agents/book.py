@@ -50,7 +50,7 @@ class Deal(NamedTuple):
 
 @dataclass(slots=True)
 class Book:
-    """`made` has the site of each job that the entity makes. `left_out` has the orders that it does not serve.
+    """`made` has the site of each job that the entity makes. `left_out` has the orders left unserved.
 
     `desk` is None once the jobs or the transports have changed, and `schedule` may then be out of date.
     `trucks` and `taken` are what suppliers and carriers last said; `told` and `booked` what it said itself.

@@ -37,7 +37,7 @@ class Outbox:
 
 
 class Buyer:
-    """Works on the draft `book`. It turns to makers beyond the `partners` at the table only as a last resort."""
+    """Works on the draft `book`. It prefers makers among the `partners` at the table."""
 
     def __init__(self, view: PrivateView, market: Market, rng: Random, book: Book) -> None:
         self._view, self._market, self._rng = view, market, rng
@@ -108,9 +108,10 @@ class Buyer:
         book.outdate()
         if source.site is not None:
             book.made[job] = source.site
-            for part in self._view.jobs[job].children:
+            parts = self._view.jobs[job].children
+            for part in parts:
                 if part not in self._view.gone:
-                    self._source(part, source.site, wanted - (source.date - source.ready), urgency)
+                    self._source(part, source.site, wanted - (source.date - source.ready), urgency / len(parts))
         elif self._view.jobs[job].parent is None:
             book.awards[job] = source.maker
             self.outbox.calls[source.maker][job] = Call(job, place, 0.0, urgency)
@@ -155,15 +156,15 @@ class Buyer:
         return job
 
     def urgency(self, job: str) -> float:
-        """What one unit of delay of the job costs, as far as this party knows."""
-        top = self.top_of(job)
-        if top in self._book.sales:
-            return self._book.sales[top].late_price
-        if top not in self._urgencies:
-            self._urgencies[top] = self._order_urgency(self._view.jobs[top]) * _BLUR ** self._rng.uniform(
-                -1, 1
-            )
-        return self._urgencies[top]
+        """What one unit of delay of the job costs. Parts share it, because they can all be late together."""
+        details = self._view.jobs[job]
+        if job in self._book.sales:
+            return self._book.sales[job].late_price
+        if details.parent is not None:
+            return self.urgency(details.parent) / len(self._view.jobs[details.parent].children)
+        if job not in self._urgencies:
+            self._urgencies[job] = self._order_urgency(details) * _BLUR ** self._rng.uniform(-1, 1)
+        return self._urgencies[job]
 
     def _order_urgency(self, job: Job) -> float:
         assert job.order is not None

@@ -27,7 +27,7 @@ class CarrierAgent(Signatory[Manifest]):
     def __init__(self, model: mesa.Model, view: CarrierView, record: Record) -> None:
         told = {user: view.taken(user, view.booked) for user in view.booked}
         super().__init__(model, view.name, record, Manifest(view.booked, told))
-        self._view = view
+        self._view, self._draft = view, self.in_force
         self._users: Collection[str] = ()
 
     @property
@@ -61,6 +61,9 @@ class CarrierAgent(Signatory[Manifest]):
 
     def offer(self) -> Offer:
         return Offer(price=self._cost(self._draft) - self.cost)
+
+    def _proposed(self) -> Manifest:
+        return self._draft
 
     def _allotments(self) -> list[Message]:
         booked, told = self._draft

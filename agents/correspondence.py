@@ -82,7 +82,7 @@ class Correspondence:
             book.outdate()
 
     def withdrawals(self) -> list[Message]:
-        """These go out at once, so that a job is never called from a maker that still holds it for another."""
+        """These go out at once, so that no job is called from a maker that still holds it for another."""
         withdrawn = self._buyer.outbox.withdrawn
         return [
             Message(self._view.name, supplier, Request((), withdrawn=tuple(withdrawn.pop(supplier))))

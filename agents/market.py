@@ -14,7 +14,7 @@ _FINEST_GRID = 6000
 
 
 class Source(NamedTuple):
-    """A maker's earliest date and least price. Its own `site` also has the time when the parts are `ready`."""
+    """A maker's earliest date and least price. For an own `site`, also when the parts are `ready`."""
 
     maker: str
     date: float
@@ -76,7 +76,7 @@ class Market:
         entry = min(order.due, order.due if order.deadline is None else order.deadline) - lead - horizon
         return entry if entry > now + 1e-9 else None
 
-    def quotes(self, buyers: list[str]) -> list[Message]:
+    def quotes(self, buyers: tuple[str, ...]) -> list[Message]:
         """The bids that these buyers have not heard yet."""
         if not self._has_news or not buyers:
             return []

@@ -102,11 +102,15 @@ class Network:
         for row in {**sourcing.standing.jobs, **sourcing.past.jobs}.values() if self.carriers else ():
             has_left = sourcing.past.has_left(row.job)
             run = row.via if has_left else sourcing.standing.jobs.get(row.job, row).via
-            job = sourcing.all_jobs.get(row.job)
-            if job and run and self.service_of(run) in self.carriers:
-                if has_left or (job.id in sourcing.jobs and job.root in sourcing.carried):
-                    loads = (loaded if has_left else booked)[sourcing.owners[row.site]]
-                    loads[run] = loads.get(run, 0.0) + job.load
+            job = sourcing.all_jobs.get(row.job) if has_left else sourcing.jobs.get(row.job)
+            if (
+                job
+                and run
+                and self.service_of(run) in self.carriers
+                and (has_left or job.root in sourcing.carried)
+            ):
+                loads = (loaded if has_left else booked)[sourcing.owners[row.site]]
+                loads[run] = loads.get(run, 0.0) + job.load
         return dict(booked), dict(loaded)
 
     def _lanes(self) -> Iterator[tuple[str, str]]:

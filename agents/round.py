@@ -29,7 +29,7 @@ from .sourcing import Sourcing
 from .staff import hire
 
 _FIRST_OPENING_EFFORT, _LATER_OPENING_EFFORT = 10.0, 2.0
-_SECONDS_PER_JOB_AND_EFFORT = 3e-3
+_SECONDS_PER_JOB_AND_EFFORT, _ACCOUNTING_SECONDS_PER_JOB = 3e-3, 3e-4
 _PROGRESS_STEP = 0.01
 
 
@@ -78,15 +78,14 @@ class _Round:
 
     def hold(self, on_progress: OnProgress | None) -> Outcome:
         fallback = self._open()
-        if self._options.mode == "negotiated":
+        if self._options.mode == "negotiated" and self._sourcing.jobs:
             self._negotiate(on_progress)
         if self._options.mode == "negotiated" or self._situation.standing is not None:
             self._settle()
             self._model.end_wave()
         final = self._settlement()
-        if final.plan == fallback.plan or (
-            final.cost > fallback.cost + TOLERANCE and not self._has_rescued()
-        ):
+        is_the_same = final.plan == fallback.plan
+        if is_the_same or (final.cost > fallback.cost + TOLERANCE and not self._has_rescued()):
             final = fallback
         return self._outcome(fallback, final)
 
@@ -101,25 +100,15 @@ class _Round:
         if situation.standing is None:
             self._settle()
         self._model.end_wave()
-        if (
-            situation.standing is not None
-            and (change is None or not change.unplanned)
-            and self._can_carry_on()
-        ):
+        if situation.standing is not None and self._can_carry_on(change):
             return Settlement(self._sourcing, situation.standing, noticed)
         self._origin = table.change
-        fallback = self._settlement()
-        began = time.perf_counter()
-        assert fallback.cost is not None
-        self._closing_time += 2 * (time.perf_counter() - began)
-        return fallback
+        return self._settlement()
 
-    def _can_carry_on(self) -> bool:
-        planned = self._sourcing.standing.jobs
-        return all(
-            job.root in self._sourcing.carried or job.id not in planned
-            for job in self._sourcing.jobs.values()
-        )
+    def _can_carry_on(self, change: Offer | None) -> bool:
+        carried, planned = self._sourcing.carried, self._sourcing.standing.jobs
+        is_whole = all(job.root in carried or job.id not in planned for job in self._sourcing.jobs.values())
+        return is_whole and (change is None or not change.unplanned)
 
     def _opening_effort(self) -> float:
         limit = self._options.time_limit
@@ -137,10 +126,9 @@ class _Round:
 
     def _negotiate(self, on_progress: OnProgress | None) -> None:
         options, shown = self._options, 0.0
-        deadline = None if self._deadline is None else self._deadline - self._closing_time
+        accounting = _ACCOUNTING_SECONDS_PER_JOB * len(self._sourcing.all_jobs)
+        deadline = None if self._deadline is None else self._deadline - self._closing_time - accounting
         budget = Budget(options.effort * round_work(self._sourcing), deadline)
-        if not self._table.graph.number_of_edges() and not self._sourcing.jobs:
-            return
         for progress in self._model.negotiate(options.protocol or waves, budget):
             if on_progress is not None and progress >= shown + _PROGRESS_STEP:
                 shown = progress

@@ -1,5 +1,6 @@
 """What every agent is: a Mesa agent that keeps the states it has signed, and acts on the one in force."""
 
+from abc import abstractmethod
 from collections.abc import Collection
 from typing import Generic, TypeVar
 
@@ -19,7 +20,6 @@ class Signatory(mesa.Agent, Generic[State]):  # type: ignore[misc]
         self.name = name
         self._record, self._first = record, first
         self._signed: list[tuple[int, State]] = []
-        self._draft = first
 
     @property
     def in_force(self) -> State:
@@ -30,10 +30,14 @@ class Signatory(mesa.Agent, Generic[State]):  # type: ignore[misc]
             self._signed.clear()
         return self._signed[-1][1] if self._signed else self._first
 
+    @abstractmethod
+    def _proposed(self) -> State:
+        """The state that it would sign."""
+
     def changes(self, partner: str) -> Dated:
         return ()
 
     def sign(self, agreement: int, commits: Collection[tuple[str, Commit]]) -> None:
         if all(commit == (agreement, self.changes(partner)) for partner, commit in commits):
-            self._signed.append((agreement, self._draft))
+            self._signed.append((agreement, self._proposed()))
             self._record.sign(agreement, self.name)

@@ -11,7 +11,7 @@ from .view import PrivateView
 
 
 def standing_book(view: PrivateView) -> Book:
-    """The orders that can be carried on with. Their schedule is still to be read, and their prices to be told."""
+    """The orders that can be carried on with. Their schedule and their prices are still to come."""
     standing = view.situation.standing or Plan()
     rows = {row.job: row for row in standing.jobs if row.job in view.sites and _is_carried(view, row.job)}
     book = Book(

@@ -13,7 +13,10 @@ from .network import Network
 
 Item = TypeVar("Item")
 
-_BY_SITE = ("sites operations outsourcing setups downtime holding feeders stock shifts breaks fleets").split()
+_BY_SITE = (
+    *("sites", "operations", "outsourcing", "setups", "downtime", "holding"),
+    *("feeders", "stock", "shifts", "breaks", "fleets"),
+)
 
 
 def _dealt(items: Iterable[Item], readers: Callable[[Item], Iterable[str]]) -> dict[str, tuple[Item, ...]]:

@@ -20,7 +20,7 @@ class Outlet(NamedTuple):
 
 @dataclass(slots=True)
 class PrivateView:
-    """An entity's own tables and past, and the jobs that it may make or buy. A customer has only the latter."""
+    """An entity's own tables and past, and the jobs that it may make or buy. A customer has only jobs."""
 
     name: str
     scenario: Scenario

@@ -8,7 +8,7 @@ from functools import reduce
 from .crew import Crew
 from .messages import Commit, Message, Offer
 from .offers import added, amount
-from .party import Cue, Party, Stance
+from .party import Party, Stance
 from .post import PostOffice
 from .record import Record
 from .seating import Seating
@@ -63,14 +63,15 @@ class Meeting:
 
     def send_requests(self, stance: Stance = FIRM) -> None:
         """From buyers to suppliers, each party that cannot meet a request re-plans and answers."""
-        self.sweep("request", stance)
+        self.call_on_all(lambda party: party.turn("request", stance), buyers_first=True)
 
     def send_promises(self, stance: Stance = FIRM) -> None:
         """From suppliers to buyers, each party that was promised a part too late re-plans and answers."""
-        self.sweep("promise", stance)
+        self.call_on_all(lambda party: party.turn("promise", stance))
 
-    def sweep(self, cue: Cue, stance: Stance) -> None:
-        self.call_on_all(lambda party: party.turn(cue, stance), buyers_first=cue != "promise")
+    def all_propose(self, stance: Stance, *, buyers_first: bool = False) -> None:
+        """Each party in turn re-plans, whether it is pressed or not."""
+        self.call_on_all(lambda party: party.turn("propose", stance), buyers_first=buyers_first)
 
     def open(self, step: Callable[[Party], list[Message]]) -> None:
         """Let all parties take the step before any of them hears of it."""

@@ -79,7 +79,7 @@ class PostOffice:
         self.letters: list[Letter] = []
 
     def deliver(self, messages: Sequence[Message]) -> list[Message] | None:
-        """The messages as their recipients read them, once each and in order. None if one went unconfirmed."""
+        """The messages as they are read, once each and in order. None if one went unconfirmed."""
         unconfirmed = dict(enumerate(messages, start=self._serial + 1))
         self._serial += len(messages)
         received: dict[int, Message] = {}

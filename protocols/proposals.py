@@ -64,15 +64,15 @@ def give_time(meeting: Meeting, proposer: str, rng: Random) -> None:
 
 def all_offer_later(meeting: Meeting, proposer: str, rng: Random) -> None:
     """From the first tier down, every party plans against one price for delay."""
-    stance = replace(_answer(rng), late_price=_between(rng, 0.01, 1.0), hurry_price=None)
-    meeting.call_on_all(lambda party: party.turn("propose", stance))
+    stance = replace(_answer(rng), late_price=_between(rng, 0.03, 2.0), hurry_price=None)
+    meeting.all_propose(stance)
     _relax(meeting, rng)
 
 
 def all_ask_earlier(meeting: Meeting, proposer: str, rng: Random) -> None:
     """From the last tier up, every party plans against one price for hurry."""
     stance = replace(_answer(rng), hurry_price=_between(rng, 0.02, 1.0))
-    meeting.call_on_all(lambda party: party.turn("propose", stance), buyers_first=True)
+    meeting.all_propose(stance, buyers_first=True)
     _push(meeting, rng, eager=False)
 
 

@@ -11,7 +11,7 @@ Edge = tuple[str, str]
 
 @dataclass(frozen=True, slots=True)
 class Seating:
-    """`tiers` run from suppliers to buyers. `tree` and `lanes` list their edges from the `chairs` outwards."""
+    """`tiers` run from suppliers to buyers. `tree` and `lanes` list edges from the `chairs` outwards."""
 
     members: frozenset[str]
     tiers: tuple[tuple[str, ...], ...]

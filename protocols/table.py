@@ -30,7 +30,7 @@ class Budget:
 
 
 class Table:
-    """`graph` has an edge from each supplier to its buyer, and a `role` on each node. Draw from `rng` alone."""
+    """`graph` has an edge from each supplier to its buyer, and a `role` on each node."""
 
     def __init__(
         self,

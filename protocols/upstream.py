@@ -50,6 +50,6 @@ def _pass_dates(meeting: Meeting, stance: Stance) -> None:
 def settle(table: Table) -> None:
     """Each entity finishes its plan with the full planner, within the dates that its partners leave it."""
     meeting = table.meet(table.graph)
-    meeting.sweep("propose", Stance(thorough=True))
+    meeting.all_propose(Stance(thorough=True), buyers_first=True)
     if meeting.tally() < -TOLERANCE:
         meeting.commit()

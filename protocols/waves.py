@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from random import Random
-from typing import NamedTuple, get_args
+from typing import NamedTuple
 
 from . import proposals
 from .groups import Group, Groups, Scope
@@ -14,9 +14,14 @@ from .roulette import Roulette
 from .table import Table
 
 STATS = []
-_OF_BUYERS = (proposals.ask_earlier, proposals.need_later, proposals.give_time)
-_OF_SUPPLIERS = (proposals.offer_later, proposals.offer_earlier)
-_OF_ALL = (proposals.all_offer_later, proposals.all_ask_earlier)
+_SCOPES: dict[Scope, float] = {"near": 1.0, "line": 1.0, "wide": 1.0}
+_OF_BUYERS: dict[Proposal, float] = {
+    proposals.ask_earlier: 1.5,
+    proposals.need_later: 0.3,
+    proposals.give_time: 0.6,
+}
+_OF_SUPPLIERS: dict[Proposal, float] = {proposals.offer_later: 0.6, proposals.offer_earlier: 0.6}
+_OF_ALL: dict[Proposal, float] = {proposals.all_offer_later: 1.5, proposals.all_ask_earlier: 3.0}
 
 
 class _Attempt(NamedTuple):
@@ -37,8 +42,8 @@ class _Attempt(NamedTuple):
 
 
 def waves(table: Table) -> Iterator[None]:
-    groups, scopes = Groups(table), Roulette[Scope](get_args(Scope))
-    kinds = Roulette[Proposal]((*_OF_BUYERS, *_OF_SUPPLIERS, *_OF_ALL, proposals.reconsider))
+    groups, scopes = Groups(table), Roulette(_SCOPES)
+    kinds = Roulette({**_OF_BUYERS, **_OF_SUPPLIERS, **_OF_ALL, proposals.reconsider: 3.0})
     setbacks = _GeometricMean()
     while True:
         temperature = P["T"] * setbacks.value * (1 - table.progress * P["cycles"] % 1)

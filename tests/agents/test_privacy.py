@@ -56,7 +56,7 @@ def test_a_message_names_only_the_jobs_of_its_own_lane(scenario, held):
     jobs, named = explode(scenario), set()
     lanes = {row.job: {row.supplier, row.buyer} for row in held.outcome.agreements}
     for letter in held.outcome.transcript:
-        for job in jobs.keys() & {leaf for leaf in leaves(msgpack.unpackb(letter.payload))}:
+        for job in jobs.keys() & set(leaves(msgpack.unpackb(letter.payload))):
             assert lanes[job] == {letter.sender, letter.recipient}
             named.add(job)
     assert named == lanes.keys()
