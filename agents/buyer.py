@@ -111,7 +111,9 @@ class Buyer:
             parts = self._view.jobs[job].children
             for part in parts:
                 if part not in self._view.gone:
-                    self._source(part, source.site, wanted - (source.date - source.ready), urgency / len(parts))
+                    self._source(
+                        part, source.site, wanted - (source.date - source.ready), urgency / len(parts)
+                    )
         elif self._view.jobs[job].parent is None:
             book.awards[job] = source.maker
             self.outbox.calls[source.maker][job] = Call(job, place, 0.0, urgency)

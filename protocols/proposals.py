@@ -9,19 +9,11 @@ from .party import Stance
 
 Proposal = Callable[[Meeting, str, Random], None]
 
-P = dict(
-    T=0.15,
-    back=4.0,
-    tidy=(0.1, 0.5),
-    heat=(0.2, 2),
-    pe=(0.25, 1.2),
-    fh=(0.15, 1.5),
-    fe=(0.2, 1),
-    ap=(0.25, 4),
-    loops=0.2,
-    cycles=1,
-    spread=1,
-)
+# Each wave draws its stances from these ranges. No one value suits all chains, or all stages of a round.
+_HEAT, _SPREAD = (0.5, 6.0), (1.0, 4.0)
+_OPENING_EFFORT, _ANSWER_EFFORT, _RELAXING_EFFORT = (0.25, 1.2), (0.2, 1.0), (0.1, 0.5)
+_ANSWER_PRICE = 0.25, 4.0
+_CHANCE_OF_A_SECOND_PASS = 0.2
 
 
 def ask_earlier(meeting: Meeting, proposer: str, rng: Random) -> None:
@@ -85,7 +77,7 @@ def reconsider(meeting: Meeting, proposer: str, rng: Random) -> None:
 def _pull(meeting: Meeting, rng: Random, *, eager: bool) -> None:
     """Requests go upstream. Now and then the parties first go back and forth once at lower prices."""
     answer = _answer(rng)
-    if rng.random() < P["loops"]:
+    if rng.random() < _CHANCE_OF_A_SECOND_PASS:
         cheaper = replace(answer, late_price=_between(rng, 0.1, 1.0), hurry_price=_between(rng, 0.05, 0.5))
         meeting.send_requests(cheaper)
         meeting.send_promises(cheaper)
@@ -101,28 +93,30 @@ def _push(meeting: Meeting, rng: Random, *, eager: bool) -> None:
 
 def _relax(meeting: Meeting, rng: Random) -> None:
     """Firm dates go upstream, and each party makes the best of the time that it has been left."""
-    meeting.send_requests(Stance(eager=True, heat=_between(rng, *P["fh"]), effort=_between(rng, *P["tidy"])))
+    meeting.send_requests(
+        Stance(eager=True, heat=_between(rng, *_HEAT), effort=_between(rng, *_RELAXING_EFFORT))
+    )
 
 
 def _opening(rng: Random) -> Stance:
     jobs = None if rng.random() < 0.2 else rng.randint(1, 5)
     return Stance(
         jobs=jobs,
-        spread=_between(rng, 1, P["spread"]),
-        heat=_between(rng, *P["heat"]),
-        effort=_between(rng, *P["pe"]),
+        spread=_between(rng, *_SPREAD),
+        heat=_between(rng, *_HEAT),
+        effort=_between(rng, *_OPENING_EFFORT),
     )
 
 
 def _answer(rng: Random) -> Stance:
-    price = _between(rng, *P["ap"])
+    price = _between(rng, *_ANSWER_PRICE)
     return Stance(
         late_price=price,
-        spread=_between(rng, 1, P["spread"]),
+        spread=_between(rng, *_SPREAD),
         hurry_price=price * _between(rng, 0.1, 1.5),
         reach=_between(rng, 0.05, 1.0),
-        heat=_between(rng, *P["fh"]),
-        effort=_between(rng, *P["fe"]),
+        heat=_between(rng, *_HEAT),
+        effort=_between(rng, *_ANSWER_EFFORT),
     )
 
 

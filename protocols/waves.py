@@ -9,11 +9,15 @@ from . import proposals
 from .groups import Group, Groups, Scope
 from .meeting import Meeting
 from .offers import TOLERANCE
-from .proposals import P, Proposal
+from .proposals import Proposal
 from .roulette import Roulette
 from .table import Table
 
-STATS = []
+# The first temperature, as a share of a typical proposal's loss.
+_WARMTH = 0.4
+# How many temperatures a group of parties may drift above the best agreement before all go back to it.
+_LEASH, _PARTIES_A_GROUP = 4.0, 4
+
 _SCOPES: dict[Scope, float] = {"near": 1.0, "line": 1.0, "wide": 1.0}
 _OF_BUYERS: dict[Proposal, float] = {
     proposals.ask_earlier: 1.5,
@@ -36,7 +40,7 @@ class _Attempt(NamedTuple):
     def make(self) -> float:
         self.proposal(self.meeting, self.proposer, self.rng)
         price = self.meeting.tally()
-        if price < self.tolerance:
+        if price < self.tolerance + TOLERANCE:
             self.meeting.commit()
         return price
 
@@ -46,7 +50,7 @@ def waves(table: Table) -> Iterator[None]:
     kinds = Roulette({**_OF_BUYERS, **_OF_SUPPLIERS, **_OF_ALL, proposals.reconsider: 3.0})
     setbacks = _GeometricMean()
     while True:
-        temperature = P["T"] * setbacks.value * (1 - table.progress * P["cycles"] % 1)
+        temperature = _WARMTH * setbacks.value * (1 - table.progress)
         scope = scopes.spin(table.rng)
         attempts = [_attempt(table, group, kinds, temperature) for group in groups.draw(scope, table.rng)]
         for attempt, price in zip(attempts, table.side_by_side(_Attempt.make, attempts), strict=True):
@@ -54,9 +58,8 @@ def waves(table: Table) -> Iterator[None]:
             scopes.record(scope, gain, attempt.meeting.work)
             kinds.record(attempt.proposal, gain, attempt.meeting.work)
             setbacks.add(price)
-            STATS.append((scope, attempt.proposal.__name__, price, attempt.tolerance, attempt.meeting.work))
         yield
-        if table.excess > P["back"] * temperature * max(1.0, len(table.graph) / 4) + TOLERANCE:
+        if table.excess > _LEASH * temperature * max(1.0, len(table.graph) / _PARTIES_A_GROUP) + TOLERANCE:
             table.return_to_best()
 
 
@@ -66,7 +69,7 @@ def _attempt(table: Table, group: Group, kinds: Roulette[Proposal], temperature:
     allowed += _OF_BUYERS if graph.pred[proposer] else ()
     allowed += _OF_SUPPLIERS if graph.succ[proposer] else ()
     allowed += [proposals.reconsider] if table.can_reconsider(proposer) else []
-    tolerance = -temperature * math.log(1 - rng.random()) + TOLERANCE / 100
+    tolerance = -temperature * math.log(1 - rng.random())
     return _Attempt(table.meet(group.members), proposer, kinds.spin(rng, allowed), rng, tolerance)
 
 
