@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from ..entity_models.domain.jobs import Job
+from ..protocols.seating import is_carrier
 from .network import Network
 from .tables import Tables
 from .view import CarrierView, Loads, PrivateView
@@ -15,8 +16,8 @@ class Briefing:
         self.agreements = tables.agreements()
         self.views = {
             name: PrivateView(name, tables.scenario(name), tables.situation(name), network.partners(name))
-            for name, role in network.graph.nodes(data="role")
-            if role != "carrier"
+            for name in network.graph
+            if not is_carrier(network.graph, name)
         }
         self.carriers = [self._carrier(service, node) for service, node in network.carriers.items()]
         self._contested: set[str] = set()

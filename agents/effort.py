@@ -3,9 +3,10 @@
 from .sourcing import Sourcing
 
 # Counted work, of which 1 is about a second on one core.
-_PER_PAIR_OF_JOBS, _MOST_FOR_PAIRS, _PER_JOB = 0.008, 2.5, 0.008
-_PER_NEW_JOB = 0.015
+_PER_PAIR_OF_JOBS, _MOST_FOR_PAIRS, _PER_JOB = 0.012, 3.5, 0.008
+_PER_NEW_JOB = 0.014
 _JOBS_THAT_AN_EVENT_TOUCHES = 10
+_JOBS_WITH_FULL_CARE, _LATER_CARE = 1000, 0.2
 
 
 def round_work(sourcing: Sourcing) -> float:
@@ -20,3 +21,9 @@ def round_work(sourcing: Sourcing) -> float:
 
 def first_round_work(jobs: int) -> float:
     return min(_PER_PAIR_OF_JOBS * jobs**2, _MOST_FOR_PAIRS) + _PER_JOB * jobs
+
+
+def care(sourcing: Sourcing) -> float:
+    """The share of the usual effort for an entity's first and last plan. It is less where they add up."""
+    share = min(1.0, _JOBS_WITH_FULL_CARE / max(1, len(sourcing.jobs)))
+    return share if sourcing.situation.standing is None else share * _LATER_CARE

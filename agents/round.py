@@ -19,7 +19,7 @@ from ..protocols.table import Budget
 from ..protocols.upstream import exchange_news, plan_upstream, settle
 from ..protocols.waves import waves
 from .accounts import share_saving
-from .effort import round_work
+from .effort import care, round_work
 from .model import ChainModel
 from .network import Network
 from .options import Options
@@ -28,7 +28,7 @@ from .planning import OnProgress
 from .sourcing import Sourcing
 from .staff import hire
 
-_FIRST_OPENING_EFFORT, _LATER_OPENING_EFFORT = 10.0, 2.0
+_OPENING_EFFORT = 10.0
 _SECONDS_PER_JOB_AND_EFFORT, _ACCOUNTING_SECONDS_PER_JOB = 3e-3, 3e-4
 _PROGRESS_STEP = 0.01
 
@@ -72,6 +72,7 @@ class _Round:
         self._sourcing, self._model, self._table, self._options = sourcing, model, model.table, options
         self._situation = sourcing.situation
         self._deadline = None if options.time_limit is None else began + options.time_limit
+        self._care = care(sourcing) * min(1.0, options.effort)
         self._closing_time = 0.0
         self._origin = Offer()
         self._postponed: float | None = None
@@ -111,10 +112,9 @@ class _Round:
         return is_whole and (change is None or not change.unplanned)
 
     def _opening_effort(self) -> float:
-        limit = self._options.time_limit
-        effort = _FIRST_OPENING_EFFORT if self._situation.standing is None else _LATER_OPENING_EFFORT
+        limit, effort = self._options.time_limit, _OPENING_EFFORT * self._care
         if limit is None:
-            return effort * min(1.0, self._options.effort)
+            return effort
         return min(effort, limit / (_SECONDS_PER_JOB_AND_EFFORT * max(1, len(self._sourcing.jobs))))
 
     def _postpone_new_orders(self) -> None:
@@ -137,7 +137,7 @@ class _Round:
     def _settle(self) -> None:
         began = time.perf_counter()
         if self._deadline is None or began < self._deadline:
-            settle(self._table)
+            settle(self._table, self._care)
         self._closing_time += time.perf_counter() - began
 
     def _has_rescued(self) -> bool:

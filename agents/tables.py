@@ -40,12 +40,11 @@ class Tables:
             "timetable": _dealt(scenario.timetable, lambda row: network.users[row.service]),
             "pins": _dealt(scenario.pins, lambda row: self._makers(row.job)),
         }
-        self._makes = _dealt([*scenario.operations, *scenario.outsourcing, *scenario.stock], self._site_owner)
         self._products = {row.product: row for row in scenario.products}
         self._operators = self._transport_operators()
         self._events = _dealt(situation.events, self._witnesses)
         self._started = self._split(situation.started)
-        self._standing = situation.standing and self._split(situation.standing)
+        self._standing = None if situation.standing is None else self._split(situation.standing)
         self._inbound = _dealt(self._shipments(), lambda shipment: [shipment[1].buyer])
         self._agreements = _dealt(self.agreements(), lambda row: [row.supplier, row.buyer])
 
@@ -53,7 +52,9 @@ class Tables:
         whole = self._sourcing.scenario
         values: dict[str, Any] = {setting: getattr(whole, setting) for setting in Settings.model_fields}
         values.update({table: rows[name] for table, rows in self._rows.items()})
-        made = dict.fromkeys(row.product for row in self._makes[name])
+        made = dict.fromkeys(
+            row.product for table in ("operations", "outsourcing", "stock") for row in values[table]
+        )
         values["products"] = tuple(self._products[product] for product in made if product in self._products)
         return Scenario.model_construct(roads=whole.roads, places=whole.places, **values)
 
@@ -116,9 +117,6 @@ class Tables:
     def _owner(self, site: str | None) -> list[str]:
         owners = self._sourcing.owners
         return [owners[site]] if site in owners else []
-
-    def _site_owner(self, row: Any) -> list[str]:
-        return self._owner(row.site)
 
     def _makers(self, job: str) -> tuple[str, ...]:
         return self._sourcing.makers(job) if job in self._sourcing.jobs else ()

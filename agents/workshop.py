@@ -17,7 +17,7 @@ from .view import PrivateView
 
 _MOVES_PER_TASK, _LEAST_MOVES, _NEIGHBOURS = 40, 200, 6
 # Counted work: about the seconds that each step takes on one core.
-_WORK_PER_MOVE, _WORK_PER_QUESTION, _WORK_PER_TASK = 2e-6, 5e-4, 3e-5
+_WORK_PER_MOVE, _WORK_PER_QUESTION, _WORK_PER_TASK = 3e-6, 7e-4, 4e-5
 _WORK_PER_DESK, _WORK_PER_PLANNER_CALL, _WORK_PER_PLANNER_TASK = 2e-3, 5e-3, 1e-3
 _QUICK_PLANNER_WORK, _THOROUGH_PLANNER_WORK = 0.005, 0.02
 

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 import networkx as nx
 
+from .seating import is_carrier
 from .table import Table
 
 Scope = Literal["near", "line", "wide"]
@@ -27,7 +28,7 @@ class Groups:
 
     def __init__(self, table: Table) -> None:
         self._table, self._graph = table, table.graph
-        self._proposers = [name for name, role in table.graph.nodes(data="role") if role != "carrier"]
+        self._proposers = [name for name in table.graph if not is_carrier(table.graph, name)]
         self._core = cache(self._core_of)
 
     def draw(self, scope: Scope, rng: Random) -> Iterator[Group]:
@@ -48,7 +49,7 @@ class Groups:
             for buyer in sorted(buyers, key=lambda buyer: (buyer not in graph.succ[name], buyer)):
                 if scope == "wide" and len(wider := core | nx.ancestors(graph, buyer)) <= _WIDE_SIZE:
                     core = wider
-        carriers = [other for other in graph.pred[name] if graph.nodes[other]["role"] == "carrier"]
+        carriers = [other for other in graph.pred[name] if is_carrier(graph, other)]
         return frozenset(core).union(*(graph.succ[carrier] for carrier in carriers))
 
     def _filled(self, core: frozenset[str], seated: set[str], rng: Random) -> set[str]:

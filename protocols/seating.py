@@ -20,10 +20,14 @@ class Seating:
     lanes: tuple[Edge, ...]
 
 
+def is_carrier(graph: "nx.DiGraph[str]", name: str) -> bool:
+    return bool(graph.nodes[name]["role"] == "carrier")
+
+
 def ranks(graph: "nx.DiGraph[str]") -> dict[str, tuple[int, int]]:
     """Suppliers rank before their buyers. Parties in a loop, or with a carrier in common, never tie."""
     loops = nx.condensation(graph)
-    carriers = {name for name, role in graph.nodes(data="role") if role == "carrier"}
+    carriers = {name for name in graph if is_carrier(graph, name)}
     found = {}
     for depth, generation in enumerate(nx.topological_generations(loops)):
         groups = [loops.nodes[node]["members"] for node in generation]
@@ -46,7 +50,8 @@ def seat(graph: "nx.DiGraph[str]", members: frozenset[str], rank: Mapping[str, t
     for name in ordered:
         tiers[rank[name]].append(name)
         links.add_edges_from((name, buyer) for buyer in graph.succ[name] if buyer in members)
-    chairs, tree, reached = [], [], {}
+    reached: dict[str, int] = {}
+    chairs, tree = [], []
     for name in reversed(ordered):
         if name not in reached:
             branches = list(nx.bfs_edges(links, name))

@@ -14,7 +14,7 @@ from .offers import TOLERANCE, added, amount
 from .party import Party
 from .post import Faults, PostOffice, Wire
 from .record import Record
-from .seating import Seating, ranks, seat
+from .seating import Seating, is_carrier, ranks, seat
 from .transcript import Letter
 
 _WORK_PER_WAVE = 1e-4
@@ -80,9 +80,8 @@ class Table:
         members = set(names)
         if unknown := members - self._parties.keys():
             raise ValueError(f"{min(unknown)!r} is not a node of the graph")
-        roles = self.graph.nodes
         return frozenset(members).union(
-            other for name in members for other in self.graph.pred[name] if roles[other]["role"] == "carrier"
+            other for name in members for other in self.graph.pred[name] if is_carrier(self.graph, other)
         )
 
     def meet(self, names: Iterable[str]) -> Meeting:

@@ -47,9 +47,9 @@ def _pass_dates(meeting: Meeting, stance: Stance) -> None:
             return
 
 
-def settle(table: Table) -> None:
+def settle(table: Table, effort: float) -> None:
     """Each entity finishes its plan with the full planner, within the dates that its partners leave it."""
     meeting = table.meet(table.graph)
-    meeting.all_propose(Stance(thorough=True), buyers_first=True)
+    meeting.all_propose(Stance(thorough=True, effort=effort), buyers_first=True)
     if meeting.tally() < -TOLERANCE:
         meeting.commit()
