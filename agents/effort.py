@@ -3,7 +3,7 @@
 from .sourcing import Sourcing
 
 # Counted work, of which 1 is about a second on one core.
-_PER_PAIR_OF_JOBS, _MOST_FOR_PAIRS, _PER_JOB = 0.012, 3.5, 0.008
+_PER_PAIR_OF_JOBS, _MOST_FOR_PAIRS, _PER_JOB = 0.012, 3.0, 0.006
 _PER_NEW_JOB = 0.014
 _JOBS_THAT_AN_EVENT_TOUCHES = 10
 _JOBS_WITH_FULL_CARE, _LATER_CARE = 1000, 0.2
