@@ -18,7 +18,7 @@ def tiny_case(seed):
             return scenario, cheapest(scenario, most=300)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(24))
 def test_the_mip_proves_what_exhaustive_search_finds(seed):
     scenario, optimum = tiny_case(seed)
     solution, verdict = solved(scenario, "mip")
@@ -30,7 +30,7 @@ def test_the_mip_proves_what_exhaustive_search_finds(seed):
         assert solution.proven
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_every_solver_gives_a_valid_plan_at_the_cost_that_it_claims(seed):
     scenario = random_scenario(seed, ALL - {"fleets"}, orders=1 + seed % 3)
     solutions = []

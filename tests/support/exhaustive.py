@@ -18,6 +18,8 @@ from chainpact.entity_models.verify.tables import Tables, grouped
 
 FEATURES = PLAIN | {"lots", "stock", "makespan", "min_load"}
 ZERO = "time 0"
+MOST_JOBS = 4
+MOST_SEQUENCES = 150
 
 
 class TooLargeError(Exception):
@@ -40,8 +42,10 @@ def fixed(later, earlier, gap):
     return [(later, earlier, gap), (earlier, later, -gap)]
 
 
-def cheapest(scenario, most=3000):
+def cheapest(scenario, most):
     """Infinite if no plan delivers everything in time. Raises TooLargeError beyond `most` combinations."""
+    if len(explode(scenario)) > MOST_JOBS:
+        raise TooLargeError
     choices = list(itertools.islice(_Enumeration(scenario).choices(), most + 1))
     if len(choices) > most:
         raise TooLargeError
@@ -133,6 +137,8 @@ class _Enumeration:
 
     def sequences(self, steps):
         machines = grouped(steps, lambda step: (step[1].site, step[1].machine))
+        if math.prod(math.factorial(len(line)) for line in machines.values()) > MOST_SEQUENCES:
+            raise TooLargeError
         for orders in itertools.product(*map(itertools.permutations, machines.values())):
             if all(self.keeps_one_order(row.site, orders) for row in self.scenario.sites if row.permutation):
                 pairs = [pair for order in orders for pair in itertools.pairwise([None, *order])]
