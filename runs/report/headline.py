@@ -110,18 +110,19 @@ def _saving(ledger: Ledger) -> Tile | None:
         flow = "received" if account.compensation >= 0 else "paid"
         note = f"after {money(abs(account.compensation))} {flow} in compensation"
         return Tile("Gain from negotiation", money(account.gain), note, "good")
-    tone: Tone = "good" if result.saving > 0 else "plain"
-    return Tile("Saved by negotiation", money(result.saving), _saved_against(result), tone)
+    saving, note = _saved_against_upstream(result)
+    return Tile("Saved by negotiation", money(saving), note, "good" if saving > 0 else "plain")
 
 
-def _saved_against(result: Result) -> str:
-    """A later round's fall-back is to carry on as agreed, so a run's saving is not all against upstream."""
+def _saved_against_upstream(result: Result) -> tuple[float, str]:
+    """A later round's fall-back is to carry on as agreed, so what it saves is due to re-planning as such."""
     if not result.rounds:
         before = result.waves[0].cost if result.waves else result.cost["total"] + result.saving
-        return f"{percent(result.saving / before if before else 0)} of upstream planning's {money(before)}"
+        share = percent(result.saving / before if before else 0)
+        return result.saving, f"{share} of upstream planning's {money(before)}"
     first = result.rounds[0]
     at_first = 0.0 if first.fallback_cost is None else first.fallback_cost - first.cost
-    return f"{money(at_first)} against upstream planning, {money(result.saving - at_first)} by re-planning"
+    return at_first, f"against upstream planning; re-planning saved {money(result.saving - at_first)} more"
 
 
 def _at_risk(ledger: Ledger) -> Tile | None:

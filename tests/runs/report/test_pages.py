@@ -38,7 +38,7 @@ def test_the_report_opens_with_the_answer():
 
 def test_a_run_s_saving_is_split_into_the_first_round_and_the_rest():
     saving = headline(Ledger(replace(sample_run(), saving=10.0)))[2]
-    assert saving.note == "3.00 against upstream planning, 7.00 by re-planning"
+    assert (saving.value, saving.note) == ("3.00", "against upstream planning; re-planning saved 7.00 more")
 
 
 def test_a_supplier_s_answer_is_its_own():
