@@ -46,10 +46,10 @@ class Choices:
     def _move_near(self, first: str, movable: list[str]) -> None:
         """A single job rarely fills or frees a truck, so its neighbours in time may move with it."""
         movable.sort(key=lambda job: (job != first, abs(self._wanted(job) - self._wanted(first))))
-        place, depth = self._place(first), first.count("/")
-        alike = [job for job in movable if job.count("/") == depth and self._place(job) == place]
-        target = self._rng.choice(self._alternatives(first))
-        together = self._rng.random() < 0.5
+        target, together = self._rng.choice(self._alternatives(first)), self._rng.random() < 0.5
+        alike = [job for job in movable if job.count("/") == first.count("/")]
+        if together:
+            alike = [job for job in alike if self._place(job) == self._place(first)]
         for job in alike[: self._rng.randint(1, _MOST_JOBS)]:
             options = self._alternatives(job)
             same = [each for each in options if (each.maker, each.site) == (target.maker, target.site)]
