@@ -208,4 +208,11 @@ def _features(packed: Packed) -> dict[str, float]:
         "has_batch_life": bool(tables["tasks"]["batch_life"].any()),
         "has_makespan": bool(tables["sites"]["makespan_cost"].any()),
         "time_step": packed.problem.time_step or 0.0,
+        "grain": _grain(tables["options"]["time"], tables["legs"]["transit"], tables["changeovers"]["time"]),
     }
+
+
+def _grain(*durations: Array) -> float:
+    """Trial times stay on this grid, or a negotiation would agree on dates such as 36.633168."""
+    thousandths = (np.concatenate(durations) * 1000).round().astype(np.int64)
+    return max(min(int(np.gcd.reduce(thousandths)), 1000), 1) / 1000

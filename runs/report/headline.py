@@ -41,8 +41,13 @@ def headline(ledger: Ledger) -> list[Tile]:
 
 def accounts_table(ledger: Ledger) -> Sheet:
     """The entities, the dearest first. Where nothing was agreed, only their costs say anything."""
+    suppliers = {agreement.supplier for agreement in ledger.agreements}
     rows = [
-        (row.entity, money(row.cost), money(row.compensation), money(row.gain), percent(row.dates_kept))
+        (
+            row.entity,
+            *map(money, (row.cost, row.compensation, row.gain)),
+            percent(row.dates_kept) if row.entity in suppliers else "-",
+        )
         for row in sorted(ledger.accounts, key=lambda account: -account.cost)
     ]
     if not ledger.result.agreements and ledger.entity is None:

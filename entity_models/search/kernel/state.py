@@ -200,6 +200,8 @@ class State:
     has_batch_life: bool
     has_makespan: bool
     time_step: float
+    # Every duration of the problem is a multiple of this.
+    grain: float
     typical_time: float
     typical_rate: float
 

@@ -149,7 +149,8 @@ def open_tour(s: State, j: int) -> bool:
 @compiled
 def _new_offset(s: State, offset: float) -> float:
     """Offsets that grew for free would use up the slack that other moves need."""
-    new = 0.0 if offset != 0 and chance(s, 0.4) else offset + wobble(s, 2 * s.typical_time)
+    step = s.grain * round(wobble(s, 2 * s.typical_time) / s.grain)
+    new = 0.0 if offset != 0 and chance(s, 0.4) else offset + step
     s.must_matter = abs(new) > abs(offset)
     return new
 
