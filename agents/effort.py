@@ -15,7 +15,7 @@ def round_work(sourcing: Sourcing) -> float:
         return whole
     new_jobs = sum(job.root not in sourcing.carried for job in sourcing.jobs.values())
     events = sum(situation.since is None or event.at > situation.since for event in situation.events)
-    touched = min(len(sourcing.jobs), max(1, _JOBS_THAT_AN_EVENT_TOUCHES * events))
+    touched = max(1, _JOBS_THAT_AN_EVENT_TOUCHES * events)
     return min(whole, _PER_NEW_JOB * (new_jobs + touched))
 
 

@@ -46,7 +46,11 @@ class EntityAgent(Signatory[Book]):
         view = self._view
         orders = (view.jobs[root].order for root in view.orders)
         may_drop = any(order is not None and order.unserved_cost is not None for order in orders)
-        return may_drop or bool(view.contested or view.carriers or view.trucks)
+        awarded = {*view.orders, *(part for job in view.jobs.values() for part in job.children)}
+        may_move = not view.contested.isdisjoint(awarded) or any(
+            len(sites) > 1 for sites in view.sites.values()
+        )
+        return may_drop or may_move or bool(view.carriers or view.trucks)
 
     @property
     def agrees(self) -> bool:

@@ -29,6 +29,7 @@ class ChainModel(mesa.Model):  # type: ignore[misc]
             EntityAgent(self, view, record, tools, self._draw_seed(now))
         for carrier in self._briefing.carriers:
             CarrierAgent(self, carrier, record)
+        getattr(mesa.Agent, "_ids", {}).pop(self, None)  # Mesa 3.3 would keep every model alive for ever.
         faults = Faults(
             scenario.message_loss,
             scenario.message_delay,

@@ -68,9 +68,12 @@ def _attempt(table: Table, group: Group, kinds: Roulette[Proposal], temperature:
     allowed: list[Proposal] = [*_OF_ALL]
     allowed += _OF_BUYERS if graph.pred[proposer] else ()
     allowed += _OF_SUPPLIERS if graph.succ[proposer] else ()
-    allowed += [proposals.reconsider] if table.can_reconsider(proposer) else []
+    choosers = sorted(filter(table.can_reconsider, group.members))
+    proposal = kinds.spin(rng, [*allowed, proposals.reconsider] if choosers else allowed)
+    if proposal is proposals.reconsider and proposer not in choosers:
+        proposer = rng.choice(choosers)
     tolerance = -temperature * math.log(1 - rng.random())
-    return _Attempt(table.meet(group.members), proposer, kinds.spin(rng, allowed), rng, tolerance)
+    return _Attempt(table.meet(group.members), proposer, proposal, rng, tolerance)
 
 
 class _GeometricMean:

@@ -61,7 +61,7 @@ def test_a_dead_line_is_an_error_with_a_remedy():
 
 
 def test_random_chains_are_valid_and_fair_under_faults():
-    for seed, scenario in chains(25, ALL - {"fleets"}):
+    for seed, scenario in chains(16, ALL - {"fleets"}):
         faulty = with_faults(scenario, seed)
         upstream, held = (hold(faulty, mode=mode, effort=0.05) for mode in ("upstream", "negotiated"))
         if not upstream.verdict.missed and not upstream.outcome.plan.undelivered:

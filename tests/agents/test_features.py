@@ -144,7 +144,7 @@ def test_a_fleet_delivers_to_a_buyer():
     places = [{"place": "Kassel", "x": 0, "y": 0}, {"place": "Dresden", "x": 4, "y": 0}]
     scenario = bikes(tours=[], fleets=[fleet], places=places)
     assert hold(scenario, mode="upstream").cost == pytest.approx(UPSTREAM)
-    assert hold(scenario, effort=4).cost == pytest.approx(OPTIMUM)
+    assert hold(scenario, effort=2).cost == pytest.approx(OPTIMUM)
 
 
 def test_names_of_customers_and_entities_do_not_collide():

@@ -11,7 +11,7 @@ BREAKDOWN = {"at": 1, "event": "breakdown", "site": "Kassel", "machine": "welder
 
 
 def run(scenario, **options):
-    return run_scenario(scenario, Options(solver="search", effort=0.5, **options))
+    return run_scenario(scenario, Options(solver="search", effort=1, **options))
 
 
 def silence(entity, duration=5):

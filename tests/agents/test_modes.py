@@ -32,7 +32,7 @@ def test_a_supplier_that_cannot_meet_a_date_answers_with_its_earliest():
 
 @pytest.mark.parametrize("solver", ["auto", "search", "mip"])
 def test_negotiation_finds_the_optimum_and_shares_the_saving(solver):
-    held = hold(bikes(), solver=solver, effort=0.5 if solver != "mip" else 8)
+    held = hold(bikes(), solver=solver, effort=1)
     assert held.cost == pytest.approx(OPTIMUM) == held.outcome.objective
     assert held.outcome.gains == pytest.approx({"Kassel": 3, "Dresden": 3})
     costs = [wave.cost for wave in held.outcome.waves]
