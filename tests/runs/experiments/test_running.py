@@ -1,3 +1,4 @@
+import gc
 import math
 import shutil
 from dataclasses import replace
@@ -7,9 +8,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from rolling_cases import CHAIN, ONE_JOB, QUICK, SECOND_JOB, run_of
-from small_experiments import FAULTS, failing, small_experiment, untimed_table
+from small_experiments import FAULTS, FIXED, failing, small_experiment, untimed_table
 from tables import scenario_of
 
+from chainpact.agents.entity import EntityAgent
 from chainpact.runs.errors import InputError
 from chainpact.runs.experiments import run_experiment
 from chainpact.runs.experiments.measures import COST_KINDS, measures_of
@@ -127,3 +129,14 @@ def test_other_work_in_the_folder_is_not_replaced(tmp_path):
 def test_bad_arguments_are_refused(arguments, message):
     with pytest.raises(InputError, match=message):
         run_experiment(small_experiment(), **arguments)
+
+
+def test_a_replication_leaves_nothing_of_its_agents_in_memory():
+    def living_agents():
+        gc.collect()
+        return sum(type(each) is EntityAgent for each in gc.get_objects())
+
+    before = living_agents()
+    found = run_experiment(small_experiment(fixed=FIXED | {"mode": "negotiated"}, replications=1), workers=1)
+    assert found.table["messages"].min() > 0
+    assert living_agents() <= before
