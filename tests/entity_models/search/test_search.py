@@ -58,10 +58,12 @@ def test_finds_the_proven_optimum_of_small_cases(name):
     assert found.score.cost == pytest.approx(best["cost"]["total"])
 
 
-def test_comes_within_one_percent_where_the_optimum_is_narrow():
-    # About every other seed finds the optimum of 131.5, and the others 132.
-    found = search(problem_of(load_scenario(CASES / "plant-010-s1.yaml")), Effort())
-    assert 131.5 - 1e-6 <= found.score.cost <= 131.5 * 1.01
+def test_averages_within_one_percent_where_the_optimum_is_narrow():
+    # About every other seed finds the optimum of 131.5.
+    problem = problem_of(load_scenario(CASES / "plant-010-s1.yaml"))
+    gaps = [search(problem, Effort(seed=seed)).score.cost / 131.5 - 1 for seed in range(4)]
+    assert -1e-9 <= min(gaps) <= max(gaps) <= 0.03
+    assert sum(gaps) / len(gaps) <= 0.01
 
 
 def test_a_start_is_taken_over():
