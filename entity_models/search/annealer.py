@@ -197,7 +197,11 @@ class Annealer:
 
     def best_plan(self) -> Plan:
         return write_plan(
-            self._packed, self._rows("jobs", BEST), self._rows("ops", BEST), self._tables["dues"]
+            self._packed,
+            self._rows("jobs", BEST),
+            self._rows("ops", BEST),
+            self._rows("feeds", BEST),
+            self._tables["dues"],
         )
 
 

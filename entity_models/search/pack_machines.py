@@ -5,13 +5,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
+from typing import TypeVar
 
 from ..problem.model import Machine, Plant, Problem
 from .kernel import given
 from .kernel.given import NONE
 from .tables import Rows
 
-MachineKey = tuple[str, str]
+_Item = TypeVar("_Item")
 
 
 class PackedMachines:
@@ -86,9 +87,9 @@ def _fixed_ranks(plant: Plant) -> dict[str, float]:
     return {task: float(rank - len(order)) for rank, task in enumerate(order)}
 
 
-def merged_order(sequences: Iterable[Sequence[str]]) -> list[str]:
+def merged_order(sequences: Iterable[Sequence[_Item]]) -> list[_Item]:
     """One order that keeps that of each sequence, or else the order of first appearance."""
-    earlier: dict[str, list[str]] = defaultdict(list)
+    earlier: dict[_Item, list[_Item]] = defaultdict(list)
     for sequence in sequences:
         for task in sequence:
             earlier.setdefault(task, [])

@@ -1,6 +1,7 @@
 """Translates between a plan and the kernel's rows."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from ..domain.plan import Plan, PlannedJob, PlannedOperation
@@ -103,10 +104,10 @@ class _StartReader:
             self._start.ranks[self._packed.index[task]] = float(rank)
 
 
-def write_plan(packed: Packed, jobs: Array, ops: Array, dues: Array) -> Plan:
+def write_plan(packed: Packed, jobs: Array, ops: Array, feeds: Array, dues: Array) -> Plan:
     planned, operations, left_out = [], [], []
     starts, finishes = _times(ops["start"], packed.origin), _times(ops["finish"], packed.origin)
-    options, places = ops["option"].tolist(), _places_in_sequence(packed, ops)
+    options, places = ops["option"].tolist(), _places_in_sequence(packed, ops, feeds)
     columns = jobs["way"].tolist(), jobs["leg"].tolist(), _times(jobs["departs"], packed.origin)
     for j, (task, way_number, leg_number, leaves) in enumerate(zip(packed.tasks, *columns, strict=True)):
         if way_number == NONE:
@@ -137,11 +138,21 @@ def _times(column: Array, origin: float) -> list[float]:
     return times
 
 
-def _places_in_sequence(packed: Packed, ops: Array) -> list[int]:
+def _places_in_sequence(packed: Packed, ops: Array, feeds: Array) -> list[int]:
     """Operations that take no time can tie, and then only the order of the list tells their sequence."""
-    following, places = ops["next"].tolist(), [0] * len(ops)
-    for anchor in packed.machines.index.values():
-        i, place = following[anchor], 0
-        while i != anchor:
-            places[i], i, place = place, following[i], place + 1
+    places = [0] * len(ops)
+    if (ops["time"][ops["active"] & (ops["machine"] != NONE)] > 0).all():
+        return places
+    lines, on_machine, on_feeder = len(packed.machines.index), ops["next"].tolist(), feeds["next"].tolist()
+    anchors = range(len(packed.machines.all))
+    sequences = (list(_behind(anchor, on_machine if anchor < lines else on_feeder)) for anchor in anchors)
+    for place, i in enumerate(merged_order(sequences)):
+        places[i] = place
     return places
+
+
+def _behind(anchor: int, following: list[int]) -> Iterator[int]:
+    i = following[anchor]
+    while i != anchor:
+        yield i
+        i = following[i]

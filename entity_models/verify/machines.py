@@ -27,12 +27,16 @@ class Work(NamedTuple):
         return f"{self.entry.id} (stage {self.operation.stage})"
 
 
-def sequences(audit: Audit) -> dict[tuple[str, str], list[Work]]:
-    """The work of each (site, machine) in the order of time. Ties keep the plan's order."""
+def _in_order(audit: Audit) -> list[Work]:
+    """All work in the order of time. Ties keep the plan's order."""
     listed = {(row.job, row.stage): index for index, row in enumerate(audit.plan.operations)}
     works = [Work(entry, operation) for entry in audit.entries.values() for operation in entry.operations]
-    works.sort(key=lambda work: (work.middle, listed[work.entry.id, work.operation.stage]))
-    return grouped(works, lambda work: (work.entry.site, work.operation.machine))
+    return sorted(works, key=lambda work: (work.middle, listed[work.entry.id, work.operation.stage]))
+
+
+def sequences(audit: Audit) -> dict[tuple[str, str], list[Work]]:
+    """The work of each (site, machine) in the order of time."""
+    return grouped(_in_order(audit), lambda work: (work.entry.site, work.operation.machine))
 
 
 def check_machines(audit: Audit) -> None:
@@ -120,13 +124,10 @@ def _time_of(row: Operation, job: Job) -> float:
 
 def feeder_sequences(audit: Audit) -> dict[tuple[str, str], list[Work]]:
     """The work on all lines of each (site, feeder) in the order of time."""
-    lines = sequences(audit) if audit.scenario.feeders else {}
-    return {
-        key: sorted(
-            (work for row in rows for work in lines[row.site, row.machine]), key=lambda work: work.middle
-        )
-        for key, rows in grouped(audit.scenario.feeders, lambda row: (row.site, row.feeder)).items()
-    }
+    feeders = {(row.site, row.machine): (row.site, row.feeder) for row in audit.scenario.feeders}
+    works = _in_order(audit) if feeders else []
+    fed = (work for work in works if (work.entry.site, work.operation.machine) in feeders)
+    return grouped(fed, lambda work: feeders[work.entry.site, work.operation.machine])
 
 
 def check_feeders(audit: Audit) -> None:

@@ -7,6 +7,7 @@ from random_scenarios import ALL, random_scenario
 
 from chainpact.entity_models.domain.jobs import explode
 from chainpact.entity_models.domain.situation import Situation
+from chainpact.entity_models.planner import solve
 from chainpact.entity_models.problem.build import build_problem
 from chainpact.entity_models.problem.model import Supply
 from chainpact.entity_models.problem.score import score
@@ -111,3 +112,22 @@ def test_tasks_without_ways_are_undelivered(permutation):
     plants = {"S": replace(problem.plants["S"], permutation=permutation)}
     stuck = replace(problem, plants=plants, tasks={"O": replace(problem.tasks["O"], ways=())})
     assert search(stuck, Effort()).plan.undelivered == {"O": 0}
+
+
+@pytest.mark.parametrize("solver", ["search", "auto", "mip"])
+@pytest.mark.parametrize("dear", ["p", "q"])
+def test_work_of_no_length_keeps_its_order_on_a_feeder(dear, solver):
+    # Both jobs run at 5. Only changing to the dear family takes time, so that one has to be listed first.
+    scenario = build_scenario(
+        {
+            "sites": [{"site": "S"}],
+            "operations": [{"site": "S", "product": name, "machine": name.upper()} for name in "pq"],
+            "feeders": [{"site": "S", "feeder": "F", "machine": name} for name in "PQ"],
+            "setups": [{"site": "S", "machine": "F", "to": dear, "time": 2}],
+            "orders": [
+                {"order": name, "product": name, "customer": "S", "due": 5, "early_cost": 1} for name in "pq"
+            ],
+        }
+    )
+    verdict = verify(scenario, solve(problem_of(scenario), Effort(solver)).plan)
+    assert (verdict.valid, verdict.cost["total"]) == (True, 0)
