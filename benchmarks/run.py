@@ -1,6 +1,6 @@
 """Runs the benchmark suites and prints their tables as Markdown.
 
-    python -m benchmarks.run --cases DIR --public DIR [--quick] [SUITE ...]
+python -m benchmarks.run --cases DIR --public DIR [--quick] [SUITE ...]
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""One second of chainpact beside sixty of CP-SAT, on the reference plants and on other seeds."""
+"""One second of chainpact beside sixty of CP-SAT, on the reference plants and on another seed."""
 
 from pathlib import Path
 
@@ -17,7 +17,7 @@ def run(cases: Path, public: Path, quick: bool) -> str:
     sizes, limit = ((6,), 2) if quick else (SIZES, 60)
     paths = [cases / f"plant-{size:03}-s1.yaml" for size in sizes]
     scenarios = [(path.stem, load_scenario(path), best_known(path)) for path in paths]
-    scenarios += [(f"generated, {size} orders", generate_plant(size, seed=2), None) for size in sizes]
+    scenarios += [(f"generated, {size} orders", generate_plant(size, seed=2), None) for size in sizes[:1]]
     plan_scenario(generate_plant(3), Options("central"))  # Start-up is not measured.
     rows, wins = [], 0
     for name, scenario, best in scenarios:

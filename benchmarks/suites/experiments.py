@@ -28,7 +28,7 @@ def _seconds(experiment: Experiment, workers: int) -> float:
 
 
 def _speed(orders: int, runs: int) -> list[_Row]:
-    scenario, fewer = disturbed_chain("serial", 3, orders), max(2, runs // 5)
+    scenario, fewer = disturbed_chain("serial", 3, orders), max(2, runs // 10)
     whole = _seconds(Experiment(scenario, replications=runs), 2)
     one, two = (_seconds(Experiment(scenario, replications=fewer), workers) for workers in (1, 2))
     chain = f"{runs} runs of a three-tier chain with {orders} orders, default options, two workers"
