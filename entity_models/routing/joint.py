@@ -1,8 +1,11 @@
 """Improves routes and production in turn, and keeps the best plan that a planner has confirmed."""
 
 import os
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from random import Random
+from threading import Thread
 
 from ..domain.plan import Plan, Route
 from ..problem.model import Problem
@@ -28,7 +31,7 @@ SECONDS_A_TASK = 0.0006
 class JointSearch:
     def __init__(self, problem: Problem, effort: Effort, inner: Planner) -> None:
         self._problem, self._effort, self._inner = problem, effort, inner
-        self._random = Random(effort.seed)
+        self._random, self._cores = Random(effort.seed), effort.threads or os.cpu_count() or 1
         self._shares = shares_for(problem)
         self._reschedule = self._shares.coupled
         self._handover = SECONDS_A_TASK * len(problem.tasks)
@@ -88,7 +91,7 @@ class JointSearch:
     def _pyvrp(self, layout: Layout, budget: Budget) -> tuple[Route, ...]:
         from .vrp import pyvrp_routes  # Slow to import, and small problems do without it.
 
-        return pyvrp_routes(layout, budget, self._seed(), self._effort.threads or os.cpu_count() or 1)
+        return pyvrp_routes(layout, budget, self._seed(), self._cores)
 
     def _round(self, budget: Budget, *, alternate: bool) -> None:
         """Production for the best routes, and then routes again, mostly in the way that last paid."""
@@ -111,13 +114,22 @@ class JointSearch:
         return self._anneal(Layout(cargo, reschedule=reschedule), [cargo.base.routes], budget, heat)
 
     def _anneal(self, layout: Layout, starts: list[tuple[Route, ...]], budget: Budget, heat: float) -> bool:
-        searches = [TripSearch(layout, self._seed()) for _ in starts]
-        for search, routes in zip(searches, starts, strict=True):
-            search.start_from(routes)
-        search = min(searches, key=lambda search: search.value)
+        tried = [(self._trip_search(layout, routes), routes) for routes in starts]
+        first, routes = min(tried, key=lambda pair: pair[0].value)
+        searches = [first]
         if not budget.spent:
-            search.anneal(budget.share(0.95), heat)
-        return self._settle(search.plan(), NOTHING, booked=True)
+            # Under a time limit, each further core cools the same routes on its own.
+            searches += [
+                self._trip_search(layout, routes) for _ in range(1, self._cores if budget.timed else 1)
+            ]
+            cool = partial(TripSearch.anneal, budget=budget.share(0.95), heat=heat)
+            _side_by_side(cool, searches)
+        return self._settle(min(searches, key=lambda search: search.value).plan(), NOTHING, booked=True)
+
+    def _trip_search(self, layout: Layout, routes: tuple[Route, ...]) -> TripSearch:
+        search = TripSearch(layout, self._seed())
+        search.start_from(routes)
+        return search
 
     def _seed(self) -> int:
         return self._random.getrandbits(31)
@@ -139,6 +151,16 @@ class JointSearch:
 
     def _inner_effort(self, budget: Budget) -> Effort:
         return budget.effort("search", self._seed(), self._effort.threads)
+
+
+def _side_by_side(work: Callable[[TripSearch], None], searches: list[TripSearch]) -> None:
+    """The first runs on this thread and the others are daemons, so that Ctrl-C waits for none."""
+    others = [Thread(target=work, args=(search,), daemon=True) for search in searches[1:]]
+    for other in others:
+        other.start()
+    work(searches[0])
+    for other in others:
+        other.join()
 
 
 def _transports(plan: Plan) -> dict[str, str | None]:
