@@ -3,6 +3,7 @@
 import _thread
 import math
 import random
+import signal
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -108,7 +109,15 @@ def test_other_code_may_use_highs_with_more_threads():
         assert pool.submit(after_other_code).result().bound == pytest.approx(9)
 
 
-def test_ctrl_c_is_raised_and_stops_the_solver(monkeypatch):
+@pytest.fixture
+def ctrl_c_is_heard():
+    """A shell starts background jobs with SIGINT ignored, and the solve would then never end."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
+def test_ctrl_c_is_raised_and_stops_the_solver(monkeypatch, ctrl_c_is_heard):
     stopped, pressed = threading.Event(), threading.Event()
 
     def press_once(_):
