@@ -175,8 +175,9 @@ def _run(solver: Any, limits: Limits) -> bool:
     """
     solver.HandleUserInterrupt = True
     done = threading.Event()
-    threading.Thread(target=_work, args=(solver, done), daemon=True).start()
     try:
+        # Starting a thread waits for it, so Ctrl-C can already arrive here.
+        threading.Thread(target=_work, args=(solver, done), daemon=True).start()
         while not done.wait(0.05):
             if limits.seconds < -GRACE_SECONDS:
                 solver.cancelSolve()
