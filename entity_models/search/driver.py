@@ -1,10 +1,10 @@
 """The compiled search as a planner."""
 
-import os
 import time
 from collections import deque
 from collections.abc import Callable, Collection, Mapping
 
+from ..cores import usable_cores
 from ..domain.plan import Plan
 from ..problem.model import Due, Problem, Supply
 from ..problem.score import score
@@ -32,7 +32,7 @@ def search(problem: Problem, effort: Effort, start: Plan | None = None) -> Solut
     warm_up()
     began = time.perf_counter()
     if effort.seconds is not None and problem.tasks:
-        threads = effort.threads or _cores()
+        threads = effort.threads or usable_cores()
         return Search(problem).solve_until(start, began + effort.seconds, effort.seed, threads)
     count = len(problem.tasks)
     moves = max(min(_MOVES_PER_TASK * count, 1000 * count**2, _MOST_MOVES), _LEAST_MOVES_PER_TASK * count)
@@ -121,7 +121,3 @@ class Search:
                         task, way, supplies.get(task.id, task.supplies), rows
                     )
         return {"inbounds": inbounds, "supplies": rows.array()}
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

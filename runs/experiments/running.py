@@ -9,6 +9,7 @@ from concurrent.futures import Executor
 from contextlib import closing
 from pathlib import Path
 
+from ...entity_models.cores import usable_cores
 from ..errors import InputError, quoted
 from ..io import scenario_to_data
 from ..planning import OnProgress
@@ -44,7 +45,7 @@ def run_experiment(
     report(len(records), total, "Runs")
     if missing := total - len(records):
         work = _replications(experiment, design, set(records))
-        local = min(workers or _cores(), missing) if _can_be_sent(design) else 1
+        local = min(workers or usable_cores(), missing) if _can_be_sent(design) else 1
         with closing(_done(work, local, cluster, executor)) as done:
             for replication, record in done:
                 if store is not None:
@@ -111,10 +112,6 @@ def _done(work: Iterator[Replication], workers: int, cluster: str | None, execut
     if executor is not None:
         return on_executor(work, executor)
     return in_this_process(work) if workers == 1 else in_processes(work, workers)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _can_be_sent(design: Design) -> bool:
