@@ -12,7 +12,7 @@ from ..entity_models.problem.solution import Score, Solution
 from .view import Loads
 
 if TYPE_CHECKING:
-    from ..entity_models.search import Search
+    from ..entity_models.solvers.search import Search
 
 _NOTHING = Score(0, 0, 0.0, 0.0)
 
@@ -91,7 +91,7 @@ class Desk:
 
     @cached_property
     def search(self) -> "Search":
-        from ..entity_models.search import Search
+        from ..entity_models.solvers.search import Search
 
         return Search(self.problem)
 

@@ -90,6 +90,6 @@ def _least_cost(way: Way) -> float:
 def _without_fleets(problem: Problem) -> Problem:
     if not problem.fleets:
         return problem
-    from ..entity_models.routing.relaxation import as_couriers
+    from ..entity_models.solvers.fleets.relaxation import as_couriers
 
     return as_couriers(problem)

@@ -3,34 +3,17 @@
 from collections.abc import Callable
 
 from ..entity_models.domain.plan import Plan
-from ..entity_models.domain.scenario import Scenario
 from ..entity_models.problem.model import Problem
 from ..entity_models.problem.score import score
-from ..entity_models.problem.solution import Planner, Score
-from .options import Options
+from ..entity_models.problem.solution import Score
 
 OnProgress = Callable[[float, float, str], None]
-
-
-def chosen_planner(scenario: Scenario, options: Options) -> Planner:
-    """Its kernels are loaded here, before any clock starts."""
-    if options.planner is not None:
-        return options.planner
-    from ..entity_models.planner import solve
-    from ..entity_models.search import warm_up
-
-    warm_up()
-    if scenario.fleets:
-        from ..entity_models.routing import load_kernel
-
-        load_kernel()
-    return solve
 
 
 def score_of(problem: Problem, plan: Plan) -> Score:
     if not problem.fleets:
         return score(problem, plan)
-    from ..entity_models.routing import score_routes
+    from ..entity_models.solvers.fleets import score_routes
 
     return score_routes(problem, plan)
 

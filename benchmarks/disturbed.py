@@ -1,8 +1,8 @@
 """Generated chains whose orders become known one by one, under random perturbations."""
 
 from chainpact.entity_models.domain.scenario import Scenario
-from chainpact.runs.generators import generate_chain, repeat
-from chainpact.runs.io import build_scenario, scenario_to_data
+from chainpact.generators import generate_chain, repeat
+from chainpact.io import build_scenario, scenario_to_data
 
 _PERTURBATIONS = [
     {"process": "faults", "event": "breakdown", "between": "exponential(10)", "duration": "lognormal(4, 2)"},

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from chainpact.agents.options import Options
 from chainpact.entity_models.domain.scenario import Scenario
-from chainpact.runs.planning import plan_scenario
+from chainpact.runs.coordination.planning import plan_scenario
+from chainpact.runs.options import Options
 
 from .common import gap, gap_summary, table
 

@@ -10,7 +10,7 @@ import platform
 from importlib import import_module
 from pathlib import Path
 
-from chainpact.entity_models.search import warm_up
+from chainpact.entity_models.solvers.search import warm_up
 
 from . import suites
 

@@ -1,1 +1,1 @@
-"""The outside world: files, the clock, events, experiments, reports and the command line."""
+"""Sees every company: coordination rounds, the simulation and experiments."""

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from ..agents.options import Mode, Options
 from ..entity_models.domain.scenario import Scenario
-from .planning import OnProgress, plan_scenario
-from .result import Result
-from .rolling import run_scenario
+from ..results.result import Result
+from .coordination.planning import OnProgress, plan_scenario
+from .options import Mode, Options
+from .simulation import run_scenario
 
 MODES: tuple[Mode, ...] = ("upstream", "negotiated", "central")
 

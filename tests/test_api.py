@@ -7,7 +7,7 @@ import pytest
 from sample_result import sample_data, sample_plan, sample_run
 
 import chainpact
-from chainpact.runs.io.results import plan_to_data
+from chainpact.results.json_form import plan_to_data
 
 # The public API is kept for ever. A line here may gain a parameter with a default, and none may go.
 SIGNATURES = {

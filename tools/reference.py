@@ -6,10 +6,10 @@ from inspect import getdoc
 from pathlib import Path
 
 from chainpact.entity_models.domain.columns import Kind
-from chainpact.runs.io import scenario_schema
-from chainpact.runs.io.checks.references import KEYS
-from chainpact.runs.io.reference import default_text
-from chainpact.runs.io.tables import ROW_TYPES, Column, columns_of, setting_columns
+from chainpact.io import scenario_schema
+from chainpact.io.checks.references import KEYS
+from chainpact.io.reference import default_text
+from chainpact.io.tables import ROW_TYPES, Column, columns_of, setting_columns
 
 DOCS = Path(__file__).parent.parent / "docs"
 MARKER = "<!-- The rest of this page is written by tools/reference.py. -->"

@@ -7,8 +7,8 @@ selection open: here it is by tournament, and the best chromosome always survive
 import random
 from typing import NamedTuple
 
+from chainpact.analysis.rail import EARLY, LATE, MISSED_TRAIN, ON_TIME
 from chainpact.entity_models.problem.model import Problem, Task
-from chainpact.runs.rail import EARLY, LATE, MISSED_TRAIN, ON_TIME
 
 POPULATION, GENERATIONS, CROSSOVER, MUTATION = 100, 200, 0.9, 0.1
 

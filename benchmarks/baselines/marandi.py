@@ -17,7 +17,7 @@ from scipy.optimize import LinearConstraint, milp
 
 from chainpact.entity_models.domain.plan import Plan, PlannedJob, PlannedOperation, Route
 from chainpact.entity_models.domain.scenario import Scenario
-from chainpact.runs.io import build_scenario
+from chainpact.io import build_scenario
 
 Point = tuple[int, int]
 PLANT = (0, 0)

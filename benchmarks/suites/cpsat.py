@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from chainpact.agents.options import Options
-from chainpact.runs.generators import generate_plant
-from chainpact.runs.io import load_scenario
-from chainpact.runs.planning import plan_scenario
+from chainpact.generators import generate_plant
+from chainpact.io import load_scenario
+from chainpact.runs.coordination.planning import plan_scenario
+from chainpact.runs.options import Options
 
 from ..baselines.peers import run_cpsat
 from ..common import best_known, met, table

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from chainpact.agents.options import Options
 from chainpact.runs.experiments import Experiment, run_experiment
-from chainpact.runs.rolling import run_scenario
+from chainpact.runs.options import Options
+from chainpact.runs.simulation import run_scenario
 
 from ..common import in_own_process, met, peak_megabytes, table, timed
 from ..disturbed import disturbed_chain

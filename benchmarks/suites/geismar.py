@@ -14,12 +14,12 @@ from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
-from chainpact.agents.options import Options
 from chainpact.entity_models.domain.plan import Route
 from chainpact.entity_models.domain.scenario import Scenario
-from chainpact.entity_models.routing import load_kernel
-from chainpact.runs.io import build_scenario
-from chainpact.runs.planning import plan_scenario
+from chainpact.entity_models.solvers.fleets import load_kernel
+from chainpact.io import build_scenario
+from chainpact.runs.coordination.planning import plan_scenario
+from chainpact.runs.options import Options
 
 from ..common import gap, met, table
 

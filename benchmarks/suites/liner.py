@@ -2,16 +2,16 @@
 
 from pathlib import Path
 
-from chainpact.agents.options import Options
 from chainpact.entity_models.domain.jobs import explode
 from chainpact.entity_models.domain.scenario import Scenario
 from chainpact.entity_models.domain.situation import Situation
 from chainpact.entity_models.problem.build import build_problem
 from chainpact.entity_models.problem.model import Problem
-from chainpact.runs.generators import generate_liner
-from chainpact.runs.io import load_scenario
-from chainpact.runs.planning import plan_scenario
-from chainpact.runs.result import Result
+from chainpact.generators import generate_liner
+from chainpact.io import load_scenario
+from chainpact.results.result import Result
+from chainpact.runs.coordination.planning import plan_scenario
+from chainpact.runs.options import Options
 
 from ..baselines.sun import evolve
 from ..common import best_known, checked_cost, gap, met, table

@@ -3,8 +3,8 @@
 from functools import partial
 from pathlib import Path
 
-from chainpact.agents.options import Options
-from chainpact.runs.planning import plan_scenario
+from chainpact.runs.coordination.planning import plan_scenario
+from chainpact.runs.options import Options
 
 from ..baselines.marandi import as_scenario, draw_case, optimum, sweep
 from ..common import checked_cost, in_own_process, met, table, timed

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from chainpact.agents.options import Options
-from chainpact.runs.generators import generate_chain, generate_network
-from chainpact.runs.io import load_scenario
-from chainpact.runs.planning import plan_scenario
+from chainpact.generators import generate_chain, generate_network
+from chainpact.io import load_scenario
+from chainpact.runs.coordination.planning import plan_scenario
+from chainpact.runs.options import Options
 
 from ..common import best_known, in_own_process, met, peak_megabytes, table
 from ..modes import SHAPES, Case, compare_modes, titled

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from chainpact.agents.options import Options
 from chainpact.entity_models.domain.scenario import Scenario
-from chainpact.runs.generators import generate_chain, generate_network
-from chainpact.runs.io import load_scenario
-from chainpact.runs.planning import plan_scenario
+from chainpact.generators import generate_chain, generate_network
+from chainpact.io import load_scenario
+from chainpact.runs.coordination.planning import plan_scenario
+from chainpact.runs.options import Options
 
 from ..modes import SHAPES, compare_modes, titled
 

@@ -3,14 +3,14 @@
 import random
 from pathlib import Path
 
-from chainpact.agents.options import Options
+from chainpact.analysis.rail import rail_report
 from chainpact.entity_models.domain.jobs import explode
 from chainpact.entity_models.domain.scenario import Scenario
 from chainpact.entity_models.domain.situation import Situation
 from chainpact.entity_models.problem.build import build_problem
-from chainpact.runs.io import load_scenario
-from chainpact.runs.planning import plan_scenario
-from chainpact.runs.rail import rail_report
+from chainpact.io import load_scenario
+from chainpact.runs.coordination.planning import plan_scenario
+from chainpact.runs.options import Options
 
 from ..baselines.jiang import best_score
 from ..common import met, table, timed

@@ -3,13 +3,13 @@
 import statistics
 from pathlib import Path
 
-from chainpact.agents.options import Options
+from chainpact.analysis.risk import assess_risk
+from chainpact.analysis.risk.analysis import BUDGET_MULTIPLES
 from chainpact.entity_models.domain.scenario import Scenario
-from chainpact.runs.generators import generate_liner
-from chainpact.runs.planning import plan_scenario
-from chainpact.runs.result import Result
-from chainpact.runs.risk import assess_risk
-from chainpact.runs.risk.analysis import BUDGET_MULTIPLES
+from chainpact.generators import generate_liner
+from chainpact.results.result import Result
+from chainpact.runs.coordination.planning import plan_scenario
+from chainpact.runs.options import Options
 
 from ..common import table, timed
 

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from chainpact.entity_models.domain.scenario import Scenario
+from chainpact.io import load_scenario
 from chainpact.runs.experiments import Experiment, run_experiment
-from chainpact.runs.io import load_scenario
 
 from ..common import gap, met, table
 from ..disturbed import disturbed_chain

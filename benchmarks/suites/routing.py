@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from chainpact.agents.options import Options
-from chainpact.runs.io import load_scenario
-from chainpact.runs.planning import plan_scenario
+from chainpact.io import load_scenario
+from chainpact.runs.coordination.planning import plan_scenario
+from chainpact.runs.options import Options
 
 from ..common import best_known, gap, gap_summary, table
 

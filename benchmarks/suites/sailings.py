@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 from chainpact.entity_models.domain.demand import Pin
 from chainpact.entity_models.domain.scenario import Scenario
-from chainpact.entity_models.mip.exact import Scope, optimise
-from chainpact.entity_models.mip.highs import Limits
-from chainpact.entity_models.mip.sailings import useful_sailings
-from chainpact.entity_models.planner import solve
 from chainpact.entity_models.problem.model import Problem
 from chainpact.entity_models.problem.solution import Effort
-from chainpact.runs.generators import generate_liner
+from chainpact.entity_models.solvers.mip.exact import Scope, optimise
+from chainpact.entity_models.solvers.mip.highs import Limits
+from chainpact.entity_models.solvers.mip.sailings import useful_sailings
+from chainpact.entity_models.solvers.planner import solve
+from chainpact.generators import generate_liner
 
 from ..baselines.sun import cut_off
 from ..common import gap, table, timed

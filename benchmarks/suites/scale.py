@@ -5,12 +5,12 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
-from chainpact.agents.options import Options
 from chainpact.entity_models.verify import verify
-from chainpact.runs.generators import generate_plant, repeat
-from chainpact.runs.io import load_scenario, write_scenario
-from chainpact.runs.planning import plan_scenario
-from chainpact.runs.rolling import Simulation
+from chainpact.generators import generate_plant, repeat
+from chainpact.io import load_scenario, write_scenario
+from chainpact.runs.coordination.planning import plan_scenario
+from chainpact.runs.options import Options
+from chainpact.runs.simulation import Simulation
 
 from ..common import best_known, gap, in_own_process, met, peak_megabytes, table, timed
 

@@ -4,15 +4,15 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ...agents.options import Options
 from ...entity_models.domain.columns import LARGEST_NUMBER
 from ...entity_models.domain.plan import Plan
 from ...entity_models.domain.scenario import Scenario
-from ...entity_models.planner import solve
 from ...entity_models.problem.model import Carrier, Due, Leg, Plant, Problem, Task, Way
 from ...entity_models.problem.score import TOLERANCE, score, way_of
 from ...entity_models.problem.solution import Effort, Solution
-from ..rolling import Simulation
+from ...entity_models.solvers.planner import solve
+from ..options import Options
+from ..simulation import Simulation
 
 
 class WithoutReplanning(Simulation):

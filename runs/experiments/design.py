@@ -7,10 +7,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ...entity_models.domain.scenario import Scenario
-from ..errors import Fault, InputError, Location, quoted, suggestion
-from ..io import scenario_to_data
-from ..io.formats.trees import LocatedMapping
-from ..store import name_of
+from ...errors import Fault, InputError, Location, quoted, suggestion
+from ...io import scenario_to_data
+from ...io.formats.trees import LocatedMapping
+from ..simulation.store import name_of
 from .measures import COLUMNS, ESTIMATES
 from .variants import Setting, Variant, is_variable, variable_names, variant_of
 

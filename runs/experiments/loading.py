@@ -5,13 +5,14 @@ from pathlib import Path
 from typing import Any
 
 from ...entity_models.domain.scenario import Scenario
-from ..errors import Fault, InputError, Location, quoted, suggestion
-from ..io import bundled_examples, load_scenario
-from ..io.document import Warn
-from ..io.formats.trees import LocatedMapping, read_tree
+from ...errors import Fault, InputError, Location, quoted, suggestion
+from ...io import bundled_examples, load_scenario
+from ...io.document import Warn
+from ...io.formats.trees import LocatedMapping, read_tree
+from ...io.loading import EXAMPLES
 from .design import Experiment, design_of
 
-STUDIES = Path(__file__).parent.parent / "examples" / "studies"
+STUDIES = EXAMPLES / "studies"
 FORMAT = "1"
 _TEXTS = ("format", "name", "question", "scenario")
 _WHOLE_NUMBERS = {"replications": 1, "seed": 0}

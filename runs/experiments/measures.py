@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from statistics import fmean
 
-from ..io.results_orders import OrderOutcome, on_time_rate, order_outcomes
-from ..result import Result
+from ...results.orders import OrderOutcome, on_time_rate, order_outcomes
+from ...results.result import Result
 
 COST_KINDS = (
     *("processing", "setup", "outsourcing", "transport", "holding"),

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..errors import InputError, quoted, suggestion
-from ..io.saving import write_whole
-from ..io.spreadsheets import csv_bytes
-from ..report.words import amount, money, percent
+from ...errors import InputError, quoted, suggestion
+from ...io.saving import write_whole
+from ...io.spreadsheets import csv_bytes
+from ...words import amount, money, percent
 from .design import Design, Experiment, label_text
 from .measures import COLUMNS, MEASURES
 from .replication import Record, seed_of

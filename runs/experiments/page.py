@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..report.page import Section, Table, Tile, render_page
-from ..report.words import amount, counted, money
+from ...reports.page import Section, Table, Tile, render_page
+from ...words import amount, counted, money
 from .design import label_text
 from .measures import COST_KINDS, TITLES
 from .plots import plot_cost_kinds

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from ..report.style import MUTED, colour, new_axes, plot_style, short
+from ...reports.style import MUTED, colour, new_axes, plot_style, short
 from .design import Design, label_text
 from .measures import TITLES
 

@@ -4,8 +4,8 @@ import threading
 from dataclasses import dataclass, replace
 from random import Random
 
-from ..result import Result
-from ..rolling import Simulation
+from ...results.result import Result
+from ..simulation import Simulation
 from .measures import measures_of
 from .variants import Variant
 

@@ -9,11 +9,11 @@ from concurrent.futures import Executor
 from contextlib import closing
 from pathlib import Path
 
-from ...entity_models.cores import usable_cores
-from ..errors import InputError, quoted
-from ..io import scenario_to_data
-from ..planning import OnProgress
-from ..store import Store, options_to_data
+from ...entity_models.solvers.cores import usable_cores
+from ...errors import InputError, quoted
+from ...io import scenario_to_data
+from ..coordination.planning import OnProgress
+from ..simulation.store import Store, options_to_data
 from .design import Design, Experiment, design_of
 from .outcome import FILES, ExperimentResult, result_of
 from .replication import Record, Replication, seed_of

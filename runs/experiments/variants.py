@@ -7,12 +7,12 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, TypeAdapter, ValidationError
 
-from ...agents.options import Mode, Options
 from ...entity_models.domain.scenario import Scenario, Settings
 from ...entity_models.problem.solution import Solver
-from ..errors import Fault, InputError, Location, quoted, suggestion
-from ..io import build_scenario
-from ..io.tables import ROW_TYPES, columns_of
+from ...errors import Fault, InputError, Location, quoted, suggestion
+from ...io import build_scenario
+from ...io.tables import ROW_TYPES, columns_of
+from ..options import Mode, Options
 
 NEVER = "never"
 _POSITIVE = Annotated[float, Field(gt=0, le=1e6)]

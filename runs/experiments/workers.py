@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from itertools import islice
 from multiprocessing.connection import Connection
 
-from ..errors import InputError, quoted
+from ...errors import InputError, quoted
 from .replication import Record, Replication, failure
 
 Done = Generator[tuple[Replication, Record], None, None]

@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING
 
 from ._results import explain, figures, load_result, report, risk, save_result, tables
 from ._scenarios import check, compare, plan, run, scenario_from_graph
-from .agents.options import Options
 from .entity_models.domain.demand import Order
 from .entity_models.domain.events import Event
 from .entity_models.domain.scenario import Scenario
 from .entity_models.problem.solution import Planner
-from .runs.errors import InputError
-from .runs.generators.kinds import generate
-from .runs.io import build_scenario, load_scenario
-from .runs.io import write_scenario as save_scenario
-from .runs.result import Result
+from .errors import InputError
+from .generators.kinds import generate
+from .io import build_scenario, load_scenario
+from .io import write_scenario as save_scenario
+from .results.result import Result
+from .runs.options import Options
 
 __all__ = [
     "Event",
@@ -54,7 +54,7 @@ __all__ = [
 _DEFERRED = {
     "Experiment": ".runs.experiments",
     "NegotiationProtocol": ".protocols.table",
-    "Simulation": ".runs.rolling",
+    "Simulation": ".runs.simulation",
     "load_experiment": ".runs.experiments",
     "run_experiment": ".runs.experiments",
 }
@@ -62,7 +62,7 @@ _DEFERRED = {
 if TYPE_CHECKING:
     from .protocols.table import NegotiationProtocol
     from .runs.experiments import Experiment, load_experiment, run_experiment
-    from .runs.rolling import Simulation
+    from .runs.simulation import Simulation
 else:
 
     def __getattr__(name: str) -> object:

@@ -4,17 +4,17 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .runs.io.results_folder import forget_store, prepare_folder, read_result, write_result
-from .runs.io.results_ledger import Ledger
-from .runs.io.results_tables import result_tables
-from .runs.result import Result
+from .reports.folder import forget_store, prepare_folder, read_result, write_result
+from .reports.tables import result_tables
+from .results.ledger import Ledger
+from .results.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
-    from .runs.explain import Explanation
-    from .runs.risk import Risk
+    from .analysis.explain import Explanation
+    from .analysis.risk import Risk
 
 
 def save_result(result: Result, folder: str | Path, *, overwrite: bool = False) -> None:
@@ -47,21 +47,21 @@ def figures(result: Result, *, entity: str | None = None, order: str | None = No
     They are `chain`, `gantt`, `costs`, `gains`, `waves`, `rounds` and `routes`. `order` lights up that
     order's path in the Gantt chart.
     """
-    from .runs.report.result_page import result_figures
+    from .reports.result_page import result_figures
 
     return result_figures(Ledger(result, entity), order)
 
 
 def report(result: Result, *, entity: str | None = None) -> str:
     """The report as one self-contained HTML page. With `entity`, it holds only what that entity may know."""
-    from .runs.report.result_page import result_page
+    from .reports.result_page import result_page
 
     return result_page(Ledger(result, entity))
 
 
 def explain(result: Result, order: str) -> "Explanation":
     """Why an order is late or dear. Print the answer, or read its `.causes`, `.cost` and `.extras`."""
-    from .runs.explain import explain as explain_order
+    from .analysis.explain import explain as explain_order
 
     return explain_order(result, order)
 
@@ -70,6 +70,6 @@ def risk(
     result: Result, *, samples: int = 100_000, budgets: Sequence[float] | None = None, seed: int = 0
 ) -> "Risk":
     """Carries a plan out `samples` times with drawn transits. See `.budgets` and `.orders` of the answer."""
-    from .runs.risk import assess_risk
+    from .analysis.risk import assess_risk
 
     return assess_risk(result, samples, seed, budgets)

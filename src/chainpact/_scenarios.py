@@ -5,16 +5,16 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .agents.options import Options
 from .entity_models.domain.scenario import Scenario
 from .entity_models.verify import Verdict
-from .runs.checking import check_claim
-from .runs.errors import InputError
-from .runs.graphs import graph_to_data
-from .runs.io import build_scenario, load_scenario
-from .runs.io.results import claim_from_data, result_to_data
-from .runs.io.results_folder import forget_store, prepare_folder, read_json, write_result
-from .runs.result import Result
+from .errors import InputError
+from .io import build_scenario, load_scenario
+from .io.graphs import graph_to_data
+from .reports.folder import forget_store, prepare_folder, read_json, write_result
+from .results.checking import check_claim
+from .results.json_form import claim_from_data, result_to_data
+from .results.result import Result
+from .runs.options import Options
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -34,7 +34,7 @@ def scenario_from_graph(graph: "nx.DiGraph[Any]") -> Scenario:
 
 def plan(scenario: Scenario | str | Path, options: Options = _DEFAULTS) -> Result:
     """Plans all orders at once, without events. `scenario` may be a path or a bundled example's name."""
-    from .runs.planning import plan_scenario
+    from .runs.coordination.planning import plan_scenario
 
     return plan_scenario(_loaded(scenario), options)
 
@@ -52,7 +52,7 @@ def run(
     With `out`, each round is stored in that folder, so that `resume` can go on after a crash, and the
     result is saved there as by `save_result`.
     """
-    from .runs.rolling import run_scenario
+    from .runs.simulation import run_scenario
 
     scenario = _loaded(scenario)
     if out is None:

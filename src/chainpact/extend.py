@@ -1,10 +1,10 @@
 """The types that a user's own planner or negotiation protocol is written against."""
 
 from .entity_models.domain.plan import Plan, PlannedJob, PlannedOperation
-from .entity_models.planner import solve
 from .entity_models.problem.model import Problem
 from .entity_models.problem.score import score
 from .entity_models.problem.solution import Effort, Planner, Score, Solution
+from .entity_models.solvers.planner import solve
 from .protocols.meeting import Meeting
 from .protocols.party import Stance
 from .protocols.table import NegotiationProtocol, Table

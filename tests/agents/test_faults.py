@@ -4,11 +4,11 @@ import pytest
 from random_scenarios import ALL, random_scenario, with_random_events
 from small_chains import OPTIMUM, bikes, case, hold
 
-from chainpact.agents.options import Options
-from chainpact.agents.outcome import NoAgreementError
 from chainpact.protocols import table as tables
 from chainpact.protocols.waves import waves
-from chainpact.runs.rolling import run_scenario
+from chainpact.runs.coordination.outcome import NoAgreementError
+from chainpact.runs.options import Options
+from chainpact.runs.simulation import run_scenario
 
 FAULTS = ("message_loss", "message_delay", "message_duplication", "message_reordering")
 

@@ -1,10 +1,10 @@
 import pytest
 from small_chains import OPTIMUM, UPSTREAM, bikes, case, courier, hold, later, makes, order
 
-from chainpact.agents.options import Options
 from chainpact.entity_models.domain.events import Event
 from chainpact.entity_models.domain.situation import Situation
-from chainpact.runs.rolling import run_scenario
+from chainpact.runs.options import Options
+from chainpact.runs.simulation import run_scenario
 
 MODES = ["negotiated", "upstream", "central"]
 BREAKDOWN = {"at": 1, "event": "breakdown", "site": "Kassel", "machine": "welder", "duration": 19}

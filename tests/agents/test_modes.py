@@ -3,10 +3,10 @@ import math
 import pytest
 from small_chains import OPTIMUM, UPSTREAM, bikes, case, hold, order
 
-from chainpact.agents.accounts import share_saving
-from chainpact.agents.options import Options
 from chainpact.extend import Stance, solve
-from chainpact.runs.generators import generate_network
+from chainpact.generators import generate_network
+from chainpact.runs.coordination.accounts import share_saving
+from chainpact.runs.options import Options
 
 CHAINS = [
     "serial2-08-s1",

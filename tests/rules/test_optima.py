@@ -7,7 +7,7 @@ import yaml
 from solving import SOLVERS, solved
 from tables import scenario_of
 
-from chainpact.runs.io import load_scenario
+from chainpact.io import load_scenario
 
 CASES = yaml.load(Path(__file__).with_name("cases.yaml").read_text(), yaml.CBaseLoader)
 BASE = CASES.pop("base")

@@ -4,17 +4,17 @@ import pytest
 from solving import SOLVERS, solved
 from tables import scenario_of
 
-from chainpact.agents.options import Options
+from chainpact.analysis.explain import explain
 from chainpact.entity_models.domain.jobs import explode
 from chainpact.entity_models.domain.situation import Situation
-from chainpact.entity_models.planner import solve
 from chainpact.entity_models.problem.build import build_problem
 from chainpact.entity_models.problem.solution import Effort
+from chainpact.entity_models.solvers.planner import solve
 from chainpact.entity_models.verify import verify
-from chainpact.runs.explain import explain
-from chainpact.runs.generators import generate_chain, generate_plant
-from chainpact.runs.io import build_scenario, scenario_to_data
-from chainpact.runs.planning import plan_scenario
+from chainpact.generators import generate_chain, generate_plant
+from chainpact.io import build_scenario, scenario_to_data
+from chainpact.runs.coordination.planning import plan_scenario
+from chainpact.runs.options import Options
 
 MODES = ("central", "upstream", "negotiated")
 SHOP = "operations: [{site: S, product: a, machine: M, time: 5, cost: 1}]"

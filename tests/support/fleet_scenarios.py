@@ -2,7 +2,7 @@
 
 import random
 
-from chainpact.runs.io import build_scenario
+from chainpact.io import build_scenario
 
 SPOTS = {"A": (0, 0), "B": (4, 0), "X": (0, 3), "Y": (4, 3), "Z": (2, -1.5)}
 

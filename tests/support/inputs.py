@@ -3,8 +3,8 @@
 import pytest
 import yaml
 
-from chainpact.runs.errors import InputError
-from chainpact.runs.io import build_scenario
+from chainpact.errors import InputError
+from chainpact.io import build_scenario
 
 CHAIN = """\
 sites:

@@ -1,11 +1,11 @@
 """A large result laid out by formula, for the report: a tree of entities that each make one part an order."""
 
 from chainpact import Result, build_scenario
-from chainpact.agents.outcome import Wave
 from chainpact.entity_models.domain.jobs import explode
 from chainpact.entity_models.domain.plan import Plan, PlannedJob, PlannedOperation
 from chainpact.entity_models.verify import verify
-from chainpact.runs.result import EntityAccount
+from chainpact.results.result import EntityAccount
+from chainpact.runs.coordination.outcome import Wave
 
 
 def large_result(entities, orders):

@@ -8,7 +8,7 @@ import itertools
 import random
 
 from chainpact.entity_models.domain.events import Event
-from chainpact.runs.io import build_scenario
+from chainpact.io import build_scenario
 
 PLAIN = frozenset(
     {

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from tables import scenario_of
 
-from chainpact.agents.options import Options
-from chainpact.runs.rolling import run_scenario
+from chainpact.runs.options import Options
+from chainpact.runs.simulation import run_scenario
 
 QUICK = Options(mode="central", solver="search", effort=0.02)
 

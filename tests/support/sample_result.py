@@ -5,12 +5,12 @@ Two frames share a tour from Kassel to Dresden. The line there breaks down, and 
 
 from dataclasses import replace
 
-from chainpact.agents.outcome import Wave
 from chainpact.entity_models.domain.plan import Agreement, Plan, PlannedJob, PlannedOperation
 from chainpact.entity_models.verify import verify
+from chainpact.io import build_scenario
 from chainpact.protocols.transcript import Letter
-from chainpact.runs.io import build_scenario
-from chainpact.runs.result import EntityAccount, EventEffect, Result, Round
+from chainpact.results.result import EntityAccount, EventEffect, Result, Round
+from chainpact.runs.coordination.outcome import Wave
 
 NAMES = {
     name: name

@@ -8,14 +8,14 @@ more holding.
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from chainpact.agents.chain import coordinate
-from chainpact.agents.options import Options
-from chainpact.agents.outcome import Outcome
 from chainpact.entity_models.domain.plan import Plan
 from chainpact.entity_models.domain.situation import Situation
 from chainpact.entity_models.verify import Verdict, verify
+from chainpact.io import build_scenario, load_scenario
 from chainpact.protocols.codec import decode
-from chainpact.runs.io import build_scenario, load_scenario
+from chainpact.runs.coordination.chain import coordinate
+from chainpact.runs.coordination.outcome import Outcome
+from chainpact.runs.options import Options
 
 UPSTREAM, OPTIMUM = 36, 30
 QUICK = Options(solver="search", effort=0.2)

@@ -7,7 +7,7 @@ from pathlib import Path
 from rolling_cases import CHAIN
 from tables import scenario_of
 
-from chainpact.entity_models.planner import solve
+from chainpact.entity_models.solvers.planner import solve
 from chainpact.runs.experiments import Experiment
 
 FAULTS = """

@@ -7,7 +7,7 @@ from chainpact.entity_models.domain.scenario import Scenario
 from chainpact.entity_models.domain.situation import Situation
 from chainpact.entity_models.problem.build import Border, build_problem
 from chainpact.entity_models.verify import verify
-from chainpact.runs.result import Result
+from chainpact.results.result import Result
 
 
 def order(name="O1", **columns):

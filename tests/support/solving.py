@@ -1,10 +1,10 @@
 """Plans a scenario as one problem, and has the verifier judge the plan."""
 
 from chainpact.entity_models.domain.jobs import explode
-from chainpact.entity_models.planner import solve
 from chainpact.entity_models.problem.build import build_problem, combine
 from chainpact.entity_models.problem.solution import Effort
 from chainpact.entity_models.problem.state import stated_situation
+from chainpact.entity_models.solvers.planner import solve
 from chainpact.entity_models.verify import verify
 
 SOLVERS = ("auto", "mip", "search")

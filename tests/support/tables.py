@@ -3,7 +3,7 @@
 import yaml
 
 from chainpact.entity_models.domain.plan import Plan, PlannedJob, PlannedOperation
-from chainpact.runs.io import build_scenario
+from chainpact.io import build_scenario
 
 
 def scenario_of(*texts):

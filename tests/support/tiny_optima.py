@@ -5,10 +5,10 @@ import math
 from collections import defaultdict
 
 from chainpact.entity_models.domain.plan import Plan, PlannedJob, PlannedOperation
-from chainpact.entity_models.mip.decisions import adopted
-from chainpact.entity_models.mip.timing import best_times
 from chainpact.entity_models.problem.score import score
 from chainpact.entity_models.problem.solution import Solution
+from chainpact.entity_models.solvers.mip.decisions import adopted
+from chainpact.entity_models.solvers.mip.timing import best_times
 from chainpact.entity_models.verify import verify
 
 

@@ -10,11 +10,11 @@ from chainpact.entity_models.domain.calendars import finish_of
 from chainpact.entity_models.domain.jobs import explode
 from chainpact.entity_models.domain.plan import Plan
 from chainpact.entity_models.domain.situation import Situation
-from chainpact.entity_models.planner import solve
 from chainpact.entity_models.problem.build import build_problem, combine
 from chainpact.entity_models.problem.past import PlanIndex
 from chainpact.entity_models.problem.score import bookings, score, way_of
 from chainpact.entity_models.problem.solution import Effort
+from chainpact.entity_models.solvers.planner import solve
 from chainpact.entity_models.verify import verify
 
 QUICK = Effort("search", work=0.05)

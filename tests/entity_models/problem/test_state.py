@@ -1,9 +1,9 @@
 from small_problems import chain, lane, operation, order, plan_of, shop
 
-from chainpact.agents.options import Options
 from chainpact.entity_models.domain.plan import PlannedJob, Route
 from chainpact.entity_models.problem.state import stated_situation
-from chainpact.runs.planning import plan_scenario
+from chainpact.runs.coordination.planning import plan_scenario
+from chainpact.runs.options import Options
 
 
 def started(scenario):

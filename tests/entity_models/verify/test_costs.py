@@ -9,8 +9,8 @@ from tables import bought, made, plan_of, scenario_of
 
 from chainpact.entity_models.domain.plan import Agreement, Route
 from chainpact.entity_models.verify import verify
-from chainpact.runs.io import load_scenario
-from chainpact.runs.io.results import plan_from_data
+from chainpact.io import load_scenario
+from chainpact.results.json_form import plan_from_data
 
 BEST_PLANS = sorted((Path(__file__).parents[2] / "cases").glob("*.best.json"))
 TWO_PLANTS = load_scenario("two-plants")

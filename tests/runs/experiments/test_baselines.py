@@ -5,9 +5,9 @@ from random_scenarios import random_scenario, with_random_events
 from rolling_cases import ONE_JOB, QUICK, SECOND_JOB, job_of, spans_of
 from tables import scenario_of
 
+from chainpact.runs.coordination.planning import plan_scenario
 from chainpact.runs.experiments.baselines import WithoutReplanning, production_first
-from chainpact.runs.planning import plan_scenario
-from chainpact.runs.rolling import run_scenario
+from chainpact.runs.simulation import run_scenario
 
 SPARE_MACHINE = """
 replan_every: 2

@@ -3,10 +3,10 @@ from rolling_cases import CHAIN
 from small_experiments import failing, small_experiment
 from tables import scenario_of
 
-from chainpact.runs.errors import InputError
+from chainpact.errors import InputError
+from chainpact.io import write_scenario
 from chainpact.runs.experiments import load_experiment, study_names
 from chainpact.runs.experiments.design import design_of
-from chainpact.runs.io import write_scenario
 
 
 def variants(factors):

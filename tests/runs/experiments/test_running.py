@@ -12,11 +12,11 @@ from small_experiments import FAULTS, FIXED, failing, small_experiment, untimed_
 from tables import scenario_of
 
 from chainpact.agents.entity import EntityAgent
-from chainpact.runs.errors import InputError
+from chainpact.errors import InputError
 from chainpact.runs.experiments import run_experiment
 from chainpact.runs.experiments.measures import COST_KINDS, measures_of
 from chainpact.runs.experiments.summary import estimate
-from chainpact.runs.rolling import run_scenario
+from chainpact.runs.simulation import run_scenario
 
 
 @pytest.fixture(scope="module")

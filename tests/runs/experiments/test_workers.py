@@ -8,8 +8,8 @@ from random import Random
 import pytest
 from small_experiments import FIXED, dying, dying_once, small_experiment, untimed_table
 
-from chainpact.entity_models.planner import solve
-from chainpact.runs.errors import InputError
+from chainpact.entity_models.solvers.planner import solve
+from chainpact.errors import InputError
 from chainpact.runs.experiments import run_experiment, workers
 
 LOOPBACK = {

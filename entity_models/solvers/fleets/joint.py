@@ -1,0 +1,167 @@
+"""Improves routes and production in turn, and keeps the best plan that a planner has confirmed."""
+
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from random import Random
+from threading import Thread
+
+from ...domain.plan import Plan, Route
+from ...problem.model import Problem
+from ...problem.solution import Effort, Planner, Solution
+from .annealing import TripSearch
+from .budget import NOTHING, Budget
+from .cargo import Cargo
+from .carriers import FixedTrips
+from .layout import Layout
+from .relaxation import for_production
+from .scoring import score_routes
+from .shares import shares_for
+
+# Below this much work, a plan that already delivers everything is only refined.
+_FRESH_START = 0.2
+_ROUNDS = 4
+_PYVRP_FROM = 12
+_WARM, _COOL = 1.0, 0.1
+# About what it takes to hand a plan to the inner planner and to read its answer.
+SECONDS_A_TASK = 0.0006
+
+
+class JointSearch:
+    def __init__(self, problem: Problem, effort: Effort, inner: Planner) -> None:
+        self._problem, self._effort, self._inner = problem, effort, inner
+        self._random, self._cores = Random(effort.seed), effort.threads or os.cpu_count() or 1
+        self._shares = shares_for(problem)
+        self._reschedule = self._shares.coupled
+        self._handover = SECONDS_A_TASK * len(problem.tasks)
+        self._best: Solution | None = None
+
+    def solve(self, start: Plan | None, budget: Budget) -> Solution:
+        if start is not None:
+            self._settle(start, NOTHING, booked=True)
+        afresh = budget.work >= _FRESH_START and not budget.spent
+        if self._best is None or self._best.score.undelivered or afresh:
+            self._construct(budget.less(self._handover), start)
+        if self._best is None:
+            self._settle(Plan(), NOTHING, booked=False)
+        return self.improve(budget)
+
+    def improve(self, budget: Budget) -> Solution:
+        rounds = min(_ROUNDS, 1 + len(self._problem.tasks) // 3) if budget.work >= _FRESH_START else 1
+        if budget.seconds is not None and self._handover:
+            rounds = min(_ROUNDS, int(budget.seconds / (4 * self._handover)))
+        first = self._random.randrange(2) if rounds == 1 else 0
+        total = budget.less(self._handover) if budget.timed else budget.share(0.6)
+        for number, turn in enumerate(total.turns(rounds), start=first):
+            if not turn.spent:
+                self._round(turn, alternate=number % 2 == 1)
+        assert self._best is not None
+        return self._best
+
+    def offer(self, plan: Plan) -> bool:
+        solution = Solution(plan, score_routes(self._problem, plan))
+        better = self._best is None or solution.score.beats(self._best.score)
+        if better:
+            self._best = solution
+        return better
+
+    def _construct(self, budget: Budget, start: Plan | None) -> None:
+        known, shares = self._best.plan if self._best else start, self._shares
+        cargo = self._direct(budget.share(shares.production), known)
+        if not cargo.tasks:
+            self._settle(cargo.base, NOTHING, booked=False)
+            return
+        layout, starts = Layout(cargo, reschedule=False), [known.routes if known else ()]
+        if len(cargo.tasks) >= _PYVRP_FROM and budget.work >= _FRESH_START and not budget.spent:
+            found = self._pyvrp(layout, budget.share(shares.pyvrp))
+            starts = [found, *filter(None, starts)]
+        self._anneal(layout, starts, budget.share(shares.trips), _WARM if shares.coupled else _COOL)
+        if shares.coupled:
+            layout = Layout(cargo, reschedule=True)
+            starts += [self._best.plan.routes] if self._best else []
+            self._reschedule = self._anneal(layout, starts, budget.share(shares.trips), _WARM)
+
+    def _direct(self, budget: Budget, known: Plan | None) -> Cargo:
+        """Plans production as if every job had a vehicle to itself."""
+        start = known and replace(known, routes=())
+        base = self._inner(for_production(self._problem), self._inner_effort(budget), start).plan
+        return Cargo(self._problem, base)
+
+    def _pyvrp(self, layout: Layout, budget: Budget) -> tuple[Route, ...]:
+        from .vrp import pyvrp_routes  # Slow to import, and small problems do without it.
+
+        return pyvrp_routes(layout, budget, self._seed(), self._cores)
+
+    def _round(self, budget: Budget, *, alternate: bool) -> None:
+        """Production for the best routes, and then routes again, mostly in the way that last paid."""
+        assert self._best is not None
+        shares = self._shares
+        if shares.replan and (cargo := self._direct(budget.share(shares.replan), self._best.plan)).tasks:
+            self._anneal(Layout(cargo, reschedule=False), [self._best.plan.routes], budget.share(0.3), _WARM)
+        # A planner that may move cargo could dodge the price of the last return by emptying that trip.
+        hurried = any(fleet.return_cost for fleet in self._problem.fleets)
+        if not budget.spent:
+            self._settle(self._best.plan, budget.share(shares.fit), booked=hurried)
+        if alternate and shares.coupled and self._reroute(not self._reschedule, budget.share(0.25), _WARM):
+            self._reschedule = not self._reschedule
+        self._reroute(self._reschedule, budget, _WARM if shares.coupled and not alternate else _COOL)
+
+    def _reroute(self, reschedule: bool, budget: Budget, heat: float) -> bool:
+        assert self._best is not None
+        if budget.spent or not (cargo := Cargo(self._problem, self._best.plan)).tasks:
+            return False
+        return self._anneal(Layout(cargo, reschedule=reschedule), [cargo.base.routes], budget, heat)
+
+    def _anneal(self, layout: Layout, starts: list[tuple[Route, ...]], budget: Budget, heat: float) -> bool:
+        tried = [(self._trip_search(layout, routes), routes) for routes in starts]
+        first, routes = min(tried, key=lambda pair: pair[0].value)
+        searches = [first]
+        if not budget.spent:
+            # Under a time limit, each further core cools the same routes on its own.
+            searches += [
+                self._trip_search(layout, routes) for _ in range(1, self._cores if budget.timed else 1)
+            ]
+            cool = partial(TripSearch.anneal, budget=budget.share(0.95), heat=heat)
+            _side_by_side(cool, searches)
+        return self._settle(min(searches, key=lambda search: search.value).plan(), NOTHING, booked=True)
+
+    def _trip_search(self, layout: Layout, routes: tuple[Route, ...]) -> TripSearch:
+        search = TripSearch(layout, self._seed())
+        search.start_from(routes)
+        return search
+
+    def _seed(self) -> int:
+        return self._random.getrandbits(31)
+
+    def _settle(self, proposal: Plan, budget: Budget, *, booked: bool) -> bool:
+        """Has the inner planner fit production to the proposal's trips. True if the plan is the best yet."""
+        trips = FixedTrips(self._problem, proposal)
+        start = trips.start()
+        together = trips.common_departures(start)
+        plan = self._inner(trips.problem(together, booked=booked), self._inner_effort(budget), start).plan
+        plans = [plan]
+        if together and _transports(plan) != _transports(start):
+            # The cargo may not be ready when the proposal says, so ask when it is.
+            apart = self._inner(trips.problem({}, booked=True), self._inner_effort(NOTHING), start).plan
+            later = trips.problem(together | trips.common_departures(apart), booked=True)
+            plans.append(self._inner(later, self._inner_effort(NOTHING), apart).plan)
+        outcomes = [self.offer(routed) for routed in map(trips.with_routes, plans) if routed is not None]
+        return any(outcomes)
+
+    def _inner_effort(self, budget: Budget) -> Effort:
+        return budget.effort("search", self._seed(), self._effort.threads)
+
+
+def _side_by_side(work: Callable[[TripSearch], None], searches: list[TripSearch]) -> None:
+    """The first runs on this thread and the others are daemons, so that Ctrl-C waits for none."""
+    others = [Thread(target=work, args=(search,), daemon=True) for search in searches[1:]]
+    for other in others:
+        other.start()
+    work(searches[0])
+    for other in others:
+        other.join()
+
+
+def _transports(plan: Plan) -> dict[str, str | None]:
+    return {job.job: job.via for job in plan.jobs}

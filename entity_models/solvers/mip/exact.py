@@ -1,0 +1,134 @@
+"""Solves the whole MIP from a start plan, one field of the score after another."""
+
+import math
+from dataclasses import dataclass, replace
+
+from pyomo.common.errors import InfeasibleConstraintException
+
+from ...domain.plan import Plan
+from ...problem.model import Problem, Task
+from ...problem.solution import Score, Solution
+from .algebra import TooLargeError
+from .bound import least_score
+from .choices import Chooser
+from .extension import Extension
+from .formulation import FAMILIES, objectives, read_plan
+from .grid import on_grid
+from .highs import Limits
+from .horizon import horizon
+from .kinds import count_offers
+from .model import Model
+from .offers import ANY_SCORE, Offer, Offers
+from .sailings import Dominance
+
+_COST = Score._fields.index("cost")
+_LEAST_ROWS_A_TASK = 8
+
+
+@dataclass(frozen=True, slots=True)
+class Scope:
+    """A model with more `rows`, or a grid with more `entries`, is not written.
+
+    `work` limits the nodes times the entries of the matrix. With an `until`, all goods arrive by then.
+    """
+
+    rows: float = math.inf
+    entries: float = 1e6
+    work: float = math.inf
+    until: float = math.inf
+    drop_sailings: bool = True
+
+
+def optimise(
+    problem: Problem,
+    start: Solution,
+    limits: Limits,
+    extension: Extension | None = None,
+    scope: Scope | None = None,
+) -> Solution:
+    """The best plan that the MIP finds, or the start. `start.bound` is taken as proven."""
+    scope = scope or Scope()
+    size = max(len(problem.tasks) * _LEAST_ROWS_A_TASK, count_offers(problem, problem.carriers) / 10)
+    if start.proven or size > scope.rows or limits.seconds <= 0:
+        return start
+    return _Optimiser(problem, limits, extension or Extension(), scope).improve(start)
+
+
+def meets(bound: float, value: float) -> bool:
+    """Whether a lower bound proves this value optimal, within the solver's tolerance."""
+    return bound >= value - 1e-5 - 1e-7 * abs(value)
+
+
+def with_bound(solution: Solution, bound: float | None) -> Solution:
+    """For a plan that is proven best in the fields before the cost."""
+    known = [value for value in (bound, solution.bound) if value is not None and math.isfinite(value)]
+    if known and meets(max(known), solution.score.cost):
+        return replace(solution, bound=solution.score.cost, proven=True)
+    return replace(solution, bound=max(known)) if known and max(known) != solution.bound else solution
+
+
+def with_quick_bound(problem: Problem, solution: Solution, deadline: float = math.inf) -> Solution:
+    """A bound on the cost says nothing while a plan might be better in a field that outranks it."""
+    least = least_score(problem, solution.score, deadline)
+    settled = all(map(meets, least[:_COST], solution.score[:_COST]))
+    return with_bound(solution, least.cost) if settled else solution
+
+
+@dataclass(frozen=True, slots=True)
+class _Optimiser:
+    problem: Problem
+    limits: Limits
+    extension: Extension
+    scope: Scope
+
+    def improve(self, best: Solution) -> Solution:
+        settled = True
+        for field in range(_COST):
+            if best.score[field]:
+                floor = least_score(self.problem, best.score, self.limits.deadline)[field] if settled else 0.0
+                best, bound = self._minimise(best, field, floor)
+                settled = settled and meets(bound, best.score[field])
+        best, bound = self._minimise(best, _COST, -math.inf if best.bound is None else best.bound)
+        return with_bound(best, bound) if settled and self.scope.until == math.inf else best
+
+    def _minimise(self, best: Solution, field: int, floor: float) -> tuple[Solution, float]:
+        """The best plan by this field among those no worse in the fields before it, and a bound."""
+        if meets(floor, best.score[field]):
+            return best, floor
+        ceiling = Score._make((*best.score[: field + 1], *ANY_SCORE[field + 1 :]))
+        try:
+            model = self._model(best.plan, ceiling)
+            fields = objectives(model)
+            for earlier, reached in zip(fields[:field], ceiling, strict=False):
+                model.require(earlier <= reached + 1e-7)
+            answer = model.minimise(fields[field], self.limits, (floor, ceiling[field]), self.scope.work)
+        except (TooLargeError, InfeasibleConstraintException):
+            return best, floor
+        plan = None if answer.values is None else self.extension.settle(self.problem, model, read_plan(model))
+        if plan and (score := self.extension.score(self.problem, plan)).beats(best.score):
+            best = Solution(plan, score, best.bound if field == _COST else None)
+        return best, max(floor, answer.bound)
+
+    def _model(self, start: Plan, ceiling: Score) -> Model:
+        problem, extension = self.problem, self.extension
+        offers = Offers(problem, ceiling)
+        until = min(horizon(offers) + extension.extra_time, self.scope.until)
+        keep = Dominance(problem).undominated if self.scope.drop_sailings else _keep_all
+        chooser = Chooser(offers, until, keep, extension.open_ended)
+        choices = [each for tree in offers.trees for each in chooser.choices(tree)]
+        gridded = None if extension.open_ended else on_grid(problem, choices, self.scope.entries)
+        model = Model(
+            offers,
+            gridded or choices,
+            start,
+            (self.scope.rows, self.limits.deadline),
+            on_grid=gridded is not None,
+            open_ended=extension.open_ended,
+        )
+        for family in (*FAMILIES, extension.extend):
+            family(model)
+        return model
+
+
+def _keep_all(_: Task, offers: list[Offer]) -> list[Offer]:
+    return offers

@@ -1,0 +1,222 @@
+"""One plan in the kernel's memory, and the commands that change it."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...domain.plan import Plan
+from ...problem.solution import Score
+from .kernel import entry, state
+from .kernel.given import NONE
+from .kernel.journal import BEST, NOW
+from .packing import Packed
+from .plans import Start, write_plan
+from .tables import Array, blank
+from .traits import Traits
+
+_COPIES = 3
+_WORK_BETWEEN_SORTS = 1000
+_CHANGING = ("ops", "feeds", "jobs", "trips", "totals")
+
+
+class Annealer:
+    """Owns every array that the kernel points into, so they live as long as it does."""
+
+    def __init__(self, packed: Packed, traits: Traits) -> None:
+        self._packed, self._traits, self._execute = packed, traits, entry.load_kernel()
+        self._header = blank(state.State, 1)
+        self._address, self._state = self._header.ctypes.data, self._header[0]
+        self._tables: dict[str, Array] = {}
+        self._sizes = {
+            "op": packed.first_ops[-1],
+            "job": len(packed.tasks),
+            "trip": len(packed.transport.all),
+        }
+        # The kernel keeps scratch values in two of the given tables.
+        scratch = {name: packed.tables[name].copy() for name in ("machines", "sites")}
+        self._cost_offset = packed.origin * float(packed.tables["sites"]["makespan_cost"].sum())
+        self._tidy_at = 0
+        self._empty = self._empty_plan()
+        self._attach(packed.tables | scratch | self._workspace() | {"moves": traits.moves})
+        self.pose({}, traits)
+        self._set(_features(packed) | {"typical_time": traits.typical_time})
+        self._set({f"{name}_count": size for name, size in self._sizes.items()})
+        self._set({"site_count": len(packed.problem.plants), "machine_count": len(packed.machines.all)})
+
+    def pose(self, tables: Mapping[str, Array], traits: Traits) -> None:
+        """Replace some of the given tables. The next plan must be constructed anew."""
+        self._traits = traits
+        self._attach(tables)
+        self._set({"regular": traits.regular, "typical_rate": traits.typical_rate})
+
+    def twin(self, seed: int) -> "Annealer":
+        """Another annealer with the same plan, for another thread."""
+        twin = Annealer(self._packed, self._traits)
+        for name in _CHANGING:
+            twin._tables[name].view(np.uint8)[:] = self._tables[name].view(np.uint8)
+        twin._set({name: self._state[name] for name in ("stamp", "patience", "strict")})
+        twin.reseed(seed)
+        return twin
+
+    def _attach(self, tables: Mapping[str, Array]) -> None:
+        self._tables.update(tables)
+        self._set({name: table.ctypes.data for name, table in tables.items()})
+
+    def _set(self, values: Mapping[str, float]) -> None:
+        for name, value in values.items():
+            self._state[name] = value
+
+    def _workspace(self) -> dict[str, Array]:
+        ops, jobs, trips = self._sizes.values()
+        sizes = dict.fromkeys(("forward_heap", "backward_heap"), ops + trips + 2)
+        sizes |= {"touched_ops": ops, "touched_jobs": jobs, "touched_trips": trips}
+        sizes |= {"chosen": ops, "order": jobs, "places": jobs, "favourites": jobs}
+        lists = {name: blank(state.Entry, size) for name, size in sizes.items()}
+        return lists | {name: table.copy() for name, table in self._empty.items()}
+
+    def _empty_plan(self) -> dict[str, Array]:
+        op_count, job_count, trip_count = self._sizes.values()
+        ops, feeds = blank(state.Op, op_count), blank(state.Feed, op_count)
+        jobs, trips = blank(state.Job, job_count), blank(state.Trip, trip_count)
+        first_ops, free = self._packed.first_ops, self._packed.tables["machines"]["free"]
+        anchors, feeders = ops[: len(free)], feeds[: len(free)]
+        ops["machine"] = NONE
+        ops["job"][len(free) :] = np.repeat(np.arange(job_count), np.diff(first_ops))
+        ops["is_first"][first_ops[:-1]] = True
+        for column in (
+            anchors["machine"],
+            anchors["previous"],
+            anchors["next"],
+            feeders["previous"],
+            feeders["next"],
+        ):
+            column[:] = np.arange(len(free))
+        anchors["head"], anchors["end"], anchors["start"], anchors["begins"] = (
+            free - 1,
+            free,
+            math.inf,
+            math.inf,
+        )
+        feeders["gate"], feeders["drained"] = -math.inf, free
+        feeders["cutoff"] = feeders["opening"] = math.inf
+        jobs[["way", "hop", "leg", "trip", "next_aboard"]], jobs["reach"] = NONE, -math.inf
+        trips[["first_aboard", "user"]] = NONE
+        tables = {"ops": ops, "feeds": feeds, "jobs": jobs, "trips": trips}
+        return {name: np.tile(t, _COPIES) for name, t in tables.items()} | {"totals": blank(state.Totals, 4)}
+
+    def _rows(self, name: str, copy: int) -> Array:
+        size = len(self._tables[name]) // _COPIES
+        return self._tables[name][copy * size : (copy + 1) * size]
+
+    def construct(self, start: Start, seed: int) -> None:
+        for name, table in self._empty.items():
+            self._tables[name].view(np.uint8)[:] = table.view(np.uint8)
+        self._tables["machines"]["cursor"] = self._packed.tables["machines"]["cursor"]
+        self._give(start)
+        self._sort_jobs(self._tables["dues"]["due"][self._tables["tasks"]["root"]])
+        self.reseed(seed)
+        self._tidy_at = 0
+        self._set({"focus": 0, "work": 0, "saved_at": 0, "noise": 0.0, "opening_share": 1.0})
+        self._set({"penalty": 100 * self._traits.typical_rate, "strict": True})
+        self._execute(self._address, entry.CONSTRUCT)
+
+    def _give(self, start: Start) -> None:
+        jobs, ops = self._rows("jobs", BEST), self._rows("ops", BEST)
+        jobs["way"], jobs["leg"], jobs["rank"] = start.ways, start.legs, start.ranks
+        jobs["departs"] = start.departures
+        jobs["hop"][start.unserved] = 0
+        self._state["chosen_count"] = len(start.ops)
+        if start.ops:
+            starts, finishes, _, rows, options = map(list, zip(*start.ops, strict=True))
+            ops["start"][rows], ops["finish"][rows], ops["option"][rows] = starts, finishes, options
+            self._tables["chosen"]["item"][: len(rows)] = rows
+
+    def favour(self, jobs: Sequence[int]) -> None:
+        self._tables["favourites"]["item"][: len(jobs)] = jobs
+        self._state["favourite_count"] = len(jobs)
+
+    def reseed(self, seed: int) -> None:
+        self._state["random"] = (seed * 0x9E3779B97F4A7C15 + 0x2545F491) % 2**63
+
+    def _sort_jobs(self, *keys: Array) -> None:
+        order = np.lexsort(keys)
+        self._tables["order"]["item"] = order
+        self._tables["places"]["item"][order] = np.arange(len(order))
+
+    def _tidy(self) -> None:
+        """Now and then, sort the jobs by site and time again, and spread out permutation sites' ranks."""
+        if self._state["work"] < self._tidy_at:
+            return
+        self._tidy_at = int(self._state["work"]) + _WORK_BETWEEN_SORTS * (self._traits.size + 20)
+        jobs, ops = self._rows("jobs", NOW), self._rows("ops", NOW)
+        wanted = self._tables["dues"]["due"][self._tables["tasks"]["root"]]
+        finishes = np.where(jobs["way"] == NONE, wanted, ops["finish"][jobs["last_op"]])
+        self._sort_jobs(finishes, self._traits.groups)
+        if self._traits.has_ranks and len(self._tables["ways"]):
+            free = np.flatnonzero(jobs["rank"] > 0)
+            jobs["rank"][free[np.argsort(jobs["rank"][free], kind="stable")]] = np.arange(1, len(free) + 1)
+            sites = self._tables["ways"]["site"][jobs["way"][ops["job"]]]
+            ranked = ops["active"] & self._tables["sites"]["permutation"][sites]
+            ops["rank"][ranked] = jobs["rank"][ops["job"][ranked]]
+
+    def typical_worsening(self, work: int) -> float:
+        self._tidy()
+        self._set({"work_limit": self._state["work"] + work, "temperature": self._traits.typical_cost / 10})
+        return self._execute(self._address, entry.MEASURE)
+
+    def anneal(self, work: int, temperatures: tuple[float, float], penalties: tuple[float, float]) -> float:
+        """Returns the share of the moves for the worse that were accepted."""
+        self._tidy()
+        self._state["work_limit"] = self._state["work"] + work
+        self._state["temperature"], self._state["final_temperature"] = temperatures
+        self._state["penalty"], self._state["final_penalty"] = penalties
+        return self._execute(self._address, entry.ANNEAL)
+
+    def set_strict(self, strict: bool) -> None:
+        if strict and not self._state["strict"]:
+            self._execute(self._address, entry.MEND)
+        self._state["strict"] = strict
+
+    def restore_best(self) -> None:
+        self._execute(self._address, entry.RESTORE)
+
+    def adopt(self, other: "Annealer") -> None:
+        """Carry on from the other's plan. This one's best plan is kept."""
+        for name in _CHANGING[:-1]:
+            self._rows(name, NOW).view(np.uint8)[:] = other._rows(name, NOW).view(np.uint8)
+        self._tables["totals"][NOW] = other._tables["totals"][NOW]
+        self._state["stamp"] = max(self._state["stamp"], other._state["stamp"])
+
+    def score(self, copy: int = BEST) -> Score:
+        totals: Any = self._tables["totals"][copy]
+        cost = float(totals["cost"]) + self._cost_offset
+        missed = float(totals["missed"]) if totals["missed"] > 1e-6 else 0.0
+        return Score(int(totals["dropped"] + totals["doomed"]), int(totals["rebooked"]), missed, cost)
+
+    def best_plan(self) -> Plan:
+        return write_plan(
+            self._packed,
+            self._rows("jobs", BEST),
+            self._rows("ops", BEST),
+            self._rows("feeds", BEST),
+            self._tables["dues"],
+        )
+
+
+def _features(packed: Packed) -> dict[str, float]:
+    tables = packed.tables
+    return {
+        "has_feeders": bool((tables["machines"]["feeder"] != NONE).any()),
+        "has_batch_life": bool(tables["tasks"]["batch_life"].any()),
+        "has_makespan": bool(tables["sites"]["makespan_cost"].any()),
+        "time_step": packed.problem.time_step or 0.0,
+        "grain": _grain(tables["options"]["time"], tables["legs"]["transit"], tables["changeovers"]["time"]),
+    }
+
+
+def _grain(*durations: Array) -> float:
+    """Trial times stay on this grid, or a negotiation would agree on dates such as 36.633168."""
+    thousandths = (np.concatenate(durations) * 1000).round().astype(np.int64)
+    return max(min(int(np.gcd.reduce(thousandths)), 1000), 1) / 1000

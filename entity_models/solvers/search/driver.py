@@ -1,0 +1,123 @@
+"""The compiled search as a planner."""
+
+import time
+from collections import deque
+from collections.abc import Callable, Collection, Mapping
+
+from ...domain.plan import Plan
+from ...problem.model import Due, Problem, Supply
+from ...problem.score import score
+from ...problem.solution import Effort, Solution
+from ..cores import usable_cores
+from .annealer import Annealer
+from .cooling import WORK_PER_MOVE, cool_by_clock, cool_by_work
+from .kernel import given
+from .kernel.entry import load_kernel
+from .packing import Packed
+from .plans import Start, read_start
+from .tables import Array, Rows
+from .traits import traits_of
+
+_MOVES_PER_TASK, _MOST_MOVES, _LEAST_MOVES_PER_TASK = 10_000, 2_000_000, 1_000
+_RESCUE_MOVES = 1_000
+
+
+def warm_up(announce: Callable[[], None] | None = None) -> None:
+    """Load the kernel. `announce` is called first if it has to be compiled."""
+    load_kernel(announce)
+
+
+def search(problem: Problem, effort: Effort, start: Plan | None = None) -> Solution:
+    """Anneal from the start, or from a constructed plan. The times are good but not always the cheapest."""
+    warm_up()
+    began = time.perf_counter()
+    if effort.seconds is not None and problem.tasks:
+        threads = effort.threads or usable_cores()
+        return Search(problem).solve_until(start, began + effort.seconds, effort.seed, threads)
+    count = len(problem.tasks)
+    moves = max(min(_MOVES_PER_TASK * count, 1000 * count**2, _MOST_MOVES), _LEAST_MOVES_PER_TASK * count)
+    return Search(problem).solve(start, moves=int(effort.work * moves), seed=effort.seed)
+
+
+class Search:
+    """Keeps a problem in the kernel's form, to answer many questions that differ in their dates.
+
+    One thread at a time may use it. An answer depends on its question alone.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self._packed = Packed(problem)
+        self._traits = traits_of(self._packed).dated(self._packed.tables)
+        self._starts: deque[tuple[Plan | None, Start]] = deque(maxlen=4)
+        self._annealer = Annealer(self._packed, self._traits)
+
+    def solve(
+        self,
+        start: Plan | None = None,
+        moves: int = 5000,
+        seed: int = 0,
+        heat: float = 1.0,
+        dues: Mapping[str, Due] | None = None,
+        supplies: Mapping[str, tuple[Supply, ...]] | None = None,
+        focus: Collection[str] = (),
+    ) -> Solution:
+        """`dues` and `supplies` replace those of the named tasks. `heat` scales the first temperature.
+
+        With a `focus`, nearly all moves are made around those tasks.
+        """
+        if not self._packed.tasks:
+            return Solution(Plan(), score(self._packed.problem, Plan()))
+        tables = self._packed.tables | self._dated(dues or {}) | self._supplied(supplies or {})
+        traits = self._traits.dated(tables) if dues or supplies else self._traits
+        annealer = self._annealer
+        annealer.pose({name: tables[name] for name in ("dues", "inbounds", "supplies")}, traits)
+        annealer.construct(self._read(start), seed)
+        annealer.favour(sorted({self._packed.index[task] for task in focus}))
+        if annealer.score().undelivered:
+            # Haste is no reason to give an order up.
+            moves = max(moves, _RESCUE_MOVES)
+        if moves > 0:
+            cool_by_work(annealer, traits, moves * WORK_PER_MOVE, heat)
+        return Solution(annealer.best_plan(), annealer.score())
+
+    def solve_until(self, start: Plan | None, deadline: float, seed: int, threads: int) -> Solution:
+        """Use that many threads until `deadline` on `time.perf_counter`."""
+        began = time.perf_counter()
+        first = self.solve(start, moves=0, seed=seed)
+        # Writing the plan out at the end takes less time than the first plan did.
+        deadline -= (time.perf_counter() - began) / 2
+        if time.perf_counter() >= deadline:
+            return first
+        annealers = [self._annealer]
+        for number in range(1, threads):
+            annealers.append(self._annealer.twin(seed + number))
+        cool_by_clock(annealers, self._traits, deadline)
+        best = min(annealers, key=Annealer.score)
+        return Solution(best.best_plan(), best.score())
+
+    def _read(self, plan: Plan | None) -> Start:
+        """A negotiation starts from the same few plans again and again."""
+        for known, start in self._starts:
+            if known is plan:
+                return start
+        self._starts.appendleft((plan, read_start(self._packed, plan)))
+        return self._starts[0][1]
+
+    def _dated(self, dues: Mapping[str, Due]) -> dict[str, Array]:
+        table = self._packed.tables["dues"].copy()
+        for task, due in dues.items():
+            table[self._packed.index[task]] = self._packed.due_row(due)
+        return {"dues": table}
+
+    def _supplied(self, supplies: Mapping[str, tuple[Supply, ...]]) -> dict[str, Array]:
+        if not supplies:
+            return {}
+        packed, rows = self._packed, Rows(given.Supply)
+        inbounds = packed.tables["inbounds"].copy()
+        for j, task in enumerate(packed.tasks):
+            if task.id in supplies or task.supplies:
+                for number, way in enumerate(task.ways, start=packed.first_ways[j]):
+                    inbounds[number] = packed.inbound_row(
+                        task, way, supplies.get(task.id, task.supplies), rows
+                    )
+        return {"inbounds": inbounds, "supplies": rows.array()}

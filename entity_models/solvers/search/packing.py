@@ -1,0 +1,184 @@
+"""Turns a problem into the kernel's tables."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from ...problem.model import Allowance, Due, Problem, Stage, Supply, Task, Way
+from .kernel import given
+from .kernel.given import FREE_RANK, NONE, ON_SITE
+from .pack_machines import PackedMachines
+from .pack_transport import PackedTransport
+from .tables import Array, Rows
+
+_NO_DUE = (0.0, 0.0, math.inf, 0.0, 0.0, 0.0, 0.0, math.inf)
+_NO_ALLOWANCE = Allowance()
+
+
+class Packed:
+    """`tables` is named as the fields of the kernel's state. The lists translate its numbers back."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.origin = problem, _origin(problem)
+        intervals = Rows(given.Interval)
+        self.machines = PackedMachines(problem, self.origin, intervals)
+        self.transport = PackedTransport(problem, self.origin, intervals)
+        self._children: dict[str | None, list[Task]] = defaultdict(list)
+        for task in problem.tasks.values():
+            self._children[task.parent].append(task)
+        self.tasks = [task for top in self._children[None] for task in self._tree(top)]
+        self.index = {task.id: index for index, task in enumerate(self.tasks)}
+        self.ways: list[Way] = []
+        self.first_ways: list[int] = []
+        self.first_ops = [len(self.machines.all)]
+        self.first_options: list[list[int]] = []
+        self.option_machines: list[str] = []
+        self._rows = {name: Rows(struct) for name, struct in _STRUCTS.items()}
+        for task in self.tasks:
+            self._add_task(task)
+        self.tables = {name: rows.array() for name, rows in self._rows.items()} | self._network(intervals)
+        self.tables["tasks"] = self._task_rows().array()
+
+    def _network(self, intervals: Rows) -> dict[str, Array]:
+        machines, changeovers = self.machines.rows()
+        rows = {"machines": machines, "changeovers": changeovers, "sites": self.machines.sites}
+        rows |= {
+            "carriers": self.transport.carriers,
+            "lanes": self.transport.lanes,
+            "legs": self.transport.legs,
+        }
+        return {name: table.array() for name, table in (rows | {"intervals": intervals}).items()}
+
+    def _tree(self, task: Task) -> Iterator[Task]:
+        yield task
+        for child in self._children[task.id]:
+            yield from self._tree(child)
+
+    def due_row(self, due: Due | None) -> tuple[float, ...]:
+        if due is None:
+            return _NO_DUE
+        dates = due.early_before - self.origin, due.due - self.origin, due.deadline - self.origin
+        unserved_cost = math.inf if due.unserved_cost is None else due.unserved_cost
+        return *dates, due.early_rate, due.late_rate, due.early_fee, due.late_fee, unserved_cost
+
+    def inbound_row(self, task: Task, way: Way, supplies: Sequence[Supply], rows: Rows) -> tuple[float, ...]:
+        """Adds the way's supplies to `rows`."""
+        mine = [supply for supply in supplies if supply.site == way.site]
+        first = len(rows) if mine else NONE
+        rows.extend((supply.date - self.origin, supply.wait_price, supply.hurry_price) for supply in mine)
+        release = max([task.release, *(supply.earliest for supply in mine)])
+        eager = sum(s.wait_price if s.earliest >= s.date else -s.hurry_price for s in mine) > way.holding
+        holding = sum(supply.holding for supply in mine)
+        ready = release if way.finished is None else way.finished
+        return ready - self.origin, holding, eager, first, first + len(mine)
+
+    def _add_task(self, task: Task) -> None:
+        self.first_ways.append(len(self.ways))
+        self.first_ops.append(self.first_ops[-1] + max([1, *(len(way.stages) for way in task.ways)]))
+        self._rows["dues"].add(*self.due_row(task.due))
+        for way in task.ways:
+            self._add_way(task, way)
+
+    def _add_way(self, task: Task, way: Way) -> None:
+        rows = self._rows
+        first_stage, first_hop = len(rows["stages"]), len(rows["hops"])
+        self.ways.append(way)
+        self.first_options.append([self._add_stage(task, way, stage) for stage in way.stages or [None]])
+        places = (
+            [task.due.place] if task.due else [w.site for w in self.problem.tasks[task.parent or ""].ways]
+        )
+        for place in places:
+            self._add_hop(task, way, place)
+        least_cost = way.cost + sum(min(option.cost for option in stage.options) for stage in way.stages)
+        kind = self.machines.site_index[way.site], way.outsourced, way.finished is not None
+        stages = first_stage, len(way.stages) or 1
+        rows["ways"].add(*kind, *stages, first_hop, way.cost, least_cost, _quickest(way), way.holding)
+        rows["inbounds"].add(*self.inbound_row(task, way, task.supplies, rows["supplies"]))
+
+    def _add_stage(self, task: Task, way: Way, stage: Stage | None) -> int:
+        """Work on no machine is one stage with one option. Returns the stage's first option."""
+        options, machines, rank = self._rows["options"], self.machines, FREE_RANK
+        first = len(options)
+        if stage is None:
+            options.add(NONE, 0, 0, _quickest(way), 0.0)
+            self.option_machines.append("")
+        else:
+            for option in stage.options:
+                m = machines.index[way.site, option.machine]
+                families = (
+                    machines.family(m, task.family),
+                    machines.family(machines.feeder_of(m), task.family),
+                )
+                options.add(m, *families, option.time, option.cost)
+                self.option_machines.append(option.machine)
+                rank = machines.queue_ranks.get((way.site, option.machine, task.id, stage.number), rank)
+        self._rows["stages"].add(first, len(options), rank)
+        return first
+
+    def _add_hop(self, task: Task, way: Way, place: str) -> None:
+        lane, allowances = self.transport.lane(way.site, place), self._rows["allowances"]
+        first = len(allowances) if task.allowances and lane >= 0 else NONE
+        if first != NONE:
+            names = (self.transport.offers[leg][0].name for leg in self.transport.lane_legs[lane])
+            found = (task.allowances.get(name, _NO_ALLOWANCE) for name in names)
+            allowances.extend((allowance.margin, allowance.surcharge) for allowance in found)
+        self._rows["hops"].add(lane, 0.0 if task.due else task.waiting.get(place, 0.0), first)
+
+    def _task_rows(self) -> Rows:
+        count = len(self.tasks)
+        parents = [NONE if task.parent is None else self.index[task.parent] for task in self.tasks]
+        first_child, next_sibling, ends = [NONE] * count, [NONE] * count, list(range(1, count + 1))
+        soonest = [task.release - self.origin for task in self.tasks]
+        for j in reversed(range(count)):
+            if (parent := parents[j]) != NONE:
+                next_sibling[j], first_child[parent] = first_child[parent], j
+                ends[parent] = max(ends[parent], ends[j])
+                soonest[parent] = max(soonest[parent], soonest[j] + self._least_lead(j, parent))
+        rows, root = Rows(given.Task), 0
+        for j, task in enumerate(self.tasks):
+            root = j if parents[j] == NONE else root
+            family = parents[j], root, first_child[j], next_sibling[j], ends[j]
+            ways = self.first_ways[j], self.first_ways[j] + len(task.ways)
+            cargo = (
+                task.load,
+                self.transport.vehicles.get(task.booked, NONE),
+                task.shelf_life,
+                task.batch_life,
+            )
+            rank = self.machines.fixed_ranks.get(task.id, 0.0)
+            rows.add(*family, *ways, self.first_ops[j], *cargo, rank, soonest[j])
+        return rows
+
+    def _least_lead(self, j: int, parent: int) -> float:
+        leads = [
+            _quickest(way) + (0.0 if lane == ON_SITE else self.transport.quickest[lane])
+            for way in self.tasks[j].ways
+            for target in self.tasks[parent].ways
+            if (lane := self.transport.lane(way.site, target.site)) != NONE
+        ]
+        return min(leads, default=0.0)
+
+
+_STRUCTS: dict[str, type] = {
+    "dues": given.Due,
+    "ways": given.Way,
+    "inbounds": given.Inbound,
+    "supplies": given.Supply,
+    "stages": given.Stage,
+    "options": given.Option,
+    "hops": given.Hop,
+    "allowances": given.Allowance,
+}
+
+
+def _quickest(way: Way) -> float:
+    if way.stages:
+        return sum(min(option.time for option in stage.options) for stage in way.stages)
+    return way.time if way.finished is None else 0.0
+
+
+def _origin(problem: Problem) -> float:
+    """Counting from the first release keeps sums exact where dates lie far from 0."""
+    first = min((task.release for task in problem.tasks.values()), default=0.0)
+    step = problem.time_step or 1.0
+    return math.floor(first / step) * step

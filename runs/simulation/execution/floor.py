@@ -1,0 +1,130 @@
+"""The state of the chain at one moment: what has begun, and what will follow if nobody plans again."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+
+from ....entity_models.domain.demand import Order
+from ....entity_models.domain.events import Event
+from ....entity_models.domain.jobs import Job, explode
+from ....entity_models.domain.plan import Plan, PlannedJob
+from ....entity_models.domain.scenario import Scenario, natural_key
+from ....entity_models.problem.past import combine
+
+# Times this close are one instant. It is wider than any solver's rounding.
+INSTANT = 2e-5
+
+
+def unsent(record: PlannedJob) -> PlannedJob:
+    return replace(record, via=None, departs=None, arrives=None)
+
+
+def last_moment(plan: Plan) -> float:
+    moments = [moment for row in plan.jobs for moment in (row.finish, row.arrives) if moment is not None]
+    moments += [row.finish for row in plan.operations] + [route.returns for route in plan.routes]
+    return max(moments, default=0.0)
+
+
+@dataclass(frozen=True, slots=True)
+class Floor:
+    """`scenario` has the known orders, and `events` are those so far.
+
+    `started` began before `now`. `intended` is what lay ahead in the last round, and `ahead` is what remains
+    of it, slipped by the events. Orders left out in `ahead` are tried again; those in `started` are not.
+    `destinations` says where each planned job goes.
+    """
+
+    scenario: Scenario
+    jobs: Mapping[str, Job]
+    now: float
+    started: Plan = field(default_factory=Plan)
+    intended: Plan = field(default_factory=Plan)
+    ahead: Plan = field(default_factory=Plan)
+    events: tuple[Event, ...] = ()
+    destinations: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def standing(self) -> Plan:
+        return combine(self.started, self.ahead)
+
+    def with_orders(self, orders: Iterable[Order]) -> "Floor":
+        known = sorted((*self.scenario.orders, *orders), key=lambda order: natural_key(order.order))
+        scenario = self.scenario.model_copy(update={"orders": tuple(known)})
+        return replace(self, scenario=scenario, jobs=explode(scenario))
+
+    def following(self, plan: Plan) -> "Floor":
+        """Takes up a round's plan, which holds the past too."""
+        left = {row.job for row in self.started.jobs if row.arrives is not None}
+        begun = {(row.job, row.stage) for row in self.started.operations}
+        driven = set(self.started.routes)
+        future = Plan(
+            jobs=tuple(row for row in plan.jobs if row.job not in left),
+            operations=tuple(row for row in plan.operations if (row.job, row.stage) not in begun),
+            routes=tuple(route for route in plan.routes if route not in driven),
+            undelivered={
+                root: self.ahead.undelivered.get(root, self.now)
+                for root in plan.undelivered
+                if root not in self.started.undelivered
+            },
+            unserved=tuple(root for root in plan.unserved if root not in self.started.unserved),
+        )
+        return replace(self, intended=future, ahead=future, destinations=self._destinations(plan))
+
+    def _destinations(self, plan: Plan) -> dict[str, str]:
+        places = {job: place for job, place in self.destinations.items() if job in self.jobs}
+        for row in plan.jobs:
+            job = self.jobs[row.job]
+            places.update(dict.fromkeys(job.children, row.site))
+            if job.order is not None:
+                places[job.id] = job.order.customer
+        return places
+
+    def at(self, time: float) -> "Floor":
+        """Lets everything begin that is due before `time`."""
+        edge, ahead = time - INSTANT, self.ahead
+        operations = [row for row in ahead.operations if row.start < edge]
+        waiting = tuple(row for row in ahead.operations if row.start >= edge)
+        records = {row.job: row for row in self.started.jobs}
+        records.update(self._begun(edge, {row.job for row in operations}, {row.job for row in waiting}))
+        started = replace(
+            self.started,
+            jobs=tuple(records.values()),
+            operations=(*self.started.operations, *operations),
+            routes=(*self.started.routes, *(route for route in ahead.routes if route.departs < edge)),
+        )
+        remaining = replace(
+            ahead,
+            jobs=tuple(row for row in ahead.jobs if row.departs is None or row.departs >= edge),
+            operations=waiting,
+            routes=tuple(route for route in ahead.routes if route.departs >= edge),
+        )
+        return replace(self, now=time, started=started, ahead=remaining)
+
+    def _begun(self, edge: float, working: set[str], waiting: set[str]) -> dict[str, PlannedJob]:
+        offers = {(row.site, row.product): row for row in self.scenario.outsourcing}
+        begun = {}
+        for row in self.ahead.jobs:
+            job, lead = self.jobs[row.job], 0.0
+            if row.outsourced:
+                offer = offers[row.site, job.product]
+                lead = offer.time + offer.unit_time * job.quantity
+            if row.departs is not None and row.departs < edge:
+                begun[row.job] = row
+            elif row.job in working or (row.finish is not None and row.finish - lead < edge):
+                begun[row.job] = replace(unsent(row), finish=None if row.job in waiting else row.finish)
+        return begun
+
+    def known_events(self) -> tuple[Event, ...]:
+        """An event that names an order would give that order away before it is placed."""
+        names = {None, *(order.order for order in self.scenario.orders)}
+        return tuple(event for event in self.events if event.order in names)
+
+    def cancelled_roots(self) -> set[str]:
+        names = {event.order for event in self.events if event.event == "order_cancelled"}
+        return {job.id for job in self.jobs.values() if job.order is not None and job.order.order in names}
+
+    def unplanned_roots(self) -> set[str]:
+        """The wanted orders that carrying on would not deliver, and that no round has left out."""
+        standing = self.standing
+        settled = {row.job for row in standing.jobs if row.arrives is not None}
+        settled.update(standing.undelivered, standing.unserved, self.cancelled_roots())
+        return {job.id for job in self.jobs.values() if job.parent is None} - settled

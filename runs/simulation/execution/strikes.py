@@ -1,0 +1,171 @@
+"""What an event does to the work and the vehicles that are already under way."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from ....entity_models.domain.calendars import Calendar, Calendars
+from ....entity_models.domain.distributions import parse_distribution
+from ....entity_models.domain.events import Event
+from ....entity_models.domain.plan import Plan, PlannedJob, PlannedOperation
+from ....entity_models.domain.transport import Service
+from ....entity_models.problem.past import PlanIndex
+from ....entity_models.problem.plants import breakdowns, changeovers
+from .floor import INSTANT, Floor, unsent
+from .journeys import Journey, journeys, uncertain_journeys
+from .machines import ROUNDING, done_at
+from .slip import slip
+from .trips import delay_trips
+
+
+def strike(floor: Floor, event: Event) -> Floor:
+    """The floor after an event that happens now. The event joins its `events` as the run records it."""
+    event = _recorded(floor, event)
+    # Stated progress already shows what happened before the scenario's `now`.
+    if event.event in _DIRECT_HITS and event.at >= floor.scenario.now:
+        floor = _DIRECT_HITS[event.event](floor, event)
+    floor = replace(floor, events=(*floor.events, event))
+    return floor if event.event in ("due_change", "silence") else slip(floor)
+
+
+def _recorded(floor: Floor, event: Event) -> Event:
+    """The delay of a tour that has not left counts from its planned departure, so that is written down."""
+    tours = (tour for tour in floor.scenario.tours if tour.tour == event.transport)
+    tour = next(tours, None) if event.event == "delay" and event.not_before is None else None
+    if tour is None or any(row.via == tour.tour for row in floor.started.jobs):
+        return event
+    planned = [row.departs for row in floor.ahead.jobs if row.via == tour.tour and row.departs is not None]
+    available = [tour.available]
+    if isinstance(tour.available, str):
+        available = [row.arrives or 0.0 for row in floor.standing.jobs if row.via == tour.available]
+    since = max([event.at, *(time for time in planned or available if not isinstance(time, str))])
+    return event.model_copy(update={"not_before": round(since + (event.duration or 0.0), 9)})
+
+
+def _with_records(plan: Plan, records: Iterable[PlannedJob]) -> Plan:
+    changed = {row.job: row for row in records}
+    return replace(plan, jobs=tuple(changed.get(row.job, row) for row in plan.jobs))
+
+
+def _with_operation(plan: Plan, old: PlannedOperation, new: PlannedOperation) -> Plan:
+    return replace(plan, operations=tuple(new if row == old else row for row in plan.operations))
+
+
+def _break_down(floor: Floor, event: Event) -> Floor:
+    key = event.site or "", event.machine or ""
+    earlier = [each for each in floor.events if (each.site, each.machine) == key]
+    downtime = [(row.start, row.end) for row in floor.scenario.downtime if (row.site, row.machine) == key]
+    calendar = Calendars(floor.scenario).machine(*key).with_breaks(breakdowns(earlier))
+    done = PlanIndex(floor.started).sequences.get(key, [])
+    if not done or done[-1].finish <= floor.now + INSTANT:
+        return _pause_setup(floor, event, calendar, floor.jobs[done[-1].job].family if done else None)
+    running = done[-1]
+    paused = replace(running, finish=_resumed(running.finish, event, calendar.with_breaks(downtime)))
+    records = [
+        replace(row, finish=paused.finish)
+        for row in floor.started.jobs
+        if row.job == running.job and row.finish is not None
+    ]
+    # A job that was stated to stay on site has its arrival already.
+    records = [
+        r if r.arrives is None or r.via else replace(r, departs=r.finish, arrives=r.finish) for r in records
+    ]
+    return replace(floor, started=_with_records(_with_operation(floor.started, running, paused), records))
+
+
+def _resumed(end: float, event: Event, calendar: Calendar) -> float:
+    """When work ends that would have ended at `end` but for the breakdown."""
+    closed = calendar.closed(event.at, end)
+    work = end - event.at - sum(max(0.0, min(end, ends) - max(event.at, begins)) for begins, ends in closed)
+    stopped = calendar.with_breaks(breakdowns([event]))
+    return max(end, done_at(event.at, work, stopped.closed(event.at, stopped.finish(event.at, work))))
+
+
+def _pause_setup(floor: Floor, event: Event, calendar: Calendar, family: str | None) -> Floor:
+    """A setup ends when its operation starts, so pausing it moves that start."""
+    upcoming = PlanIndex(floor.ahead).sequences.get((event.site or "", event.machine or ""))
+    if not upcoming or family == (wanted := floor.jobs[upcoming[0].job].family):
+        return floor
+    table = changeovers([row for row in floor.scenario.setups if row.site == event.site], upcoming[0].machine)
+    setup = table.get((family, wanted)) or table.get((None, wanted))
+    if setup is None or calendar.begin(upcoming[0].start, setup.time) >= event.at - ROUNDING:
+        return floor
+    ready = _resumed(upcoming[0].start, event, calendar)
+    moved = replace(upcoming[0], start=ready, finish=max(ready, upcoming[0].finish))
+    return replace(floor, ahead=_with_operation(floor.ahead, upcoming[0], moved))
+
+
+def _gone_on(floor: Floor, event: Event) -> Iterable[Journey]:
+    return journeys(floor, (row for row in floor.started.jobs if row.via == event.transport))
+
+
+def _later(goods: PlannedJob, time: float) -> PlannedJob:
+    return replace(goods, arrives=round((goods.arrives or 0.0) + time, 9))
+
+
+def _delay(floor: Floor, event: Event) -> Floor:
+    if any(fleet.fleet == event.transport for fleet in floor.scenario.fleets):
+        return _with_spoilage(floor, delay_trips(floor.started, event))
+    caught = (way.goods for way in _gone_on(floor, event) if event.at <= way.arrives + ROUNDING)
+    return _with_spoilage(
+        floor, _with_records(floor.started, (_later(g, event.duration or 0) for g in caught))
+    )
+
+
+def _show_transit(floor: Floor, event: Event) -> Floor:
+    records = [
+        _later(journey.goods, (event.duration or 0.0) - parse_distribution(lead_time).mean)
+        for journey, lead_time in uncertain_journeys(floor, floor.started.jobs)
+        if journey.trip == (event.transport, event.to, event.job)
+    ]
+    return _with_spoilage(floor, _with_records(floor.started, records))
+
+
+def _take_back(floor: Floor, event: Event) -> Floor:
+    """Goods on their way to a terminal come back if their service is cancelled or has no room for them."""
+    waiting = [way for way in _gone_on(floor, event) if isinstance(way.row, Service)]
+    if not waiting or min(way.departs for way in waiting) < event.at - INSTANT:
+        return floor
+    room, back = -1.0 if event.capacity is None else event.capacity, []
+    for goods in (way.goods for way in waiting):
+        if (load := floor.jobs[goods.job].load) <= room + ROUNDING:
+            room -= load
+        else:
+            back.append(unsent(goods))
+    return replace(floor, started=_with_records(floor.started, back))
+
+
+def _with_spoilage(floor: Floor, started: Plan) -> Floor:
+    """Gives up the orders whose goods will now arrive too old. A quick transit can still save one."""
+    was, spoils = _spoiled_roots(floor, floor.started), _spoiled_roots(floor, started)
+    given_up = {root: time for root, time in started.undelivered.items() if root in spoils or root not in was}
+    new = dict.fromkeys(sorted(spoils - was - floor.cancelled_roots()), floor.now)
+    return replace(floor, started=replace(started, undelivered=new | given_up))
+
+
+def _spoiled_roots(floor: Floor, started: Plan) -> set[str]:
+    products = {row.product: row for row in floor.scenario.products if row.shelf_life is not None}
+    couriers = {row.courier for row in floor.scenario.couriers}
+    trips: dict[str, object] = {job: route for route in started.routes for job in route.jobs}
+    vehicles: dict[object, list[PlannedJob]] = defaultdict(list)
+    for row in started.jobs if products else ():
+        if row.via is not None:
+            vehicles[(row.via, row.job if row.via in couriers else trips.get(row.job))].append(row)
+    spoiled = set()
+    for cargo in vehicles.values():
+        batch = max(row.finish or 0.0 for row in cargo)
+        for row in cargo:
+            if product := products.get(floor.jobs[row.job].product):
+                made = batch if product.shelf_life_from == "batch" else row.finish or 0.0
+                if (row.arrives or 0.0) > made + (product.shelf_life or 0.0) + INSTANT:
+                    spoiled.add(floor.jobs[row.job].root)
+    return spoiled
+
+
+_DIRECT_HITS: dict[str, Callable[[Floor, Event], Floor]] = {
+    "breakdown": _break_down,
+    "delay": _delay,
+    "transit": _show_transit,
+    "cancellation": _take_back,
+    "capacity_change": _take_back,
+}

@@ -1,0 +1,169 @@
+"""Follows a late order back along its last-arriving parts, and accounts for all the time on that path."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from ...entity_models.domain.plan import PlannedOperation
+from ...entity_models.verify.audit import Audit, Entry, Shipment
+from ...entity_models.verify.services import connection_of, runs_named
+from ...entity_models.verify.tables import grouped
+from ...entity_models.verify.trips import drive
+from ...entity_models.verify.vehicles import mean_transit
+from ...io.clock import show_time
+from .causes import NEGLIGIBLE, Cause, Kind, combined, listed, span
+from .obstacles import Obstacle, Obstacles, always, share_out
+
+_BY_CHOICE = always("plan", "", "the plan leaves it until later")
+
+
+class Lateness:
+    def __init__(self, audit: Audit) -> None:
+        self._audit, self._tables, self._scenario = audit, audit.tables, audit.scenario
+        self._obstacles = Obstacles(audit)
+
+    def causes(self, root: str, due: float) -> list[Cause]:
+        """Adds up to the time from `due` to the top job's arrival."""
+        entry, promised = self._audit.entries[root], self._audit.orders[root].due
+        path = list(self._path(entry))
+        needed = sum(cause.amount for cause in path if cause.kind == "lead_time")
+        waits = combined(cause for cause in path if cause.kind != "lead_time")
+        if due < promised:
+            text = f"Its due date was brought forward from {self._time(promised)}."
+            waits.append(self._cause("event", entry, root, promised - due, text))
+        spare = max(due, promised) - entry.job.release - needed
+        basis = f"It is released at {self._time(entry.job.release)} and needs {span(needed, self._scenario)}"
+        if spare < 0:
+            text = f"{basis} of work and travel, so it is late even without waiting."
+            return combined([self._cause("lead_time", entry, root, -spare, text), *waits])
+        waits, spare = _without_planned_waits(waits, spare)
+        text = f"{basis} of work and travel. This much was left to spare."
+        return combined([*waits, self._cause("slack", entry, root, -spare, text)])
+
+    def _path(self, entry: Entry) -> Iterator[Cause]:
+        """Covers the time from the order's release to this job's arrival."""
+        planned, ready = entry.planned, entry.job.release
+        parts = [self._audit.entries[part] for part in entry.job.children if part in self._audit.entries]
+        if last := max(parts, key=lambda part: part.planned.arrives or 0.0, default=None):
+            yield from self._path(last)
+            ready = last.planned.arrives or 0.0
+        finish = planned.finish or 0.0
+        for operation in entry.operations:
+            obstacles = self._obstacles.before_work(entry, operation, ready)
+            yield from self._wait(entry, ready, operation.start, obstacles)
+            yield from self._work(entry, operation)
+            ready = operation.finish
+        if not entry.operations:
+            start = finish if entry.start is None else entry.start
+            yield from self._wait(entry, ready, start, ())
+            yield self._cause("lead_time", entry, "", finish - start, "")
+        if planned.via is not None and planned.departs is not None and planned.arrives is not None:
+            obstacles = self._obstacles.before_departure(entry, planned.via, finish, planned.departs)
+            yield from self._wait(entry, finish, planned.departs, obstacles)
+            yield from self._travel(Shipment(entry, planned.via, planned.departs, planned.arrives))
+
+    def _wait(self, entry: Entry, start: float, end: float, obstacles: Iterable[Obstacle]) -> Iterator[Cause]:
+        if end < start:
+            # Stated progress may run ahead of the rules.
+            yield self._cause("lead_time", entry, "", end - start, "")
+        now = self._scenario.now
+        past = [Obstacle(-math.inf, now, "state", "", f"it had not gone ahead by {self._time(now)}")]
+        shares = share_out(start, end, [*(past if end >= now else ()), *obstacles, *past, _BY_CHOICE])
+        for obstacle, time in _with_queues_joined(shares):
+            yield self._held(entry, "waits", obstacle, time)
+
+    def _work(self, entry: Entry, operation: PlannedOperation) -> Iterator[Cause]:
+        job, machine, start, finish = entry.job, operation.machine, operation.start, operation.finish
+        row = self._tables.operations[entry.site, job.product, operation.stage, machine]
+        usual = row.time + row.unit_time * job.quantity
+        pauses = share_out(start, finish, self._obstacles.stoppages(entry.site, machine, start, finish))
+        worked = finish - start - sum(time for _, time in pauses)
+        yield self._cause("lead_time", entry, machine, min(usual, worked), "")
+        for obstacle, time in pauses:
+            yield self._held(entry, "pauses", obstacle, time)
+        slow = always("machine", machine, f"{machine} needed more than the usual time")
+        for event in self._tables.slowdowns(entry.site, machine, start)[:1]:
+            slow = always("event", machine, f"{machine} was slowed down at {self._time(event.at)}")
+        yield self._held(entry, "takes longer", slow, max(worked - usual, 0.0))
+
+    def _travel(self, shipment: Shipment) -> Iterator[Cause]:
+        entry, via = shipment.entry, shipment.via
+        left = shipment.arrives - shipment.departs
+        usual = min(self._usual_transit(shipment), left)
+        yield self._cause("lead_time", entry, via, usual, "")
+        left -= usual
+        for event in self._tables.events_of("delay", via):
+            if shipment.departs < event.at <= shipment.arrives:
+                lost = min(event.duration or 0, left)
+                left -= lost
+                text = f"{entry.id} is held up on {via}, which was delayed at {self._time(event.at)}."
+                yield self._cause("event", entry, via, lost, text)
+        kind, reason = self._why_slow(shipment)
+        yield self._cause(kind, entry, via, left, f"{entry.id} travels longer on {via}: {reason}.")
+
+    def _usual_transit(self, shipment: Shipment) -> float:
+        tables, via, lane = (
+            self._tables,
+            shipment.via,
+            (shipment.entry.site, shipment.entry.destination or ""),
+        )
+        road = tables.roads.way(*lane)
+        if tour := tables.tours.get(via):
+            by_road = road.time if road else 0.0
+            return mean_transit(tour.lead_time, by_road if tour.transit is None else tour.transit)
+        if fleet := tables.fleets.get(via):
+            way = drive(tables, fleet, *lane, None)
+            return way.time if way else 0.0
+        for courier in tables.couriers.get(via, ()):
+            if (courier.origin, courier.to) == lane:
+                return mean_transit(courier.lead_time, courier.transit)
+        connection = connection_of(self._audit, runs_named(tables, via), shipment)
+        if connection is None:
+            return math.inf
+        row = connection.row
+        legs = tables.roads.way(lane[0], row.origin), tables.roads.way(row.to, lane[1])
+        inland = row.loading + row.unloading + sum(leg.time for leg in legs if leg)
+        return inland + mean_transit(row.lead_time, row.arrives - row.departs)
+
+    def _why_slow(self, shipment: Shipment) -> tuple[Kind, str]:
+        if self._tables.events_of("transit", shipment.via):
+            return "event", "its transit took more than the mean"
+        if shipment.via in self._tables.fleets:
+            return "departure", "the vehicle calls elsewhere first, waits, or goes round a closed road"
+        if closed := self._tables.roads.closed_at(shipment.departs):
+            return "event", f"the road {' and '.join(sorted(f'{a} - {b}' for a, b in closed))} was closed"
+        return "departure", "the trip took more than the usual time"
+
+    def _held(self, entry: Entry, verb: str, obstacle: Obstacle, time: float) -> Cause:
+        owners = self._tables.owners
+        owner, seller = owners[entry.site], owners[self._audit.entries[entry.job.root].site]
+        place = entry.site if owner == seller else f"the supplier {owner}"
+        text = f"{entry.id} {verb} at {place}: {obstacle.text}."
+        return self._cause(obstacle.kind, entry, obstacle.subject, time, text)
+
+    def _cause(self, kind: Kind, entry: Entry, subject: str, time: float, text: str) -> Cause:
+        return Cause(kind, entry.id, subject, time, text, self._tables.owners[entry.site])
+
+    def _time(self, moment: float) -> str:
+        return show_time(moment, self._scenario)
+
+
+def _with_queues_joined(shares: list[tuple[Obstacle, float]]) -> Iterator[tuple[Obstacle, float]]:
+    """The rivals in one queue make one cause."""
+    for alike in grouped(shares, lambda share: share[0].text).values():
+        obstacle = alike[0][0]
+        if obstacle.kind == "rival":
+            orders = list(dict.fromkeys(rival.subject for rival, time in alike if time > NEGLIGIBLE))
+            obstacle = obstacle._replace(subject=", ".join(orders), text=f"{obstacle.text} {listed(orders)}")
+        yield obstacle, sum(time for _, time in alike)
+
+
+def _without_planned_waits(waits: list[Cause], spare: float) -> tuple[list[Cause], float]:
+    """Starting late while there is time to spare is no cause of lateness, so the two cancel out."""
+    kept = []
+    for wait in waits:
+        used = min(wait.amount, spare) if wait.kind == "plan" else 0.0
+        spare -= used
+        if wait.amount - used > NEGLIGIBLE:
+            kept.append(replace(wait, amount=wait.amount - used))
+    return kept, spare

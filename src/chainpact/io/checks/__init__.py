@@ -1,0 +1,46 @@
+"""Checks across rows and tables. They look only at what could be read, so one fault breeds no others."""
+
+from ...entity_models.domain.demand import Order
+from ...entity_models.domain.events import Event
+from ...entity_models.domain.jobs import explode
+from ...entity_models.domain.scenario import Scenario
+from ...errors import quoted
+from ..document import Document
+from ..rows import Sources
+from .bill import check_bill
+from .events import check_events, check_perturbations
+from .inspection import Inspection
+from .lanes import check_lanes
+from .references import check_duplicates, check_made, check_references
+from .state import check_state
+from .transports import check_transports
+from .working_time import check_working_time
+
+
+def check_scenario(inspection: Inspection) -> None:
+    check_duplicates(inspection)
+    check_references(inspection)
+    check_working_time(inspection)
+    check_transports(inspection)
+    check_events(inspection, inspection.scenario.events)
+    check_perturbations(inspection)
+    if check_bill(inspection):
+        jobs = explode(inspection.scenario)
+        check_lanes(inspection, jobs)
+        check_state(inspection, jobs)
+
+
+def check_addition(row: Event | Order, scenario: Scenario, document: Document, sources: Sources) -> None:
+    """Checks one more row against a scenario that has passed its checks."""
+    if isinstance(row, Event):
+        check_events(Inspection(scenario, document, sources), [row])
+        return
+    inspection = Inspection(
+        scenario.model_copy(update={"orders": (*scenario.orders, row)}), document, sources
+    )
+    if any(order.order == row.order for order in scenario.orders):
+        inspection.fault(row, "order", f"there is already an order {quoted(row.order)}. Choose another name.")
+        return
+    check_made(inspection)
+    if check_bill(inspection):
+        check_lanes(inspection, explode(inspection.scenario))

@@ -1,0 +1,100 @@
+"""Whether the times in `progress`, with the missing ones computed, can all have happened by `now`."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from itertools import pairwise
+
+from ...entity_models.domain.demand import Progress
+from ...entity_models.domain.jobs import Job
+from ...entity_models.domain.plan import PlannedJob, PlannedOperation
+from ...entity_models.problem.state import stated_situation
+from ...errors import quoted
+from .inspection import Inspection
+
+_SLACK = 1e-6
+
+
+def check_stated_times(inspection: Inspection, jobs: Mapping[str, Job]) -> None:
+    now = inspection.scenario.now
+    for row in inspection.scenario.progress:
+        for column, time in (("start", row.start), ("departs", row.departs)):
+            if time is not None and time > now + _SLACK:
+                message = f"{inspection.time(time)} is after now, which is {inspection.time(now)}."
+                inspection.fault(row, column, f"{message} Set now, or use pins for what is yet to happen.")
+    if not inspection.has_faults:
+        _Past(inspection, jobs).check()
+
+
+class _Past:
+    def __init__(self, inspection: Inspection, jobs: Mapping[str, Job]) -> None:
+        self._inspection, self._jobs = inspection, jobs
+        self._plan = stated_situation(inspection.scenario).started
+        self._records = {record.job: record for record in self._plan.jobs}
+        self._rows: dict[str, list[Progress]] = defaultdict(list)
+        for row in inspection.scenario.progress:
+            self._rows[row.job].append(row)
+        self._operations: dict[str, list[PlannedOperation]] = defaultdict(list)
+        for operation in self._plan.operations:
+            self._operations[operation.job].append(operation)
+
+    def check(self) -> None:
+        for name in self._rows:
+            self._check_job(self._jobs[name], self._records[name])
+        by_machine: dict[tuple[str, str], list[PlannedOperation]] = defaultdict(list)
+        for operation in self._plan.operations:
+            by_machine[self._records[operation.job].site, operation.machine].append(operation)
+        for operations in by_machine.values():
+            self._check_in_turn(sorted(operations, key=lambda operation: (operation.start, operation.finish)))
+        self._check_tours()
+
+    def _check_job(self, job: Job, record: PlannedJob) -> None:
+        operations, rows = self._operations[job.id], self._rows[job.id]
+        self._check_in_turn(operations)
+        first = self._row_of(operations[0]) if operations else rows[0]
+        start = operations[0].start if operations else first.start
+        if start is not None and start > self._inspection.scenario.now + _SLACK:
+            self._inspection.fault(
+                first, "start", "this is blank, and the finish puts it after now. Give it."
+            )
+        for part in (self._records[child] for child in job.children):
+            if part.finish is None:
+                message = f"{quoted(job.id)} has begun, but its component {quoted(part.job)} is not finished."
+                self._inspection.fault(first, "job", f"{message} Add rows for its last stages.")
+            self._check_after(first, "start", start, part.arrives, f"{quoted(part.job)} arrives")
+        for row in rows:
+            self._check_after(row, "departs", row.departs, record.finish, f"{quoted(job.id)} is finished")
+
+    def _check_in_turn(self, operations: Iterable[PlannedOperation]) -> None:
+        for before, after in pairwise(operations):
+            what = f"stage {before.stage} of {quoted(before.job)} finishes on {quoted(before.machine)}"
+            self._check_after(self._row_of(after), "start", after.start, before.finish, what)
+
+    def _check_after(
+        self, row: Progress, column: str, time: float | None, due: float | None, what: str
+    ) -> None:
+        if time is not None and due is not None and time < due - _SLACK:
+            message = f"{self._inspection.time(time)} is before {what}, at {self._inspection.time(due)}."
+            self._inspection.fault(row, column, f"{message} Give the real times of both.")
+
+    def _check_tours(self) -> None:
+        departures: dict[str, float] = {}
+        for row in self._inspection.scenario.progress:
+            if row.via and row.departs is not None and self._inspection.transports.get(row.via) == "tours":
+                first = departures.setdefault(row.via, row.departs)
+                if abs(first - row.departs) > _SLACK:
+                    message = (
+                        f"{self._inspection.time(row.departs)} differs from {self._inspection.time(first)}"
+                    )
+                    remedy = "A tour leaves once: give one time, or add a tour."
+                    self._inspection.fault(
+                        row, "departs", f"{message} in another row of {quoted(row.via)}. {remedy}"
+                    )
+
+    def _row_of(self, operation: PlannedOperation) -> Progress:
+        def likeness(row: Progress) -> tuple[bool, bool]:
+            return (
+                row.stage == operation.stage,
+                operation.start == row.start or operation.finish == row.finish,
+            )
+
+        return max(self._rows[operation.job], key=likeness)

@@ -1,0 +1,74 @@
+"""Downtime, shifts and breaks."""
+
+from ...entity_models.domain.calendars import parse_days
+from ...entity_models.domain.columns import Row
+from ...entity_models.domain.production import Break, Downtime, Shift
+from ...entity_models.domain.scenario import SECONDS_PER_UNIT
+from ...errors import quoted
+from .. import limits
+from .inspection import Inspection
+
+
+def check_working_time(inspection: Inspection) -> None:
+    scenario = inspection.scenario
+    stops: list[Downtime | Break] = [*scenario.downtime, *scenario.breaks]
+    for stop in inspection.intact(stops):
+        check_in_order(inspection, stop, "start", "end")
+    for shift in inspection.intact(scenario.shifts):
+        _check_shift(inspection, shift)
+    if scenario.shifts:
+        _check_span(inspection)
+    homes = {row.tour: row.origin for row in scenario.tours} | {
+        row.fleet: row.site for row in scenario.fleets
+    }
+    rules: list[Shift | Break] = [*scenario.shifts, *scenario.breaks]
+    for rule in rules:
+        if rule.transport and inspection.transport_exists(rule, "transport", rule.transport):
+            _check_subject(inspection, rule, homes.get(rule.transport))
+
+
+def check_in_order(inspection: Inspection, row: Row, earlier: str, later: str) -> None:
+    """Of two columns that hold times, `later` must not come first. Either may be blank."""
+    first, second = getattr(row, earlier), getattr(row, later)
+    if first is not None and second is not None and second < first:
+        message = f"{inspection.time(second)} is before {earlier}, which is {inspection.time(first)}."
+        inspection.fault(row, later, f"{message} Correct one of the two.")
+
+
+def _check_span(inspection: Inspection) -> None:
+    """Shifts are laid out week by week, up to the last date."""
+    scenario = inspection.scenario
+    span = limits.YEARS_OF_SHIFTS * 366 * SECONDS_PER_UNIT["day"] / SECONDS_PER_UNIT[scenario.time_unit]
+    for order in scenario.orders:
+        for column in ("due", "release", "placed", "deadline", "early_before", "opens"):
+            if (time := getattr(order, column)) is not None and time > scenario.now + span:
+                message = f"{inspection.time(time)} is more than {limits.YEARS_OF_SHIFTS} years after now."
+                inspection.fault(
+                    order, column, f"{message} With shifts, that is the limit. Give an earlier time."
+                )
+
+
+def _check_shift(inspection: Inspection, shift: Shift) -> None:
+    try:
+        parse_days(shift.days)
+    except ValueError as error:
+        inspection.fault(shift, "days", str(error))
+    unit = inspection.scenario.time_unit
+    day = SECONDS_PER_UNIT["day"] / SECONDS_PER_UNIT[unit]
+    for column, time in (("opens", shift.opens), ("closes", shift.closes)):
+        if time > day * (1 + 1e-12):
+            message = f"{time:g} {unit}s after midnight is beyond the day. Write a time of day like 08:30."
+            inspection.fault(shift, column, message)
+
+
+def _check_subject(inspection: Inspection, rule: Shift | Break, home: str | None) -> None:
+    name = quoted(rule.transport)
+    if rule.machine:
+        message = f"the row names both {quoted(rule.machine)} and {name}. Give each its own row."
+    elif home is None:
+        message = f"{name} is a service or courier, and keeps its own hours. Name a tour or a fleet."
+    elif home != rule.site:
+        message = f"{name} leaves from {quoted(home)}, not from {quoted(rule.site)}. Name that site."
+    else:
+        return
+    inspection.fault(rule, "transport", message)

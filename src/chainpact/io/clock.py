@@ -1,0 +1,53 @@
+"""Turns the scenario's times, which count from `start`, into dates and back."""
+
+from datetime import UTC, datetime, timedelta
+
+from ..entity_models.domain.scenario import SECONDS_PER_UNIT, Settings
+from ..errors import quoted
+from .cells.dates import on_wall_clock
+
+
+def date_of(time: float, settings: Settings) -> datetime | None:
+    """The date on the scenario's wall clock, to the second. None without `start`, or beyond any calendar."""
+    start = settings.start
+    if start is None:
+        return None
+    try:
+        elapsed = timedelta(seconds=round(time * SECONDS_PER_UNIT[settings.time_unit]))
+        return (start.astimezone(UTC) + elapsed).astimezone(start.tzinfo) if start.tzinfo else start + elapsed
+    except (OverflowError, ValueError):
+        return None
+
+
+def show_time(time: float, settings: Settings) -> str:
+    """A point in time for people: a date if the scenario has a `start`, else a number."""
+    moment = date_of(time, settings)
+    if moment is None:
+        return f"{round(time, 3) + 0.0:.15g}"
+    return show_date(moment if is_repeated(moment) else moment.replace(tzinfo=None))
+
+
+def is_repeated(moment: datetime) -> bool:
+    """Whether the wall clock shows this time twice, because it is put back."""
+    return moment.replace(fold=0).utcoffset() != moment.replace(fold=1).utcoffset()
+
+
+def show_date(moment: datetime) -> str:
+    return moment.isoformat(" ", "auto" if moment.second or moment.microsecond else "minutes")
+
+
+def time_of(moment: datetime, settings: Settings) -> float:
+    """The time that really passes from `start` to `moment`, across clock changes."""
+    start, shown = settings.start, quoted(show_date(moment))
+    if start is None:
+        raise ValueError(
+            f"{shown} is a date, but time 0 has none. Add the setting start, such as 2026-03-02."
+        )
+    if start.tzinfo is None and moment.tzinfo is not None:
+        raise ValueError(
+            f"{shown} has a time zone, but start has none. Add the setting timezone, such as Europe/Berlin."
+        )
+    if start.tzinfo is not None:
+        moment = moment if moment.tzinfo else on_wall_clock(moment, start.tzinfo)
+        start = start.astimezone(UTC)
+    return (moment - start).total_seconds() / SECONDS_PER_UNIT[settings.time_unit]

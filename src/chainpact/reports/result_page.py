@@ -1,0 +1,92 @@
+"""The report of a plan or a run: the answer first, then the evidence."""
+
+from collections.abc import Callable, Mapping
+
+from matplotlib.figure import Figure
+
+from ..io.spreadsheets import Sheet
+from ..results.ledger import Ledger
+from ..words import counted
+from .at_risk import at_risk_table, explanations_of
+from .chain_graph import chain_figure, working_entities
+from .cost_plots import cost_figure, gain_figure, round_figure, wave_figure
+from .gantt_data import gantt_data
+from .gantt_plot import gantt_figure
+from .headline import accounts_table, headline, in_trouble, subtitle
+from .page import Script, Section, Table, render_page
+from .route_map import route_figure
+from .tables import readable, result_table
+
+_MOST_ROWS = 500
+_PLOTS: Mapping[str, Callable[[Ledger], Figure | None]] = {
+    "chain": chain_figure,
+    "costs": cost_figure,
+    "gains": gain_figure,
+    "waves": wave_figure,
+    "rounds": round_figure,
+    "routes": route_figure,
+}
+_CAPTIONS = {
+    "waves": ("Cost by wave", "The best agreement after each wave of the first negotiation."),
+    "rounds": ("Cost by round", "The cost of the past and the plan ahead, as each round saw it."),
+    "costs": ("Cost by kind", ""),
+    "gains": ("Each entity's gain", "Against the fall-back, compensation included."),
+    "routes": ("Routes", "Squares are sites. Lines join the stops of a trip."),
+}
+_LISTS = {
+    "orders": "Orders",
+    "agreed_dates": "Agreed dates",
+    "transports": "Transports",
+    "rail": "Rail connections",
+}
+
+
+def result_figures(ledger: Ledger, order: str | None = None) -> dict[str, Figure]:
+    """Every figure that the result has the data for."""
+    gantt = gantt_figure(ledger, order)
+    return _figures(ledger) | ({"gantt": gantt} if gantt else {})
+
+
+def result_page(ledger: Ledger) -> str:
+    figures = _figures(ledger)
+    explanations = explanations_of(ledger)
+    sections = [
+        *_opening(ledger, figures["chain"], at_risk_table(ledger, explanations)),
+        Section("Machines and transports", widget="gantt.html"),
+        _listing(ledger, "What the events did", result_table(ledger, "events")),
+        *(Section(*_CAPTIONS[name], [figures[name]], wide=False) for name in _CAPTIONS if name in figures),
+        _listing(ledger, "Entities", accounts_table(ledger), wide=False),
+        *(_listing(ledger, title, result_table(ledger, name)) for name, title in _LISTS.items()),
+        _notes(ledger),
+    ]
+    texts = {order: str(explanation) for order, explanation in explanations.items()}
+    script = Script(("clock.js", "chart.js", "controls.js"), gantt_data(ledger, texts))
+    filled = [section for section in sections if section]
+    return render_page(ledger.scenario.name, subtitle(ledger), headline(ledger), filled, script)
+
+
+def _figures(ledger: Ledger) -> dict[str, Figure]:
+    return {name: figure for name, plot in _PLOTS.items() if (figure := plot(ledger))}
+
+
+def _opening(ledger: Ledger, chain: Figure, at_risk: Sheet) -> list[Section | None]:
+    wide = chain.get_figwidth() > 6
+    text = "Goods flow from left to right. A lane's width is its number of jobs."
+    if idle := len(ledger.accounts) - len(working_entities(ledger)):
+        text += f" Not drawn: {counted(idle, 'entity', 'entities')} without work."
+    title = "Orders at risk" if in_trouble(ledger) else "Orders with no time to spare"
+    risks = _listing(ledger, title, at_risk, wide)
+    return [risks, Section("The chain", text, [chain], wide=wide)]
+
+
+def _notes(ledger: Ledger) -> Section | None:
+    notes = ledger.result.notes if ledger.entity is None else ()
+    return _listing(ledger, "Notes", Sheet(["note"], [[note] for note in notes]))
+
+
+def _listing(ledger: Ledger, title: str, sheet: Sheet, wide: bool = True) -> Section | None:
+    if not sheet.rows:
+        return None
+    shown = readable(Sheet(sheet.columns, sheet.rows[:_MOST_ROWS]), ledger.scenario)
+    text = f"The first {_MOST_ROWS} of {len(sheet.rows):,}." if len(sheet.rows) > _MOST_ROWS else ""
+    return Section(title, text, table=Table(shown.columns, shown.rows), wide=wide)

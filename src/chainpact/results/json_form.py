@@ -1,0 +1,232 @@
+"""The JSON form of a result and of a plan, both ways."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from functools import cache
+from typing import Any, TypeVar
+from urllib.parse import unquote
+
+from pydantic import ConfigDict, TypeAdapter, ValidationError
+from pydantic_core import ErrorDetails
+
+from ..entity_models.domain.demand import Order
+from ..entity_models.domain.events import Event
+from ..entity_models.domain.jobs import encode_name, explode, lots_of
+from ..entity_models.domain.plan import Plan
+from ..entity_models.domain.scenario import Scenario
+from ..errors import InputError, quoted
+from ..io.loading import build_scenario
+from ..io.tables import columns_of
+from ..io.writing import row_to_data, scenario_to_data
+from .result import EventEffect, Result, Round
+
+FORMAT = 1
+Data = dict[str, Any]
+T = TypeVar("T")
+
+_JOB_DEFAULTS = {"outsourced": False, "finish": None, "via": None, "departs": None, "arrives": None}
+_HEAD = ("status", "bound", "seconds", "cost", "entities")
+_LAID_OUT_BY_HAND = {"scenario", "plan", "rounds", "events", "added_orders", "transcript"}
+
+
+@dataclass(frozen=True, slots=True)
+class Claim:
+    """What a result file says about a plan, for `check`.
+
+    `events` is None unless it is a run's result. `missed` is None where it declares misses but names none.
+    """
+
+    scenario: Scenario
+    plan: Plan
+    total: float | None
+    events: tuple[Event, ...] | None
+    missed: tuple[str, ...] | None
+
+
+def result_to_data(result: Result) -> Data:
+    """Everything in a result but its transcript, ready for `json.dumps`."""
+    rest = _dump(Result, result, exclude=_LAID_OUT_BY_HAND)
+    data = {"format": FORMAT, **{name: rest.pop(name) for name in _HEAD}}
+    data |= plan_to_data(result.plan, with_orders(result.scenario, result.added_orders)) | rest
+    if result.rounds is not None:
+        data["rounds"] = [_round_to_data(round_) for round_ in result.rounds]
+        data["events"] = [{**row_to_data(entry.event), "effect": entry.effect} for entry in result.events]
+        data["added_orders"] = [row_to_data(order) for order in result.added_orders]
+    return data | {"scenario": scenario_to_data(result.scenario)}
+
+
+def result_from_data(data: object, source: str = "result") -> Result:
+    top = _top(data, source)
+    if "scenario" not in top:
+        raise _fault(
+            source, "it holds no scenario, so chainpact did not write it. Use a result.json of --out."
+        )
+    scenario = build_scenario(_mapping(top["scenario"], f"{source}, scenario"))
+    plain = {part.name: top[part.name] for part in fields(Result) if part.name in top}
+    plain = {name: value for name, value in plain.items() if name not in _LAID_OUT_BY_HAND}
+    result = _parse(Result, {**plain, "scenario": scenario, "plan": plan_from_data(top, source)}, source)
+    if top.get("rounds") is not None:
+        rounds = tuple(_round_from_data(row, source) for row in _rows(top, "rounds", source))
+        result = replace(
+            result, rounds=rounds, events=_effects(top, source), added_orders=_added(top, source)
+        )
+    _check_names(result, source)
+    return result
+
+
+def claim_from_data(data: object, scenario: Scenario, source: str = "plan") -> Claim:
+    """Reads any program's plan for `scenario`. Only `jobs` and `operations` are needed."""
+    top = _top(data, source)
+    events = None
+    if top.get("rounds") is not None:
+        scenario = with_orders(scenario, _added(top, source))
+        events = tuple(entry.event for entry in _effects(top, source)) if "events" in top else scenario.events
+    total = _mapping(top.get("cost") or {}, f"{source}, cost").get("total")
+    missed = top.get("missed") if top.get("status") == "missed_deadlines" else ()
+    return Claim(
+        scenario=scenario,
+        plan=plan_from_data(top, source, scenario),
+        total=None if total is None else _parse(float, total, f"{source}, cost, total"),
+        events=events,
+        missed=None if missed is None else _parse(tuple[str, ...], missed, f"{source}, missed"),
+    )
+
+
+def plan_to_data(plan: Plan, scenario: Scenario | None = None) -> Data:
+    """`undelivered` names orders. `given_up` has the time for each of their top jobs."""
+    data = _dump(Plan, plan)
+    orders = scenario.orders if scenario and plan.undelivered else ()
+    names = {root: order.order for order in orders for root in lots_of(order)}
+    undelivered = dict.fromkeys(names.get(root) or unquote(root) for root in plan.undelivered)
+    return data | {"undelivered": list(undelivered), "given_up": data["undelivered"]}
+
+
+def plan_from_data(data: object, source: str = "plan", scenario: Scenario | None = None) -> Plan:
+    top = _mapping(data, source)
+    for needed in ("jobs", "operations"):
+        if needed not in top:
+            raise _fault(source, f'there is no list "{needed}". A plan needs "jobs" and "operations".')
+    parts = {
+        "jobs": [_JOB_DEFAULTS | row for row in _rows(top, "jobs", source)],
+        "operations": [{"stage": 1} | row for row in _rows(top, "operations", source)],
+        "routes": _rows(top, "routes", source),
+        "unserved": top.get("unserved") or (),
+    }
+    plan = _parse(Plan, parts, source)
+    times = _parse(dict[str, float], top.get("given_up") or {}, f"{source}, given_up")
+    names = _parse(tuple[str, ...], top.get("undelivered") or (), f"{source}, undelivered")
+    return replace(plan, undelivered=times or _given_up(plan, names, scenario))
+
+
+def with_orders(scenario: Scenario, added: tuple[Order, ...]) -> Scenario:
+    """The scenario with the orders that were drawn or injected during a run."""
+    known = {order.order for order in scenario.orders}
+    new = [order for order in added if order.order not in known]
+    return Scenario.model_validate(dict(scenario) | {"orders": (*scenario.orders, *new)}) if new else scenario
+
+
+def _check_names(result: Result, source: str) -> None:
+    """Whatever shows a result looks these names up, so an edited file must not get that far."""
+    scenario = with_orders(result.scenario, result.added_orders)
+    plans = [result.plan, *(round_.plan for round_ in result.rounds or ())]
+    jobs = {row.job for plan in plans for row in plan.jobs} | {row.job for row in result.agreements}
+    jobs |= {step.job for plan in plans for step in plan.operations}
+    sites = {job.site for plan in plans for job in plan.jobs}
+    fleets = {route.fleet for route in result.plan.routes} - {row.fleet for row in scenario.fleets}
+    remedy = "Use the file as it was written, or try `check` on it."
+    if unknown := (jobs - explode(scenario).keys()) | (sites - scenario.owners.keys()) | fleets:
+        raise _fault(source, f"{quoted(min(unknown))} is in its plan but not in its scenario. {remedy}")
+    if "total" not in result.cost:
+        raise _fault(f"{source}, cost", f"it has no total. {remedy}")
+
+
+def _given_up(plan: Plan, names: tuple[str, ...], scenario: Scenario | None) -> dict[str, float]:
+    """Where a plan does not say when it gave an order up, that is when the last thing happened to it."""
+    lots = {order.order: list(lots_of(order)) for order in scenario.orders} if scenario and names else {}
+    delivered = {job.job for job in plan.jobs if job.arrives is not None}
+    roots = [root for name in names for root in lots.get(name, [encode_name(name)])]
+    times = dict.fromkeys([root for root in roots if root not in delivered] or roots, 0.0)
+    moments = [(job.job, time) for job in plan.jobs for time in (job.finish, job.arrives) if time is not None]
+    for job, time in moments + [(step.job, step.finish) for step in plan.operations]:
+        root = job.partition("/")[0]
+        if root in times:
+            times[root] = max(times[root], time)
+    return times
+
+
+def _round_to_data(round_: Round) -> Data:
+    return _dump(Round, round_, exclude={"plan"}) | {"plan": plan_to_data(round_.plan)}
+
+
+def _round_from_data(row: Data, source: str) -> Round:
+    place = f"{source}, rounds"
+    return _parse(Round, row | {"plan": plan_from_data(row.get("plan"), f"{place}, plan")}, place)
+
+
+def _effects(top: Data, source: str) -> tuple[EventEffect, ...]:
+    rows = _rows(top, "events", source)
+    events = _parse(tuple[Event, ...], [_known(row, Event) for row in rows], f"{source}, events")
+    return tuple(
+        EventEffect(event, str(row.get("effect", ""))) for event, row in zip(events, rows, strict=True)
+    )
+
+
+def _added(top: Data, source: str) -> tuple[Order, ...]:
+    rows = [_known(row, Order) for row in _rows(top, "added_orders", source)]
+    return _parse(tuple[Order, ...], rows, f"{source}, added_orders")
+
+
+def _known(row: Data, kind: type[Event | Order]) -> Data:
+    columns = columns_of(kind)
+    return {name: value for name, value in row.items() if name in columns}
+
+
+def _top(data: object, source: str) -> Data:
+    top = _mapping(data, source)
+    if top.get("format", FORMAT) != FORMAT:
+        problem = f"{quoted(top['format'])} is not known. This version of chainpact reads format {FORMAT}."
+        raise _fault(f"{source}, format", problem)
+    return top
+
+
+def _mapping(value: object, place: str) -> Data:
+    if not isinstance(value, Mapping):
+        raise _fault(place, f"{quoted(value)} is not a JSON object. Write it as {{...}}.")
+    return dict(value)
+
+
+def _rows(top: Data, name: str, source: str) -> list[Data]:
+    rows = [] if top.get(name) is None else top[name]
+    if not isinstance(rows, list | tuple):
+        raise _fault(f"{source}, {name}", f"{quoted(rows)} is not a list. Write it as [...].")
+    return [_mapping(row, f"{source}, {name}, row {number}") for number, row in enumerate(rows, start=1)]
+
+
+@cache
+def _adapter(kind: Any) -> TypeAdapter[Any]:
+    # Pydantic takes settings for a dataclass only through a type around it.
+    return TypeAdapter(tuple[kind], config=ConfigDict(allow_inf_nan=False, coerce_numbers_to_str=True))
+
+
+def _dump(kind: Any, value: object, exclude: set[str] | None = None) -> Data:
+    data: Data = _adapter(kind).dump_python((value,), mode="json", exclude={0: exclude or set()})[0]
+    return data
+
+
+def _parse(kind: type[T], value: object, place: str) -> T:
+    try:
+        parsed: T = _adapter(kind).validate_python((value,))[0]  # type: ignore[arg-type]
+    except ValidationError as error:
+        raise InputError([_describe(detail, place) for detail in error.errors()]) from None
+    return parsed
+
+
+def _describe(detail: ErrorDetails, place: str) -> str:
+    steps = [f"row {step + 1}" if isinstance(step, int) else step for step in detail["loc"][1:]]
+    wrong = f"{quoted(detail['input'])} does not fit. {detail['msg']}"
+    problem = "it is missing. Add it" if detail["type"] == "missing" else wrong
+    return f"{', '.join([place, *steps])}: {problem}."
+
+
+def _fault(place: str, problem: str) -> InputError:
+    return InputError([f"{place}: {problem}"])
