@@ -1,0 +1,18 @@
+"""A few dozen seeds of the generator of combinations. `tools/sweep.py` tries thousands."""
+
+import pytest
+from combinations import COMMANDS, FEATURES, MODES, UNITS, features, trial_of
+
+SEEDS = (*range(20), *range(10_000, 10_008), *range(30_000, 30_008))
+TRIALS = [trial_of(seed) for seed in SEEDS]
+
+
+@pytest.mark.parametrize("trial", TRIALS, ids=str)
+def test_a_combination_ends_with_a_result_that_passes_the_check(trial):
+    trial.carry_out()
+
+
+def test_the_seeds_cover_every_feature_command_mode_and_unit():
+    assert set().union(*map(features, SEEDS)) == set(FEATURES)
+    assert {(each.command, each.mode) for each in TRIALS} == {(c, m) for c in COMMANDS for m in MODES}
+    assert {(each.command, each.unit) for each in TRIALS} == {(c, u) for c in COMMANDS for u in UNITS}
