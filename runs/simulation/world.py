@@ -11,9 +11,9 @@ from ...entity_models.problem.state import stated_situation
 from ...results.result import EventEffect
 from .archive import Archive
 from .execution.effects import HARMLESS, NO_EFFECT, effect_of
+from .execution.events import apply_event
 from .execution.floor import INSTANT, Floor, last_moment
 from .execution.journeys import next_transit
-from .execution.strikes import strike
 from .perturbations import Drawn
 
 # These can make room for an order that was left out.
@@ -110,7 +110,7 @@ class World:
     def _after(self, coming: Coming, harmless: str = HARMLESS) -> "World":
         event, floor = coming.event, self.floor
         if (effect := self.archive.effect_of(event)) is None:
-            floor = strike(floor, event)
+            floor = apply_event(floor, event)
             event = floor.events[-1]
             effect = effect_of(event, self.floor, floor).replace(HARMLESS, harmless)
         is_void = effect.startswith(NO_EFFECT)

@@ -8,14 +8,12 @@ from ....entity_models.domain.events import Event
 from ....entity_models.domain.jobs import Job, explode
 from ....entity_models.domain.plan import Plan, PlannedJob
 from ....entity_models.domain.scenario import Scenario, natural_key
+from ....entity_models.domain.situation import Situation
 from ....entity_models.problem.past import combine
+from ....entity_models.replay import replay, unsent
 
 # Times this close are one instant. It is wider than any solver's rounding.
 INSTANT = 2e-5
-
-
-def unsent(record: PlannedJob) -> PlannedJob:
-    return replace(record, via=None, departs=None, arrives=None)
 
 
 def last_moment(plan: Plan) -> float:
@@ -29,7 +27,7 @@ class Floor:
     """`scenario` has the known orders, and `events` are those so far.
 
     `started` began before `now`. `intended` is what lay ahead in the last round, and `ahead` is what remains
-    of it, slipped by the events. Orders left out in `ahead` are tried again; those in `started` are not.
+    of it, re-timed after the events. Orders left out in `ahead` are tried again; those in `started` are not.
     `destinations` says where each planned job goes.
     """
 
@@ -77,6 +75,13 @@ class Floor:
             if job.order is not None:
                 places[job.id] = job.order.customer
         return places
+
+    def replayed(self) -> "Floor":
+        """Re-times what lies ahead under the events so far."""
+        situation = Situation(self.now, self.started, self.standing, self.events)
+        return replace(
+            self, ahead=replay(self.scenario, self.jobs, situation, self.intended, self.destinations)
+        )
 
     def at(self, time: float) -> "Floor":
         """Lets everything begin that is due before `time`."""

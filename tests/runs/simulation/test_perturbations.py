@@ -4,7 +4,7 @@ from tables import scenario_of
 
 from chainpact.errors import InputError
 from chainpact.io import build_scenario, scenario_to_data
-from chainpact.runs import perturbations
+from chainpact.runs.simulation import perturbations
 from chainpact.runs.simulation.perturbations import draw_perturbations
 
 FAULTS = (

@@ -5,12 +5,11 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from ....entity_models.domain.events import Event
-from ....entity_models.domain.plan import Plan, PlannedJob, Route
-from ....entity_models.problem.driving import Yard, drive, on_step, origin_of, windows_from
-from ....entity_models.problem.fleets import RoutedFleet
-from ....entity_models.problem.model import Problem
-from ....entity_models.problem.score import TOLERANCE
+from ..domain.plan import Plan, PlannedJob, Route
+from ..problem.driving import Yard, drive, on_step, origin_of, windows_from
+from ..problem.fleets import RoutedFleet
+from ..problem.model import Problem
+from ..problem.score import TOLERANCE
 
 
 def convoys(problem: Problem, routes: Sequence[Route]) -> list[tuple[Route, ...]]:
@@ -26,26 +25,6 @@ def convoys(problem: Problem, routes: Sequence[Route]) -> list[tuple[Route, ...]
         groups[route.fleet if (route.fleet, route.vehicle) in unused else number].append(route)
         unused.discard((route.fleet, route.vehicle))
     return [tuple(group) for group in groups.values()]
-
-
-def delay_trips(started: Plan, event: Event) -> Plan:
-    """Holds up the stops that the fleet's trips under way have not reached, and their return."""
-
-    def later(departs: float | None, time: float | None) -> float:
-        under_way = departs is not None and departs + TOLERANCE < event.at < (time or 0.0) - TOLERANCE
-        return (time or 0.0) + ((event.duration or 0.0) if under_way else 0.0)
-
-    jobs = (
-        replace(job, arrives=later(job.departs, job.arrives)) if job.via == event.transport else job
-        for job in started.jobs
-    )
-    routes = (
-        replace(route, returns=later(route.departs, route.returns))
-        if route.fleet == event.transport
-        else route
-        for route in started.routes
-    )
-    return replace(started, jobs=tuple(jobs), routes=tuple(routes))
 
 
 @dataclass(frozen=True, slots=True)

@@ -11,21 +11,20 @@ from ....entity_models.domain.plan import Plan, PlannedJob, PlannedOperation
 from ....entity_models.domain.transport import Service
 from ....entity_models.problem.past import PlanIndex
 from ....entity_models.problem.plants import breakdowns, changeovers
-from .floor import INSTANT, Floor, unsent
+from ....entity_models.replay import unsent
+from ....entity_models.replay.machines import ROUNDING, done_at
+from .floor import INSTANT, Floor
 from .journeys import Journey, journeys, uncertain_journeys
-from .machines import ROUNDING, done_at
-from .slip import slip
-from .trips import delay_trips
 
 
-def strike(floor: Floor, event: Event) -> Floor:
+def apply_event(floor: Floor, event: Event) -> Floor:
     """The floor after an event that happens now. The event joins its `events` as the run records it."""
     event = _recorded(floor, event)
     # Stated progress already shows what happened before the scenario's `now`.
-    if event.event in _DIRECT_HITS and event.at >= floor.scenario.now:
-        floor = _DIRECT_HITS[event.event](floor, event)
+    if event.event in _UNDER_WAY and event.at >= floor.scenario.now:
+        floor = _UNDER_WAY[event.event](floor, event)
     floor = replace(floor, events=(*floor.events, event))
-    return floor if event.event in ("due_change", "silence") else slip(floor)
+    return floor if event.event in ("due_change", "silence") else floor.replayed()
 
 
 def _recorded(floor: Floor, event: Event) -> Event:
@@ -105,11 +104,31 @@ def _later(goods: PlannedJob, time: float) -> PlannedJob:
 
 def _delay(floor: Floor, event: Event) -> Floor:
     if any(fleet.fleet == event.transport for fleet in floor.scenario.fleets):
-        return _with_spoilage(floor, delay_trips(floor.started, event))
+        return _with_spoilage(floor, _delay_trips(floor.started, event))
     caught = (way.goods for way in _gone_on(floor, event) if event.at <= way.arrives + ROUNDING)
     return _with_spoilage(
         floor, _with_records(floor.started, (_later(g, event.duration or 0) for g in caught))
     )
+
+
+def _delay_trips(started: Plan, event: Event) -> Plan:
+    """Holds up the stops that the fleet's trips under way have not reached, and their return."""
+
+    def later(departs: float | None, time: float | None) -> float:
+        under_way = departs is not None and departs + ROUNDING < event.at < (time or 0.0) - ROUNDING
+        return (time or 0.0) + ((event.duration or 0.0) if under_way else 0.0)
+
+    jobs = (
+        replace(job, arrives=later(job.departs, job.arrives)) if job.via == event.transport else job
+        for job in started.jobs
+    )
+    routes = (
+        replace(route, returns=later(route.departs, route.returns))
+        if route.fleet == event.transport
+        else route
+        for route in started.routes
+    )
+    return replace(started, jobs=tuple(jobs), routes=tuple(routes))
 
 
 def _show_transit(floor: Floor, event: Event) -> Floor:
@@ -162,7 +181,7 @@ def _spoiled_roots(floor: Floor, started: Plan) -> set[str]:
     return spoiled
 
 
-_DIRECT_HITS: dict[str, Callable[[Floor, Event], Floor]] = {
+_UNDER_WAY: dict[str, Callable[[Floor, Event], Floor]] = {
     "breakdown": _break_down,
     "delay": _delay,
     "transit": _show_transit,

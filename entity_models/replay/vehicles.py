@@ -5,12 +5,12 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from ....entity_models.domain.plan import PlannedJob
-from ....entity_models.problem.model import Carrier, Leg, Problem
+from ..domain.plan import PlannedJob
+from ..problem.model import Carrier, Leg, Problem
 from .machines import ROUNDING, next_opening, not_before
 
 
-class Yard:
+class Carriers:
     """Each method takes jobs with their real finish and planned trip, and returns those that do leave."""
 
     def __init__(self, problem: Problem, destinations: Mapping[str, str]) -> None:
@@ -80,7 +80,7 @@ class Yard:
         load = sum(self._problem.tasks[row.job].load for row in cargo)
         for carrier in self._carriers[tour] if cargo else ():
             truck = self._arrivals.get(carrier.follows, math.inf) if carrier.follows else 0.0
-            if load < carrier.min_load - ROUNDING or math.isinf(truck):
+            if load < carrier.min_load - ROUNDING or math.isinf(max(truck, carrier.earliest)):
                 break
             ready = max(carrier.earliest, truck + carrier.gap, *map(_finish, cargo))
             departs = not_before(cargo[0].departs or 0.0, ready)

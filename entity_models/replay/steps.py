@@ -5,23 +5,26 @@ over. Both are left to the next round.
 """
 
 import heapq
+import math
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from graphlib import TopologicalSorter
 
-from ....entity_models.domain.plan import Plan, PlannedJob, PlannedOperation, Route
-from ....entity_models.domain.situation import Situation
-from ....entity_models.problem.build import build_problem
-from ....entity_models.problem.model import Problem, Way
-from ....entity_models.problem.past import PlanIndex
-from ....entity_models.problem.ways import Catalogue
-from .floor import INSTANT, Floor, unsent
-from .machines import Workshop, not_before
+from ..domain.jobs import Job
+from ..domain.plan import Plan, PlannedJob, PlannedOperation, Route
+from ..domain.scenario import Scenario
+from ..domain.situation import Situation
+from ..problem.build import Border, build_problem
+from ..problem.model import Problem, Way
+from ..problem.past import PlanIndex, combine
+from ..problem.ways import Catalogue
+from .machines import ROUNDING, Machines, not_before
 from .trips import Dispatcher, convoys
-from .vehicles import Yard
+from .vehicles import Carriers
 
+_NO_BORDER = Border()
 _Key = tuple[str, str | int] | tuple[str, str, int]
 
 
@@ -32,28 +35,56 @@ class _Step:
     after: list[_Key] = field(default_factory=list)
 
 
-def slip(floor: Floor) -> Floor:
-    return replace(floor, ahead=_Pass(floor).plan())
+def replay(
+    scenario: Scenario,
+    jobs: Mapping[str, Job],
+    situation: Situation,
+    intended: Plan,
+    destinations: Mapping[str, str],
+    border: Border = _NO_BORDER,
+) -> Plan:
+    """What lies ahead if `intended` is carried on with. `destinations` says where each of its jobs goes.
 
-
-def _resolved(floor: Floor) -> Problem:
-    """The machines and the booked vehicles as the calendars and the events leave them."""
-    booked = {row.via for row in floor.intended.jobs}
-    tours = tuple(tour for tour in floor.scenario.tours if tour.tour in booked)
+    It serves the whole chain, or one company with its own `jobs` and a `border`. A bought part is expected at
+    its supply's `earliest`, which is infinite if it is not coming. A part that has left, by
+    `situation.started`, comes as stated there. A job that cannot be finished has no `finish` in the answer,
+    and one that has lost its transport has no `via` and no shipping times.
+    """
+    booked = {row.via for row in intended.jobs}
+    tours = tuple(tour for tour in scenario.tours if tour.tour in booked)
     physical = {"tours": tours, "frozen": 0.0, "pins": (), "risk": "mean", "reserve_reward": 0.0}
-    situation = Situation(floor.now, floor.started, floor.standing, floor.events)
-    return build_problem(floor.scenario.model_copy(update=physical), floor.jobs, situation)
+    if situation.standing is None:
+        situation = replace(situation, standing=combine(situation.started, intended))
+    problem = build_problem(scenario.model_copy(update=physical), jobs, situation, border)
+    return _Pass(scenario, jobs, situation, intended, destinations, problem).plan()
+
+
+def unsent(record: PlannedJob) -> PlannedJob:
+    return replace(record, via=None, departs=None, arrives=None)
 
 
 class _Pass:
     """Takes each step of the plan once, in planned order, after the steps that it depends on."""
 
-    def __init__(self, floor: Floor) -> None:
-        self._floor, self._problem = floor, _resolved(floor)
-        self._past, self._catalogue = PlanIndex(floor.started), Catalogue(floor.scenario)
-        self._workshop = Workshop(self._problem, floor.scenario.now)
-        self._yard = Yard(self._problem, floor.destinations)
-        self._planned = {row.job: row for row in floor.intended.jobs if row.job in self._problem.tasks}
+    def __init__(
+        self,
+        scenario: Scenario,
+        jobs: Mapping[str, Job],
+        situation: Situation,
+        intended: Plan,
+        destinations: Mapping[str, str],
+        problem: Problem,
+    ) -> None:
+        self._scenario, self._jobs, self._intended = scenario, jobs, intended
+        self._destinations, self._problem, self._standing = (
+            destinations,
+            problem,
+            situation.standing or intended,
+        )
+        self._past, self._catalogue = PlanIndex(situation.started), Catalogue(scenario)
+        self._machines = Machines(self._problem, scenario.now)
+        self._carriers = Carriers(self._problem, destinations)
+        self._planned = {row.job: row for row in intended.jobs if row.job in self._problem.tasks}
         self._cargo: dict[str | None, list[str]] = defaultdict(list)
         for row in self._planned.values():
             self._cargo[row.via].append(row.job)
@@ -70,7 +101,7 @@ class _Pass:
         self._list_trips()
         self._list_work()
         self._take_steps()
-        wanted, left_out = self._problem.tasks, self._floor.ahead
+        wanted, left_out = self._problem.tasks, self._standing
         return Plan(
             jobs=tuple(self._records[job] for job in self._planned),
             operations=tuple(self._operations),
@@ -81,10 +112,10 @@ class _Pass:
 
     def _overtaken_jobs(self) -> set[str]:
         """At a permutation site, a job that was passed over cannot go back to its old place."""
-        strict = {row.site for row in self._floor.scenario.sites if row.permutation}
-        passed = {row.job for row in self._floor.ahead.jobs if row.finish is None and row.site in strict}
-        due = self._floor.now - INSTANT
-        return {row.job for row in self._floor.intended.operations if row.job in passed and row.start < due}
+        strict = {row.site for row in self._scenario.sites if row.permutation}
+        passed = {row.job for row in self._standing.jobs if row.finish is None and row.site in strict}
+        due = self._problem.now - ROUNDING
+        return {row.job for row in self._intended.operations if row.job in passed and row.start < due}
 
     def _take_steps(self) -> None:
         steps = self._steps
@@ -100,13 +131,13 @@ class _Pass:
             order.done(key)
 
     def _list_work(self) -> None:
-        jobs = self._floor.jobs
+        jobs = self._jobs
         last = {
             job: [self._trips[c] for c in jobs[job].children if c in self._trips] for job in self._planned
         }
         remaining = [
             row
-            for row in self._floor.intended.operations
+            for row in self._intended.operations
             if row.job in self._planned and not self._past.has_begun(row.job, row.stage)
         ]
         for row in remaining:
@@ -121,13 +152,13 @@ class _Pass:
             self._steps["finish", job] = _Step(-float("inf"), partial(self._finish, record), last[job])
 
     def _list_trips(self) -> None:
-        scenario = self._floor.scenario
+        scenario = self._scenario
         tours, fleets = {row.tour for row in scenario.tours}, {row.fleet for row in scenario.fleets}
         couriers = {row.courier for row in scenario.couriers}
         for via, cargo in self._cargo.items():
             if via is not None and via in tours:
                 self._add_trip(("tour", via), cargo, partial(self._send_tour, via))
-                self._steps["tour", via].after.append(("tour", self._yard.inbound(via) or ""))
+                self._steps["tour", via].after.append(("tour", self._carriers.inbound(via) or ""))
             elif via not in fleets:
                 send = (
                     self._keep
@@ -145,11 +176,11 @@ class _Pass:
         dispatcher = Dispatcher(self._problem)
 
         def send(convoy: tuple[Route, ...], cargo: list[str]) -> None:
-            driven = dispatcher.send(convoy, {r.job: r for r in self._ready(cargo)}, self._floor.destinations)
+            driven = dispatcher.send(convoy, {r.job: r for r in self._ready(cargo)}, self._destinations)
             self._records.update({row.job: row for row in driven.jobs})
             self._routes += driven.routes
 
-        routes = [r for r in self._floor.intended.routes if any(job in self._planned for job in r.jobs)]
+        routes = [r for r in self._intended.routes if any(job in self._planned for job in r.jobs)]
         for number, convoy in enumerate(convoys(self._problem, routes)):
             cargo = [job for route in convoy for job in route.jobs if job in self._planned]
             self._add_trip(("convoy", number), cargo, partial(send, convoy, cargo))
@@ -159,25 +190,28 @@ class _Pass:
         self._trips.update(dict.fromkeys(cargo, key))
 
     def _way(self, record: PlannedJob) -> Way:
-        ways = self._catalogue.remaining_ways(self._floor.jobs[record.job], self._past)
+        ways = self._catalogue.remaining_ways(self._jobs[record.job], self._past)
         return next(way for way in ways if (way.site, way.outsourced) == (record.site, record.outsourced))
 
     def _can_go_on(self, job: str) -> float | None:
         """When the job's next step can begin, or None if a part of it does not come."""
-        moments = [self._problem.tasks[job].release, self._worked.get(job, 0.0)]
-        for child in self._floor.jobs[job].children:
-            arrives = self._records[child].arrives if child in self._records else None
-            if arrives is None:
-                return None
-            moments.append(arrives)
-        return None if job in self._overtaken else max(moments)
+        task, site = self._problem.tasks[job], self._planned[job].site
+        # A job that has begun has had its parts.
+        needed = (*self._jobs[job].children, *(supply.job for supply in task.supplies))
+        parts = dict.fromkeys(() if job in self._past.jobs else needed, math.inf)
+        parts.update({s.job: s.earliest for s in task.supplies if s.site == site and s.job in parts})
+        for part in needed:
+            if part in self._records and (arrives := self._records[part].arrives) is not None:
+                parts[part] = arrives
+        ready = max(task.release, self._worked.get(job, 0.0), *parts.values())
+        return None if job in self._overtaken or math.isinf(ready) else ready
 
     def _work(self, planned: PlannedOperation) -> None:
         ready, record = self._can_go_on(planned.job), self._planned[planned.job]
         if ready is not None:
             stage = next(stage for stage in self._way(record).stages if stage.number == planned.stage)
             work = next(option.time for option in stage.options if option.machine == planned.machine)
-            done = self._workshop.run(planned, record.site, self._floor.jobs[planned.job].family, work, ready)
+            done = self._machines.run(planned, record.site, self._jobs[planned.job].family, work, ready)
             self._operations.append(done)
             self._worked[planned.job] = done.finish
 
@@ -199,17 +233,17 @@ class _Pass:
             self._records[job] = replace(row, departs=row.finish, arrives=row.finish)
 
     def _send_tour(self, tour: str) -> None:
-        self._note(self._yard.by_tour(tour, self._ready(self._cargo[tour])))
+        self._note(self._carriers.by_tour(tour, self._ready(self._cargo[tour])))
 
     def _send_courier(self, job: str) -> None:
         for row in self._ready([job]):
-            self._note(self._yard.by_courier(row))
+            self._note(self._carriers.by_courier(row))
 
     def _send_service(self, job: str) -> None:
         for row in self._ready([job]):
             fellows = self._ready(self._cargo[row.via]) if self._problem.tasks[job].batch_life else []
-            in_time = [r.finish or 0.0 for r in fellows if (r.finish or 0.0) <= (r.departs or 0.0) + INSTANT]
-            self._note(self._yard.by_service(row, max([row.finish or 0.0, *in_time])))
+            in_time = [r.finish or 0.0 for r in fellows if (r.finish or 0.0) <= (r.departs or 0.0) + ROUNDING]
+            self._note(self._carriers.by_service(row, max([row.finish or 0.0, *in_time])))
 
     def _note(self, sent: list[PlannedJob]) -> None:
         self._records.update({row.job: row for row in sent})

@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from ....entity_models.domain.calendars import Interval, finish_of, start_of
-from ....entity_models.domain.plan import PlannedOperation
-from ....entity_models.problem.model import Machine, Problem
+from ..domain.calendars import Interval, finish_of, start_of
+from ..domain.plan import PlannedOperation
+from ..problem.model import Machine, Problem
 
 # A planned time that is short of what it needs by less than this is a solver's rounding, and stands.
 ROUNDING = 5e-6
@@ -45,7 +45,7 @@ class _Use:
     fresh: bool = True
 
 
-class Workshop:
+class Machines:
     """Runs operations in the order in which it is given them. No feeder is set up before `opening`."""
 
     def __init__(self, problem: Problem, opening: float) -> None:
