@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ...errors import InputError, quoted, suggestion
-from ...io.saving import write_whole
+from ...io.replacing import replace_files
 from ...io.spreadsheets import csv_bytes
 from ...words import amount, money, percent
 from .design import Design, Experiment, label_text
@@ -66,19 +66,16 @@ class ExperimentResult:
         return plot_measure(self.design, self.estimates(measure), measure, paired)
 
     def write(self, folder: str | Path) -> None:
-        """Writes runs.csv, runs.parquet, summary.csv and report.html."""
+        """Writes runs.csv, runs.parquet, summary.csv and report.html: all of them, or none."""
+        from ...reports.page import Table
         from .page import experiment_page
 
-        table, page = self.table, experiment_page(self).encode()
-        contents = _csv(table), table.to_parquet(index=False), _csv(self.summary), page
-        for name, content in zip(FILES, contents, strict=True):
-            try:
-                write_whole(Path(folder) / name, content)
-            except OSError as error:
-                remedy = "Put that right, then go on with --resume."
-                raise InputError(
-                    f"{Path(folder) / name}: it cannot be written: {error.strerror}. {remedy}"
-                ) from None
+        estimates = {measure: self.estimates(measure) for measure in MEASURES}
+        page = experiment_page(
+            self.experiment, self.design, estimates, Table(*self.headline()), self.failures
+        )
+        contents = _csv(self.table), self.table.to_parquet(index=False), _csv(self.summary), page.encode()
+        replace_files({Path(folder) / name: content for name, content in zip(FILES, contents, strict=True)})
 
 
 def result_of(experiment: Experiment, design: Design, records: Mapping[int, Record]) -> ExperimentResult:

@@ -4,20 +4,22 @@ import os
 import pickle
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
-from contextlib import closing
+from contextlib import closing, contextmanager, nullcontext
 from pathlib import Path
 
 from ...entity_models.solvers.cores import usable_cores
 from ...errors import InputError, quoted
 from ...io import scenario_to_data
+from ...io.replacing import ensure_replaceable
 from ..coordination.planning import OnProgress
 from ..simulation.store import Store, options_to_data
 from .design import Design, Experiment, design_of
 from .outcome import FILES, ExperimentResult, result_of
+from .processes import in_processes
 from .replication import Record, Replication, seed_of
-from .workers import Done, in_processes, in_this_process, on_cluster, on_executor
+from .workers import Done, in_this_process, on_cluster, on_executor
 
 STORE_NAME = "experiment.sqlite"
 _ADDRESS = re.compile(r"(tcp|tls)://(\[[0-9a-fA-F:]+\]|[\w.-]+):[0-9]{1,5}")
@@ -39,22 +41,24 @@ def run_experiment(
     _check_arguments(out, resume, workers, cluster, executor)
     design = design_of(experiment)
     total = len(design.cells) * experiment.replications
-    store = None if out is None else _store_in(Path(out), _inputs(experiment, design), resume)
-    records: dict[int, Record] = {n: record for n, record in store.records() if n < total} if store else {}
     report = on_progress or (lambda done, total, label: None)
-    report(len(records), total, "Runs")
-    if missing := total - len(records):
-        work = _replications(experiment, design, set(records))
-        local = min(workers or usable_cores(), missing) if _can_be_sent(design) else 1
-        with closing(_done(work, local, cluster, executor)) as done:
-            for replication, record in done:
-                if store is not None:
-                    store.add(replication.number, record)
-                records[replication.number] = record
-                report(len(records), total, "Runs")
-    result = result_of(experiment, design, records)
-    if out is not None:
-        result.write(out)
+    with nullcontext() if out is None else _store_in(Path(out), _inputs(experiment, design), resume) as store:
+        stored = store.records() if store else ()
+        # A failure may have been the machine's, so it is tried again.
+        records: dict[int, Record] = {n: row for n, row in stored if n < total and row["status"] != "failed"}
+        report(len(records), total, "Runs")
+        if missing := total - len(records):
+            work = _replications(experiment, design, set(records))
+            local = min(workers or usable_cores(), missing)
+            with closing(_done(work, _own_code(design), local, cluster, executor)) as done:
+                for replication, record in done:
+                    if store is not None:
+                        store.add(replication.number, record, replace=resume)
+                    records[replication.number] = record
+                    report(len(records), total, "Runs")
+        result = result_of(experiment, design, records)
+        if out is not None:
+            _write(result, out)
     return result
 
 
@@ -71,11 +75,25 @@ def _check_arguments(
         raise InputError(f"--cluster: {quoted(cluster)} is no address. Write it like tcp://127.0.0.1:8786.")
 
 
-def _store_in(out: Path, inputs: dict[str, object], resume: bool) -> Store:
+@contextmanager
+def _store_in(out: Path, inputs: dict[str, object], resume: bool) -> Iterator[Store]:
     taken = [name for name in FILES if os.path.exists(out / name)]
     if taken and not (out / STORE_NAME).exists():
         raise InputError(f"{out / taken[0]}: it is there already, from other work. Choose another --out.")
-    return Store(out / STORE_NAME, inputs, resume)
+    ensure_replaceable(out / name for name in FILES)
+    store = Store(out / STORE_NAME, inputs, resume)
+    try:
+        yield store
+    finally:
+        store.release()
+
+
+def _write(result: ExperimentResult, out: str | Path) -> None:
+    try:
+        result.write(out)
+    except InputError as error:
+        kept = "Nothing was replaced. All runs are stored, and --resume writes the files."
+        raise InputError([*error.faults, kept]) from None
 
 
 def _inputs(experiment: Experiment, design: Design) -> dict[str, object]:
@@ -106,21 +124,29 @@ def _replications(experiment: Experiment, design: Design, finished: set[int]) ->
             yield Replication(number, design.cells[cell].variant, seed_of(experiment.seed, replication + 1))
 
 
-def _done(work: Iterator[Replication], workers: int, cluster: str | None, executor: Executor | None) -> Done:
+def _done(
+    work: Iterator[Replication],
+    code: Sequence[object],
+    workers: int,
+    cluster: str | None,
+    executor: Executor | None,
+) -> Done:
     if cluster is not None:
         return on_cluster(work, cluster)
     if executor is not None:
         return on_executor(work, executor)
-    return in_this_process(work) if workers == 1 else in_processes(work, workers)
+    if workers == 1 or not _can_be_sent(code):
+        return in_this_process(work)
+    return in_processes(work, workers, needs_script=bool(code))
 
 
-def _can_be_sent(design: Design) -> bool:
+def _own_code(design: Design) -> list[object]:
+    options = [cell.variant.options for cell in design.cells]
+    return [code for each in options for code in (each.planner, each.protocol) if code is not None]
+
+
+def _can_be_sent(code: Sequence[object]) -> bool:
     """Other processes cannot find a lambda, or a function that was defined in a notebook."""
-    code = [
-        each
-        for cell in design.cells
-        for each in (cell.variant.options.planner, cell.variant.options.protocol)
-    ]
     try:
         pickle.dumps(code)
     except (pickle.PicklingError, AttributeError, TypeError):

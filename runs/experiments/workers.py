@@ -1,21 +1,19 @@
-"""Spreads replications over an `Executor`: local processes, a Dask cluster, or the caller's own."""
+"""Spreads replications over an `Executor`: a Dask cluster, or the caller's own."""
 
-import atexit
-import multiprocessing
-import os
-import signal
-import threading
 import time
-from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, ProcessPoolExecutor, wait
-from contextlib import contextmanager, suppress
+import warnings
+from collections.abc import Callable, Generator, Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from itertools import islice
-from multiprocessing.connection import Connection
 
 from ...errors import InputError, quoted
+from ..versions import differences, installed_versions
 from .replication import Record, Replication, failure
 
 Done = Generator[tuple[Replication, Record], None, None]
+# Ends with the replications that were lost with a worker.
+Attempt = Generator[tuple[Replication, Record], None, list[Replication]]
+_Answer = tuple[Record, Mapping[str, str]]
 
 # Only so many replications are handed out at a time, which keeps memory flat.
 IN_FLIGHT = 256
@@ -25,31 +23,59 @@ _LOOK_UP_EVERY = 2.0
 _RESUME = "With --out, what was finished is kept, and --resume goes on from there."
 
 
-class _Flight:
-    """The replications that an executor has been given. `watch` is called while none of them ends."""
+class Dispatcher:
+    """Hands replications to an executor. `room` is asked now and then how many it may have at a time."""
 
-    def __init__(self, executor: Executor, size: int, watch: Callable[[], None] = lambda: None) -> None:
-        self._executor, self._size, self._watch = executor, size, watch
+    def __init__(self, executor: Executor, room: Callable[[], int]) -> None:
+        self._executor, self._room = executor, room
+        self._reported: set[str] = set()
         self.unfinished: dict[int, Replication] = {}
 
-    def land(self, work: Iterator[Replication]) -> Iterator[tuple[Replication, Future[Record]]]:
-        futures: dict[Future[Record], Replication] = {}
+    def attempt(self, work: Iterator[Replication]) -> Attempt:
+        futures: dict[Future[_Answer], Replication] = {}
+        self.unfinished = {}
         try:
             while True:
-                for replication in islice(work, self._size - len(futures)):
+                for replication in islice(work, max(0, self._room() - len(futures))):
                     self.unfinished[replication.number] = replication
-                    futures[self._executor.submit(replication)] = replication
+                    futures[self._executor.submit(_answer, replication)] = replication
                 if not futures:
-                    return
-                done = wait(futures, _LOOK_UP_EVERY, FIRST_COMPLETED).done
-                if not done:
-                    self._watch()
-                for future in done:
-                    yield futures[future], future
-                    del self.unfinished[futures.pop(future).number]
+                    return list(self.unfinished.values())
+                for future in wait(futures, _LOOK_UP_EVERY, FIRST_COMPLETED).done:
+                    replication = futures.pop(future)
+                    # Known by its name, since Dask is optional and the caller's executor may be Dask's.
+                    if type(future.exception()).__name__ != "KilledWorker":
+                        record, versions = future.result()
+                        self._compare(versions)
+                        yield self.unfinished.pop(replication.number), record
         finally:
             for future in futures:
                 future.cancel()
+
+    def _compare(self, versions: Mapping[str, str]) -> None:
+        """Each answer says what made it, so that a worker that joins late is compared too."""
+        changed = differences(versions)
+        if versions["chainpact"] != installed_versions()["chainpact"]:
+            raise InputError(f"A worker has {changed}. Install one chainpact on all machines. {_RESUME}")
+        if changed and changed not in self._reported:
+            self._reported.add(changed)
+            warnings.warn(
+                f"a worker has {changed}, so its runs may come out differently. "
+                "Install the same versions on all machines.",
+                stacklevel=1,
+            )
+
+
+def _answer(replication: Replication) -> _Answer:
+    return replication(), installed_versions()
+
+
+def until_all_done(work: Iterator[Replication], attempt: Callable[[Iterator[Replication]], Attempt]) -> Done:
+    """A worker that dies takes healthy replications with it. Each is run again alone, and only then fails."""
+    while lost := (yield from attempt(work)):
+        for replication in lost:
+            if (yield from attempt(iter([replication]))):
+                yield replication, failure("Its worker died even when it ran alone, as when memory runs out.")
 
 
 def in_this_process(work: Iterator[Replication]) -> Done:
@@ -57,76 +83,25 @@ def in_this_process(work: Iterator[Replication]) -> Done:
 
 
 def on_executor(work: Iterator[Replication], executor: Executor) -> Done:
-    for replication, future in _Flight(executor, IN_FLIGHT).land(work):
-        yield replication, future.result()
-
-
-def in_processes(work: Iterator[Replication], workers: int) -> Done:
-    """If a worker dies, what was under way is run again one by one, to find the replication that kills it."""
-    while suspects := (yield from _until_broken(work, workers)):
-        for suspect in suspects:
-            if (yield from _until_broken(iter([suspect]), 1)):
-                yield suspect, failure("Its worker process died twice, as when memory runs out.")
-
-
-def _until_broken(
-    work: Iterator[Replication], workers: int
-) -> Generator[tuple[Replication, Record], None, list[Replication]]:
-    with _pool(workers) as pool:
-        flight = _Flight(pool, 2 * workers)
-        with suppress(BrokenExecutor):
-            for replication, future in flight.land(work):
-                yield replication, future.result()
-        return list(flight.unfinished.values())
-
-
-@contextmanager
-def _pool(workers: int) -> Iterator[Executor]:
-    context = multiprocessing.get_context("spawn")
-    lifeline, held = context.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(workers, context, _live_as_long_as, (lifeline,))
     try:
-        if pool.submit(int).exception() is not None:
-            raise InputError(
-                "The worker processes cannot start. In a script, put the call under "
-                '`if __name__ == "__main__":`, or give workers=1.'
-            )
-        yield pool
-        pool.shutdown()
-    finally:
-        held.close()
-        pool.shutdown(cancel_futures=True)
-        lifeline.close()
-
-
-def _live_as_long_as(lifeline: Connection) -> None:
-    """A worker leaves Ctrl-C to its parent, and ends at once when that lets go or is killed."""
-
-    def end_with_parent() -> None:
-        with suppress(EOFError, OSError):
-            lifeline.recv_bytes()
-        atexit._run_exitfuncs()  # Frees the semaphore that Numba holds, of which Python would warn.
-        os._exit(0)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=end_with_parent, daemon=True).start()
+        yield from until_all_done(work, Dispatcher(executor, lambda: IN_FLIGHT).attempt)
+    except BrokenExecutor as error:
+        raise InputError(
+            "The executor has lost a worker, and takes no more work. In a script, put the call under "
+            f'`if __name__ == "__main__":`. {_RESUME}'
+        ) from error
 
 
 def on_cluster(work: Iterator[Replication], address: str) -> Done:
-    """Dask runs a replication again elsewhere if its worker dies."""
     try:
-        from distributed import Client, KilledWorker
+        from distributed import Client
     except ImportError:
         raise InputError('--cluster needs Dask. Install it with pip install "chainpact[cluster]".') from None
     try:
         with Client(address, timeout=_CONNECT_SECONDS, set_as_default=False) as client:
-            watch = _watch_for_workers(lambda: len(client.nthreads()), address)
-            for replication, future in _Flight(client.get_executor(pure=False), IN_FLIGHT, watch).land(work):
-                if isinstance(future.exception(), KilledWorker):
-                    yield replication, failure("Each worker that ran it died, as when memory runs out.")
-                else:
-                    yield replication, future.result()
-    except InputError:
+            room = _room_on_cluster(lambda: sum(client.nthreads().values()), address)
+            yield from until_all_done(work, Dispatcher(client.get_executor(pure=False), room).attempt)
+    except (InputError, Warning):
         raise
     except Exception as error:
         remedy = (
@@ -136,15 +111,17 @@ def on_cluster(work: Iterator[Replication], address: str) -> Done:
         raise InputError(f"--cluster: {quoted(address)} failed with {problem}. {remedy} {_RESUME}") from error
 
 
-def _watch_for_workers(count: Callable[[], int], address: str) -> Callable[[], None]:
-    """Without workers, Dask would wait for ever."""
+def _room_on_cluster(count_threads: Callable[[], int], address: str) -> Callable[[], int]:
+    """Two replications a thread, so that few are lost with a worker. With none, Dask would wait for ever."""
     missing_since: float | None = None
 
-    def watch() -> None:
+    def room() -> int:
         nonlocal missing_since
-        missing_since = None if count() else missing_since or time.monotonic()
+        threads = count_threads()
+        missing_since = None if threads else missing_since or time.monotonic()
         if missing_since is not None and time.monotonic() - missing_since >= WAIT_FOR_WORKERS:
             waited = f"has had no worker for {WAIT_FOR_WORKERS:g} seconds"
             raise InputError(f"--cluster: {quoted(address)} {waited}. Start some with dask worker. {_RESUME}")
+        return 2 * max(1, threads)
 
-    return watch
+    return room

@@ -2,40 +2,57 @@
 
 import hashlib
 import json
-import platform
 import sqlite3
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from ...errors import Fault, InputError, Location, quoted
+from ...io.locks import BUSY, Lock
 from ..options import Options
+from ..versions import differences, installed_versions
 
 STORE_FORMAT = 1
 _APPLICATION = int.from_bytes(b"CHPT")
-_LIBRARIES = ("chainpact", "highspy", "numba", "numpy", "pyomo", "pyvrp")
 _RESUME = "All that was finished is kept. Put that right, then go on with --resume."
 
 
 class Store:
-    """`inputs` is everything that decides the records. Other inputs cannot resume this store."""
+    """`inputs` is everything that decides the records. Other inputs cannot resume this store.
+
+    No other process can open it until this object is released or dropped.
+    """
 
     def __init__(self, path: Path, inputs: Mapping[str, object], resume: bool) -> None:
         self.path = path
-        wanted = {name: _json(value) for name, value in inputs.items()}
-        with self._open() as database:
-            database.execute("BEGIN IMMEDIATE")
-            if database.execute("SELECT count(*) FROM sqlite_master").fetchone()[0] == 0:
-                _create(database, wanted)
-            else:
-                self._check(database, wanted, resume)
+        self._lock: Lock | None = None
+        self._inputs = {name: _json(value) for name, value in inputs.items()}
+        try:
+            with self._open() as database:
+                database.execute("BEGIN IMMEDIATE")
+                if database.execute("SELECT count(*) FROM sqlite_master").fetchone()[0] == 0:
+                    _create(database, self._inputs)
+                else:
+                    self._check(database, resume)
+                    self._compare_versions(dict(database.execute("SELECT name, version FROM versions")))
+        except BaseException:
+            self.release()
+            raise
 
-    def add(self, number: int, record: object) -> None:
+    def add(self, number: int, record: object, replace: bool = False) -> None:
         body = _json(record)
         with self._open() as database:
-            database.execute("INSERT INTO records VALUES (?, ?, ?)", (number, body, _digest(body)))
+            self._check(database, resume=True)  # It may have been overwritten since it was last used.
+            verb = "REPLACE" if replace else "INSERT"
+            database.execute(f"{verb} INTO records VALUES (?, ?, ?)", (number, body, _digest(body)))
+
+    def release(self) -> None:
+        """Lets other processes in, until the store is next used."""
+        if self._lock is not None:
+            self._lock.release()
+        self._lock = None
 
     def records(self) -> Iterator[tuple[int, Any]]:
         with self._open() as database:
@@ -50,11 +67,11 @@ class Store:
     @contextmanager
     def _open(self) -> Iterator[sqlite3.Connection]:
         try:
-            self.path.parent.mkdir(parents=True, exist_ok=True)
+            self._lock = self._lock or Lock(self.path)
             with closing(sqlite3.connect(self.path)) as database, database:
                 yield database
         except sqlite3.IntegrityError:
-            raise self.fault("another process is writing to it. Let only one of them go on.") from None
+            raise self.fault(BUSY) from None
         except (sqlite3.OperationalError, OSError) as error:
             raise self.fault(f"it cannot be written: {error}. {_RESUME}") from None
         except sqlite3.DatabaseError as error:
@@ -62,7 +79,7 @@ class Store:
                 f"it is no store of chainpact, or is damaged: {error}. Choose another --out."
             ) from None
 
-    def _check(self, database: sqlite3.Connection, wanted: Mapping[str, str], resume: bool) -> None:
+    def _check(self, database: sqlite3.Connection, resume: bool) -> None:
         if database.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION:
             raise self.fault("it is no store of chainpact. Choose another --out.")
         if not resume:
@@ -72,10 +89,18 @@ class Store:
                 f"it has format {found}, and this chainpact reads format {STORE_FORMAT}. Upgrade it."
             )
         stored = dict(database.execute("SELECT name, value FROM inputs"))
-        for name, value in wanted.items():
+        for name, value in self._inputs.items():
             if stored.get(name) != value:
                 change = _change(name, json.loads(stored.get(name, "null")), json.loads(value))
                 raise self.fault(f"{change} since it was written. Change that back, or choose another --out.")
+
+    def _compare_versions(self, stored: Mapping[str, str]) -> None:
+        if changed := differences(stored):
+            warnings.warn(
+                f"{self.path}: it was begun with {changed}. The rest may come out differently. "
+                "For a result that can be repeated, install those versions or start again.",
+                stacklevel=1,
+            )
 
 
 def options_to_data(options: Options) -> dict[str, object]:
@@ -96,7 +121,6 @@ def name_of(code: object) -> str | None:
 
 
 def _create(database: sqlite3.Connection, inputs: Mapping[str, str]) -> None:
-    versions = {name: metadata.version(name) for name in _LIBRARIES} | {"python": platform.python_version()}
     database.execute(f"PRAGMA application_id = {_APPLICATION}")
     database.execute(f"PRAGMA user_version = {STORE_FORMAT}")
     database.execute("CREATE TABLE inputs (name TEXT PRIMARY KEY, value TEXT NOT NULL)")
@@ -105,7 +129,7 @@ def _create(database: sqlite3.Connection, inputs: Mapping[str, str]) -> None:
         "CREATE TABLE records (number INTEGER PRIMARY KEY, body TEXT NOT NULL, digest TEXT NOT NULL)"
     )
     database.executemany("INSERT INTO inputs VALUES (?, ?)", inputs.items())
-    database.executemany("INSERT INTO versions VALUES (?, ?)", versions.items())
+    database.executemany("INSERT INTO versions VALUES (?, ?)", installed_versions().items())
 
 
 def _change(name: str, old: object, new: object) -> str:

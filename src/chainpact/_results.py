@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .reports.folder import forget_store, prepare_folder, read_result, write_result
+from .reports.folder import read_result, reserved, write_results
 from .reports.tables import result_tables
 from .results.ledger import Ledger
 from .results.result import Result
@@ -19,9 +19,8 @@ if TYPE_CHECKING:
 
 def save_result(result: Result, folder: str | Path, *, overwrite: bool = False) -> None:
     """Writes result.json, CSV tables, a workbook, the transcript and the report, as `--out` does."""
-    prepare_folder(Path(folder), overwrite)
-    forget_store(Path(folder))
-    write_result(result, Path(folder))
+    with reserved(Path(folder), overwrite):
+        write_results({Path(folder): result})
 
 
 def load_result(source: str | Path) -> Result:

@@ -10,7 +10,7 @@ from .entity_models.verify import Verdict
 from .errors import InputError
 from .io import build_scenario, load_scenario
 from .io.graphs import graph_to_data
-from .reports.folder import forget_store, prepare_folder, read_json, write_result
+from .reports.folder import forget_store, read_json, reserved, write_results
 from .results.checking import check_claim
 from .results.json_form import claim_from_data, result_to_data
 from .results.result import Result
@@ -59,11 +59,11 @@ def run(
         if resume:
             raise InputError("resume needs the folder in which the run is stored. Give it as out.")
         return run_scenario(scenario, options)
-    prepare_folder(Path(out), overwrite, resume)
-    if overwrite:
-        forget_store(Path(out))
-    result = run_scenario(scenario, options, Path(out), resume)
-    write_result(result, Path(out))
+    with reserved(Path(out), overwrite, resume):
+        if overwrite:
+            forget_store(Path(out))
+        result = run_scenario(scenario, options, Path(out), resume)
+        write_results({Path(out): result}, keep_store=True)
     return result
 
 

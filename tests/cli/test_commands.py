@@ -157,9 +157,10 @@ def test_a_plan_that_fails_the_verifier_is_not_shown(monkeypatch):
     assert (done.stdout, "lane: x" in done.stderr) == ("", True)
 
 
-def test_a_full_disk_does_not_lose_the_answer(monkeypatch):
+def test_a_full_disk_does_not_lose_the_answer(monkeypatch, tmp_path):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     full = OSError(errno.ENOSPC, "No space left on device")
-    monkeypatch.setattr("chainpact.reports.folder.write_whole", raising(full))
+    monkeypatch.setattr("os.fsync", raising(full))
     done = chainpact("plan", *CENTRAL, "--out", "out", status=2)
     assert ("23.00" in done.stdout, "No space left" in done.stderr) == (True, True)
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError
-from ..reports.folder import REPORT_FILE, ensure_writable
+from ..reports.folder import REPORT_FILE
 from . import arguments as arg
 from .progress import load_planner, progress, resumable
 from .terminal import MOST_ROWS, note, print_table, warn
@@ -35,8 +35,6 @@ def experiment(
     design = load_experiment(source, warn)
     if replications:
         design = replace(design, replications=replications)
-    if out:
-        ensure_writable(out)
     if not cluster:
         load_planner(design.scenario)
     with resumable(out is not None), progress() as bar:

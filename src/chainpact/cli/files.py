@@ -13,8 +13,7 @@ from ..errors import InputError, quoted, suggestion
 from ..generators.kinds import Kind
 from ..generators.kinds import generate as generate_scenario
 from ..io import bundled_examples, load_scenario, scenario_schema, write_scenario
-from ..io.saving import write_whole
-from ..reports.folder import ensure_writable, refuse_to_replace
+from ..io.replacing import refuse_to_replace, write_whole
 from ..words import counted
 from . import arguments as arg
 from .sources import scenario_of
@@ -100,7 +99,6 @@ def gtfs(
     from ..io.gtfs import read_gtfs, write_timetable
 
     refuse_to_replace(out, overwrite)
-    ensure_writable(out.parent)
     rows = read_gtfs(feed, date.date(), days, origins or (), destinations or ())
     write_timetable(rows, out)
     note(f"Wrote {counted(len(rows), 'row')} to {out}. In a scenario with a start, add: timetable: {out}")

@@ -1,12 +1,14 @@
 """The commands that plan: `plan`, `run` and `compare`."""
 
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, nullcontext
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from ..errors import InputError
-from ..reports.folder import REPORT_FILE, forget_store, prepare_folder, write_result
+from ..reports.folder import REPORT_FILE, forget_store, reserved, write_results
 from ..results.json_form import FORMAT, result_to_data
 from ..results.result import Result
 from ..runs.options import Options
@@ -31,16 +33,13 @@ def plan(
 ) -> None:
     """Plan all orders at once, without events."""
     scenario = scenario_of(source)
-    if out:
-        prepare_folder(out, overwrite)
-    load_planner(scenario)
-    from ..runs.coordination.planning import plan_scenario
+    with reserved(out, overwrite) if out else nullcontext():
+        load_planner(scenario)
+        from ..runs.coordination.planning import plan_scenario
 
-    with progress() as bar:
-        result = plan_scenario(scenario, Options(mode, solver, time_limit, seed, effort, workers), bar)
-    if out:
-        forget_store(out)
-    _deliver(result, out, as_json)
+        with progress() as bar:
+            result = plan_scenario(scenario, Options(mode, solver, time_limit, seed, effort, workers), bar)
+        _deliver(result, out, as_json)
 
 
 def run(
@@ -60,17 +59,16 @@ def run(
     if resume and not out:
         raise InputError("--resume needs the folder in which the run is stored. Add --out DIR.")
     scenario = scenario_of(source)
-    if out:
-        prepare_folder(out, overwrite, resume)
-    load_planner(scenario)
-    from ..runs.simulation import run_scenario
+    with reserved(out, overwrite, resume) if out else nullcontext():
+        load_planner(scenario)
+        from ..runs.simulation import run_scenario
 
-    if out and overwrite:
-        forget_store(out)
-    options = Options(mode, solver, time_limit, seed, effort, workers)
-    with resumable(out is not None), progress() as bar:
-        result = run_scenario(scenario, options, out, resume, bar)
-    _deliver(result, out, as_json)
+        if out and overwrite:
+            forget_store(out)
+        options = Options(mode, solver, time_limit, seed, effort, workers)
+        with resumable(out is not None), progress() as bar:
+            result = run_scenario(scenario, options, out, resume, bar)
+        _deliver(result, out, as_json, keep_store=True)
 
 
 def compare(
@@ -90,35 +88,36 @@ def compare(
     from ..runs.comparison import MODES, compare_modes
 
     folders = {mode: out / mode for mode in MODES} if out else {}
-    for folder in folders.values():
-        prepare_folder(folder, overwrite)
-    load_planner(scenario)
-    options = Options("negotiated", solver, time_limit, seed, effort, workers)
-    with progress() as bar:
-        results = compare_modes(scenario, options, rolling, bar)
-    if as_json:
-        print_json({"format": FORMAT, **{mode: result_to_data(result) for mode, result in results.items()}})
-    else:
-        print_comparison(results)
-    for mode, folder in folders.items():
-        forget_store(folder)
-        _save(results[mode], folder)
+    with ExitStack() as reservations:
+        for folder in folders.values():
+            reservations.enter_context(reserved(folder, overwrite))
+        load_planner(scenario)
+        options = Options("negotiated", solver, time_limit, seed, effort, workers)
+        with progress() as bar:
+            results = compare_modes(scenario, options, rolling, bar)
+        with _then_saved({folder: results[mode] for mode, folder in folders.items()}):
+            if as_json:
+                print_json({"format": FORMAT, **{mode: result_to_data(results[mode]) for mode in results}})
+            else:
+                print_comparison(results)
 
 
-def _deliver(result: Result, out: Path | None, as_json: bool) -> None:
-    """Prints and saves whatever the other does, so that no closed pipe or full disk loses the result."""
-    try:
+def _deliver(result: Result, out: Path | None, as_json: bool, keep_store: bool = False) -> None:
+    with _then_saved({out: result} if out else {}, keep_store):
         if as_json:
             print_json(result_to_data(result))
         else:
             print_summary(result)
-    finally:
-        if out:
-            _save(result, out)
     if not out and not as_json:
         note("\nAdd --out DIR for the whole schedule, a workbook and a report.")
 
 
-def _save(result: Result, folder: Path) -> None:
-    write_result(result, folder)
-    note(f"Wrote the result to {folder}. Open {folder / REPORT_FILE} in a browser.")
+@contextmanager
+def _then_saved(results: Mapping[Path, Result], keep_store: bool = False) -> Iterator[None]:
+    """Saves whatever becomes of the printing, so that no closed pipe or full disk loses the result."""
+    try:
+        yield
+    finally:
+        write_results(results, keep_store)
+        for folder in results:
+            note(f"Wrote the result to {folder}. Open {folder / REPORT_FILE} in a browser.")

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..io.saving import json_bytes, write_whole
+from ..io.replacing import refuse_to_replace, replace_files, write_whole
+from ..io.saving import json_bytes
 from ..io.spreadsheets import Sheet
-from ..reports.folder import REPORT_FILE, ensure_writable, read_result, refuse_to_replace
+from ..reports.folder import REPORT_FILE, read_result
 from ..reports.tables import readable, result_table
 from ..results.json_form import FORMAT
 from ..results.ledger import Ledger
@@ -49,7 +50,6 @@ def report(
     """Write one self-contained HTML file that works offline."""
     path = out if out.suffix and not out.is_dir() else out / REPORT_FILE
     refuse_to_replace(path, overwrite)
-    ensure_writable(path.parent)
     ledger = Ledger(result_of(source), entity)
     from ..reports.result_page import result_page
 
@@ -68,7 +68,6 @@ def risk(
 ) -> None:
     """Give a plan's chance of staying within budget, and each order's of being on time."""
     if out:
-        ensure_writable(out)
         for name in ("risk.json", "risk.html"):
             refuse_to_replace(out / name, overwrite)
     result = result_of(source, seed)
@@ -124,6 +123,6 @@ def _print_risk(analysis: "Risk", result: Result) -> None:
 def _save_risk(analysis: "Risk", result: Result, out: Path) -> None:
     from ..reports.risk_page import risk_page
 
-    write_whole(out / "risk.json", json_bytes(analysis.to_data()))
-    write_whole(out / "risk.html", risk_page(analysis, result.scenario).encode())
+    page = risk_page(analysis, result.scenario).encode()
+    replace_files({out / "risk.json": json_bytes(analysis.to_data()), out / "risk.html": page})
     note(f"Wrote the analysis to {out}. Open {out / 'risk.html'} in a browser.")

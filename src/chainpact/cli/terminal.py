@@ -2,6 +2,7 @@
 
 import io
 import sys
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
@@ -81,9 +82,11 @@ def print_table(
 
 @contextmanager
 def plain_errors() -> Iterator[None]:
-    """Ends a command with a message and its exit status instead of a traceback."""
+    """Ends a command with a message and its exit status instead of a traceback. Warnings are plain too."""
     try:
-        yield
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: warn(str(message))
+            yield
     except BrokenPipeError:
         raise  # Typer ends quietly when the reader has gone.
     except (InputError, NoAgreementError) as error:

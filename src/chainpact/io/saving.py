@@ -2,7 +2,6 @@
 
 import json
 import os
-import tempfile
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from functools import partial
@@ -19,6 +18,7 @@ from .clock import date_of, is_repeated, show_date, time_of
 from .formats.files import CSV_SUFFIXES, WORKBOOK_SUFFIXES
 from .formats.headers import by_fold
 from .reference import column_note
+from .replacing import ensure_replaceable, ensure_writable, replace_files, write_whole
 from .spreadsheets import Sheet, csv_bytes, workbook_bytes
 from .tables import ROW_TYPES, SETTINGS, Column, columns_of, setting_columns
 from .writing import row_to_data, scenario_to_data, settings_to_data
@@ -32,52 +32,40 @@ def write_scenario(scenario: Scenario, path: str | Path, overwrite: bool = False
     """Writes a .yaml, .json or .xlsx file, or CSV files into a folder if the path has no suffix."""
     path = Path(path)
     writers = {".yaml": _yaml_bytes, ".yml": _yaml_bytes, ".json": _json_bytes, ".xlsx": _workbook_bytes}
-    try:
-        if path.is_dir() or not path.suffix:
-            _write_folder(scenario, path, overwrite)
-        elif path.suffix.lower() in writers:
-            _refuse_to_replace([path] if path.exists() and not overwrite else [])
-            write_whole(path, writers[path.suffix.lower()](scenario))
-        else:
-            message = (
-                f"{path.suffix} is no form of scenario. Use .yaml, .json, .xlsx, or no suffix for CSV files."
-            )
-            raise InputError(Fault(message, Location(str(path))))
-    except OSError as error:
-        raise InputError(Fault(f"{error.strerror}. Choose another place.", Location(str(path)))) from None
+    if os.path.isdir(path) or not path.suffix:
+        _write_folder(scenario, path, overwrite)
+    elif path.suffix.lower() in writers:
+        _make_way([path] if os.path.exists(path) else [], overwrite)
+        write_whole(path, writers[path.suffix.lower()](scenario))
+    else:
+        message = (
+            f"{path.suffix} is no form of scenario. Use .yaml, .json, .xlsx, or no suffix for CSV files."
+        )
+        raise InputError(Fault(message, Location(str(path))))
 
 
-def _refuse_to_replace(paths: Sequence[Path]) -> None:
-    if paths:
+def _make_way(old: Sequence[Path], overwrite: bool) -> None:
+    if old and not overwrite:
         message = "this file exists. Choose another name, or ask for it to be overwritten."
-        raise InputError(Fault(message, Location(str(paths[0]))))
-
-
-def write_whole(path: Path, content: bytes) -> None:
-    """A failure half-way leaves what was there before."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".", dir=path.parent) as folder:
-        draft = Path(folder, path.name)
-        draft.write_bytes(content)
-        os.replace(draft, path)
+        raise InputError(Fault(message, Location(str(old[0]))))
+    ensure_replaceable(old)
 
 
 def _write_folder(scenario: Scenario, folder: Path, overwrite: bool) -> None:
+    ensure_writable(folder)
     tables = by_fold([SETTINGS, *ROW_TYPES])
     suffixes = (*CSV_SUFFIXES, *WORKBOOK_SUFFIXES)
     old = [path for path in folder.glob("*") if fold(path.stem) in tables and path.suffix.lower() in suffixes]
-    _refuse_to_replace([] if overwrite else sorted(old))
-    files = {folder / f"{SETTINGS}.csv": csv_bytes(("setting", "value"), _settings(scenario).items())}
+    _make_way(sorted(old), overwrite)
+    # A table left over from the old scenario would become part of the new one.
+    files: dict[Path, bytes | None] = dict.fromkeys(old)
+    files[folder / f"{SETTINGS}.csv"] = csv_bytes(("setting", "value"), _settings(scenario).items())
     for name in ROW_TYPES:
         if rows := _rows(scenario, name):
             columns = [column for column in columns_of(ROW_TYPES[name]) if any(column in row for row in rows)]
             files[folder / f"{name}.csv"] = csv_bytes(columns, _grid(rows, columns))
-    for path, content in files.items():
-        write_whole(path, content)
-    # A table left over from the old scenario would become part of the new one.
-    for path in old:
-        if not any(path.samefile(written) for written in files):
-            path.unlink()
+    # With the sites last, what a killed process leaves cannot pass for a whole scenario.
+    replace_files(dict(sorted(files.items(), key=lambda file: fold(file[0].stem) == "sites")))
 
 
 def _json_bytes(scenario: Scenario) -> bytes:

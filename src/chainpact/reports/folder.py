@@ -2,11 +2,15 @@
 
 import json
 import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from ..errors import Fault, InputError, Location
-from ..io.saving import json_bytes, write_whole
+from ..io.locks import Lock
+from ..io.replacing import ensure_replaceable, ensure_writable, replace_files
+from ..io.saving import json_bytes
 from ..io.spreadsheets import csv_bytes, workbook_bytes
 from ..protocols.transcript import Letter
 from ..results.json_form import FORMAT, result_from_data, result_to_data
@@ -19,13 +23,27 @@ STORE_FILE = "run.sqlite"
 REPORT_FILE = "report.html"
 LARGEST_RESULT = 1_000_000_000
 _OTHER_FILES = ("transcript.jsonl", "results.xlsx", REPORT_FILE, *(f"{name}.csv" for name in TABLES))
+# SQLite may have left a journal beside the store.
+_STORE_FILES = tuple(f"{STORE_FILE}{suffix}" for suffix in ("", "-journal", "-wal", "-shm"))
 
 
-def prepare_folder(folder: Path, overwrite: bool = False, resume: bool = False) -> None:
-    """Refuses, before any long work, a folder that cannot take a result or holds something to lose."""
+@contextmanager
+def reserved(folder: Path, overwrite: bool = False, resume: bool = False) -> Iterator[None]:
+    """Keeps other processes out of a folder that is to take a result.
+
+    Refuses, before any long work, one that holds something to lose or a file that cannot be replaced.
+    """
     if overwrite and resume:
         raise InputError("A run cannot be both resumed and overwritten. Choose one.")
     ensure_writable(folder)
+    with Lock(folder / STORE_FILE, sole=True):
+        _refuse_to_lose(folder, overwrite, resume)
+        names = (RESULT_FILE, *_OTHER_FILES, *(_STORE_FILES if overwrite else ()))
+        ensure_replaceable(folder / name for name in names)
+        yield
+
+
+def _refuse_to_lose(folder: Path, overwrite: bool, resume: bool) -> None:
     stored = (folder / STORE_FILE).exists()
     if stored or (folder / RESULT_FILE).exists():
         if not (overwrite or (resume and stored)):
@@ -37,41 +55,51 @@ def prepare_folder(folder: Path, overwrite: bool = False, resume: bool = False) 
         )
 
 
-def ensure_writable(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError as error:
-        raise _fault(
-            folder, f"nothing can be written there ({error.strerror}). Choose another folder."
-        ) from None
-
-
-def refuse_to_replace(path: Path, overwrite: bool) -> None:
-    if path.exists() and not overwrite:
-        raise _fault(path, "this file exists. Choose another name, or add --overwrite.")
-
-
 def forget_store(folder: Path) -> None:
-    """Removes an earlier run's store, with the journal that SQLite may have left beside it."""
-    for suffix in ("", "-journal", "-wal", "-shm"):
-        (folder / f"{STORE_FILE}{suffix}").unlink(missing_ok=True)
+    replace_files({folder / name: None for name in _STORE_FILES})
 
 
-def write_result(result: Result, folder: Path) -> None:
+def write_results(results: Mapping[Path, Result], keep_store: bool = False) -> None:
+    """Replaces the files of all these folders, or of none. An earlier run's store goes with its result."""
+    files: dict[Path, bytes | None] = {}
+    try:
+        for folder, result in results.items():
+            names = (RESULT_FILE, *_OTHER_FILES, *(() if keep_store else _STORE_FILES))
+            files |= {folder / name: None for name in names}
+            for name, content in _files_of(result):
+                files[folder / name] = content
+        replace_files(files)
+    except InputError as error:
+        raise InputError([*error.faults, f"Nothing was replaced.{_rescue(files)}"]) from None
+    except Exception as error:
+        error.add_note(f"Nothing was replaced.{_rescue(files)}")
+        raise
+
+
+def _files_of(result: Result) -> Iterator[tuple[str, bytes]]:
     """The result itself comes first, since all other files but the transcript can be made from it."""
     from .result_page import result_page
 
-    write_whole(folder / RESULT_FILE, json_bytes(result_to_data(result)))
-    for name in _OTHER_FILES:
-        (folder / name).unlink(missing_ok=True)
-    write_whole(folder / "transcript.jsonl", "".join(map(_transcript_line, result.transcript)).encode())
+    yield RESULT_FILE, json_bytes(result_to_data(result))
+    yield "transcript.jsonl", "".join(map(_transcript_line, result.transcript)).encode()
     ledger = Ledger(result)
     tables = {name: sheet for name, sheet in result_tables(ledger).items() if sheet.rows}
     for name, sheet in tables.items():
-        write_whole(folder / f"{name}.csv", csv_bytes(sheet.columns, sheet.rows))
-    write_whole(folder / "results.xlsx", workbook_bytes(tables))
-    write_whole(folder / REPORT_FILE, result_page(ledger).encode())
+        yield f"{name}.csv", csv_bytes(sheet.columns, sheet.rows)
+    yield "results.xlsx", workbook_bytes(tables)
+    yield REPORT_FILE, result_page(ledger).encode()
+
+
+def _rescue(files: Mapping[Path, bytes | None]) -> str:
+    """Planning may have taken hours, so what cannot be saved goes to a temporary folder. Says where."""
+    if not any(files.values()):
+        return ""
+    try:
+        spare = Path(tempfile.mkdtemp(prefix="chainpact-"))
+        replace_files({spare / path.parent.resolve().name / path.name: new for path, new in files.items()})
+    except (OSError, InputError):
+        return ""
+    return f" The new result is kept in {spare}."
 
 
 def read_result(source: Path) -> Result:

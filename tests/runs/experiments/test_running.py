@@ -15,6 +15,7 @@ from chainpact.agents.entity import EntityAgent
 from chainpact.errors import InputError
 from chainpact.runs.experiments import run_experiment
 from chainpact.runs.experiments.measures import COST_KINDS, measures_of
+from chainpact.runs.experiments.replication import Replication, failure
 from chainpact.runs.experiments.summary import estimate
 from chainpact.runs.simulation import run_scenario
 
@@ -140,3 +141,20 @@ def test_a_replication_leaves_nothing_of_its_agents_in_memory():
     found = run_experiment(small_experiment(fixed=FIXED | {"mode": "negotiated"}, replications=1), workers=1)
     assert found.table["messages"].min() > 0
     assert living_agents() <= before
+
+
+def test_a_resume_repeats_the_runs_that_failed_and_no_others(result, tmp_path, monkeypatch):
+    def short_of_memory(self):
+        return original(self) if self.number % 2 else failure("MemoryError")
+
+    original = Replication.__call__
+    with monkeypatch.context() as patch:
+        patch.setattr(Replication, "__call__", short_of_memory)
+        assert len(run_experiment(small_experiment(), tmp_path, workers=1).failures) == 3
+    seen = []
+    for _ in range(2):
+        again = run_experiment(
+            small_experiment(), tmp_path, True, 1, on_progress=lambda n, *_: seen.append(n)
+        )
+        assert untimed_table(again).equals(untimed_table(result))
+    assert seen == [3, 4, 5, 6, 6]

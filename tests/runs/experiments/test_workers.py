@@ -2,15 +2,18 @@ import os
 import signal
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from random import Random
+from types import SimpleNamespace
 
 import pytest
 from small_experiments import FIXED, dying, dying_once, small_experiment, untimed_table
+from stand_in_runs import Task
 
 from chainpact.entity_models.solvers.planner import solve
 from chainpact.errors import InputError
-from chainpact.runs.experiments import run_experiment, workers
+from chainpact.runs.experiments import processes, run_experiment, workers
+from chainpact.runs.versions import installed_versions
 
 LOOPBACK = {
     "host": "127.0.0.1",
@@ -27,6 +30,17 @@ def report(done, total, label):
     print(done, flush=True)
 
 run_experiment(small_experiment(replications=500), sys.argv[1], workers=2, on_progress=report)
+"""
+UNGUARDED = """
+from stand_in_runs import Task
+from chainpact import InputError
+from chainpact.runs.experiments.processes import in_processes
+
+try:
+    for needs_script in (False, True) if __name__ == "__main__" else (True,):
+        print(len(list(in_processes(iter([Task(0), Task(1)]), 2, needs_script))), "done", flush=True)
+except InputError as error:
+    print(error)
 """
 
 
@@ -91,3 +105,76 @@ def test_a_cluster_without_workers_is_not_waited_on_for_ever(monkeypatch):
         pytest.raises(InputError, match="no worker"),
     ):
         run_experiment(small_experiment(), cluster=empty.scheduler_address)
+
+
+class Pretending(Executor):
+    """Answers at once with whatever `answer(replication)` gives or raises."""
+
+    def __init__(self, answer):
+        self.answer = answer
+
+    def submit(self, function, replication):
+        future = Future()
+        try:
+            future.set_result(self.answer(replication))
+        except BrokenExecutor as error:
+            future.set_exception(error)
+        return future
+
+
+def test_runs_that_were_only_assigned_to_a_dying_worker_do_not_fail():
+    distributed = pytest.importorskip("distributed")
+    dask = pytest.importorskip("dask")
+    work = [Task(number, kills=number == 0) for number in range(4)]
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        distributed.LocalCluster(n_workers=1, threads_per_worker=1, processes=True, **LOOPBACK) as cluster,
+    ):
+        done = {
+            task.number: row["status"]
+            for task, row in workers.on_cluster(iter(work), cluster.scheduler_address)
+        }
+    assert done == {0: "failed", 1: "feasible", 2: "feasible", 3: "feasible"}
+
+
+def test_a_worker_with_other_libraries_is_named_once_even_if_it_joins_late():
+    def answer(replication):
+        return {"status": "feasible"}, installed_versions() | (
+            {"numpy": "1.0"} if replication.number > 3 else {}
+        )
+
+    with pytest.warns(UserWarning, match=r"a worker has numpy 1.0 \(here") as caught:
+        assert not run_experiment(small_experiment(), executor=Pretending(answer)).failures
+    assert len(caught) == 1
+
+
+def test_a_worker_with_another_chainpact_is_refused():
+    executor = Pretending(lambda _: ({"status": "feasible"}, installed_versions() | {"chainpact": "0.0.1"}))
+    with pytest.raises(InputError, match=r"A worker has chainpact 0.0.1 \(here"):
+        run_experiment(small_experiment(), executor=executor)
+
+
+def test_a_broken_executor_gets_a_plain_error():
+    def answer(replication):
+        raise BrokenExecutor
+
+    with pytest.raises(InputError, match="__main__"):
+        run_experiment(small_experiment(), executor=Pretending(answer))
+
+
+@pytest.mark.parametrize(("platform", "size"), [("win32", 61), ("linux", 100)])
+def test_windows_gets_no_more_workers_than_it_allows(platform, size, monkeypatch):
+    sizes = []
+    monkeypatch.setattr(processes, "sys", SimpleNamespace(platform=platform))
+    monkeypatch.setattr(processes, "_pool", lambda size, _: sizes.append(size) or ThreadPoolExecutor(1))
+    assert len(list(processes.in_processes(iter([Task(0)]), 100, needs_script=False))) == 1
+    assert sizes == [size]
+
+
+def test_a_script_needs_a_main_guard_only_for_functions_of_its_own(tmp_path):
+    (tmp_path / "script.py").write_text(UNGUARDED)
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    command = [sys.executable, tmp_path / "script.py"]
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
+    assert done.stdout.splitlines()[0] == "2 done"
+    assert "put the call under" in done.stdout

@@ -2,6 +2,7 @@ import shutil
 import sqlite3
 import subprocess
 import sys
+import warnings
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -14,8 +15,7 @@ from tables import scenario_of
 from chainpact.entity_models.domain.events import Event
 from chainpact.errors import InputError
 from chainpact.io import write_scenario
-from chainpact.runs import store
-from chainpact.runs.simulation import Simulation, run_scenario, simulation
+from chainpact.runs.simulation import Simulation, run_scenario, simulation, store
 
 OPTIONS = replace(QUICK, mode="negotiated")
 BUSY = """
@@ -29,21 +29,22 @@ perturbations:
 """
 BREAKDOWN = "replan_every: 2\nevents: [{at: 1, event: breakdown, site: S, machine: M, duration: 3}]"
 
-# Dies by SIGKILL in the middle of SQLite's work, after the given number of its instructions.
+# Dies by SIGKILL in the middle of SQLite's work, after the given numbers of connections and instructions.
 KILLED_RUN = """
 import itertools, os, signal, sqlite3, sys
 from chainpact import Options, load_scenario
 from chainpact.runs.simulation import run_scenario
 
-connect, steps = sqlite3.connect, itertools.count()
+connect, connections, steps = sqlite3.connect, itertools.count(), itertools.count()
 
 def count_down():
-    if next(steps) == int(sys.argv[3]):
+    if next(steps) == int(sys.argv[4]):
         os.kill(os.getpid(), signal.SIGKILL)
 
 def doomed(path):
     database = connect(path)
-    database.set_progress_handler(count_down, 1)
+    if next(connections) >= int(sys.argv[3]):
+        database.set_progress_handler(count_down, 1)
     return database
 
 sqlite3.connect = doomed
@@ -78,8 +79,8 @@ def test_a_run_that_is_interrupted_after_every_round_ends_the_same(scenario, uni
 def test_a_run_that_is_killed_at_random_points_ends_the_same(scenario, uninterrupted, tmp_path):
     write_scenario(scenario, tmp_path / "busy.yaml")
     rng = Random(1)
-    for steps in (rng.randrange(20, 200), rng.randrange(520, 620)):
-        arguments = [tmp_path / "busy.yaml", tmp_path / "out", str(steps)]
+    for connections in (0, 3):
+        arguments = [tmp_path / "busy.yaml", tmp_path / "out", str(connections), str(rng.randrange(20, 200))]
         assert subprocess.run([sys.executable, "-c", KILLED_RUN, *arguments], check=False).returncode == -9
     [(stored,)] = execute(tmp_path / "out" / "run.sqlite", "SELECT count(*) FROM records")
     assert 0 < stored < len(uninterrupted.rounds)
@@ -169,3 +170,21 @@ def test_the_frozen_sample_of_format_1_resumes(tmp_path):
     assert {"chainpact", "python"} <= dict(execute(tmp_path / "run.sqlite", "SELECT * FROM versions")).keys()
     resumed = Simulation(scenario_of(CHAIN, BREAKDOWN), OPTIONS, tmp_path / "run.sqlite", resume=True)
     assert (resumed.now, resumed.result().cost["total"]) == (2, 40)
+
+
+def test_a_resume_under_other_versions_names_them(tmp_path):
+    run_scenario(scenario_of(CHAIN), QUICK, tmp_path)
+    with warnings.catch_warnings(action="error"):
+        first = run_scenario(scenario_of(CHAIN), QUICK, tmp_path, resume=True)
+    execute(tmp_path / "run.sqlite", "UPDATE versions SET version = '0.9' WHERE name IN ('numba', 'pyomo')")
+    with pytest.warns(UserWarning, match=r"begun with numba 0.9 \(here [\d.]+\), pyomo 0.9 \(here"):
+        assert run_scenario(scenario_of(CHAIN), QUICK, tmp_path, resume=True) == first
+
+
+def test_a_store_that_was_overwritten_takes_nothing_from_the_run_before(tmp_path):
+    old = store.Store(tmp_path / "run.sqlite", {"seed": 1}, resume=False)
+    (tmp_path / "run.sqlite").unlink()
+    new = store.Store(tmp_path / "run.sqlite", {"seed": 2}, resume=False)
+    with pytest.raises(InputError, match="seed has changed"):
+        old.add(0, "old")
+    assert not list(new.records())
