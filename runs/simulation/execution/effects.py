@@ -78,7 +78,7 @@ def _lost(before: Floor, after: Floor) -> Iterator[str]:
     if regained := [row.job for row in records if row.via is not None and row.job not in booked]:
         yield _named(regained, "get the planned transport after all")
     if spoiled := [root for root in after.started.undelivered if root not in before.started.undelivered]:
-        yield _named(spoiled, "fail, as goods spoil on the way")
+        yield f"{_named(spoiled, 'fail')}, as goods spoil on the way"
 
 
 def _why_nothing(event: Event, floor: Floor) -> str:

@@ -14,6 +14,7 @@ from .causes import Cause, Explanation, span
 from .dearness import Dearness
 from .history import History
 from .lateness import Lateness
+from .undelivered import Undelivered
 
 _ENDINGS = {
     "cancelled": "was cancelled",
@@ -35,6 +36,7 @@ class Explainer:
         if violations := self._audit.verdict().violations:
             raise InputError(f"The result breaks a rule ({violations[0]}). Plan its scenario again.")
         self._lateness, self._dearness = Lateness(self._audit), Dearness(self._audit)
+        self._undelivered = Undelivered(self._audit)
         self._history = History(result, self._scenario)
 
     def explain(self, order: str) -> Explanation:
@@ -77,13 +79,7 @@ class Explainer:
 
     def _why_lost(self, lots: list[str]) -> list[Cause]:
         root = next((lot for lot in lots if lot in self._audit.plan.undelivered), None)
-        if root is None:
-            return []
-        spoiled = [job for job in self._audit.spoiled if self._audit.jobs[job].root == root]
-        causes = [Cause("event", job, job, 0.0, f"{job} outlasted its shelf life.") for job in spoiled]
-        causes += self._lost_transports(root, self._audit.plan.undelivered[root])
-        text = "No transport is left that has room for it, leaves after it can be ready, and keeps it fresh."
-        return causes or [Cause("departure", root, "", 0.0, text)]
+        return [] if root is None else self._undelivered.causes(root)
 
     def _lost_transports(self, root: str, until: float | None) -> Iterator[Cause]:
         """Vehicles taken from the order's lanes. What that cost it in time shows in the other causes."""
