@@ -33,7 +33,15 @@ PLACES = "places: [{place: Dresden, x: 0, y: 0}, {place: Berlin, x: 3, y: 4}]"
             "transport",
             'leaves from "Kassel"',
         ),
-        ("breaks: [{site: Dresden, transport: Van, start: 8, end: 16}]", "transport", "tour or a fleet"),
+        ("breaks: [{site: Kassel, transport: Van, start: 8, end: 16}]", "transport", 'from "Dresden"'),
+        (
+            (
+                f"timetable: [{{{TRAIN}, arrives: 6}}]\n"
+                "breaks: [{site: Kassel, transport: S, start: 8, end: 9}]"
+            ),
+            "transport",
+            "its timetable",
+        ),
         ("breaks: [{site: Kassel, machine: welder, transport: T1, start: 1, end: 2}]", "transport", "both"),
         ("tours: [{tour: T2, from: Kassel, to: Dresden}]", "row 2, transit", "no roads lead"),
         (f"tours: [{{{TRUCK}, capacity: 2, min_load: 3}}]", "min_load", "capacity of 2"),
@@ -208,3 +216,35 @@ def test_a_slip_in_a_lane_that_is_not_needed_gets_a_warning():
     warnings = []
     build_scenario(chain_data("tours: [{tour: T2, from: Kassel, to: Dresdn, transit: 1}]"), warnings.append)
     assert_one_fault(warnings, "tours, row 2, to", '"Dresden"')
+
+
+def test_a_courier_may_have_hours_at_each_site_that_it_leaves():
+    hours = [f"{{site: {site}, transport: Van, opens: 8, closes: 16}}" for site in ("Kassel", "Dresden")]
+    added = f"couriers: [{{courier: Van, from: Kassel, to: Dresden}}]\nshifts: [{', '.join(hours)}]"
+    assert len(chain(added).shifts) == 2
+
+
+@pytest.mark.parametrize(
+    ("added", "cells", "words"),
+    [
+        ("", "customer: Berlinn", 'to "Berlinn". Did you mean "Berlin"?'),
+        ("", "customer: Berlin, quantity: 6", "the largest vehicle"),
+        (("components: [{product: bike, component: bell}]\n"
+         "stock: [{site: Dresden, product: bell, quantity: 1}]"), "customer: Berlin", "stock runs out"),
+        (("products: [{product: bike, shelf_life: 2}]\n"
+         "couriers: [{courier: Van, from: Dresden, to: Ulm, transit: 3}]"), "customer: Ulm", "life of 2"),
+    ],
+)  # fmt: skip
+def test_an_order_that_nothing_can_deliver_is_refused_only_if_it_must_be_served(added, cells, words):
+    optional = ", ".join(
+        f"{{order: X{n}, product: bike, {cells}, due: 20, unserved_cost: 9}}" for n in range(3)
+    )
+    warnings = []
+    scenario = build_scenario(chain_data(f"{added}\norders: [{optional}]"), warnings.append)
+    assert_one_fault(
+        [w for w in warnings if "left out" in w], "orders, row 2", '"X0" is left out', words, "2 more"
+    )
+    assert len(scenario.orders) == 4
+    needed = f"{{order: Y, product: bike, {cells}, due: 15}}"
+    for orders in (f"{optional}, {needed}", f"{optional}, {needed.replace('15', '30')}"):
+        assert words in faults_of(chain, f"{added}\norders: [{orders}]")[0]

@@ -1,8 +1,10 @@
 """What all checks share: the names that a scenario defines, and a way to blame a row."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
+from itertools import pairwise
 from typing import TypeVar
 
 from ...entity_models.domain.columns import Row
@@ -10,6 +12,7 @@ from ...entity_models.domain.roads import RoadNetwork
 from ...entity_models.domain.scenario import Scenario
 from ...entity_models.domain.timetables import Timetable
 from ...errors import MOST_FAULTS_SHOWN, Location, closest, quoted, suggestion
+from ...words import counted
 from ..clock import show_time
 from ..document import Document
 from ..rows import Sources
@@ -18,6 +21,7 @@ _RowType = TypeVar("_RowType", bound=Row)
 TRANSPORT_TABLES = ("tours", "timetable", "couriers", "fleets")
 MAKING_TABLES = ("operations", "outsourcing", "stock")
 _NEAR_MISS = 0.8
+_MOST_ROWS_LISTED = 5
 _WITHOUT_DIGITS = str.maketrans("", "", "0123456789")
 
 
@@ -36,6 +40,13 @@ class Inspection:
 
     def warn(self, row: Row, column: str, message: str) -> None:
         self._document.warn(f"{self.locate(row, column)}: {message}")
+
+    def warn_once(self, alike: Sequence[tuple[Row, str, str]]) -> None:
+        """Gives the first of these rows, columns and messages, and says where the others are."""
+        located = [(self.locate(row, column), message) for row, column, message in alike]
+        if located:
+            (place, message), *rest = sorted(located, key=lambda each: each[0].position)
+            self._document.warn(f"{place}: {message}{_likewise([other for other, _ in rest], place)}")
 
     def suggestion(self, name: str, known: Iterable[str], otherwise: str = "") -> str:
         """Comparing names is slow, so it stops when there are more faults than anyone reads."""
@@ -130,6 +141,22 @@ class Inspection:
     @cached_property
     def timetable(self) -> Timetable:
         return Timetable(self.scenario.timetable)
+
+
+def _likewise(places: Sequence[Location], first: Location) -> str:
+    if not places:
+        return ""
+    shown = []
+    for before, place in pairwise([first, *places[:_MOST_ROWS_LISTED]]):
+        same_file = place.file == before.file
+        near = (
+            replace(place, file="", sheet="")
+            if same_file and (place.line or place.sheet == before.sheet)
+            else place
+        )
+        shown.append(str(replace(near, column="")))
+    more = "; ..." if len(places) > _MOST_ROWS_LISTED else "."
+    return f" The same goes for {counted(len(places), 'more row')}: {'; '.join(shown)}{more}"
 
 
 def near_miss(name: str, known: Collection[str]) -> str | None:

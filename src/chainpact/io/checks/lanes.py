@@ -1,4 +1,7 @@
-"""Every job needs a site to make it, and a transport from there that is large and quick enough."""
+"""Every job needs a site to make it, and a transport from there that is large and quick enough.
+
+An order with an `unserved_cost` can do without: unless it is begun or pinned, it is left out with a warning.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -6,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from ...entity_models.domain.columns import LARGEST_NUMBER, Row
 from ...entity_models.domain.demand import Order
 from ...entity_models.domain.jobs import Job
-from ...errors import quoted
+from ...errors import MOST_FAULTS_SHOWN, quoted
 from .carriers import Carriers
 from .inspection import MAKING_TABLES, TRANSPORT_TABLES, Inspection, near_miss
 
@@ -33,6 +36,9 @@ class _Lanes:
         self._intact_orders = {row.order for row in inspection.intact(scenario.orders)}
         self._reported: set[object] = set()
         self._sites: dict[str, Sequence[str]] = {}
+        stated = {row.job for row in scenario.progress} | {row.job for row in scenario.pins}
+        self._stated = {jobs[name].root for name in stated if name in jobs}
+        self._left_out: dict[str, tuple[Row, str, str]] = {}
 
     def check(self) -> None:
         for job in reversed(list(self._jobs.values())):
@@ -40,19 +46,22 @@ class _Lanes:
         for job in self._jobs.values():
             if job.order and self._sites[job.id] and not self._can_reach(job, job.order.customer):
                 self._report(job, [job.order.customer])
+        if not self._inspection.has_faults:
+            self._inspection.warn_once(list(self._left_out.values()))
 
     def _possible_sites(self, job: Job) -> Sequence[str]:
         """Empty if the job is beyond judging, since a fault in it has been reported."""
         if max(job.quantity, job.load) > LARGEST_NUMBER:
             message = f"this makes {job.quantity:g} of {quoted(job.product)}, with a load of {job.load:g}."
-            self._once(
-                job.root, job, "quantity", f"{message} Use a larger unit: the limit is {LARGEST_NUMBER:g}."
-            )
+            remedy = f"Use a larger unit: the limit is {LARGEST_NUMBER:g}."
+            self._once(job.root, job, "quantity", f"{message} {remedy}")
             return ()
         makers = [job.stock_site] if job.stock_site else self._inspection.makers.get(job.product, [])
         if not makers and job.product in self._stocked and self._quantities_known:
             message = f"no site makes {quoted(job.product)}, and its stock runs out before {quoted(job.id)}."
-            self._once(job.product, job, "quantity", f"{message} Add stock, operations or outsourcing.")
+            self._out_of_reach(
+                job.product, job, "quantity", f"{message} Add stock, operations or outsourcing."
+            )
         if any(site not in self._inspection.sites for site in makers):
             return ()
         sites = makers
@@ -78,12 +87,13 @@ class _Lanes:
         ways = {way for site in sites for end in destinations for way in self._carriers.between(site, end)}
         large = [way for way in ways if job.load <= way.capacity + _SLACK]
         if not ways:
-            message = (
-                f"no transport takes {quoted(job.product)} {lane}. {self._remedy(sites[0], destinations[0])}"
-            )
-            self._once((job.product, lane), job, column, message)
+            # Finding a remedy is slow, and of many orders that are left out only the first is described.
+            is_shown = len(self._left_out) < MOST_FAULTS_SHOWN or self._order_of(job).unserved_cost is None
+            remedy = self._remedy(sites[0], destinations[0]) if is_shown else "Add a transport."
+            message = f"no transport takes {quoted(job.product)} {lane}. {remedy}"
+            self._out_of_reach((job.product, lane), job, column, message)
         elif large:
-            self._once(
+            self._out_of_reach(
                 (job.product, lane),
                 job,
                 column,
@@ -97,7 +107,7 @@ class _Lanes:
                 f"{max(way.capacity for way in ways):g}. Split the order with lot_size, or add a larger one."
             )
             root = self._jobs[job.root]
-            self._once((self._order_of(job).order, job.product), root, "quantity", message)
+            self._out_of_reach((self._order_of(job).order, job.product), root, "quantity", message)
 
     def _remedy(self, site: str, destination: str) -> str:
         scenario = self._inspection.scenario
@@ -122,6 +132,14 @@ class _Lanes:
         lot = self._jobs[job.root].order
         assert lot is not None
         return self._orders[lot.order]
+
+    def _out_of_reach(self, subject: object, job: Job, column: str, message: str) -> None:
+        order = self._order_of(job)
+        if order.unserved_cost is None or job.root in self._stated:
+            self._once(subject, job, column, message)
+        else:
+            warning = f"{quoted(job.root)} is left out at its unserved_cost, since {message}"
+            self._left_out.setdefault(order.order, (order, "", warning))
 
     def _once(self, subject: object, job: Job, column: str, message: str) -> None:
         """Blames the row that asks for the job, and only the first of many rows with the same fault."""

@@ -18,13 +18,14 @@ def check_working_time(inspection: Inspection) -> None:
         _check_shift(inspection, shift)
     if scenario.shifts:
         _check_span(inspection)
-    homes = {row.tour: row.origin for row in scenario.tours} | {
-        row.fleet: row.site for row in scenario.fleets
-    }
+    homes = {row.tour: [row.origin] for row in scenario.tours}
+    homes |= {row.fleet: [row.site] for row in scenario.fleets}
+    for courier, origin in dict.fromkeys((row.courier, row.origin) for row in scenario.couriers):
+        homes.setdefault(courier, []).append(origin)
     rules: list[Shift | Break] = [*scenario.shifts, *scenario.breaks]
     for rule in rules:
         if rule.transport and inspection.transport_exists(rule, "transport", rule.transport):
-            _check_subject(inspection, rule, homes.get(rule.transport))
+            _check_subject(inspection, rule, homes.get(rule.transport, []))
 
 
 def check_in_order(inspection: Inspection, row: Row, earlier: str, later: str) -> None:
@@ -61,14 +62,14 @@ def _check_shift(inspection: Inspection, shift: Shift) -> None:
             inspection.fault(shift, column, message)
 
 
-def _check_subject(inspection: Inspection, rule: Shift | Break, home: str | None) -> None:
+def _check_subject(inspection: Inspection, rule: Shift | Break, homes: list[str]) -> None:
     name = quoted(rule.transport)
     if rule.machine:
         message = f"the row names both {quoted(rule.machine)} and {name}. Give each its own row."
-    elif home is None:
-        message = f"{name} is a service or courier, and keeps its own hours. Name a tour or a fleet."
-    elif home != rule.site:
-        message = f"{name} leaves from {quoted(home)}, not from {quoted(rule.site)}. Name that site."
+    elif not homes:
+        message = f"{name} is a service, and keeps to its timetable. Name a tour, a courier or a fleet."
+    elif rule.site not in homes:
+        message = f"{name} leaves from {quoted(homes[0])}, not from {quoted(rule.site)}. Name that site."
     else:
         return
     inspection.fault(rule, "transport", message)
