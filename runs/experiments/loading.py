@@ -1,16 +1,20 @@
 """Reads an experiment from a YAML or JSON file, or a bundled study by its name."""
 
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ...entity_models.domain.scenario import Scenario
+from ...entity_models.domain.scenario import Scenario, Settings
 from ...errors import Fault, InputError, Location, quoted, suggestion
 from ...io import bundled_examples, load_scenario
+from ...io.checks.no_effect.reasons import NoEffect
+from ...io.checks.no_effect.settings import idle_settings, ignored_by, is_stated, setting_warnings
 from ...io.document import Warn
 from ...io.formats.trees import LocatedMapping, read_tree
 from ...io.loading import EXAMPLES
 from .design import Experiment, design_of
+from .variants import Variant
 
 STUDIES = EXAMPLES / "studies"
 FORMAT = "1"
@@ -36,8 +40,16 @@ def load_experiment(source: str | Path, warn: Warn = warnings.warn) -> Experimen
     if faults := [Fault(problem, places[key]) for key in tree if (problem := _problem(key, tree[key]))]:
         raise InputError(faults)
     given: dict[str, Any] = dict(tree)
+    held_back: list[NoEffect] = []
+
+    def warn_or_hold_back(warning: str) -> None:
+        if isinstance(warning, NoEffect):
+            held_back.append(warning)
+        else:
+            warn(warning)
+
     experiment = Experiment(
-        scenario=_scenario(given["scenario"], path, places["scenario"], warn),
+        scenario=_scenario(given["scenario"], path, places["scenario"], warn_or_hold_back),
         factors=given.get("factors") or {},
         replications=int(given.get("replications", 10)),
         seed=int(given.get("seed", 0)),
@@ -47,8 +59,28 @@ def load_experiment(source: str | Path, warn: Warn = warnings.warn) -> Experimen
         question=given.get("question", ""),
         file=str(path),
     )
-    design_of(experiment)
+    variants = [cell.variant for cell in design_of(experiment).cells]
+    for warning in held_back:
+        # A factor may give an effect to a row that has none in the scenario itself.
+        if warning.kind and all(warning.kind in variant.without_effect for variant in variants):
+            warn(warning)
+    for warning in setting_warnings(_idle_in_every_cell(variants), lambda _: path):
+        warn(warning)
     return experiment
+
+
+def _idle_in_every_cell(variants: Sequence[Variant]) -> dict[str, str]:
+    """Why each setting has no effect, in all the cells that state it."""
+    reasons: dict[str, str] = {}
+    in_use: set[str] = set()
+    for variant in variants:
+        idle = idle_settings(variant.scenario) | ignored_by(
+            variant.scenario, variant.options.mode, rolling=True
+        )
+        stated = [name for name in Settings.model_fields if is_stated(variant.scenario, name)]
+        reasons |= {name: idle[name] for name in stated if name in idle}
+        in_use.update(name for name in stated if name not in idle)
+    return {name: reason for name, reason in reasons.items() if name not in in_use}
 
 
 def _find(source: str | Path) -> Path:

@@ -11,6 +11,7 @@ from ...entity_models.domain.scenario import Scenario, Settings
 from ...entity_models.problem.solution import Solver
 from ...errors import Fault, InputError, Location, quoted, suggestion
 from ...io import build_scenario
+from ...io.checks.no_effect.reasons import NoEffect
 from ...io.tables import ROW_TYPES, columns_of
 from ..options import Mode, Options
 
@@ -39,12 +40,16 @@ class Setting:
 
 @dataclass(frozen=True, slots=True)
 class Variant:
-    """`sequential` plans production first and transport afterwards."""
+    """`sequential` plans production first and transport afterwards.
+
+    `without_effect` has the kinds of reason for which some of the scenario's rows have no effect.
+    """
 
     scenario: Scenario
     options: Options
     replans: bool = True
     sequential: bool = False
+    without_effect: frozenset[str] = frozenset()
 
 
 def variable_names() -> list[str]:
@@ -101,9 +106,10 @@ def _variant(base: Mapping[str, object], settings: Sequence[Setting]) -> Variant
     sequential = chosen.pop("planning", None) == "sequential"
     if sequential and chosen.get("planner") is not None:
         raise ValueError("sequential planning is itself a planner. Give either planning or planner.")
-    return Variant(
-        build_scenario(data, warn=lambda _: None), replace(Options(), **chosen), replans, sequential
-    )
+    warnings: list[str] = []
+    scenario = build_scenario(data, warnings.append)
+    kinds = frozenset(warning.kind for warning in warnings if isinstance(warning, NoEffect))
+    return Variant(scenario, replace(Options(), **chosen), replans, sequential, kinds)
 
 
 def _code(name: str, value: object) -> object:

@@ -10,6 +10,7 @@ from .entity_models.verify import Verdict
 from .errors import InputError
 from .io import build_scenario, load_scenario
 from .io.graphs import graph_to_data
+from .io.ignored import warn_of_ignored
 from .reports.folder import forget_store, read_json, reserved, write_results
 from .results.checking import check_claim
 from .results.json_form import claim_from_data, result_to_data
@@ -36,7 +37,9 @@ def plan(scenario: Scenario | str | Path, options: Options = _DEFAULTS) -> Resul
     """Plans all orders at once, without events. `scenario` may be a path or a bundled example's name."""
     from .runs.coordination.planning import plan_scenario
 
-    return plan_scenario(_loaded(scenario), options)
+    scenario = _loaded(scenario)
+    warn_of_ignored(scenario, options.mode, rolling=False)
+    return plan_scenario(scenario, options)
 
 
 def run(
@@ -55,6 +58,7 @@ def run(
     from .runs.simulation import run_scenario
 
     scenario = _loaded(scenario)
+    warn_of_ignored(scenario, options.mode, rolling=True)
     if out is None:
         if resume:
             raise InputError("resume needs the folder in which the run is stored. Give it as out.")
@@ -73,7 +77,9 @@ def compare(
     """The results of `upstream`, `negotiated` and `central` planning: plans, or with `rolling`, runs."""
     from .runs.comparison import compare_modes
 
-    return compare_modes(_loaded(scenario), options, rolling)
+    scenario = _loaded(scenario)
+    warn_of_ignored(scenario, None, rolling)
+    return compare_modes(scenario, options, rolling)
 
 
 def check(scenario: Scenario | str | Path, result: Result | Mapping[str, object] | str | Path) -> Verdict:

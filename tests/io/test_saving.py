@@ -2,7 +2,7 @@ import csv
 from pathlib import Path
 
 import pytest
-from inputs import assert_one_fault, chain, chain_data, faults_of
+from inputs import assert_one_fault, chain, chain_data, fail_unless_idle, faults_of
 from openpyxl import load_workbook
 from random_scenarios import random_scenario, with_random_events
 
@@ -20,7 +20,7 @@ NAMES = [
 
 def round_trip(scenario, path):
     write_scenario(scenario, path, overwrite=True)
-    return load_scenario(path, pytest.fail)
+    return load_scenario(path, fail_unless_idle)
 
 
 def with_orders(rows, settings=""):
@@ -96,8 +96,8 @@ def test_a_place_that_cannot_be_written_is_named(tmp_path):
 
 @pytest.mark.parametrize("form", ["sample.json", "sample.xlsx", "sample"])
 def test_the_frozen_samples_of_format_1_still_read(form):
-    scenario = load_scenario(FROZEN / form, pytest.fail)
-    assert scenario == load_scenario(FROZEN / "sample.yaml", pytest.fail)
+    scenario = load_scenario(FROZEN / form, fail_unless_idle)
+    assert scenario == load_scenario(FROZEN / "sample.yaml", fail_unless_idle)
     assert all(getattr(scenario, table) for table in ROW_TYPES)
     # The clocks go forward on the second day.
     assert [(order.order, order.due) for order in scenario.orders] == [("007", 61), ("=A1", 80)]

@@ -5,6 +5,7 @@ import yaml
 
 from chainpact.errors import InputError
 from chainpact.io import build_scenario
+from chainpact.io.checks.no_effect.reasons import NoEffect
 
 CHAIN = """\
 sites:
@@ -33,7 +34,13 @@ def chain_data(added="", replaced=""):
 
 
 def chain(added="", replaced=""):
-    return build_scenario(chain_data(added, replaced), warn=pytest.fail)
+    return build_scenario(chain_data(added, replaced), warn=fail_unless_idle)
+
+
+def fail_unless_idle(warning):
+    """Tests of reading use rows that no plan needs."""
+    if not isinstance(warning, NoEffect):
+        pytest.fail(warning)
 
 
 def faults_of(read, *arguments):

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError
+from ..io.ignored import warn_of_ignored
 from ..reports.folder import REPORT_FILE, forget_store, reserved, write_results
 from ..results.json_form import FORMAT, result_to_data
 from ..results.result import Result
@@ -33,6 +34,7 @@ def plan(
 ) -> None:
     """Plan all orders at once, without events."""
     scenario = scenario_of(source)
+    warn_of_ignored(scenario, mode, rolling=False)
     with reserved(out, overwrite) if out else nullcontext():
         load_planner(scenario)
         from ..runs.coordination.planning import plan_scenario
@@ -59,6 +61,7 @@ def run(
     if resume and not out:
         raise InputError("--resume needs the folder in which the run is stored. Add --out DIR.")
     scenario = scenario_of(source)
+    warn_of_ignored(scenario, mode, rolling=True)
     with reserved(out, overwrite, resume) if out else nullcontext():
         load_planner(scenario)
         from ..runs.simulation import run_scenario
@@ -85,6 +88,7 @@ def compare(
 ) -> None:
     """Show upstream, negotiated and central planning side by side."""
     scenario = scenario_of(source)
+    warn_of_ignored(scenario, None, rolling)
     from ..runs.comparison import MODES, compare_modes
 
     folders = {mode: out / mode for mode in MODES} if out else {}

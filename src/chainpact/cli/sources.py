@@ -5,6 +5,7 @@ from pathlib import Path
 from ..entity_models.domain.scenario import Scenario
 from ..errors import InputError
 from ..io import load_scenario
+from ..io.ignored import warn_of_ignored
 from ..reports.folder import holds_result, read_result
 from ..results.result import Result
 from ..runs.options import Options
@@ -33,6 +34,7 @@ def result_of(source: str, seed: int = 0) -> Result:
     if holds_result(Path(source)):
         return read_result(Path(source))
     scenario = scenario_of(source)
+    warn_of_ignored(scenario, Options().mode, rolling=False)
     load_planner(scenario)
     from ..runs.coordination.planning import plan_scenario
 

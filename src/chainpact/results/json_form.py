@@ -61,7 +61,7 @@ def result_from_data(data: object, source: str = "result") -> Result:
         raise _fault(
             source, "it holds no scenario, so chainpact did not write it. Use a result.json of --out."
         )
-    scenario = build_scenario(_mapping(top["scenario"], f"{source}, scenario"))
+    scenario = build_scenario(_mapping(top["scenario"], f"{source}, scenario"), warn=lambda _: None)
     plain = {part.name: top[part.name] for part in fields(Result) if part.name in top}
     plain = {name: value for name, value in plain.items() if name not in _LAID_OUT_BY_HAND}
     result = _parse(Result, {**plain, "scenario": scenario, "plan": plan_from_data(top, source)}, source)

@@ -130,6 +130,7 @@ def test_a_date_without_its_format_is_settled_by_the_setting(load, setting, due)
      "note,value,setting\nx,day,time_unit\n,1.5,frozen"],
 )  # fmt: skip
 def test_settings_in_any_layout(load, warnings, text):
+    load("at,event,order\n1,order_cancelled,O1", "events")  # Gives frozen an effect.
     scenario = load(text, "settings")
     assert (scenario.name, scenario.time_unit, scenario.frozen, warnings) == ("plan", "day", 1.5, [])
 

@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...entity_models.domain.distributions import parse_distribution
-from ...entity_models.domain.timetables import mean_transit
+from ...entity_models.domain.roads import RoadNetwork
+from ...entity_models.domain.scenario import Scenario
+from ...entity_models.domain.timetables import Timetable, mean_transit
 from ...entity_models.domain.transport import Courier, Fleet, Service, Tour
-from .inspection import Inspection
 
 
 class Carriage(NamedTuple):
@@ -19,19 +20,25 @@ class Carriage(NamedTuple):
 class Carriers:
     """All the scenario's transports, or `only` the one of that name."""
 
-    def __init__(self, inspection: Inspection, only: str | None = None) -> None:
-        scenario = inspection.scenario
-        self._roads = inspection.roads
-        self._owners = inspection.sites
-        self._fleets = [f for f in scenario.fleets if f.vehicles != 0 and f.trips and only in (None, f.fleet)]
+    def __init__(
+        self, scenario: Scenario, roads: RoadNetwork, timetable: Timetable, only: str | None = None
+    ) -> None:
+        self._roads, self._owners = roads, scenario.owners
+        self._sites_of: dict[str | None, list[str]] = defaultdict(list)
+        for site, owner in self._owners.items():
+            self._sites_of[owner].append(site)
+        self._fleets: dict[str, list[Fleet]] = defaultdict(list)
+        for fleet in (f for f in scenario.fleets if f.vehicles != 0 and f.trips and only in (None, f.fleet)):
+            for site in self.depots(fleet):
+                self._fleets[site].append(fleet)
         self._places = {row.place: (row.x, row.y) for row in scenario.places}
         self._direct: dict[tuple[str, str], set[Carriage]] = defaultdict(set)
         for tour in (row for row in scenario.tours if only in (None, row.tour)):
-            self._direct[tour.origin, tour.to].add(Carriage(_limit(tour.capacity), self._transit(tour)))
+            self._direct[tour.origin, tour.to].add(Carriage(_limit(tour.capacity), self.transit(tour)))
         for courier in (row for row in scenario.couriers if only in (None, row.courier)):
-            self._direct[courier.origin, courier.to].add(Carriage(math.inf, self._transit(courier)))
+            self._direct[courier.origin, courier.to].add(Carriage(math.inf, self.transit(courier)))
         self._services: dict[str, dict[str, set[Carriage]]] = defaultdict(lambda: defaultdict(set))
-        for row in scenario.timetable if only is None else inspection.timetable.run(only):
+        for row in scenario.timetable if only is None else timetable.run(only):
             self._services[row.origin][row.to].add(_service_carriage(row))
         self._known: dict[tuple[str, str], set[Carriage]] = {}
 
@@ -42,17 +49,16 @@ class Carriers:
             self._known[site, destination] = {
                 *self._direct.get((site, destination), ()),
                 *self._by_service(site, destination),
-                *self._by_fleet(site, destination),
+                *filter(None, (self.by_fleet(fleet, site, destination) for fleet in self.fleets_at(site))),
             }
         return self._known[site, destination]
 
     def fleets_at(self, site: str) -> list[Fleet]:
-        owner = self._owners.get(site)
-        return [
-            fleet
-            for fleet in self._fleets
-            if fleet.site == site or (fleet.returns_to == "any" and self._owners.get(fleet.site) == owner)
-        ]
+        return self._fleets.get(site, [])
+
+    def depots(self, fleet: Fleet) -> list[str]:
+        """The sites at which its trips may begin and end."""
+        return (fleet.returns_to == "any" and self._sites_of[self._owners.get(fleet.site)]) or [fleet.site]
 
     def driving_time(self, fleet: Fleet, origin: str, destination: str) -> float | None:
         if drive := self._roads.drive(origin, destination):
@@ -61,7 +67,7 @@ class Carriers:
             return math.dist(self._places[origin], self._places[destination]) / fleet.speed
         return None
 
-    def _transit(self, row: Tour | Courier) -> float:
+    def transit(self, row: Tour | Courier) -> float:
         if row.lead_time is not None:
             return parse_distribution(row.lead_time).mean
         if row.transit is not None:
@@ -78,18 +84,16 @@ class Carriers:
                             Carriage(c.capacity, inland.time + c.time + onward.time) for c in carriages
                         )
 
-    def _by_fleet(self, site: str, destination: str) -> Iterator[Carriage]:
-        for fleet in self.fleets_at(site):
-            time = self.driving_time(fleet, site, destination)
-            if time is not None and self._returns_in_time(fleet, site, destination, time):
-                yield Carriage(_limit(fleet.capacity), time)
+    def by_fleet(self, fleet: Fleet, site: str, destination: str) -> Carriage | None:
+        time = self.driving_time(fleet, site, destination)
+        if time is None or not self._returns_in_time(fleet, destination, time):
+            return None
+        return Carriage(_limit(fleet.capacity), time)
 
-    def _returns_in_time(self, fleet: Fleet, site: str, destination: str, outward: float) -> bool:
+    def _returns_in_time(self, fleet: Fleet, destination: str, outward: float) -> bool:
         if fleet.max_route_time is None:
             return True
-        owner = self._owners.get(site)
-        homes = [site] if fleet.returns_to == "home" else [s for s, o in self._owners.items() if o == owner]
-        ways_back = (self.driving_time(fleet, destination, home) for home in homes)
+        ways_back = (self.driving_time(fleet, destination, home) for home in self.depots(fleet))
         back = min((time for time in ways_back if time is not None), default=math.inf)
         return outward + fleet.stop_time + back <= fleet.max_route_time + 1e-9
 

@@ -16,6 +16,7 @@ from ...words import counted
 from ..clock import show_time
 from ..document import Document
 from ..rows import Sources
+from .carriers import Carriers
 
 _RowType = TypeVar("_RowType", bound=Row)
 TRANSPORT_TABLES = ("tours", "timetable", "couriers", "fleets")
@@ -30,6 +31,8 @@ class Inspection:
         self.scenario = scenario
         self._document = document
         self._sources = sources
+        self.say = document.warn
+        self.warned: set[int] = set()
 
     def locate(self, row: Row, column: str = "") -> Location:
         raw = self._sources.rows.get(id(row))
@@ -38,15 +41,26 @@ class Inspection:
     def fault(self, row: Row, column: str, message: str) -> None:
         self._document.fault(self.locate(row, column), message)
 
-    def warn(self, row: Row, column: str, message: str) -> None:
-        self._document.warn(f"{self.locate(row, column)}: {message}")
+    def locate_setting(self, name: str) -> Location:
+        place = replace(self._document.settings.locate(name), column="")
+        return place if str(place) else Location(sheet="settings")
 
-    def warn_once(self, alike: Sequence[tuple[Row, str, str]]) -> None:
-        """Gives the first of these rows, columns and messages, and says where the others are."""
-        located = [(self.locate(row, column), message) for row, column, message in alike]
-        if located:
-            (place, message), *rest = sorted(located, key=lambda each: each[0].position)
-            self._document.warn(f"{place}: {message}{_likewise([other for other, _ in rest], place)}")
+    def warn(self, row: Row, column: str, message: str) -> None:
+        self.warned.add(id(row))
+        self.say(f"{self.locate(row, column)}: {message}")
+
+    def position(self, row: Row) -> tuple[str, int, str, int]:
+        raw = self._sources.rows.get(id(row))
+        return (raw.location if raw else Location()).position
+
+    def likewise(self, first: Row, others: Sequence[Row]) -> str:
+        """The sentence that extends a warning about one row to others."""
+        if not others:
+            return ""
+        places = [self.locate(row) for row in (first, *others[:_MOST_ROWS_LISTED])]
+        listed = "; ".join(str(_seen_from(before, place)) for before, place in pairwise(places))
+        end = "; ..." if len(others) > _MOST_ROWS_LISTED else "."
+        return f" The same goes for {counted(len(others), 'more row')}: {listed}{end}"
 
     def suggestion(self, name: str, known: Iterable[str], otherwise: str = "") -> str:
         """Comparing names is slow, so it stops when there are more faults than anyone reads."""
@@ -139,24 +153,19 @@ class Inspection:
         return RoadNetwork(self.scenario.roads)
 
     @cached_property
+    def carriers(self) -> Carriers:
+        return Carriers(self.scenario, self.roads, self.timetable)
+
+    @cached_property
     def timetable(self) -> Timetable:
         return Timetable(self.scenario.timetable)
 
 
-def _likewise(places: Sequence[Location], first: Location) -> str:
-    if not places:
-        return ""
-    shown = []
-    for before, place in pairwise([first, *places[:_MOST_ROWS_LISTED]]):
-        same_file = place.file == before.file
-        near = (
-            replace(place, file="", sheet="")
-            if same_file and (place.line or place.sheet == before.sheet)
-            else place
-        )
-        shown.append(str(replace(near, column="")))
-    more = "; ..." if len(places) > _MOST_ROWS_LISTED else "."
-    return f" The same goes for {counted(len(places), 'more row')}: {'; '.join(shown)}{more}"
+def _seen_from(before: Location, place: Location) -> Location:
+    """Without the file and the sheet, as far as they stay the same."""
+    if place.file != before.file:
+        return place
+    return replace(place, file="", sheet="" if place.line or place.sheet == before.sheet else place.sheet)
 
 
 def near_miss(name: str, known: Collection[str]) -> str | None:

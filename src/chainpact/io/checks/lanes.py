@@ -10,7 +10,6 @@ from ...entity_models.domain.columns import LARGEST_NUMBER, Row
 from ...entity_models.domain.demand import Order
 from ...entity_models.domain.jobs import Job
 from ...errors import MOST_FAULTS_SHOWN, quoted
-from .carriers import Carriers
 from .inspection import MAKING_TABLES, TRANSPORT_TABLES, Inspection, near_miss
 
 _SLACK = 1e-9
@@ -27,7 +26,7 @@ class _Lanes:
 
     def __init__(self, inspection: Inspection, jobs: Mapping[str, Job]) -> None:
         scenario = inspection.scenario
-        self._inspection, self._jobs, self._carriers = inspection, jobs, Carriers(inspection)
+        self._inspection, self._jobs, self._carriers = inspection, jobs, inspection.carriers
         self._orders = {row.order: row for row in scenario.orders}
         self._components = {(row.product, row.component): row for row in scenario.components}
         self._shelf_lives = {row.product: row.shelf_life for row in scenario.products}
@@ -38,7 +37,7 @@ class _Lanes:
         self._sites: dict[str, Sequence[str]] = {}
         stated = {row.job for row in scenario.progress} | {row.job for row in scenario.pins}
         self._stated = {jobs[name].root for name in stated if name in jobs}
-        self._left_out: dict[str, tuple[Row, str, str]] = {}
+        self._left_out: dict[str, str] = {}
 
     def check(self) -> None:
         for job in reversed(list(self._jobs.values())):
@@ -46,8 +45,13 @@ class _Lanes:
         for job in self._jobs.values():
             if job.order and self._sites[job.id] and not self._can_reach(job, job.order.customer):
                 self._report(job, [job.order.customer])
-        if not self._inspection.has_faults:
-            self._inspection.warn_once(list(self._left_out.values()))
+        if self._left_out and not self._inspection.has_faults:
+            first, *others = sorted(
+                map(self._orders.__getitem__, self._left_out), key=self._inspection.position
+            )
+            self._inspection.warn(
+                first, "", self._left_out[first.order] + self._inspection.likewise(first, others)
+            )
 
     def _possible_sites(self, job: Job) -> Sequence[str]:
         """Empty if the job is beyond judging, since a fault in it has been reported."""
@@ -139,7 +143,7 @@ class _Lanes:
             self._once(subject, job, column, message)
         else:
             warning = f"{quoted(job.root)} is left out at its unserved_cost, since {message}"
-            self._left_out.setdefault(order.order, (order, "", warning))
+            self._left_out.setdefault(order.order, warning)
 
     def _once(self, subject: object, job: Job, column: str, message: str) -> None:
         """Blames the row that asks for the job, and only the first of many rows with the same fault."""

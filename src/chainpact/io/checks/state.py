@@ -47,7 +47,9 @@ class _Movements:
         sites: Mapping[str, Sequence[str]],
     ) -> None:
         self._inspection, self._jobs, self._statements, self._sites = inspection, jobs, statements, sites
-        self._carriers = cache(lambda name: Carriers(inspection, name))
+        self._carriers = cache(
+            lambda name: Carriers(inspection.scenario, inspection.roads, inspection.timetable, name)
+        )
 
     def check(self) -> None:
         for name, rows in self._statements.items():
