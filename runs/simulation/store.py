@@ -90,9 +90,12 @@ class Store:
             )
         stored = dict(database.execute("SELECT name, value FROM inputs"))
         for name, value in self._inputs.items():
-            if stored.get(name) != value:
-                change = _change(name, json.loads(stored.get(name, "null")), json.loads(value))
-                raise self.fault(f"{change} since it was written. Change that back, or choose another --out.")
+            if stored.get(name) == value:
+                continue
+            old, new = (_without_format(json.loads(text)) for text in (stored.get(name, "null"), value))
+            if old != new:
+                remedy = "Change that back, or choose another --out."
+                raise self.fault(f"{_change(name, old, new)} since it was written. {remedy}")
 
     def _compare_versions(self, stored: Mapping[str, str]) -> None:
         if changed := differences(stored):
@@ -130,6 +133,11 @@ def _create(database: sqlite3.Connection, inputs: Mapping[str, str]) -> None:
     )
     database.executemany("INSERT INTO inputs VALUES (?, ?)", inputs.items())
     database.executemany("INSERT INTO versions VALUES (?, ?)", installed_versions().items())
+
+
+def _without_format(data: object) -> object:
+    """A later release writes the same scenario under a later format."""
+    return {key: value for key, value in data.items() if key != "format"} if isinstance(data, dict) else data
 
 
 def _change(name: str, old: object, new: object) -> str:

@@ -188,3 +188,10 @@ def test_a_store_that_was_overwritten_takes_nothing_from_the_run_before(tmp_path
     with pytest.raises(InputError, match="seed has changed"):
         old.add(0, "old")
     assert not list(new.records())
+
+
+def test_the_same_scenario_resumes_under_a_later_format(tmp_path):
+    store.Store(tmp_path / "run.sqlite", {"scenario": {"format": 1, "now": 3}}, resume=False).add(0, "first")
+    later = store.Store(tmp_path / "run.sqlite", {"scenario": {"format": 2, "now": 3}}, resume=True)
+    later.add(1, "second")
+    assert list(later.records()) == [(0, "first"), (1, "second")]

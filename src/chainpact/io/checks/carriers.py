@@ -76,13 +76,12 @@ class Carriers:
         return drive.time if drive else 0.0
 
     def _by_service(self, site: str, destination: str) -> Iterator[Carriage]:
-        for terminal, stops in self._services.items():
-            if inland := self._roads.drive(site, terminal):
-                for stop, carriages in stops.items():
-                    if onward := self._roads.drive(stop, destination):
-                        yield from (
-                            Carriage(c.capacity, inland.time + c.time + onward.time) for c in carriages
-                        )
+        reach = self._roads.reach(site) if self._services else {}
+        for terminal in reach.keys() & self._services.keys():
+            for stop, carriages in self._services[terminal].items():
+                if onward := self._roads.drive(stop, destination):
+                    drive = reach[terminal].time + onward.time
+                    yield from (Carriage(each.capacity, drive + each.time) for each in carriages)
 
     def by_fleet(self, fleet: Fleet, site: str, destination: str) -> Carriage | None:
         time = self.driving_time(fleet, site, destination)
