@@ -53,12 +53,13 @@ def test_each_pair_of_timed_stops_is_a_row(feed):
 def test_a_folder_reads_like_its_zip_file(feed, tmp_path):
     for name, text in FEED.items():
         (tmp_path / name).write_text(text, encoding="utf-8")
-    assert read_gtfs(tmp_path, FRIDAY) == read_gtfs(feed(), FRIDAY)
+    assert read_gtfs(tmp_path, FRIDAY, 3) == read_gtfs(feed(), FRIDAY, 3)
 
 
 def test_exceptions_and_the_end_date_decide_the_days(feed):
     exceptions = "service_id,date,exception_type\nweekdays,20260327,2\nweekdays,20260329,1\n"
-    rows = read_gtfs(feed(calendar_dates=exceptions), FRIDAY, 7, ["k1"], ["Basel"])
+    with pytest.warns(UserWarning, match="covers 2026-01-01 to 2026-03-31, so it has no services after"):
+        rows = read_gtfs(feed(calendar_dates=exceptions), FRIDAY, 7, ["k1"], ["Basel"])
     assert [row[2] for row in brief(rows)] == ["29 22:00", "30 22:00", "31 22:00"]
 
 
@@ -103,7 +104,7 @@ def test_a_scenario_reads_the_written_timetable_across_a_clock_change(feed, tmp_
         ({"trips": None}, "has no trips.txt"),
         ({"calendar": None}, "neither calendar.txt"),
         ({"agency": "agency_timezone\n../../nowhere\n"}, "is not a time zone"),
-        ({"stops": b"stop_id\n\xff\xfe\n"}, "cannot be read as UTF-8"),
+        ({"stops": "stop_id,stop_name\nk,Тверь\n".encode("cp1251")}, "stops.txt, line 2: .* with --encoding"),
         ({"stops": "stop_id\n" + "x" * 200_000}, "longer than"),
         (
             {"frequencies": "trip_id,start_time,end_time,headway_secs\n007,6:00:00,7:00:00,0\n"},
@@ -119,7 +120,7 @@ def test_a_broken_feed_is_named(feed, changes, message):
 def test_bad_requests_get_a_remedy(feed, tmp_path, monkeypatch):
     with pytest.raises(InputError, match='Did you mean "Basel"'):
         read_gtfs(feed(), FRIDAY, destinations=["Basle"])
-    with pytest.raises(InputError, match="Nothing runs"):
+    with pytest.raises(InputError, match=r"Nothing runs.*covers 2026-01-01 to 2026-03-31"):
         read_gtfs(feed(), date(2027, 1, 1))
     with pytest.raises(InputError, match="1 to 366"):
         read_gtfs(feed(), FRIDAY, 0)
@@ -128,3 +129,65 @@ def test_bad_requests_get_a_remedy(feed, tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "ROWS", 5)
     with pytest.raises(InputError, match="fewer stops or days"):
         read_gtfs(feed(), FRIDAY)
+
+
+def test_days_before_the_feed_are_told_and_days_within_it_are_not(feed):
+    with pytest.warns(UserWarning, match="no services before 2026-01-01"):
+        read_gtfs(feed(), date(2025, 12, 31), 2)
+    assert len(read_gtfs(feed(), FRIDAY, 5, ["k"], ["b"], warn=pytest.fail)) == 3
+
+
+@pytest.mark.parametrize(
+    ("times", "frequency", "expected"),
+    [
+        (("25:30:00", "26:00:00", "29:00:00"), "", [("27", "Köln", "28 01:30"), ("27", "Halt", "28 02:00")]),
+        (("23:30:00", "24:00:00", "29:00:00"), "", [("27", "Halt", "28 00:00")]),
+        (("20:00:00", "73:00:00", "80:00:00"), "", [("25", "Halt", "28 01:00"), ("26", "Halt", "29 01:00"),
+                                                    ("27", "Halt", "30 02:00")]),
+        (("0:00:00", "0:10:00", "1:00:00"), "007,23:00:00,25:00:00,3600",
+         [("27", "Köln", "28 00:00"), ("27", "Halt", "28 00:10")]),
+    ],
+)  # fmt: skip
+def test_trips_of_earlier_days_count_from_the_first_midnight(feed, times, frequency, expected):
+    """No trip belongs to the Saturday itself."""
+    calls = "".join(f"007,{at},,{stop},{n}\n" for n, (stop, at) in enumerate(zip("kxb", times, strict=True)))
+    frequencies = f"trip_id,start_time,end_time,headway_secs\n{frequency}"
+    path = feed(stop_times=STOP_TIMES + calls, frequencies=frequencies)
+    rows = read_gtfs(path, date(2026, 3, 28), 1, destinations=["b"])
+    assert [(row["service"][12:14], row["from"], f"{row['departs']:%d %H:%M}") for row in rows] == expected
+
+
+NAMESAKES = {
+    "stops": "stop_id,stop_name,stop_lat,stop_lon,parent_station\n"
+    "a,Aton,50,8\nb,Neustadt,51,8\nb2,Neustadt,51.001,8\nc,Neustadt,54,10\nc1,Gleis 1,54,10,c\nd,Neustadt\n",
+    "trips": "service_id,trip_id\n" + "".join(f"weekdays,{stop}\n" for stop in ("b", "b2", "c1", "d")),
+    "stop_times": STOP_TIMES
+    + "".join(f"{stop},8:00:00,,a,1\n{stop},9:00:00,,{stop},2\n" for stop in ("b", "b2", "c1", "d")),
+}
+
+
+@pytest.mark.parametrize(
+    ("wanted", "trips", "name"),
+    [("c", ["c1"], "Neustadt (c)"), ("c1", ["c1"], "Neustadt (c)"), ("Neustadt (d)", ["d"], "Neustadt (d)"),
+     ("b2", ["b", "b2"], "Neustadt (b)")],
+)  # fmt: skip
+def test_stations_with_one_name_stay_apart_unless_they_lie_together(feed, wanted, trips, name):
+    rows = read_gtfs(feed(**NAMESAKES), FRIDAY, 1, destinations=[wanted], warn=pytest.fail)
+    assert [(row["service"].split()[0], row["to"]) for row in rows] == [(trip, name) for trip in trips]
+
+
+def test_a_shared_name_chooses_all_its_stations_and_says_so(feed):
+    with pytest.warns(UserWarning, match=r'"Neustadt \(b\)", "Neustadt \(c\)", "Neustadt \(d\)"'):
+        assert len(read_gtfs(feed(**NAMESAKES), FRIDAY, 1, destinations=["Neustadt"])) == 4
+
+
+@pytest.mark.parametrize(
+    ("name", "saved_as", "encoding", "told"),
+    [("Köln", "latin-1", None, 1), ("Köln", "utf-16", None, 0), ("Plzeň", "cp1250", "cp1250", 0),
+     ("Plzeň", "utf-8", "cp1250", 0)],
+)  # fmt: skip
+def test_a_feed_in_another_code_page_is_read(feed, name, saved_as, encoding, told):
+    stops, warnings = FEED["stops.txt"][1:].replace("Köln", name).replace("Halt", "Süd"), []
+    rows = read_gtfs(feed(stops=stops.encode(saved_as)), FRIDAY, 1, ["k"], ["b"], encoding, warnings.append)
+    assert [row["from"] for row in rows] == [name]
+    assert ["--encoding" in warning and name in warning for warning in warnings] == [True] * told

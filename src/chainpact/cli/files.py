@@ -93,13 +93,16 @@ def gtfs(
         list[str] | None, typer.Option("--to", metavar="STOP", help="May be repeated.")
     ] = None,
     out: Annotated[Path, typer.Option(metavar="FILE", help="The CSV file to write.")] = Path("timetable.csv"),
+    encoding: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The code page of a feed that is not UTF-8.")
+    ] = None,
     overwrite: arg.Overwrite = False,
 ) -> None:
     """Import a GTFS feed as a timetable that a scenario can point to."""
     from ..io.gtfs import read_gtfs, write_timetable
 
     refuse_to_replace(out, overwrite)
-    rows = read_gtfs(feed, date.date(), days, origins or (), destinations or ())
+    rows = read_gtfs(feed, date.date(), days, origins or (), destinations or (), encoding, warn)
     write_timetable(rows, out)
     note(f"Wrote {counted(len(rows), 'row')} to {out}. In a scenario with a start, add: timetable: {out}")
 

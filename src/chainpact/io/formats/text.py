@@ -57,19 +57,25 @@ def read_text(path: Path, warn: Warn, encoding: str | None = None) -> str:
 
 
 def _decode(content: bytes, file: str, warn: Warn, encoding: str | None) -> str:
-    if unicode := _unicode_encoding(content):
-        return _decode_as(content, unicode, file)
+    top = Location(file, 1)
+    if unicode := unicode_encoding(content):
+        return _decode_as(content, unicode, top, _ENCODING_REMEDY)
     try:
         return content.decode()
     except UnicodeDecodeError:
         declared = _DECLARED.search(content)
-    if encoding := encoding or (declared[1].decode() if declared else None):
-        return _decode_as(content, encoding, file)
-    return (
-        _decode_as(content, "utf-8", file)
-        if _is_mostly_utf8(content)
-        else _decode_western(content, file, warn)
-    )
+    encoding = encoding or (declared[1].decode() if declared else None)
+    text, guess = decode_legacy(content, top, encoding, _ENCODING_REMEDY)
+    if guess:
+        warn(guess)
+    return text
+
+
+def decode_legacy(content: bytes, top: Location, encoding: str | None, remedy: str) -> tuple[str, str]:
+    """Text that is not UTF-8 and begins at `top`. Also a warning, if its code page had to be guessed."""
+    if encoding or _is_mostly_utf8(content):
+        return _decode_as(content, encoding or "utf-8", top, remedy), ""
+    return _decode_western(content, top, remedy)
 
 
 def _is_mostly_utf8(content: bytes) -> bool:
@@ -77,7 +83,7 @@ def _is_mostly_utf8(content: bytes) -> bool:
     return 2 * text.count("\ufffd") <= len(text) - len(text.encode("ascii", errors="ignore"))
 
 
-def _unicode_encoding(content: bytes) -> str | None:
+def unicode_encoding(content: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
@@ -85,28 +91,30 @@ def _unicode_encoding(content: bytes) -> str | None:
     return {"x0x0": "utf-16-le", "0x0x": "utf-16-be"}.get(zeros)
 
 
-def _decode_as(content: bytes, encoding: str, file: str) -> str:
+def _decode_as(content: bytes, encoding: str, top: Location, remedy: str) -> str:
     try:
         return content.decode(encoding)
     except UnicodeDecodeError as error:
-        line = content[: error.start].count(b"\n") + 1
-        message = f"the byte {content[error.start]:#x} is not {encoding} text. {_ENCODING_REMEDY}"
-        raise InputError(Fault(message, Location(file, line))) from None
+        message = f"the byte {content[error.start]:#x} is not {encoding} text. {remedy}"
+        raise InputError(Fault(message, _below(top, content[: error.start].count(b"\n")))) from None
     except (LookupError, UnicodeError):
-        message = f"the encoding {quoted(encoding)} is not known. {_ENCODING_REMEDY}"
-        raise InputError(Fault(message, Location(file))) from None
+        message = f"the encoding {quoted(encoding)} is not known. {remedy}"
+        raise InputError(Fault(message, Location(top.file))) from None
 
 
-def _decode_western(content: bytes, file: str, warn: Warn) -> str:
+def _decode_western(content: bytes, top: Location, remedy: str) -> tuple[str, str]:
     """A file does not say which code page it is in, so the likeliest one is used aloud, or not at all."""
     text = content.decode("cp1252", errors="replace")
     odd = _NOT_WESTERN.search(text)
     first = odd or re.search(r"[^\x00-\x7f]", text)
     position = first.start() if first else 0
     word = _ACCENTED_WORD.search(text, max(0, position - 30))
-    place, sample = Location(file, text.count("\n", 0, position) + 1), quoted(word[0] if word else "")
+    place, sample = _below(top, text.count("\n", 0, position)), quoted(word[0] if word else "")
     if odd:
-        message = f"the file is not UTF-8, and as Windows-1252 it reads {sample}. {_ENCODING_REMEDY}"
+        message = f"the file is not UTF-8, and as Windows-1252 it reads {sample}. {remedy}"
         raise InputError(Fault(message, place))
-    warn(f"{place}: the file is not UTF-8. Read as Windows-1252, it has {sample}. {_ENCODING_REMEDY}")
-    return text
+    return text, f"{place}: the file is not UTF-8. Read as Windows-1252, it has {sample}. {remedy}"
+
+
+def _below(top: Location, lines: int) -> Location:
+    return Location(top.file, (top.line or 1) + lines)

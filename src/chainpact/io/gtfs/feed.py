@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -10,10 +11,14 @@ from pathlib import Path, PurePosixPath
 from typing import IO, TypeVar
 
 from ...errors import Fault, InputError, Location, quoted
+from ..document import Warn
+from ..formats.text import decode_legacy, unicode_encoding
 
 # The stop times of a whole country's railways take about a tenth of this.
 MOST_TABLE_BYTES = 2_000_000_000
 _LONGEST_LINE = 100_000
+_UNDECODED = re.compile("[\udc80-\udcff]")
+_ENCODING_REMEDY = "Name the feed's code page with --encoding, such as latin-1 or cp1250."
 _Value = TypeVar("_Value")
 
 
@@ -38,8 +43,10 @@ class FeedRow:
 
 
 class Feed:
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    """`encoding` is for tables that are not UTF-8, which GTFS requires and older feeds are not."""
+
+    def __init__(self, path: Path, warn: Warn, encoding: str | None = None) -> None:
+        self.path, self._warn, self._encoding = path, warn, encoding
         if path.is_dir():
             self._members = {file.name: (file.name, file.stat().st_size) for file in path.glob("*.txt")}
         elif zipfile.is_zipfile(path):
@@ -66,18 +73,10 @@ class Feed:
         try:
             with ExitStack() as stack:
                 yield from self._parse(self._open(self._members[table][0], stack), table, columns)
-        except (
-            OSError,
-            EOFError,
-            RuntimeError,
-            UnicodeError,
-            csv.Error,
-            zipfile.BadZipFile,
-            zlib.error,
-        ) as error:
-            raise self.error(
-                f"This cannot be read as UTF-8 CSV ({error}). Get the feed anew.", table
-            ) from None
+        except csv.Error as error:
+            raise self.error(f"This cannot be read as CSV ({error}). Correct the file.", table) from None
+        except (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
+            raise self.error(f"This cannot be read ({error}). Get the feed anew.", table) from None
 
     def _zipped_members(self) -> dict[str, tuple[str, int]]:
         try:
@@ -92,17 +91,35 @@ class Feed:
         return stack.enter_context(stack.enter_context(zipfile.ZipFile(self.path)).open(member))
 
     def _parse(self, file: IO[bytes], table: str, columns: tuple[str, ...]) -> Iterator[FeedRow]:
-        reader = csv.reader(_lines(io.TextIOWrapper(file, encoding="utf-8-sig", newline="")))
-        header, name = [cell.strip() for cell in next(reader, columns)], str(self.path / table)
+        name = str(self.path / table)
+        reader = csv.reader(self._decoded(_lines(file), name), skipinitialspace=True)
+        header = [cell.strip().lower() for cell in next(filter(any, reader), columns)]
         if missing := [column for column in columns if column not in header]:
             raise self.error(f"The column {missing[0]} is missing. GTFS requires it.", table)
         for cells in reader:
             if any(cells):
                 yield FeedRow(dict(zip(header, cells, strict=False)), name, reader.line_num)
 
+    def _decoded(self, lines: Iterator[str], file: str) -> Iterator[str]:
+        """A table may be too large to be decoded whole. Only its first line that needs a guess is told."""
+        is_told = False
+        for number, line in enumerate(lines, start=1):
+            if not line.isascii() and _UNDECODED.search(line):
+                content = line.encode(errors="surrogateescape")
+                line, guess = decode_legacy(content, Location(file, number), self._encoding, _ENCODING_REMEDY)
+                if guess and not is_told:
+                    self._warn(guess)
+                    is_told = True
+            yield line
 
-def _lines(text: IO[str]) -> Iterator[str]:
+
+def _lines(file: IO[bytes]) -> Iterator[str]:
+    """Bytes that are not UTF-8 come as surrogates."""
+    marked = unicode_encoding(file.read(4))
+    file.seek(0)
+    errors = "replace" if marked and marked != "utf-8" else "surrogateescape"
+    text = io.TextIOWrapper(file, marked or "utf-8", errors, newline="")
     while line := text.readline(_LONGEST_LINE):
         if len(line) == _LONGEST_LINE:
             raise csv.Error(f"a line is longer than {_LONGEST_LINE:,} characters")
-        yield line
+        yield line.lstrip("\ufeff").rstrip("\x1a")

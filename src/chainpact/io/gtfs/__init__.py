@@ -1,6 +1,7 @@
 """Imports a GTFS feed as the rows of a timetable."""
 
 import re
+import warnings
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, date, datetime, time, timedelta
@@ -9,11 +10,14 @@ from pathlib import Path
 from typing import NamedTuple, TypedDict
 from zoneinfo import ZoneInfo
 
-from ..entity_models.domain.calendars import DAYS
-from ..errors import InputError, quoted, suggestion
-from . import limits
-from .formats.feeds import Feed, FeedRow
-from .spreadsheets import csv_bytes
+from ...errors import InputError, quoted
+from .. import limits
+from ..document import Warn
+from ..replacing import write_whole
+from ..spreadsheets import csv_bytes
+from .days import ServiceDays
+from .feed import Feed, FeedRow
+from .stations import Stations
 
 MOST_DAYS = 366
 TimetableRow = TypedDict(
@@ -21,7 +25,8 @@ TimetableRow = TypedDict(
 )
 _CLOCK = re.compile(r"(\d{1,3}):([0-5]\d):([0-5]\d)", re.ASCII)
 _NOT_ALLOWED = "1"
-_ADDED = "1"
+# A time in a feed has at most 999 hours.
+_LONGEST_TRIP_DAYS = 42
 
 
 class _Call(NamedTuple):
@@ -41,28 +46,34 @@ def read_gtfs(
     days: int = 7,
     origins: Collection[str] = (),
     destinations: Collection[str] = (),
+    encoding: str | None = None,
+    warn: Warn = warnings.warn,
 ) -> list[TimetableRow]:
     """One service for each trip and day, with a row for each pair of its stops.
 
+    It has the trips of these days, and what earlier days' trips still offer once the first day has begun.
     Stops take their station's name. `origins` and `destinations`, as names or ids, limit the pairs.
     """
     if not 1 <= days <= MOST_DAYS or not 1900 <= first_day.year <= 9000:
         raise InputError(
             f"days: {quoted(days)} from {first_day} is out of range. Give 1 to {MOST_DAYS} days."
         )
-    source = Feed(Path(feed))
-    stops = _stop_names(source)
-    starts, ends = _chosen(origins, stops), _chosen(destinations, stops)
-    period = [date.fromordinal(first_day.toordinal() + offset) for offset in range(days)]
-    trips = _trip_days(source, period)
-    calls = _calls(source, trips, stops, starts, ends)
-    rows = list(islice(_rows(source, trips, calls), limits.ROWS + 1))
+    source = Feed(Path(feed), warn, encoding)
+    stations = Stations(source)
+    starts, ends = stations.chosen(origins, warn), stations.chosen(destinations, warn)
+    period = [first_day + timedelta(days=offset) for offset in range(-_LONGEST_TRIP_DAYS, days)]
+    calendar = ServiceDays(source, period)
+    trips, repeats = calendar.trip_days(), _repeats(source)
+    calls = _calls(source, trips, repeats, stations.of_stop, starts, ends)
+    rows = list(islice(_rows(source, trips, repeats, calls, first_day), limits.ROWS + 1))
+    uncovered = calendar.uncovered(first_day, period[-1])
     if len(rows) > limits.ROWS:
         raise source.error(f"This gives over {limits.ROWS:,} rows. Choose fewer stops or days.")
     if not rows:
-        raise source.error(
-            f"Nothing runs between these stops from {period[0]} to {period[-1]}. Choose others."
-        )
+        remedy = uncovered or "Choose others."
+        raise source.error(f"Nothing runs between these stops from {first_day} to {period[-1]}. {remedy}")
+    if uncovered:
+        warn(f"{source.path}: {uncovered}")
     return sorted(
         rows, key=lambda row: (row["departs"].timestamp(), row["service"], row["arrives"].timestamp())
     )
@@ -71,51 +82,24 @@ def read_gtfs(
 def write_timetable(rows: Iterable[TimetableRow], path: Path | str) -> None:
     """A CSV file for a scenario's `timetable`. Its dates keep their offsets from UTC."""
     cells = ((row["service"], row["from"], row["to"], row["departs"], row["arrives"]) for row in rows)
-    Path(path).write_bytes(csv_bytes(("service", "from", "to", "departs", "arrives"), cells))
-
-
-def _stop_names(feed: Feed) -> dict[str, str]:
-    rows = {row["stop_id"]: row for row in feed.rows("stops.txt", ("stop_id",))}
-    return {
-        stop: rows.get(row["parent_station"], row)["stop_name"] or row["stop_name"] or stop
-        for stop, row in rows.items()
-    }
-
-
-def _chosen(wanted: Collection[str], stops: Mapping[str, str]) -> set[str]:
-    names = set(stops.values())
-    wanted = [wanted] if isinstance(wanted, str) else wanted
-    if unknown := [stop for stop in wanted if stop not in names and stop not in stops]:
-        raise InputError(f"The feed has no stop {quoted(s)}. {suggestion(s, sorted(names))}" for s in unknown)
-    return {stop if stop in names else stops[stop] for stop in wanted} or names
-
-
-def _trip_days(feed: Feed, period: Sequence[date]) -> dict[str, list[date]]:
-    """The days of the period on which each trip runs."""
-    if "calendar.txt" not in feed and "calendar_dates.txt" not in feed:
-        raise feed.error("The feed has neither calendar.txt nor calendar_dates.txt. Give a complete feed.")
-    running: dict[str, set[date]] = defaultdict(set)
-    for row in feed.rows("calendar.txt", ("service_id", "start_date", "end_date", *DAYS), optional=True):
-        first, last = _date(row, "start_date"), _date(row, "end_date")
-        days = (day for day in period if first <= day <= last and row[DAYS[day.weekday()]] == "1")
-        running[row["service_id"]].update(days)
-    for row in feed.rows("calendar_dates.txt", ("service_id", "date", "exception_type"), optional=True):
-        if period[0] <= (day := _date(row, "date")) <= period[-1]:
-            change = set.add if row["exception_type"] == _ADDED else set.discard
-            change(running[row["service_id"]], day)
-    ordered = {service: sorted(days) for service, days in running.items() if days}
-    trips = feed.rows("trips.txt", ("trip_id", "service_id"))
-    return {row["trip_id"]: ordered[row["service_id"]] for row in trips if row["service_id"] in ordered}
+    write_whole(Path(path), csv_bytes(("service", "from", "to", "departs", "arrives"), cells))
 
 
 def _calls(
-    feed: Feed, trips: Collection[str], stops: Mapping[str, str], origins: set[str], destinations: set[str]
+    feed: Feed,
+    trips: Collection[str],
+    repeated: Collection[str],
+    stops: Mapping[str, str],
+    origins: set[str],
+    destinations: set[str],
 ) -> dict[str, list[_Call]]:
-    """A stop without a time of its own is passed over."""
+    """The calls at chosen stops that have a time. A repeated trip keeps all, as it counts from its first."""
     calls: dict[str, list[_Call]] = defaultdict(list)
     for row in feed.rows("stop_times.txt", ("trip_id", "stop_id", "stop_sequence")):
         if row["trip_id"] in trips and (row["arrival_time"] or row["departure_time"]):
             stop = row.read("stop_id", stops.__getitem__, "is not in stops.txt. Add it there.")
+            if stop not in origins and stop not in destinations and row["trip_id"] not in repeated:
+                continue
             call = _Call(
                 sequence=row.read("stop_sequence", int, "is not a whole number. Number the stops from 1."),
                 stop=stop,
@@ -129,12 +113,18 @@ def _calls(
 
 
 def _rows(
-    feed: Feed, trips: Mapping[str, list[date]], calls: Mapping[str, list[_Call]]
+    feed: Feed,
+    trips: Mapping[str, list[date]],
+    repeats: Mapping[str, list[Sequence[int]]],
+    calls: Mapping[str, list[_Call]],
+    first_day: date,
 ) -> Iterator[TimetableRow]:
-    zone, repeats = _zone(feed), _repeats(feed)
+    zone = _zone(feed)
     for trip, own in calls.items():
         pairs = _pairs(feed, trip, own)
-        for day in trips[trip] if pairs else ():
+        last_start = max((span[-1] for span in repeats.get(trip, ()) if span), default=own[0].departs)
+        overrun = timedelta(days=1, seconds=last_start + own[-1].departs - own[0].departs)
+        for day in (day for day in trips[trip] if pairs and day + overrun >= first_day):
             # GTFS counts from twelve hours before noon, which is not midnight when the clocks change.
             base = datetime.combine(day, time(12), zone).astimezone(UTC) - timedelta(hours=12)
             for start in (start for span in repeats.get(trip, [[own[0].departs]]) for start in span):
@@ -142,6 +132,8 @@ def _rows(
                 zero = base + timedelta(seconds=start - own[0].departs)
                 for first, last in pairs:
                     departs, arrives = (zero + timedelta(seconds=at) for at in (first.departs, last.arrives))
+                    if day < first_day and departs.astimezone(zone).date() < first_day:
+                        continue
                     yield {
                         "service": name,
                         "from": first.stop,
@@ -188,10 +180,6 @@ def _zone(feed: Feed) -> ZoneInfo:
     for row in feed.rows("agency.txt", ("agency_timezone",)):
         return row.read("agency_timezone", ZoneInfo, "is not a time zone. Write it like Europe/Berlin.")
     raise feed.error("No agency gives the feed's time zone. Add one.", "agency.txt")
-
-
-def _date(row: FeedRow, column: str) -> date:
-    return row.read(column, date.fromisoformat, "is not a date. Write it like 20260302.")
 
 
 def _seconds(row: FeedRow, column: str) -> int:
