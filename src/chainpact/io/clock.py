@@ -1,10 +1,10 @@
 """Turns the scenario's times, which count from `start`, into dates and back."""
 
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime, timedelta, tzinfo
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from ..entity_models.domain.scenario import SECONDS_PER_UNIT, Settings
 from ..errors import quoted
-from .cells.dates import on_wall_clock
 
 
 def date_of(time: float, settings: Settings) -> datetime | None:
@@ -51,3 +51,34 @@ def time_of(moment: datetime, settings: Settings) -> float:
         moment = moment if moment.tzinfo else on_wall_clock(moment, start.tzinfo)
         start = start.astimezone(UTC)
     return (moment - start).total_seconds() / SECONDS_PER_UNIT[settings.time_unit]
+
+
+def on_wall_clock(moment: datetime, zone: tzinfo) -> datetime:
+    """The one instant at which the zone's clocks show `moment`."""
+    first, second = moment.replace(tzinfo=zone, fold=0), moment.replace(tzinfo=zone, fold=1)
+    if first.utcoffset() == second.utcoffset():
+        return first
+    shown = quoted(moment.isoformat(" ", "minutes"))
+    if first.timestamp() > second.timestamp():
+        raise ValueError(f"{shown} does not exist in {zone}, where the clocks skip it. Write another time.")
+    choices = " or ".join(quoted(instant.isoformat(" ", "minutes")) for instant in (first, second))
+    raise ValueError(f"{shown} occurs twice in {zone}, where the clocks go back. Write {choices}.")
+
+
+def zone_name(zone: object) -> str | None:
+    """A name like Europe/Berlin, for a zone from zoneinfo, pytz or dateutil. A fixed offset has none."""
+    file = str(getattr(zone, "_filename", "")).replace("\\", "/").rpartition("zoneinfo/")[2]
+    name = getattr(zone, "key", None) or getattr(zone, "zone", None) or file
+    try:
+        return ZoneInfo(name).key if name else None
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        return None
+
+
+def with_standard_zone(moment: datetime) -> datetime:
+    """A date in a zone from pytz keeps one offset for ever, so it is moved to the same zone of zoneinfo."""
+    if isinstance(moment.tzinfo, ZoneInfo) or not (name := zone_name(moment.tzinfo)):
+        return moment
+    # Given as `tzinfo=`, a zone from pytz has the local mean time of the 19th century.
+    is_unplaced = moment.tzname() == "LMT"
+    return moment.replace(tzinfo=ZoneInfo(name)) if is_unplaced else moment.astimezone(ZoneInfo(name))

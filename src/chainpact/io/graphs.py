@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError, quoted, suggestion
 from .document import Warn
+from .formats.frames import frame_rows, is_frame
 from .tables import ROW_TYPES, columns_of
 
 if TYPE_CHECKING:
@@ -105,6 +106,6 @@ def _some(cells: Cells, names: Iterable[str]) -> dict[str, Any]:
 
 
 def _listed(rows: Any) -> list[Any]:
-    if hasattr(rows, "to_dict"):
-        return list(rows.to_dict("records"))
+    if is_frame(rows):
+        return frame_rows(rows)
     return list(rows) if isinstance(rows, list | tuple) else [rows]

@@ -12,9 +12,9 @@ from pydantic_core import ErrorDetails
 from ..entity_models.domain.columns import Kind, Row
 from ..entity_models.domain.scenario import Scenario, Settings
 from ..errors import Fault, InputError, quoted, suggestion
-from .cells.dates import on_wall_clock
 from .cells.numbers import readings
 from .cells.reader import CellReader
+from .clock import on_wall_clock, zone_name
 from .document import Document, RawRow, RawTable
 from .spelling import Spelling
 from .tables import ROW_TYPES, SETTINGS, Column, FileSettings, columns_of
@@ -83,12 +83,12 @@ def _scenario_settings(spelling: Spelling, document: Document) -> Settings:
 
 def _check_timezone(document: Document) -> None:
     cells = document.settings.cells
-    if zone := getattr(getattr(cells.get("start"), "tzinfo", None), "key", None):
+    if zone := zone_name(getattr(cells.get("start"), "tzinfo", None)):
         # A file can hold the zone of `start` only as this setting.
         cells.setdefault("timezone", zone)
     if "timezone" not in cells:
         return
-    name = cells["timezone"] = str(cells["timezone"]).strip()
+    name = cells["timezone"] = zone_name(cells["timezone"]) or str(cells["timezone"]).strip()
     if name not in (zones := available_timezones() - {"localtime"}):
         remedy = suggestion(name, zones, "Write one like Europe/Berlin or UTC.")
         document.fault(

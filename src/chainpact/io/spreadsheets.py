@@ -15,8 +15,12 @@ if TYPE_CHECKING:
     from openpyxl.cell.cell import Cell
     from openpyxl.worksheet.worksheet import Worksheet
 
-# Text that a spreadsheet would run, and text that already looks as if it had been guarded.
-_NEEDS_GUARD = re.compile(r"'*[=+\-@\t\r]")
+# Where a formula could begin. A spreadsheet that splits at another sign than the comma disregards our quotes,
+# so a cell may also begin after that sign. Text that already looks guarded is guarded again.
+_CELL_START, _FORMULA = r"(?:\A|(?<=[;:|\t\r\n]))", r"""[ "']*[=+\-@\uff1d\uff0b\uff0d\uff20]"""
+_PLACES = ((_CELL_START, _FORMULA), (r"\A", r"'*[\t\r]"), (r"(?<= )", r"'*="))
+_UNGUARDED = re.compile("|".join(f"{before}(?={after})" for before, after in _PLACES))
+_GUARDS = re.compile("|".join(f"{before}'(?={after})" for before, after in _PLACES))
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _NOT_IN_SHEET_NAME = re.compile(r"[\[\]:*?/\\']")
 _ESCAPE_LOOKALIKE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
@@ -38,11 +42,11 @@ class Sheet:
 
 
 def guard(text: str) -> str:
-    return f"'{text}" if _NEEDS_GUARD.match(text) else text
+    return _UNGUARDED.sub("'", text)
 
 
 def unguard(text: str) -> str:
-    return text[1:] if text.startswith("'") and _NEEDS_GUARD.match(text) else text
+    return _GUARDS.sub("", text) if "'" in text else text
 
 
 def csv_bytes(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:

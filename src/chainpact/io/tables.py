@@ -63,13 +63,19 @@ def setting_columns() -> Mapping[str, Column]:
     return {**columns_of(Settings), **columns_of(FileSettings)}
 
 
+def _column_name(attribute: str) -> str:
+    """Before pydantic 2.12, a field does not know its alias until its row type has been used."""
+    alias_of = Row.model_config["alias_generator"]
+    return alias_of(attribute) if callable(alias_of) else attribute
+
+
 def _column(attribute: str, field: FieldInfo) -> Column:
     parts = [*field.metadata, *_parts(field.annotation)]
     kinds = [part for part in parts if isinstance(part, Kind)]
     choices = tuple(str(word) for part in parts if get_origin(part) is Literal for word in get_args(part))
     plain_kind = Kind.CHOICE if choices else Kind.DATE if datetime in parts else Kind.FLAG
     return Column(
-        name=field.alias or attribute,
+        name=_column_name(attribute),
         attribute=attribute,
         kind=kinds[0] if kinds else plain_kind,
         required=field.is_required(),

@@ -4,8 +4,10 @@ from datetime import datetime, time, timedelta
 import pytest
 from inputs import assert_one_fault, chain, chain_data, faults_of
 from openpyxl import Workbook
+from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 
-from chainpact.io import build_scenario, load_scenario
+from chainpact.io import build_scenario, limits, load_scenario
+from chainpact.io.formats import workbooks
 
 HEADER = ["Order", "Product", "Customer", "Due", "Late cost"]
 
@@ -21,7 +23,7 @@ def book():
 
 @pytest.fixture
 def orders(tmp_path):
-    def orders(book, edit=lambda xml: xml, sheet=""):
+    def orders(book, edit=lambda xml: xml, sheet="", settings="", parts=()):
         """`edit` changes the saved file into what a spreadsheet would have written."""
         book.save(tmp_path / "saved.xlsx")
         with (
@@ -30,7 +32,9 @@ def orders(tmp_path):
         ):
             for name in saved.namelist():
                 new.writestr(name, edit(saved.read(name).decode()))
-        data = chain_data("start: 2026-03-02") | {"orders": f"{tmp_path / 'a.xlsx'}{sheet}"}
+            for name, text in parts:
+                new.writestr(name, text)
+        data = chain_data(f"start: 2026-03-02\n{settings}") | {"orders": f"{tmp_path / 'a.xlsx'}{sheet}"}
         return build_scenario(data, pytest.fail).orders
 
     return orders
@@ -120,3 +124,56 @@ def test_a_damaged_workbook_is_refused(book, orders, tmp_path):
     )
     (tmp_path / "b.xlsx").write_text("order,due")
     assert_one_fault(faults_of(load_scenario, tmp_path / "b.xlsx"), "b.xlsx", "not a readable")
+
+
+@pytest.mark.parametrize("epoch", [WINDOWS_EPOCH, MAC_EPOCH])
+@pytest.mark.parametrize("number_format", ["[h]:mm", "h:mm", "d hh:mm", "mm:ss", "yyyy-mm-dd hh:mm"])
+@pytest.mark.parametrize("hours", [1.5, 36, 1500, -36])
+def test_a_length_of_time_is_the_same_in_both_calendars(book, orders, epoch, number_format, hours):
+    book.epoch = epoch
+    book.active["D2"] = hours / 24
+    book.active["D2"].number_format = number_format
+    assert orders(book)[0].due == hours
+
+
+@pytest.mark.parametrize(("epoch", "days"), [(WINDOWS_EPOCH, 46084.5), (MAC_EPOCH, 44622.5)])
+@pytest.mark.parametrize("number_format", ["dd.mm.yyyy hh:mm", "h:mm", "General", "0.0"])
+def test_a_date_is_the_same_in_both_calendars(book, orders, epoch, days, number_format):
+    book.epoch = epoch
+    book.active["A2"], book.active["D2"] = 44622, days
+    book.active["D2"].number_format = number_format
+    assert [(row.order, row.due) for row in orders(book, settings="serial_dates: true")] == [("44622", 36)]
+
+
+@pytest.mark.parametrize("shared", [False, True])
+@pytest.mark.parametrize(
+    ("stored", "name"),
+    [("P_x005F_x1200_A", "P_x1200_A"), ("P_x1200_A", "P_x1200_A"), ("P_x005F_x0041_", "P_x0041_"),
+     ("Px005F_1", "Px005F_1"), ("a_x000D__x000A_b", "a\nb"), ("_xD83D__xDEB2_", "🚲")],
+)  # fmt: skip
+def test_text_is_unescaped_once(book, orders, shared, stored, name):
+    """Spreadsheets keep their texts in a table of their own, and programs in the cells."""
+    table = f'<sst xmlns="{workbooks.SHEET_MAIN_NS}"><si><t>{stored}</t></si></sst>'
+    listed = f'<Override PartName="/xl/texts.xml" ContentType="{workbooks.SHARED_STRINGS}"/></Types>'
+    cell = 't="s"><v>0</v>' if shared else f't="inlineStr"><is><t>{stored}</t></is>'
+
+    def edit(xml):
+        return xml.replace('t="inlineStr"><is><t>O1</t></is>', cell).replace("</Types>", listed)
+
+    assert orders(book, edit, parts=[("xl/texts.xml", table)])[0].order == name
+
+
+@pytest.mark.parametrize("cell", ["<c><v>1</v></c>", '<c s="0"/>', "<c/>"])
+def test_too_many_cells_are_refused_before_any_is_parsed(book, orders, monkeypatch, cell):
+    def with_cells(count):
+        rows = f"<row>{cell}</row>" * (count - 10)
+        return lambda xml: xml.replace("</sheetData>", f"{rows}</sheetData>").replace("<dimension", "<other")
+
+    def parse(parser):
+        raise workbooks.InputError("parsed")
+
+    monkeypatch.setattr(limits, "SHEET_CELLS", 1000)
+    monkeypatch.setattr(workbooks, "_CHUNK_BYTES", 101)
+    monkeypatch.setattr(workbooks.WorkSheetParser, "__init__", lambda parser, *_, **__: parse(parser))
+    assert faults_of(orders, book, with_cells(1000)) == ["parsed"]
+    assert_one_fault(faults_of(orders, book, with_cells(1001)), "a.xlsx", "at most 1,000 cells")

@@ -5,6 +5,7 @@ from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from typing import Literal
 
 from ...errors import quoted
+from ..clock import with_standard_zone
 from .numbers import tidy
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
@@ -27,8 +28,8 @@ _DATE = re.compile(
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)t(\d\d)(\d\d)(\d\d)?(z?)")
 _DOTTED = re.compile(r"\d\. ?\d+\. ?\d")
 _LONGEST = 100
-_SHEET_DAY_ZERO = datetime(1899, 12, 30)
-_SHEET_DAYS = range(20_000, 80_000)
+SHEET_DAY_ZERO = datetime(1899, 12, 30)
+SHEET_DAYS = range(20_000, 80_000)
 
 
 def looks_like_date(value: object) -> bool:
@@ -53,7 +54,7 @@ def reveals_order(text: str) -> bool:
 def read_date(value: object, order: DateOrder | None) -> datetime:
     """`order` settles the spellings that have several meanings, such as 03/04/2026."""
     if isinstance(value, datetime):
-        return datetime.combine(value.date(), value.timetz())
+        return with_standard_zone(datetime.combine(value.date(), value.timetz()))
     if isinstance(value, date):
         return datetime.combine(value, time())
     meanings = date_readings(value) if isinstance(value, str) else {}
@@ -73,26 +74,14 @@ def read_date(value: object, order: DateOrder | None) -> datetime:
     return next(iter(meanings.values()))
 
 
-def date_in_number(number: float) -> datetime | None:
+def date_in_number(number: float, day_zero: datetime = SHEET_DAY_ZERO) -> datetime | None:
     """The date that a number may stand for: a spreadsheet's count of days, or digits like 20260302."""
-    if int(number) in _SHEET_DAYS:
-        return _SHEET_DAY_ZERO + timedelta(seconds=round(number * 86_400))
+    if int(number) in SHEET_DAYS:
+        return day_zero + timedelta(seconds=round(number * 86_400))
     if number == int(number) and 19_000_000 < number < 22_000_000:
         digits = str(int(number))
         return date_readings(f"{digits[:4]}-{digits[4:6]}-{digits[6:]}").get("ymd")
     return None
-
-
-def on_wall_clock(moment: datetime, zone: tzinfo) -> datetime:
-    """The one instant at which the zone's clocks show `moment`."""
-    first, second = moment.replace(tzinfo=zone, fold=0), moment.replace(tzinfo=zone, fold=1)
-    if first.utcoffset() == second.utcoffset():
-        return first
-    shown = quoted(moment.isoformat(" ", "minutes"))
-    if first.timestamp() > second.timestamp():
-        raise ValueError(f"{shown} does not exist in {zone}, where the clocks skip it. Write another time.")
-    choices = " or ".join(quoted(instant.isoformat(" ", "minutes")) for instant in (first, second))
-    raise ValueError(f"{shown} occurs twice in {zone}, where the clocks go back. Write {choices}.")
 
 
 def _match(text: str) -> re.Match[str] | None:

@@ -19,9 +19,9 @@ _PART = re.compile(r"(?P<number>[\d.,][\d.,' ]*?(?:e[+-]?\d+)?) ?(?P<unit>[a-z]+
 _CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?: ?([ap])\.?m\.?| ?h)?")
 _ISO = re.compile(r"p((?:[\d.]+[wd])*)(?:t((?:[\d.]+[hms])+))?")
 _LONGEST = 100
-# A spreadsheet shows a time of a day or more as a date in the first weeks of its calendar.
-_SHEET_DAY_ZERO = datetime(1899, 12, 31)
-_SHEET_LEAP_DAY = datetime(1900, 3, 1)
+# A spreadsheet shows a time of a day or more as a date in the first weeks of one of its two calendars.
+_SHEET_DAYS_ZERO = (datetime(1899, 12, 31), datetime(1904, 1, 1))
+_FIRST_WEEKS = timedelta(days=60)
 
 
 def read_duration(value: object, unit: str, mark: Mark | None) -> float:
@@ -46,9 +46,9 @@ def spelled_duration(value: object, mark: Mark | None) -> list[tuple[float, int]
             None if value.isdecimal() or len(value) > _LONGEST else _parts_of_text(tidy(value).lower(), mark)
         )
     if isinstance(value, time):
-        value = datetime.combine(_SHEET_DAY_ZERO, value, tzinfo=None)
-    if isinstance(value, datetime) and not value.tzinfo and _SHEET_DAY_ZERO <= value < _SHEET_LEAP_DAY:
-        value -= _SHEET_DAY_ZERO
+        value = datetime.combine(_SHEET_DAYS_ZERO[0], value, tzinfo=None)
+    if isinstance(value, datetime) and not value.tzinfo:
+        value = next((value - zero for zero in _SHEET_DAYS_ZERO if zero <= value < zero + _FIRST_WEEKS), None)
     return [(value.total_seconds(), 1)] if isinstance(value, timedelta) else None
 
 

@@ -12,10 +12,10 @@ from ...errors import quoted
 from ..clock import show_date, time_of
 from ..document import Style, Unreadable
 from ..tables import Column
-from .dates import DateOrder, date_in_number, looks_like_date, read_date
+from .dates import SHEET_DAY_ZERO, DateOrder, date_in_number, looks_like_date, read_date
 from .durations import read_duration, spelled_duration
 from .numbers import Mark, is_number, read_number, readings
-from .words import read_choice, read_flag, read_name
+from .words import SheetNumber, read_choice, read_flag, read_name
 
 _CALL = re.compile(r"([A-Za-z]+) ?\((.*)\)", re.DOTALL)
 _MARK_SIGNS = {".": "point", ",": "comma"}
@@ -66,8 +66,12 @@ class CellReader:
         return read_duration(value, self.settings.time_unit, self._mark_for(value))
 
     def _date(self, value: object) -> datetime:
-        counted = date_in_number(self._number(value)) if is_number(value) else None
+        counted = self._date_in_number(value) if is_number(value) else None
         return counted or read_date(value, self.date_order)
+
+    def _date_in_number(self, value: object) -> datetime | None:
+        day_zero = value.day_zero if isinstance(value, SheetNumber) else SHEET_DAY_ZERO
+        return date_in_number(self._number(value), day_zero)
 
     def _moment_or_name(self, value: object) -> float | str:
         return (
@@ -93,7 +97,7 @@ class CellReader:
     def _counted_moment(self, value: object) -> float:
         """A bare number counts from `start`, unless it may be a date that has lost its format."""
         number = self._number(value)
-        moment = date_in_number(number)
+        moment = self._date_in_number(value)
         if moment and self.serial_dates:
             return time_of(moment, self.settings)
         if moment and self.serial_dates is None and self._may_be_date(number, moment):

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from datetime import date, time, timedelta
+from datetime import date, datetime, time, timedelta
 from numbers import Integral, Real
 from typing import Self
 
@@ -17,14 +17,15 @@ _INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\u200b\ufeff\u200e\u200f\u2060")
 LARGEST_EXACT_ID = 1e15
 
 
-class ShownNumber(float):
-    """A spreadsheet's number, with the text that its cell shows."""
+class SheetNumber(float):
+    """A spreadsheet's number, with the text that its cell shows and the day from which its dates count."""
 
     text: str
+    day_zero: datetime
 
-    def __new__(cls, number: float, text: str) -> Self:
+    def __new__(cls, number: float, text: str, day_zero: datetime) -> Self:
         shown = super().__new__(cls, number)
-        shown.text = text
+        shown.text, shown.day_zero = text, day_zero
         return shown
 
 
@@ -45,7 +46,7 @@ def read_name(value: object) -> str:
 
 
 def _name_of_typed(value: object) -> str:
-    if isinstance(value, ShownNumber):
+    if isinstance(value, SheetNumber):
         return value.text
     if isinstance(value, bool):
         return str(value).upper()

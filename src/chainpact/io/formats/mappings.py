@@ -9,6 +9,7 @@ from ...entity_models.domain.columns import Row
 from ...errors import Location, closest, quoted, suggestion
 from ..document import Document, RawRow, RawTable, Style, check_row_count
 from ..tables import ROW_TYPES, SETTINGS, columns_of, setting_columns
+from .frames import frame_rows, is_frame, plain_value
 from .trees import LocatedMapping
 
 _NEAR_MISS = 0.8
@@ -46,7 +47,7 @@ def _read_setting(name: str, value: object, place: Location, document: Document)
         document.fault(place, f"there is no {what} {quoted(name)}. {remedy}")
         if meant and meant in ROW_TYPES:
             document.unread.add(meant)
-    elif not _is_blank(value):
+    elif not _is_blank(value := plain_value(value)):
         document.add_setting(name, value, place)
 
 
@@ -62,18 +63,11 @@ def _read_table(name: str, value: object, place: Location, document: Document) -
 
 
 def _rows_in(value: Any) -> list[object] | None:
-    if hasattr(value, "columns") and hasattr(value, "to_dict"):
-        return _frame_rows(value)
+    if is_frame(value):
+        return list(frame_rows(value))
     if isinstance(value, Iterable) and not isinstance(value, Mapping | Row | bytes):
         return list(value)
     return [] if value is None else None
-
-
-def _frame_rows(frame: Any) -> list[object]:
-    """The rows of a pandas DataFrame, in which a named index is a column and a missing value a blank."""
-    if any(name is not None and name not in frame.columns for name in frame.index.names):
-        frame = frame.reset_index()
-    return list(frame.astype(object).where(frame.notna(), None).to_dict("records"))
 
 
 def read_rows(name: str, rows: list[object], place: Location, document: Document) -> RawTable:
@@ -119,7 +113,7 @@ def _read_row(
         if key not in columns:
             document.fault(raw.elsewhere.get(key, location), _unknown_column(name, str(key), value))
             table.misnamed = True
-        elif not _is_blank(value):
+        elif not _is_blank(value := plain_value(value)):
             raw.cells[key] = value
     return raw
 

@@ -1,96 +1,156 @@
-"""Reads the sheets of an .xlsx workbook as grids."""
+"""Reads the sheets of an .xlsx workbook as grids.
+
+The library's parts are used one by one. As a whole it reads large sheets before their size can be checked,
+unescapes some texts by half, and turns lengths of time into dates.
+"""
 
 import io
 import re
 import warnings
 import zipfile
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
-from openpyxl import load_workbook
+from openpyxl.cell.text import Text
+from openpyxl.reader.excel import ExcelReader
+from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format, is_timedelta_format
+from openpyxl.styles.stylesheet import Stylesheet
 from openpyxl.utils.cell import column_index_from_string
-from openpyxl.utils.escape import unescape
+from openpyxl.utils.datetime import from_excel
+from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+from openpyxl.xml.constants import ARC_STYLE, SHARED_STRINGS, SHEET_MAIN_NS
+from openpyxl.xml.functions import fromstring, iterparse
 
 from ...errors import Fault, InputError, Location
 from .. import limits
-from ..cells.words import LARGEST_EXACT_ID, ShownNumber
+from ..cells.dates import SHEET_DAY_ZERO, SHEET_DAYS
+from ..cells.words import LARGEST_EXACT_ID, SheetNumber, read_name
 from ..document import Unreadable, check_row_count
 from .grids import GridRow, grid_row
 from .text import read_bytes
 
-_FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+_TAG_PREFIX = re.compile(rb"<(\w+:)?worksheet\b")
 _MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})""")
 _UNCALCULATED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
 _PADDED = re.compile(r'(?:"(?P<prefix>[^"]*)")?(?P<digits>0{1,30})(?:\.(?P<decimals>0{1,15}))?')
+_NOT_A_FORMAT_CODE = re.compile(r'"[^"]*"|\[[^\]]*\]|\\.')
+# Programs escape only Latin-1 and what XML cannot hold. So _x1200_ is part of a name, such as a size.
+_ESCAPED = re.compile(r"_x(00[0-9A-Fa-f]{2}|[DdFf][0-9A-Fa-f]{3})_")
 _NO_RESULT = Unreadable("this formula has no stored result. Open the workbook in a spreadsheet and save it.")
-_LAST_ROW = 1_048_576
+_CHUNK_BYTES = 1 << 20
+# Typing 36:00 into a cell that shows years gives a date in the calendar's first days.
+_DAYS_OF_FIRST_YEAR = 366
+
+
+@dataclass(slots=True)
+class _Outline:
+    """What a look at a sheet's tags tells. `merged` has the column, first row and last row of each range."""
+
+    part: str
+    filled_rows: int = 0
+    merged: list[tuple[int, int, int]] = field(default_factory=list)
+
+
+class _SheetParser(WorkSheetParser):
+    """Gives stored results, and also tells which of them belong to a formula."""
+
+    def parse_cell(self, element: Any) -> Any:
+        return {**super().parse_cell(element), "is_formula": element.find(FORMULA_TAG) is not None}
 
 
 class Workbook:
     def __init__(self, path: Path) -> None:
         self.file = str(path)
-        self._content = read_bytes(path)
         self._cells_seen = 0
+        content = read_bytes(path)
         with self._damage_reported():
-            with zipfile.ZipFile(io.BytesIO(self._content)) as archive:
-                self._check_size(archive)
-                parts = (name for name in archive.namelist() if name.endswith("workbook.xml"))
-                self._is_uncalculated = any(_UNCALCULATED.search(archive.read(name)) for name in parts)
-            self._values = self._load(results=True)
-        self.sheet_names: list[str] = [sheet.title for sheet in self._values.worksheets]
+            reader: Any = ExcelReader(io.BytesIO(content), read_only=True, keep_links=False)
+            self._archive: zipfile.ZipFile = reader.archive
+            self._check_unzipped_size()
+            reader.read_manifest()
+            reader.read_workbook()
+            self._sheets = {
+                sheet.name: self._outline(link.target)
+                for sheet, link in reader.parser.find_sheets()
+                if link.target in reader.valid_files and "chartsheet" not in link.Type
+            }
+            self._day_zero: datetime = reader.wb.epoch
+            self._is_uncalculated = bool(
+                _UNCALCULATED.search(self._archive.read(reader.parser.workbook_part_name))
+            )
+            strings = reader.package.find(SHARED_STRINGS)
+            self._strings = list(self._shared_strings(strings.PartName[1:])) if strings else []
+            self._formats = self._number_formats() if ARC_STYLE in reader.valid_files else {}
+        self._time_styles = {style for style, code in self._formats.items() if is_date_format(code)}
+        self.sheet_names: list[str] = list(self._sheets)
 
     def grid(self, name: str) -> list[GridRow]:
-        place = Location(self.file, sheet=name)
-        with self._damage_reported():
-            # In its streaming mode, the library tells nothing of merged cells.
-            with self._values[name]._get_source() as source:
-                xml = source.read()
-            check_row_count(xml.count(b"</c></row>") - 1, place)
-            formulas = self._formula_cells(name) if _FORMULA.search(xml) else set()
-            rows: dict[int, dict[int, object]] = {}
-            for cell in self._cells(self._values[name]):
-                if (value := self._value(cell, (cell.row, cell.column) in formulas)) is not None:
-                    rows.setdefault(cell.row, {})[cell.column - 1] = value
-            self._fill_merged(rows, xml)
-        return [grid_row(number, dict(sorted(cells.items())), place) for number, cells in rows.items()]
+        place, sheet = Location(self.file, sheet=name), self._sheets[name]
+        check_row_count(sheet.filled_rows - 1, place)
+        rows: dict[int, dict[int, object]] = defaultdict(dict)
+        with self._damage_reported(), self._archive.open(sheet.part) as source:
+            for number, cells in _SheetParser(source, self._strings, data_only=True).parse():
+                values = ((cell["column"] - 1, self._value(cell)) for cell in cells)
+                if filled := {position: value for position, value in values if value is not None}:
+                    rows[number].update(grid_row(number, filled, place).cells)
+                    check_row_count(len(rows) - 1, place)
+        # A cell that is merged down over several rows belongs to each of them.
+        for position, first, last in sheet.merged:
+            if (value := rows.get(first, {}).get(position)) is not None:
+                for number in filter(rows.__contains__, range(first + 1, last + 1)):
+                    rows[number][position] = value
+        return [GridRow(number, dict(sorted(cells.items()))) for number, cells in sorted(rows.items())]
 
-    def _load(self, results: bool) -> Any:
-        return load_workbook(io.BytesIO(self._content), read_only=True, data_only=results, keep_links=False)
+    def _outline(self, part: str) -> _Outline:
+        """Counting tags is a hundred times quicker than parsing them."""
+        outline, prefix = _Outline(part), b""
+        with self._archive.open(part) as source:
+            for xml in _whole_tags(source):
+                if root := _TAG_PREFIX.search(xml, endpos=1000):
+                    prefix = root[1] or b""
+                outline.filled_rows += xml.count(b"</%bc></%brow>" % (prefix, prefix))
+                self._count(sum(xml.count(b"<%bc%c" % (prefix, sign)) for sign in b" >/"))
+                for letters, first, last in _MERGED.findall(xml):
+                    if (below := int(last) - int(first)) > 0:
+                        self._count(below)
+                        position = column_index_from_string(letters.decode()) - 1
+                        outline.merged.append((position, int(first), int(last)))
+        return outline
 
-    def _formula_cells(self, name: str) -> set[tuple[int, int]]:
-        cells = self._cells(self._load(results=False)[name])
-        return {(cell.row, cell.column) for cell in cells if cell.data_type == "f"}
+    def _shared_strings(self, part: str) -> Iterator[str]:
+        with self._archive.open(part) as source:
+            for _, element in iterparse(source):
+                if element.tag == f"{{{SHEET_MAIN_NS}}}si":
+                    text = Text.from_tree(element)
+                    yield text.content if text else ""
+                    element.clear()
 
-    def _cells(self, sheet: Any) -> Iterator[Any]:
-        # The size that a file states for a sheet is often wrong.
-        sheet.reset_dimensions()
-        for number, row in enumerate(sheet.iter_rows(), start=1):
-            self._count(len(row) if number <= _LAST_ROW else limits.SHEET_CELLS + 1)
-            yield from (cell for cell in row if hasattr(cell, "row"))
+    def _number_formats(self) -> dict[int, str]:
+        """The number format of each style."""
+        tree: Any = fromstring(self._archive.read(ARC_STYLE))
+        styles: Any = Stylesheet.from_tree(tree)
+        codes = BUILTIN_FORMATS | styles.custom_formats
+        return {number: codes.get(style.numFmtId, "") for number, style in enumerate(styles.cellXfs.xf)}
 
-    def _value(self, cell: Any, is_formula: bool) -> object:
-        value = cell.value
-        if is_formula and cell.data_type == "n" and (value is None or (value == 0 and self._is_uncalculated)):
+    def _value(self, cell: dict[str, Any]) -> object:
+        value, number_format = cell["value"], self._formats.get(cell["style_id"], "")
+        is_stand_in = value is None or (value == 0 and self._is_uncalculated)
+        if cell["is_formula"] and cell["data_type"] == "n" and is_stand_in:
             return _NO_RESULT
-        if cell.data_type == "e":
+        if cell["data_type"] == "e":
             return Unreadable(f"the cell shows the error {value!r}. Correct its formula.")
         if isinstance(value, str):
-            return unescape(value).replace("\r", "").strip() or None
-        if isinstance(value, int | float) and not isinstance(value, bool):
-            return _as_shown(value, cell.number_format)
-        return value
-
-    def _fill_merged(self, rows: dict[int, dict[int, object]], xml: bytes) -> None:
-        """A cell that is merged down over several rows belongs to each of them."""
-        for letters, first, last in _MERGED.findall(xml):
-            position = column_index_from_string(letters.decode()) - 1
-            if (value := rows.get(int(first), {}).get(position)) is not None:
-                self._count(max(0, int(last) - int(first)))
-                for number in range(int(first) + 1, int(last) + 1):
-                    if number in rows:
-                        rows[number][position] = value
+            return _unescaped(value).replace("\r", "").strip() or None
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            return value
+        if cell["style_id"] in self._time_styles:
+            return _as_time(value, number_format, self._day_zero)
+        return _as_shown(value, number_format, self._day_zero)
 
     def _count(self, cells: int) -> None:
         self._cells_seen += cells
@@ -99,9 +159,9 @@ class Workbook:
                 f"a workbook may have at most {limits.SHEET_CELLS:,} cells. Delete unused rows and columns."
             )
 
-    def _check_size(self, archive: zipfile.ZipFile) -> None:
+    def _check_unzipped_size(self) -> None:
         # A part cannot exceed its stated size: the zip reader stops there.
-        if sum(part.file_size for part in archive.infolist()) > limits.UNZIPPED_BYTES:
+        if sum(part.file_size for part in self._archive.infolist()) > limits.UNZIPPED_BYTES:
             most = limits.UNZIPPED_BYTES // 10**6
             raise self._refusal(
                 f"a workbook may unzip to at most {most} MB. Remove the sheets that are not needed."
@@ -125,11 +185,46 @@ class Workbook:
             ) from error
 
 
-def _as_shown(number: float, number_format: str) -> float:
+def _whole_tags(source: IO[bytes]) -> Iterator[bytes]:
+    """Pieces of XML that each end before an opening tag, unless a piece has none."""
+    rest = b""
+    while chunk := source.read(_CHUNK_BYTES):
+        xml = rest + chunk
+        end = xml.rfind(b"<")
+        while end > 0 and xml[end + 1 : end + 2] in (b"/", b""):
+            end = xml.rfind(b"<", 0, end)
+        xml, rest = (xml[:end], xml[end:]) if end > 0 else (xml, b"")
+        yield xml
+    yield rest
+
+
+def _unescaped(text: str) -> str:
+    if "_x" not in text:
+        return text
+    halves = _ESCAPED.sub(lambda escape: chr(int(escape[1], 16)), text)
+    return halves.encode("utf-16", "surrogatepass").decode("utf-16", "surrogatepass")
+
+
+def _as_time(days: float, number_format: str, day_zero: datetime) -> object:
+    """A length, a time of day, a date alone or a date with a time, by the size and by what the cell shows."""
+    codes = _NOT_A_FORMAT_CODE.sub("", number_format).lower()
+    first_date = _DAYS_OF_FIRST_YEAR if "y" in codes else SHEET_DAYS.start
+    try:
+        if is_timedelta_format(number_format) or days < 0 or 1 <= days < first_date:
+            return timedelta(milliseconds=round(days * 86_400_000))
+        moment = from_excel(days, day_zero)
+    except (OverflowError, ValueError):
+        return Unreadable(f"the cell is formatted as a date, but {days:g} is none. Format it as a number.")
+    return moment.date() if isinstance(moment, datetime) and days % 1 == 0 and "h" not in codes else moment
+
+
+def _as_shown(number: float, number_format: str, day_zero: datetime) -> float:
     """Keeps what a format like 000 or 0.00 shows, in case the number is a name such as 007 or 1.10."""
-    padded = _PADDED.fullmatch(number_format)
-    if not padded or abs(number) >= LARGEST_EXACT_ID:
+    if abs(number) >= LARGEST_EXACT_ID:
         return number
-    decimals = len(padded["decimals"] or "")
-    text = f"{number:0{len(padded['digits']) + decimals + bool(decimals)}.{decimals}f}"
-    return ShownNumber(number, (padded["prefix"] or "") + text) if float(text) == number else number
+    if padded := _PADDED.fullmatch(number_format):
+        decimals = len(padded["decimals"] or "")
+        text = f"{number:0{len(padded['digits']) + decimals + bool(decimals)}.{decimals}f}"
+        if float(text) == number:
+            return SheetNumber(number, (padded["prefix"] or "") + text, day_zero)
+    return number if day_zero == SHEET_DAY_ZERO else SheetNumber(number, read_name(number), day_zero)
