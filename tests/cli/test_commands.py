@@ -267,3 +267,17 @@ def test_progress_is_a_bar_or_a_rare_line_and_starts_no_thread(terminal, seconds
     bar.close()
     assert ("50%" in screen.getvalue() and "[round] 1" in screen.getvalue()) == drawn
     assert drawn or not screen.getvalue()
+
+
+def test_an_undelivered_order_is_shown_with_its_cause_in_the_summary_and_the_report():
+    order = {"product": "a", "customer": "C", "due": 9}
+    scenario = {
+        "sites": [{"site": "P"}],
+        "operations": [{"site": "P", "product": "a", "machine": "M"}],
+        "tours": [{"tour": "Truck", "from": "P", "to": "C", "transit": 1, "capacity": 1}],
+        "orders": [order | {"order": "O1"}, order | {"order": "O2"}],
+    }
+    shown = chainpact("plan", written("full.json", scenario), "--effort", 0.02, "--out", "out").stdout
+    for text in (shown, Path("out/report.html").read_text(encoding="utf-8")):
+        assert "orders stay undelivered" in text and "deadlines are missed" not in text
+        assert "from P to C: Truck" in text

@@ -76,7 +76,8 @@ def _cost(ledger: Ledger) -> Tile:
 
 def _quality(result: Result) -> str:
     if result.status == "missed_deadlines":
-        return "deadlines are missed"
+        troubles = {"deadlines are missed": result.missed, "orders stay undelivered": result.plan.undelivered}
+        return " and ".join(words for words, orders in troubles.items() if orders)
     if result.rounds is not None:
         return (
             f"what really happened; first planned at {money(result.rounds[0].cost)}" if result.rounds else ""

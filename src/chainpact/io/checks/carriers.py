@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from ...entity_models.domain.distributions import parse_distribution
@@ -40,6 +40,9 @@ class Carriers:
         self._services: dict[str, dict[str, set[Carriage]]] = defaultdict(lambda: defaultdict(set))
         for row in scenario.timetable if only is None else timetable.run(only):
             self._services[row.origin][row.to].add(_service_carriage(row))
+        self._direct_ends: dict[str, set[str]] = defaultdict(set)
+        for origin, end in self._direct:
+            self._direct_ends[origin].add(end)
         self._known: dict[tuple[str, str], set[Carriage]] = {}
 
     def between(self, site: str, destination: str) -> set[Carriage]:
@@ -52,6 +55,12 @@ class Carriers:
                 *filter(None, (self.by_fleet(fleet, site, destination) for fleet in self.fleets_at(site))),
             }
         return self._known[site, destination]
+
+    def connects(self, sites: Collection[str], places: set[str]) -> bool:
+        """Whether any site can send to any place. Most lanes are direct, so those come first."""
+        return any(places & self._direct_ends[site] for site in sites) or any(
+            self.between(site, place) for site in sites for place in places
+        )
 
     def fleets_at(self, site: str) -> list[Fleet]:
         return self._fleets.get(site, [])

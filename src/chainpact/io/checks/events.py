@@ -4,7 +4,6 @@ from collections.abc import Collection, Iterable
 
 from ...entity_models.domain.distributions import parse_distribution
 from ...entity_models.domain.events import Event, Perturbation
-from ...entity_models.domain.transport import Courier, Service, Tour
 from ...errors import quoted
 from .. import limits
 from ..tables import columns_of
@@ -44,7 +43,7 @@ def check_events(inspection: Inspection, events: Iterable[Event]) -> None:
         if event.site and inspection.site_exists(event, "site", event.site) and event.machine:
             inspection.machine_exists(event, event.site, event.machine)
         if event.event == "transit" and event.transport:
-            _check_is_uncertain(inspection, event, event.transport)
+            targets.check_is_uncertain(event, event.transport)
         if event.entity:
             targets.check_entity(event, event.entity)
 
@@ -55,14 +54,15 @@ def check_perturbations(inspection: Inspection) -> None:
         needed, optional = PERTURBATION_COLUMNS[process.event]
         _check_columns(inspection, process, needed, (*optional, "start", "end"))
         targets.check(process)
+    last_due = max((order.due for order in inspection.scenario.orders), default=0.0)
     for process in inspection.intact(inspection.scenario.perturbations):
         check_in_order(inspection, process, "start", "end")
-        _check_draws(inspection, process)
+        _check_draws(inspection, process, last_due)
 
 
-def _check_draws(inspection: Inspection, process: Perturbation) -> None:
+def _check_draws(inspection: Inspection, process: Perturbation, last_due: float) -> None:
     scenario, mean = inspection.scenario, parse_distribution(process.between).mean
-    end = max((order.due for order in scenario.orders), default=0.0) if process.end is None else process.end
+    end = last_due if process.end is None else process.end
     if mean <= 0:
         message = "leaves no time between events. Give a mean above 0."
     elif (end - process.start) * scenario.intensity > limits.DRAWS * mean:
@@ -70,16 +70,6 @@ def _check_draws(inspection: Inspection, process: Perturbation) -> None:
     else:
         return
     inspection.fault(process, "between", f"{quoted(process.between)} {message}")
-
-
-def _check_is_uncertain(inspection: Inspection, event: Event, name: str) -> None:
-    scenario = inspection.scenario
-    rows: list[Tour | Courier | Service] = [row for row in scenario.tours if row.tour == name]
-    rows += [row for row in scenario.couriers if row.courier == name]
-    rows += inspection.timetable.run(name)
-    if (rows or name in inspection.transports) and all(row.lead_time is None for row in rows):
-        message = f"{quoted(name)} has no lead_time, so there is no draw to replace. Use a delay."
-        inspection.fault(event, "transport", message)
 
 
 def _check_columns(
@@ -101,6 +91,8 @@ class _Targets:
         self._inspection = inspection
         self._orders = dict.fromkeys(order.order for order in inspection.scenario.orders)
         self._roads = {frozenset((road.origin, road.to)) for road in inspection.scenario.roads}
+        self._uncertain = {row.tour for row in inspection.scenario.tours if row.lead_time}
+        self._uncertain |= {row.courier for row in inspection.scenario.couriers if row.lead_time}
 
     def check(self, row: Event | Perturbation) -> None:
         if row.transport:
@@ -123,6 +115,13 @@ class _Targets:
         )
         message = f"no single road joins {quoted(origin)} and {quoted(end)}. {remedy}"
         self._inspection.fault(row, "to" if neighbours else "from", message)
+
+    def check_is_uncertain(self, event: Event, name: str) -> None:
+        run = self._inspection.timetable.run(name)
+        exists = run or name in self._inspection.transports
+        if exists and name not in self._uncertain and not any(row.lead_time for row in run):
+            message = f"{quoted(name)} has no lead_time, so there is no draw to replace. Use a delay."
+            self._inspection.fault(event, "transport", message)
 
     def check_entity(self, event: Event, entity: str) -> None:
         owners = self._inspection.sites

@@ -34,12 +34,13 @@ class Goods:
 
     def __init__(self, inspection: Inspection, jobs: Mapping[str, Job]) -> None:
         self._inspection, self._scenario = inspection, inspection.scenario
-        self.parts: dict[str, list[Component]] = defaultdict(list)
+        self._carriers = inspection.carriers
+        self._parts: dict[str, list[Component]] = defaultdict(list)
         for row in self._scenario.components:
-            self.parts[row.product].append(row)
-        self.destinations: dict[str, dict[str, None]] = defaultdict(dict)
+            self._parts[row.product].append(row)
+        self.destinations: dict[str, set[str]] = defaultdict(set)
         self.demand: dict[str, Demand] = defaultdict(Demand)
-        bill = {product: [row.component for row in rows] for product, rows in self.parts.items()}
+        bill = {product: [row.component for row in rows] for product, rows in self._parts.items()}
         bill |= {row.product: [] for row in self._scenario.orders if row.product not in bill}
         parts_first = list(TopologicalSorter(bill).static_order())
         self._explode(jobs.values(), reversed(parts_first))
@@ -58,7 +59,7 @@ class Goods:
         self.consumed: dict[str, set[str]] = defaultdict(set)
         for product, sites in self._makers.items():
             for site in sites:
-                self.consumed[site].update(row.component for row in self.parts[product])
+                self.consumed[site].update(row.component for row in self._parts[product])
         self.wanted: dict[str, set[str]] = defaultdict(set)
         for product, places in self.destinations.items():
             for place in places:
@@ -86,10 +87,10 @@ class Goods:
             if job.order is not None:
                 total = math.inf if more_may_come else job.quantity
                 self.demand[job.product].add(job.quantity, total, 0.0 if more_may_come else job.release)
-                self.destinations[job.product][job.order.customer] = None
+                self.destinations[job.product].add(job.order.customer)
         for product in parents_first:
             if whole := self.demand.get(product):
-                for row in self.parts[product]:
+                for row in self._parts[product]:
                     quantities = whole.smallest * row.quantity, whole.total * row.quantity
                     self.demand[row.component].add(*quantities, whole.release)
 
@@ -110,14 +111,13 @@ class Goods:
     def _sources(self, product: str) -> list[str]:
         return [*self._makers[product], *self._stocks[product]]
 
-    def _connects(self, origins: Iterable[str], places: Iterable[str]) -> bool:
-        return any(self._inspection.carriers.between(site, place) for site in origins for place in places)
-
     def _keep_supplied_makers(self, product: str) -> None:
         self._makers[product] = []
         for site in self._inspection.makers.get(product, ()):
-            parts = (row.component for row in self.parts[product])
-            if lacking := next((p for p in parts if not self._connects(self._sources(p), [site])), None):
+            parts = (row.component for row in self._parts[product])
+            if lacking := next(
+                (p for p in parts if not self._carriers.connects(self._sources(p), {site})), None
+            ):
                 wording = "no transport brings {} to {}, which needs it for {}. Add one."
                 self._obstacles[site, product] = Reason(wording, lacking, site, product)
             else:
@@ -125,19 +125,19 @@ class Goods:
 
     def _keep_connected_makers(self, product: str) -> None:
         for site in self._makers[product]:
-            if not self._connects([site], self.destinations[product]):
+            if not self._carriers.connects([site], self.destinations[product]):
                 wording = "no transport takes {} from {} to where it is needed. Add one."
                 self._obstacles[site, product] = Reason(wording, product, site)
         self._makers[product] = [s for s in self._makers[product] if (s, product) not in self._obstacles]
-        for row in self.parts[product]:
-            self.destinations[row.component] |= dict.fromkeys(self._makers[product])
+        for row in self._parts[product]:
+            self.destinations[row.component].update(self._makers[product])
 
     def _find_ready_times(self, parts_first: Iterable[str], begun: set[str]) -> None:
         now, work = self._scenario.now, self._least_work()
         soonest: dict[str, float] = {}
         for product in parts_first:
             start = max(
-                now, self.demand[product].release, *(soonest[r.component] for r in self.parts[product])
+                now, self.demand[product].release, *(soonest[r.component] for r in self._parts[product])
             )
             times = {
                 site: now if product in begun else start + work[site, product]
