@@ -4,18 +4,8 @@ from collections.abc import Callable
 
 from ..entity_models.domain.plan import Plan
 from ..entity_models.problem.model import Problem
-from ..entity_models.problem.score import score
-from ..entity_models.problem.solution import Score
 
 OnProgress = Callable[[float, float, str], None]
-
-
-def score_of(problem: Problem, plan: Plan) -> Score:
-    if not problem.fleets:
-        return score(problem, plan)
-    from ..entity_models.solvers.fleets import score_routes
-
-    return score_routes(problem, plan)
 
 
 def remainder(plan: Plan, problem: Problem, started: Plan) -> Plan:

@@ -8,11 +8,12 @@ from ..entity_models.domain.plan import Plan
 from ..entity_models.domain.timetables import Timetable
 from ..entity_models.problem.build import Border, build_problem, order_due
 from ..entity_models.problem.model import Due, Problem
+from ..entity_models.problem.score import score
 from ..entity_models.problem.solution import Effort, Solution, Solver
 from ..protocols.party import Stance
 from .book import Book
 from .desk import Desk, Schedule, Terms
-from .planning import remainder, score_of
+from .planning import remainder
 from .view import PrivateView
 
 _MOVES_PER_TASK, _LEAST_MOVES, _NEIGHBOURS = 40, 200, 6
@@ -44,7 +45,7 @@ class Workshop:
         if book.made:
             desk, situation = self._desk(book, terms), self._view.situation
             plan = remainder(situation.standing or Plan(), desk.problem, situation.started)
-            self._first_schedule = desk.read(Solution(plan, score_of(desk.problem_under(terms), plan)), terms)
+            self._first_schedule = desk.read(Solution(plan, score(desk.problem_under(terms), plan)), terms)
         return self._first_schedule
 
     def replan(self, book: Book, terms: Terms, stance: Stance, *, may_drop: bool) -> Schedule:

@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from ..domain.plan import Plan, Route
 from .fleets import Network, RoutedFleet, Vehicle, Window
 from .model import Problem
-from .score import TOLERANCE
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,7 +50,7 @@ def unless_home(fleet: RoutedFleet, site: str) -> str | None:
 
 def windows_from(fleet: RoutedFleet, time: float) -> Sequence[Window]:
     """The windows in which a trip can still leave at `time`."""
-    return fleet.windows[bisect_right(fleet.windows, time + TOLERANCE / 10, key=lambda window: window.end) :]
+    return fleet.windows[bisect_right(fleet.windows, time + 1e-7, key=lambda window: window.end) :]
 
 
 def on_step(time: float, step: float | None) -> float:

@@ -1,10 +1,12 @@
 """What a plan is worth to a planner. The verifier prices plans on its own, from the scenario."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from ..domain.plan import Plan, PlannedJob, PlannedOperation
+from ..domain.plan import Plan, PlannedJob, PlannedOperation, Route
+from .driving import destinations, drive, windows_from
+from .fleets import RoutedFleet
 from .model import Allowance, Carrier, Due, Leg, Machine, Problem, Supply, Task, Way
 from .solution import Score
 
@@ -65,7 +67,7 @@ def supply_cost(supply: Supply, start: float, finish: float) -> float:
 
 
 def score(problem: Problem, plan: Plan) -> Score:
-    """Score a feasible plan for the problem. Jobs and stages that are not the problem's are ignored."""
+    """Score a feasible plan for the problem. Jobs, stages and trips that are not its own are ignored."""
     jobs = {job.job: job for job in plan.jobs if job.job in problem.tasks and job.arrives is not None}
     booked = bookings(problem, plan)
     operations: dict[str, dict[int, PlannedOperation]] = defaultdict(dict)
@@ -84,6 +86,11 @@ def score(problem: Problem, plan: Plan) -> Score:
             cost += task.due.unserved_cost
         elif task.due:
             undelivered += 1
+    places = destinations(problem, plan) if problem.fleets else {}
+    for fleet in problem.fleets:
+        routes = [r for r in plan.routes if r.fleet == fleet.name and any(j in problem.tasks for j in r.jobs)]
+        rebooked += sum(fleet.kept.get(job, r.vehicle) != r.vehicle for r in routes for job in r.jobs)
+        cost += _vehicles_cost(fleet, routes) + sum(_route_cost(problem, fleet, r, places) for r in routes)
     return Score(undelivered, rebooked, missed, cost)
 
 
@@ -137,6 +144,18 @@ def _carriers_cost(jobs: dict[str, PlannedJob], booked: dict[str, Booking]) -> f
         if use.carrier.shared and job in jobs
     }
     return sum(costs.values())
+
+
+def _vehicles_cost(fleet: RoutedFleet, routes: list[Route]) -> float:
+    new = {route.vehicle for route in routes} - {vehicle.number for vehicle in fleet.vehicles if vehicle.run}
+    last_return = max([fleet.busy_until, *(route.returns for route in routes)])
+    return fleet.cost * len(new) + fleet.return_cost * last_return
+
+
+def _route_cost(problem: Problem, fleet: RoutedFleet, route: Route, places: Mapping[str, str]) -> float:
+    driven = drive(fleet, windows_from(fleet, route.departs)[0].network, route, {})
+    cargo = [problem.tasks[job] for job in route.jobs if job in problem.tasks]
+    return driven.distance_cost + sum(driven.tolls[places[task.id]] * task.load for task in cargo)
 
 
 def _plants_cost(problem: Problem, plan: Plan, jobs: dict[str, PlannedJob]) -> float:

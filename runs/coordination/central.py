@@ -5,12 +5,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ...agents.market import Market
-from ...agents.planning import covers, remainder, score_of
+from ...agents.planning import covers, remainder
 from ...entity_models.domain.jobs import Job
 from ...entity_models.domain.scenario import Scenario
 from ...entity_models.domain.situation import Situation
 from ...entity_models.problem.build import build_problem, combine
 from ...entity_models.problem.model import Problem
+from ...entity_models.problem.score import score
 from ...entity_models.problem.solution import Effort, Planner, Solution
 from ..options import Options
 from .briefing import Briefing
@@ -54,7 +55,7 @@ def _solve(planner: Planner, problem: Problem, effort: Effort, situation: Situat
     solution = planner(problem, effort, start)
     if not covers(start, problem):
         return solution
-    carrying_on = Solution(start, score_of(problem, start))
+    carrying_on = Solution(start, score(problem, start))
     return solution if solution.score.beats(carrying_on.score) else carrying_on
 
 

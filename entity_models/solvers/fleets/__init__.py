@@ -2,6 +2,5 @@
 
 from .kernel.entry import load_kernel
 from .planner import plan_routes
-from .scoring import score_routes
 
-__all__ = ["load_kernel", "plan_routes", "score_routes"]
+__all__ = ["load_kernel", "plan_routes"]

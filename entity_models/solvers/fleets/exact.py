@@ -8,6 +8,7 @@ from dataclasses import replace
 from ...domain.plan import Plan
 from ...problem.fleets import RoutedFleet
 from ...problem.model import Problem
+from ...problem.score import score
 from ...problem.solution import Score, Solution
 from ..mip.algebra import Expression, Time, total, weighted
 from ..mip.exact import Scope, optimise
@@ -16,7 +17,6 @@ from ..mip.highs import Limits
 from ..mip.model import Model
 from .budget import Budget
 from .relaxation import as_couriers
-from .scoring import score_routes
 from .slots import Ride, Slot, longest_hop
 
 # What a `work` of 1 buys, in rows and in nonzeros times nodes, under `auto` and under `mip`.
@@ -72,7 +72,7 @@ class _Fleets(Extension):
         return replace(plan, routes=tuple(sorted(routes, key=lambda route: route.departs)))
 
     def score(self, problem: Problem, plan: Plan) -> Score:
-        return score_routes(self._problem, plan)
+        return score(self._problem, plan)
 
 
 def _extra_time(problem: Problem, fleet: RoutedFleet) -> float:

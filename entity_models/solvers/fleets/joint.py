@@ -1,6 +1,5 @@
 """Improves routes and production in turn, and keeps the best plan that a planner has confirmed."""
 
-import os
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -9,14 +8,15 @@ from threading import Thread
 
 from ...domain.plan import Plan, Route
 from ...problem.model import Problem
+from ...problem.score import score
 from ...problem.solution import Effort, Planner, Solution
+from ..cores import usable_cores
 from .annealing import TripSearch
 from .budget import NOTHING, Budget
 from .cargo import Cargo
 from .carriers import FixedTrips
 from .layout import Layout
 from .relaxation import for_production
-from .scoring import score_routes
 from .shares import shares_for
 
 # Below this much work, a plan that already delivers everything is only refined.
@@ -31,7 +31,7 @@ SECONDS_A_TASK = 0.0006
 class JointSearch:
     def __init__(self, problem: Problem, effort: Effort, inner: Planner) -> None:
         self._problem, self._effort, self._inner = problem, effort, inner
-        self._random, self._cores = Random(effort.seed), effort.threads or os.cpu_count() or 1
+        self._random, self._cores = Random(effort.seed), effort.threads or usable_cores()
         self._shares = shares_for(problem)
         self._reschedule = self._shares.coupled
         self._handover = SECONDS_A_TASK * len(problem.tasks)
@@ -60,7 +60,7 @@ class JointSearch:
         return self._best
 
     def offer(self, plan: Plan) -> bool:
-        solution = Solution(plan, score_routes(self._problem, plan))
+        solution = Solution(plan, score(self._problem, plan))
         better = self._best is None or solution.score.beats(self._best.score)
         if better:
             self._best = solution
