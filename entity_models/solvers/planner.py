@@ -21,6 +21,10 @@ _MIP_WHOLE = Scope(rows=5000, entries=500_000, work=16_000_000)
 _WINDOW = Scope(rows=600, entries=5_000, work=40_000)
 _WINDOW_SIZE, _AUTO_WINDOWS, _MIP_WINDOWS = 5, 6, 40
 _BRIEF_WORK = 0.1
+# The least work still buys the whole MIP for a handful of jobs, which takes tens of milliseconds.
+_LEAST_WHOLE = Scope(rows=450, entries=5_000, work=50_000)
+# For little work, several small windows find more than one of the usual size.
+_SMALL_WINDOW, _SMALL_WINDOW_SIZE, _SMALL_WINDOWS_FOR_ONE = replace(_WINDOW, work=10_000), 3, 3
 
 # What a time limit buys: shares of it, and estimates in seconds.
 _BRIEF_SHARE, _PROOF_SHARE, _WINDOWS_SHARE = 0.05, 0.6, 0.03
@@ -104,7 +108,11 @@ class _Planning:
 
 def _scaled(scope: Scope, work: float) -> Scope:
     """The time for a model's first node grows about with the square of its rows."""
-    return Scope(scope.rows * math.sqrt(work), scope.entries * work, scope.work * work)
+    return Scope(
+        rows=max(scope.rows * math.sqrt(work), _LEAST_WHOLE.rows),
+        entries=max(scope.entries * work, _LEAST_WHOLE.entries),
+        work=max(scope.work * work, _LEAST_WHOLE.work),
+    )
 
 
 def _search_by_work(planning: _Planning) -> None:
@@ -139,10 +147,10 @@ def _mip_by_work(planning: _Planning) -> None:
 
 
 def _windows_by_work(planning: _Planning, count: float) -> None:
-    """Less than one window's work buys one smaller window."""
-    share = min(count, 1.0)
-    size = max(round(_WINDOW_SIZE * math.sqrt(share)), 2)
-    planning.windows(size, count, replace(_WINDOW, work=_WINDOW.work * share))
+    if count < 2:
+        planning.windows(_SMALL_WINDOW_SIZE, count * _SMALL_WINDOWS_FOR_ONE, _SMALL_WINDOW)
+    else:
+        planning.windows(_WINDOW_SIZE, count)
 
 
 def _search_by_clock(planning: _Planning) -> None:

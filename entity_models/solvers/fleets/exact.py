@@ -21,11 +21,14 @@ from .slots import Ride, Slot, longest_hop
 
 # What a `work` of 1 buys, in rows and in nonzeros times nodes, under `auto` and under `mip`.
 _QUICK, _THOROUGH = (8_000, 2_000_000), (200_000, 100_000_000)
+_LEAST_ROWS = 450
 
 
 def optimise_routes(problem: Problem, start: Solution, budget: Budget, *, thorough: bool) -> Solution:
     """Never worse than the start. A model that is too large is not solved."""
     rows, work = _THOROUGH if thorough else _QUICK
+    if not thorough:
+        rows = max(rows * min(budget.work, 1.0), _LEAST_ROWS)
     limits = Limits(deadline=budget.deadline or math.inf)
     scope = Scope(rows=rows, work=math.inf if budget.timed else work * budget.work, drop_sailings=False)
     found = optimise(as_couriers(problem), start, limits, _Fleets(problem), scope)

@@ -10,9 +10,8 @@ from .joint import SECONDS_A_TASK, JointSearch
 from .kernel.entry import load_kernel
 from .relaxation import for_bound
 
-# `auto` tries for a proof up to this many tasks, and looks for none with less work than this.
+# `auto` tries for a proof up to this many tasks.
 _PROVABLE_TASKS = 6
-_PROOF_WORK = 0.5
 _SECONDS_BEFORE_PROOF = 1.0
 _MOST_FOR_BOUND = 0.05
 _GAP = 1e-6
@@ -22,7 +21,7 @@ def plan_routes(problem: Problem, effort: Effort, start: Plan | None, inner: Pla
     """`inner` solves problems without fleets."""
     load_kernel()
     budget, search = Budget.of(effort), JointSearch(problem, effort, inner)
-    if effort.solver == "search" or budget.spent or (effort.solver == "auto" and effort.work < _PROOF_WORK):
+    if effort.solver == "search" or budget.spent:
         return search.solve(start, budget)
     if effort.solver == "auto" and len(problem.tasks) > _PROVABLE_TASKS:
         bound = _relaxed_bound(problem, effort, budget, inner)
@@ -35,7 +34,8 @@ def plan_routes(problem: Problem, effort: Effort, start: Plan | None, inner: Pla
     exact = optimise_routes(problem, found, budget.share(0.9 if thorough else 0.6), thorough=thorough)
     if exact.proven:
         return exact
-    bound = max(exact.bound or 0.0, _relaxed_bound(problem, effort, budget, inner) or 0.0) or None
+    bounds = exact.bound, _relaxed_bound(problem, effort, budget, inner)
+    bound = max((bound for bound in bounds if bound is not None), default=None)
     search.offer(exact.plan)
     return _with_bound(search.improve(budget) if budget.timed else exact, bound)
 

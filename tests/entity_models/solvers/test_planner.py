@@ -3,12 +3,14 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
+from fleet_scenarios import fleet_scenario
 from small_problems import operation, order, plan_of, problem_of, shop
 
 from chainpact.entity_models.problem.score import score
 from chainpact.entity_models.problem.solution import Effort
 from chainpact.entity_models.solvers.planner import solve
 from chainpact.entity_models.verify import verify
+from chainpact.generators import generate_plant
 from chainpact.io import load_scenario
 from chainpact.results.json_form import plan_from_data
 
@@ -79,3 +81,22 @@ def test_one_seed_gives_one_plan_from_any_thread():
     with ThreadPoolExecutor(3) as pool:
         first, *others = pool.map(lambda _: solve(problem, Effort("mip", seed=3, work=0.05)), range(3))
     assert others == [first, first]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_little_work_proves_a_handful_of_jobs_and_bounds_any_number(seed):
+    little = Effort(work=0.01, threads=1)
+    for small in (generate_plant(4, seed), fleet_scenario(seed, orders=2)):
+        assert solve(problem_of(small), little).proven
+    for large in (generate_plant(20, seed), fleet_scenario(seed, orders=10)):
+        solution = solve(problem_of(large), little)
+        assert 0 < solution.bound <= solve(problem_of(large), Effort("search", work=0.1)).score.cost + 1e-6
+
+
+def test_little_work_lets_the_mip_improve_some_plans_that_are_too_large_to_prove():
+    _, problem, _ = case("serial3-08-s2")
+    pairs = [
+        [solve(problem, Effort(s, seed, work=0.002)).score for s in ("search", "auto")] for seed in range(8)
+    ]
+    assert any(planned.beats(searched) for searched, planned in pairs)
+    assert not any(searched.beats(planned) for searched, planned in pairs)
