@@ -16,6 +16,7 @@ MARKER = "<!-- The rest of this page is written by tools/reference.py. -->"
 KIND_WORDS = {
     Kind.NAME: "text",
     Kind.NUMBER: "number",
+    Kind.RATE: "rate",
     Kind.MOMENT: "time",
     Kind.DURATION: "duration",
     Kind.DISTRIBUTION: "distribution",

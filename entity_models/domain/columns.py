@@ -16,6 +16,7 @@ class Kind(Enum):
     MOMENT = "moment"
     DURATION = "duration"
     NUMBER = "number"
+    RATE = "rate"
     DISTRIBUTION = "distribution"
     FLAG = "flag"
     CHOICE = "choice"
@@ -28,6 +29,8 @@ Duration = Annotated[float, Field(ge=0, le=LARGEST_NUMBER), Kind.DURATION]
 Period = Annotated[float, Field(gt=0, le=LARGEST_NUMBER), Kind.DURATION]
 Amount = Annotated[float, Field(ge=0, le=LARGEST_NUMBER), Kind.NUMBER]
 Positive = Annotated[float, Field(gt=0, le=LARGEST_NUMBER), Kind.NUMBER]
+Rate = Annotated[float, Field(ge=0, le=LARGEST_NUMBER), Kind.RATE]
+Speed = Annotated[float, Field(gt=0, le=LARGEST_NUMBER), Kind.RATE]
 Coordinate = Annotated[float, Field(ge=-LARGEST_NUMBER, le=LARGEST_NUMBER), Kind.NUMBER]
 Count = Annotated[int, Field(ge=0, le=1_000_000), Kind.NUMBER]
 Share = Annotated[float, Field(ge=0, le=1), Kind.NUMBER]

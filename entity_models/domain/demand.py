@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from .columns import Amount, Confidence, Count, Moment, Name, Positive, Row
+from .columns import Amount, Confidence, Count, Moment, Name, Positive, Rate, Row
 
 
 class Order(Row):
@@ -19,8 +19,8 @@ class Order(Row):
     placed: Moment = Field(default=0, description="When the planners learn of it.")
     early_before: Moment | None = Field(default=None, description="It is early before this. Blank: due.")
     deadline: Moment | None = Field(default=None, description="A hard limit on its arrival.")
-    early_cost: Amount = Field(default=0, description="For each unit and unit of time early.")
-    late_cost: Amount | None = Field(default=None, description="For each unit and unit of time late.")
+    early_cost: Rate = Field(default=0, description="For each unit and unit of time early.")
+    late_cost: Rate | None = Field(default=None, description="For each unit and unit of time late.")
     early_fee: Amount = Field(default=0, description="Paid once if it is early.")
     late_fee: Amount | None = Field(default=None, description="Paid once if it is late.")
     unserved_cost: Amount | None = Field(
@@ -32,7 +32,10 @@ class Order(Row):
     lot_size: Positive | None = Field(
         default=None, description="Splits it into lots O1#1, O1#2 that are planned separately."
     )
-    opens: Moment | None = Field(default=None, description="A fleet hands it over no earlier than this.")
+    opens: Moment | None = Field(default=None, description="It is handed over no earlier than this.")
+    line: Name | None = Field(
+        default=None, description="A line of the order. It is planned as the order ORDER.LINE."
+    )
 
     @property
     def early_until(self) -> float:

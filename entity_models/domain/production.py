@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from .columns import Amount, Count, Duration, Moment, Name, Positive, Row
+from .columns import Amount, Count, Duration, Moment, Name, Positive, Rate, Row
 
 
 class Site(Row):
@@ -16,7 +16,7 @@ class Site(Row):
         description="The planner who owns it and keeps its data private. Blank: the site itself.",
     )
     permutation: bool = Field(default=False, description="Keep one order of jobs on all its machines.")
-    makespan_cost: Amount = Field(
+    makespan_cost: Rate = Field(
         default=0, description="Paid for each unit of time up to the site's last finish."
     )
 
@@ -72,6 +72,7 @@ class Outsourcing(Row):
     unit_time: Duration = Field(default=0, description="Further time for each unit.")
     cost: Amount = Field(default=0, description="Cost for each job.")
     unit_cost: Amount = Field(default=0, description="Further cost for each unit.")
+    working_time: bool = Field(default=False, description="The time counts only while the site is open.")
 
 
 class Setup(Row):
@@ -103,7 +104,7 @@ class Holding(Row):
 
     site: Name = Field(description="Where they wait.")
     product: Name | None = Field(default=None, description="Blank: every product without a row of its own.")
-    cost: Amount = Field(description="For each unit and unit of time.")
+    cost: Rate = Field(description="For each unit and unit of time.")
 
 
 class Feeder(Row):
@@ -129,7 +130,18 @@ class Shift(Row):
     machine: Name | None = Field(
         default=None, description="One machine. With transport also blank: the whole site."
     )
-    transport: Name | None = Field(default=None, description="One tour or fleet that leaves from the site.")
+    transport: Name | None = Field(
+        default=None, description="One tour, courier or fleet that leaves from the site."
+    )
+    days: Name = Field(default="mon-sun", description="Like mon-fri or sat,sun.")
+    opens: Duration = Field(description="The time of day, like 08:30.")
+    closes: Duration = Field(description="The time of day. If it is not after opens, it is on the next day.")
+
+
+class Dock(Row):
+    """Goods leave a place, and are handed over there, only in these hours. Without any: at all times."""
+
+    place: Name = Field(description="A site or a customer.")
     days: Name = Field(default="mon-sun", description="Like mon-fri or sat,sun.")
     opens: Duration = Field(description="The time of day, like 08:30.")
     closes: Duration = Field(description="The time of day. If it is not after opens, it is on the next day.")
@@ -142,6 +154,8 @@ class Break(Row):
     machine: Name | None = Field(
         default=None, description="One machine. With transport also blank: the whole site."
     )
-    transport: Name | None = Field(default=None, description="One tour or fleet that leaves from the site.")
+    transport: Name | None = Field(
+        default=None, description="One tour, courier or fleet that leaves from the site."
+    )
     start: Moment = Field(description="When it begins.")
     end: Moment = Field(description="When it ends.")

@@ -7,12 +7,13 @@ from zoneinfo import ZoneInfo
 
 from pydantic import Field, ValidationInfo, field_validator
 
-from .columns import Amount, Confidence, Duration, LossShare, Moment, Name, Period, Row, Share
+from .columns import Amount, Confidence, Duration, LossShare, Moment, Name, Period, Rate, Row, Share
 from .demand import Order, Pin, Progress
 from .events import Event, Perturbation
 from .production import (
     Break,
     Component,
+    Dock,
     Downtime,
     Feeder,
     Holding,
@@ -31,7 +32,7 @@ _DIGITS = re.compile(r"[0-9]+")
 
 
 class Settings(Row):
-    format: Literal[1] = Field(default=1, description="The version of the file format.")
+    format: Literal[1, 2] = Field(default=1, description="The version of the file format.")
     name: Name = Field(default="scenario", description="The scenario's name. Blank: that of its file.")
     time_unit: Literal["second", "minute", "hour", "day", "week"] = Field(
         default="hour", description="The unit of all times."
@@ -72,13 +73,16 @@ class Settings(Row):
     beta: Confidence | None = Field(
         default=None, description="The confidence of the quantile, for orders without their own."
     )
-    reserve_reward: Amount = Field(
+    reserve_reward: Rate = Field(
         default=0, description="A planning reward for each job and unit of time until the last service."
     )
     message_loss: LossShare = Field(default=0, description="The chance that a message is lost.")
     message_delay: Share = Field(default=0, description="The chance that a message is delayed.")
     message_duplication: Share = Field(default=0, description="The chance that a message arrives twice.")
     message_reordering: Share = Field(default=0, description="The chance that a message overtakes another.")
+    due_time: Duration = Field(
+        default=0, description="The time of day of a due or deadline that is a date alone, like 17:00."
+    )
 
     @field_validator("start")
     @classmethod
@@ -87,6 +91,14 @@ class Settings(Row):
             return start
         zone = ZoneInfo(info.data["timezone"])
         return start.astimezone(zone) if start.tzinfo else start.replace(tzinfo=zone)
+
+
+class HeaderMapping(Row):
+    """What the headers of an exported file mean. Other headers of a mapped table are ignored."""
+
+    table: Name = Field(description="The table that the file holds, like orders.")
+    column: Name = Field(description="A column of that table, like quantity.")
+    header: Name = Field(description="What the file calls that column, like Order Qty.")
 
 
 class Scenario(Settings):
@@ -104,6 +116,7 @@ class Scenario(Settings):
     stock: tuple[Stock, ...] = ()
     shifts: tuple[Shift, ...] = ()
     breaks: tuple[Break, ...] = ()
+    docks: tuple[Dock, ...] = ()
     tours: tuple[Tour, ...] = ()
     timetable: tuple[Service, ...] = ()
     couriers: tuple[Courier, ...] = ()
@@ -115,6 +128,7 @@ class Scenario(Settings):
     pins: tuple[Pin, ...] = ()
     events: tuple[Event, ...] = ()
     perturbations: tuple[Perturbation, ...] = ()
+    columns: tuple[HeaderMapping, ...] = ()
 
     @field_validator("*")
     @classmethod

@@ -13,8 +13,9 @@ from .columns import (
     Moment,
     Name,
     Period,
-    Positive,
+    Rate,
     Row,
+    Speed,
 )
 
 
@@ -31,7 +32,7 @@ class Tour(Row):
     capacity: Amount | None = Field(default=None, description="The largest load. Blank: no limit.")
     min_load: Amount = Field(default=0, description="The least load with which it runs.")
     cost: Amount = Field(default=0, description="Paid if it runs.")
-    time_cost: Amount = Field(default=0, description="Paid for each unit of transit time.")
+    time_cost: Rate = Field(default=0, description="Paid for each unit of transit time.")
     unit_cost: Amount = Field(default=0, description="Paid for each unit of load.")
     lead_time: DistributionText | None = Field(
         default=None, description="An uncertain transit time, in place of the fixed one."
@@ -61,7 +62,7 @@ class Service(Row):
 
 
 class Courier(Row):
-    """A carrier that takes any job alone, at any time."""
+    """A carrier that takes any job alone, at any time unless it has shifts or breaks of its own."""
 
     courier: Name = Field(description="Its name.")
     origin: Name = Field(description="The site that it leaves.")
@@ -103,10 +104,10 @@ class Fleet(Row):
     vehicles: Count | None = Field(default=None, description="How many there are. Blank: no limit.")
     capacity: Amount | None = Field(default=None, description="The largest load of a trip. Blank: no limit.")
     min_load: Amount = Field(default=0, description="The least load of a trip.")
-    speed: Positive = Field(default=1, description="Divides a road's time, or the straight distance.")
+    speed: Speed = Field(default=1, description="Divides a road's time, or the straight distance.")
     cost: Amount = Field(default=0, description="Paid for each vehicle that is used.")
     distance_cost: Amount = Field(default=0, description="Paid for each unit of distance.")
-    return_cost: Amount = Field(default=0, description="Paid for each unit of time up to the last return.")
+    return_cost: Rate = Field(default=0, description="Paid for each unit of time up to the last return.")
     available: Moment = Field(default=0, description="The earliest departure.")
     stop_time: Duration = Field(default=0, description="Time spent at each stop.")
     max_route_time: Duration | None = Field(
@@ -116,4 +117,7 @@ class Fleet(Row):
     leave_together: bool = Field(default=False, description="All first trips leave at one time.")
     returns_to: Literal["home", "any"] = Field(
         default="home", description="A trip ends at the fleet's site, or at any site of its entity."
+    )
+    max_pause: Duration | None = Field(
+        default=None, description="A trip may stand still over a closed time this long. Blank: 1 hour."
     )

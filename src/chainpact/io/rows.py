@@ -22,7 +22,13 @@ from .tables import ROW_TYPES, SETTINGS, Column, FileSettings, columns_of
 _RowType = TypeVar("_RowType", bound=Row)
 FORMAT = 1
 # Stand-ins for required cells that were refused, so that the rest of their row can still be checked.
-_STAND_INS: dict[Kind, object] = {Kind.NUMBER: 1, Kind.MOMENT: 1, Kind.DURATION: 1, Kind.DISTRIBUTION: "1"}
+_STAND_INS: dict[Kind, object] = {
+    Kind.NUMBER: 1,
+    Kind.RATE: 1,
+    Kind.MOMENT: 1,
+    Kind.DURATION: 1,
+    Kind.DISTRIBUTION: "1",
+}
 _BOUNDS = {
     "greater_than": "is too small. Write a number above {gt:g}.",
     "greater_than_equal": "is too small. Write a number of at least {ge:g}.",

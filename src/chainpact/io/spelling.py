@@ -15,7 +15,7 @@ from .document import Document, RawRow, Style
 from .tables import ROW_TYPES, SETTINGS, Column, FileSettings, columns_of, setting_columns
 
 _Choice = TypeVar("_Choice")
-_NUMERIC = (Kind.NUMBER, Kind.MOMENT, Kind.DURATION, Kind.DISTRIBUTION, Kind.DATE)
+_NUMERIC = (Kind.NUMBER, Kind.RATE, Kind.MOMENT, Kind.DURATION, Kind.DISTRIBUTION, Kind.DATE)
 
 
 @dataclass(slots=True)

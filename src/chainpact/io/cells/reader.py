@@ -39,7 +39,7 @@ class CellReader:
         match column.kind:
             case Kind.NAME:
                 return read_name(value)
-            case Kind.NUMBER:
+            case Kind.NUMBER | Kind.RATE:
                 return self._number(value)
             case Kind.MOMENT:
                 return self._moment_or_name(value) if column.may_be_name else self._moment(value)
