@@ -98,6 +98,6 @@ def test_a_place_that_cannot_be_written_is_named(tmp_path):
 def test_the_frozen_samples_of_format_1_still_read(form):
     scenario = load_scenario(FROZEN / form, fail_unless_idle)
     assert scenario == load_scenario(FROZEN / "sample.yaml", fail_unless_idle)
-    assert all(getattr(scenario, table) for table in ROW_TYPES)
+    assert {table for table in ROW_TYPES if not getattr(scenario, table)} == {"docks", "columns"}
     # The clocks go forward on the second day.
     assert [(order.order, order.due) for order in scenario.orders] == [("007", 61), ("=A1", 80)]
