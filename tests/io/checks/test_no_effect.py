@@ -31,6 +31,7 @@ ROAD = f"tours: [{{tour: T2, {LANE}}}]; roads: [{{{LANE}, time: 3}}"
 RISKY = f"couriers: [{{courier: Cab, {LANE}, lead_time: 'uniform(1, 3)'}}]"
 ULM = "sites: [{site: Ulm}]; outsourcing: [{site: Ulm, product: frame}]"
 SUPPLIER = f"{ULM}; couriers: [{{courier: Cab, from: Ulm, to: Dresden}}]"
+WEEKDAYS = SUPPLIER.replace("product: frame", "product: frame, working_time: true")
 BEGUN = "now: 9; progress: [{job: O1/frame, start: 0}, {job: O1/frame, via: T1, departs: 2}]"
 FAULT = f"event: breakdown, {WELDER}, duration: 1"
 PROCESS = "perturbations: [{process: P, between: 2, event"
@@ -76,6 +77,11 @@ ROWS = [
     (("shifts: [{site: Kassel, days: sun, opens: 22, closes: 6}, "
      "{site: Kassel, days: mon, opens: 1, closes: 2}]"),
      "row 2", "add up"),
+    (f"docks: [{{place: Berlinn, {DAY}}}]", "docks, row 1", 'Did you mean "Berlin"?'),
+    (f"docks: [{{place: Yard, {DAY}}}]", "docks, row 1", "neither a site"),
+    (f"docks: [{{place: Berlin, {DAY}}}, {{place: Berlin, days: fri, {DAY}}}]", "docks, row 2", "add up"),
+    (WEEKDAYS, "working_time", '"Ulm" is always open'),
+    (f"{VANS}, max_pause: 2}}]", "max_pause", "no shifts or breaks"),
     ("tours: [{tour: T2, from: Dresden, to: Kassel, transit: 1}]", "row 2", 'from "Dresden" to "Kassel"'),
     ("couriers: [{courier: Cab, from: Kassel, to: Berlin}]", "couriers, row 2", "no order needs goods"),
     ("couriers: [{courier: Cab, from: Kassel, to: Kassel}]", "couriers, row 2", "ends where it begins"),
@@ -156,6 +162,9 @@ ROWS = [
 QUIET = [
     "",
     SUPPLIER,
+    f"{WEEKDAYS}; shifts: [{{site: Ulm, {DAY}}}]",
+    f"docks: [{{place: Berlin, {DAY}}}, {{place: Kassel, {DAY}}}]",
+    f"{VANS}, max_pause: 2}}]; shifts: [{{site: Dresden, {DAY}}}]",
     (
         "operations: [{site: Dresden, product: trike, machine: line}, "
         "{site: Kassel, product: axle, machine: welder}]; "

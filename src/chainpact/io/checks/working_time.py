@@ -1,8 +1,8 @@
-"""Downtime, shifts and breaks."""
+"""Downtime, shifts, breaks and docks."""
 
 from ...entity_models.domain.calendars import parse_days
 from ...entity_models.domain.columns import Row
-from ...entity_models.domain.production import Break, Downtime, Shift
+from ...entity_models.domain.production import Break, Dock, Downtime, Shift
 from ...entity_models.domain.scenario import SECONDS_PER_UNIT
 from ...errors import quoted
 from .. import limits
@@ -14,9 +14,10 @@ def check_working_time(inspection: Inspection) -> None:
     stops: list[Downtime | Break] = [*scenario.downtime, *scenario.breaks]
     for stop in inspection.intact(stops):
         check_in_order(inspection, stop, "start", "end")
-    for shift in inspection.intact(scenario.shifts):
+    weekly: list[Shift | Dock] = [*scenario.shifts, *scenario.docks]
+    for shift in inspection.intact(weekly):
         _check_shift(inspection, shift)
-    if scenario.shifts:
+    if weekly:
         _check_span(inspection)
     homes = {row.tour: [row.origin] for row in scenario.tours}
     homes |= {row.fleet: [row.site] for row in scenario.fleets}
@@ -45,11 +46,11 @@ def _check_span(inspection: Inspection) -> None:
             if (time := getattr(order, column)) is not None and time > scenario.now + span:
                 message = f"{inspection.time(time)} is more than {limits.YEARS_OF_SHIFTS} years after now."
                 inspection.fault(
-                    order, column, f"{message} With shifts, that is the limit. Give an earlier time."
+                    order, column, f"{message} With weekly hours, that is the limit. Give an earlier time."
                 )
 
 
-def _check_shift(inspection: Inspection, shift: Shift) -> None:
+def _check_shift(inspection: Inspection, shift: Shift | Dock) -> None:
     try:
         parse_days(shift.days)
     except ValueError as error:

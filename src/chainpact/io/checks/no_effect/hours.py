@@ -1,12 +1,14 @@
-"""Downtime, shifts and breaks."""
+"""Downtime, shifts, breaks and docks, and the columns that depend on them."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 
 from ....entity_models.domain.calendars import parse_days
-from ....entity_models.domain.production import Break, Downtime, Shift
+from ....entity_models.domain.production import Break, Dock, Downtime, Shift
 from ....entity_models.domain.scenario import SECONDS_PER_UNIT, Scenario
 from ....entity_models.domain.transport import Fleet, Tour
+from ....errors import MOST_FAULTS_SHOWN
+from ..inspection import Inspection, near_miss
 from .production import Production
 from .reasons import Findings, Reason, Time
 from .transport import Transport
@@ -17,7 +19,8 @@ _Subject = tuple[str, str | None, str | None]
 
 
 class Hours:
-    def __init__(self, scenario: Scenario, production: Production, transport: Transport) -> None:
+    def __init__(self, inspection: Inspection, production: Production, transport: Transport) -> None:
+        scenario, self._inspection = inspection.scenario, inspection
         self._scenario, self._production, self._transport = scenario, production, transport
         self._shifts: dict[_Subject, list[Shift]] = defaultdict(list)
         for shift in scenario.shifts:
@@ -27,8 +30,11 @@ class Hours:
         ]
         subjects += [(row.origin, None, row.tour) for row in transport.running if isinstance(row, Tour)]
         subjects += [(row.site, None, row.fleet) for row in transport.running if isinstance(row, Fleet)]
+        subjects += [(row.site, None, None) for row in scenario.outsourcing if row.working_time]
         self._at_work = {site for site, _, _ in subjects}
-        self._on_site_shifts = {subject[0] for subject in subjects if subject not in self._shifts}
+        self._on_site_shifts = {
+            subject[0] for subject in subjects if not any(subject[1:]) or subject not in self._shifts
+        }
 
     def findings(self) -> Findings:
         for stop in self._scenario.downtime:
@@ -39,6 +45,40 @@ class Hours:
             reason = self._binds_nothing(shifts[0]) or self._replaced(shifts[0])
             yield from ((shift, reason) for shift in shifts)
             yield from _shadowed(shifts, self._scenario)
+        yield from self._docks()
+        yield from self._cells_without_hours()
+
+    def _docks(self) -> Findings:
+        by_place: dict[str, list[Dock]] = defaultdict(list)
+        for dock in sorted(self._scenario.docks, key=self._inspection.position):
+            by_place[dock.place].append(dock)
+        known, strangers = self._inspection.destinations, 0
+        for place, docks in by_place.items():
+            reason = self._production.idle_site(place)
+            if place not in known:
+                strangers += 1
+                meant = near_miss(place, known) if strangers <= MOST_FAULTS_SHOWN else None
+                wording = "{} is neither a site nor an order's customer."
+                reason = (
+                    Reason(f"{wording} Did you mean {{}}?", place, meant) if meant else Reason(wording, place)
+                )
+            yield from ((dock, reason) for dock in docks)
+            yield from _shadowed(docks, self._scenario)
+
+    def _cells_without_hours(self) -> Findings:
+        scenario = self._scenario
+        closing = {*self._shifts, *((row.site, row.machine, row.transport) for row in scenario.breaks)}
+        for offer in scenario.outsourcing:
+            if offer.working_time and (offer.site, None, None) not in closing:
+                wording = "{} is always open. Give it shifts or breaks, with machine and transport blank."
+                yield offer, Reason(wording, offer.site, column="working_time")
+        for fleet in scenario.fleets:
+            subjects = (fleet.site, None, None), (fleet.site, None, fleet.fleet)
+            if fleet.max_pause is not None and closing.isdisjoint(subjects):
+                yield (
+                    fleet,
+                    Reason("{} has no shifts or breaks to pause for.", fleet.fleet, column="max_pause"),
+                )
 
     def _binds_nothing(self, row: Shift | Break) -> Reason | None:
         if row.machine:
@@ -48,8 +88,8 @@ class Hours:
         if row.site in self._at_work:
             return None
         wording = (
-            "no machine, tour or fleet works at {}. For a supplier's days, set working_time in outsourcing. "
-            "For the hours of deliveries, use docks."
+            "no machine, tour or fleet works at {}. Outsourcing keeps its hours only with working_time, "
+            "and a courier only those that name it. For the hours of deliveries, use docks."
         )
         return self._production.idle_site(row.site) or Reason(wording, row.site)
 
@@ -71,7 +111,7 @@ class Hours:
         return None
 
 
-def _shadowed(rows: Sequence[Shift], scenario: Scenario) -> Findings:
+def _shadowed(rows: Sequence[Shift | Dock], scenario: Scenario) -> Findings:
     """Rows add up, so one that is meant to shorten a day does nothing."""
     covered = 0
     for minutes, row in sorted(
@@ -85,7 +125,7 @@ def _shadowed(rows: Sequence[Shift], scenario: Scenario) -> Findings:
         covered |= minutes
 
 
-def _minutes(row: Shift, scenario: Scenario) -> int:
+def _minutes(row: Shift | Dock, scenario: Scenario) -> int:
     """A bit for each minute of the week in which the row is open."""
     opens, closes = (
         round(time * SECONDS_PER_UNIT[scenario.time_unit] / 60) for time in (row.opens, row.closes)
