@@ -32,7 +32,7 @@ _DIGITS = re.compile(r"[0-9]+")
 
 
 class Settings(Row):
-    format: Literal[1, 2] = Field(default=1, description="The version of the file format.")
+    format: Literal[1, 2] = Field(default=2, description="The version of the file format.")
     name: Name = Field(default="scenario", description="The scenario's name. Blank: that of its file.")
     time_unit: Literal["second", "minute", "hour", "day", "week"] = Field(
         default="hour", description="The unit of all times."

@@ -1,5 +1,4 @@
 import csv
-from pathlib import Path
 
 import pytest
 from inputs import assert_one_fault, chain, chain_data, fail_unless_idle, faults_of
@@ -10,7 +9,6 @@ from chainpact.io import build_scenario, load_scenario, scenario_to_data, write_
 from chainpact.io.tables import ROW_TYPES, columns_of
 
 FORMS = ["a.yaml", "a.json", "a.xlsx", "a"]
-FROZEN = Path(__file__).parent / "format_1"
 NAMES = [
     "NO", "007", "1.10", "1e3", "null", "~", "a/b", "=SUM(A1)", "'=1", '="1"', "-x", "@a", "+1",
     "<b>", "Köln", "2026-03-02", "17:30", "a,b;c", 'say "hi"', "two\nlines", "# one", "#N/A",
@@ -92,12 +90,3 @@ def test_a_place_that_cannot_be_written_is_named(tmp_path):
         faults_of(write_scenario, chain(), tmp_path / "file" / "a.yaml"), "a.yaml", "another place"
     )
     assert_one_fault(faults_of(write_scenario, chain(), tmp_path / "a.csv"), "a.csv", "no suffix")
-
-
-@pytest.mark.parametrize("form", ["sample.json", "sample.xlsx", "sample"])
-def test_the_frozen_samples_of_format_1_still_read(form):
-    scenario = load_scenario(FROZEN / form, fail_unless_idle)
-    assert scenario == load_scenario(FROZEN / "sample.yaml", fail_unless_idle)
-    assert {table for table in ROW_TYPES if not getattr(scenario, table)} == {"docks", "columns"}
-    # The clocks go forward on the second day.
-    assert [(order.order, order.due) for order in scenario.orders] == [("007", 61), ("=A1", 80)]

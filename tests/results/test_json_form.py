@@ -61,7 +61,9 @@ def test_every_field_of_format_1_is_still_written():
             return all(name in new and covers(new[name], value) for name, value in old.items())
         return len(new) == len(old) and all(map(covers, new, old)) if isinstance(old, list) else new == old
 
-    assert covers(through_json(sample_run()), json.loads(FROZEN.read_text()))
+    old = json.loads(FROZEN.read_text())
+    old["scenario"]["format"] = 2  # A scenario has a version of its own.
+    assert covers(through_json(sample_run()), old)
 
 
 def test_only_a_run_has_rounds():

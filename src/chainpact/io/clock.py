@@ -1,6 +1,6 @@
 """Turns the scenario's times, which count from `start`, into dates and back."""
 
-from datetime import UTC, datetime, timedelta, tzinfo
+from datetime import UTC, date, datetime, timedelta, tzinfo
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from ..entity_models.domain.scenario import SECONDS_PER_UNIT, Settings
@@ -51,6 +51,17 @@ def time_of(moment: datetime, settings: Settings) -> float:
         moment = moment if moment.tzinfo else on_wall_clock(moment, start.tzinfo)
         start = start.astimezone(UTC)
     return (moment - start).total_seconds() / SECONDS_PER_UNIT[settings.time_unit]
+
+
+def time_of_day(day: date, after_midnight: float, settings: Settings) -> float:
+    """When the wall clock shows this time of that day. Nobody stated it, so a clock change is no fault."""
+    seconds = round(after_midnight * SECONDS_PER_UNIT[settings.time_unit], 6)
+    zone = settings.start.tzinfo if settings.start else None
+    try:
+        moment = datetime(day.year, day.month, day.day, tzinfo=zone) + timedelta(seconds=seconds)
+    except OverflowError:
+        raise ValueError(f"{quoted(day)} is the calendar's last day. Write an earlier one.") from None
+    return time_of(moment, settings)
 
 
 def on_wall_clock(moment: datetime, zone: tzinfo) -> datetime:

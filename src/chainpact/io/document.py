@@ -40,12 +40,16 @@ class RawRow:
 
 @dataclass(slots=True)
 class RawTable:
-    """`misnamed` says that a column was refused, so the absence of another is no news."""
+    """`misnamed` says that a column was refused, so the absence of another is no news.
+
+    `units` has the seconds of the unit of time that a column's header states.
+    """
 
     location: Location
     style: Style
     rows: list[RawRow] = field(default_factory=list)
     misnamed: bool = False
+    units: dict[str, float] = field(default_factory=dict)
 
 
 @dataclass(slots=True)

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from inspect import getdoc
 
 from ..entity_models.domain.columns import Kind
-from .tables import ROW_TYPES, SETTINGS, Column, columns_of, setting_columns
+from .tables import FORMAT, ROW_TYPES, SETTINGS, Column, columns_of, setting_columns
 
 _KIND_HINTS = {
     Kind.MOMENT: "A number in time_unit, or a date if start is set.",
     Kind.DURATION: "A number in time_unit, or text like 90 min.",
+    Kind.RATE: "A number for each time_unit, or text like 0.05 per day.",
     Kind.DISTRIBUTION: "A number, normal(mean, sd), uniform(lo, hi), exponential(mean), lognormal(mean, sd) "
     "or observed(a, b, ...).",
     Kind.FLAG: "True or false.",
@@ -35,7 +36,7 @@ def scenario_schema() -> dict[str, object]:
     settings = _object_schema(setting_columns())
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
-        "title": "chainpact scenario, format 1",
+        "title": f"chainpact scenario, format {FORMAT}",
         "type": "object",
         "properties": {
             "$schema": {"type": "string"},

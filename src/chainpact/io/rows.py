@@ -2,25 +2,27 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import datetime
-from typing import TypeVar
+from datetime import UTC, datetime
+from typing import Any, TypeVar
 from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from ..entity_models.domain.columns import Kind, Row
-from ..entity_models.domain.scenario import Scenario, Settings
+from ..entity_models.domain.scenario import SECONDS_PER_UNIT, Scenario, Settings
 from ..errors import Fault, InputError, quoted, suggestion
+from .cells.dates import is_date_alone
 from .cells.numbers import readings
 from .cells.reader import CellReader
 from .clock import on_wall_clock, zone_name
 from .document import Document, RawRow, RawTable
+from .formats.exports import would_misread
 from .spelling import Spelling
-from .tables import ROW_TYPES, SETTINGS, Column, FileSettings, columns_of
+from .tables import COLUMNS, FORMAT, ROW_TYPES, SETTINGS, Column, FileSettings, columns_of
+from .whole_days import WholeDays
 
 _RowType = TypeVar("_RowType", bound=Row)
-FORMAT = 1
 # Stand-ins for required cells that were refused, so that the rest of their row can still be checked.
 _STAND_INS: dict[Kind, object] = {
     Kind.NUMBER: 1,
@@ -58,8 +60,16 @@ def typed_scenario(document: Document, sources: Sources) -> Scenario:
         name: typed_rows(name, table, spelling.reader(name, settings), document, sources)
         for name, table in document.tables.items()
     }
+    if COLUMNS in tables:
+        tables[COLUMNS] = _lasting_mappings(tables[COLUMNS])
     stated = {name: getattr(settings, name) for name in settings.model_fields_set}
     return Scenario.model_validate(stated | tables)
+
+
+def _lasting_mappings(rows: tuple[Any, ...]) -> tuple[Row, ...]:
+    """A scenario is written with its columns' own names, so it keeps no mapping that would misread those."""
+    spent = {row.table for row in rows if would_misread(row.table, row.column, row.header)}
+    return tuple(row for row in rows if row.table not in spent)
 
 
 def _check_format(document: Document) -> None:
@@ -70,7 +80,7 @@ def _check_format(document: Document) -> None:
     if numbers and min(numbers) > FORMAT:
         message = f"format {quoted(stated)} is newer than format {FORMAT}, which this version reads."
         raise InputError(Fault(f"{message} Upgrade chainpact.", place))
-    if numbers != {FORMAT}:
+    if not numbers or not numbers <= set(range(1, FORMAT + 1)):
         document.fault(place, f"there is no format {quoted(stated)}. Write {FORMAT}.")
 
 
@@ -84,7 +94,12 @@ def _scenario_settings(spelling: Spelling, document: Document) -> Settings:
     if "start" in basis:
         cells["start"] = values["start"] = _checked_start(values, document)
     settings = _validated(Settings, values, raw, document) or Settings()
-    return _typed_settings(Settings, spelling.reader(SETTINGS, settings), document)
+    settings = _typed_settings(Settings, spelling.reader(SETTINGS, settings), document)
+    if round(settings.due_time * SECONDS_PER_UNIT[settings.time_unit]) > SECONDS_PER_UNIT["day"]:
+        message = f"{quoted(cells['due_time'])} is beyond the day. Write a time of day like 17:00 or 24:00."
+        document.fault(document.settings.locate("due_time"), message)
+        return settings.model_copy(update={"due_time": 0})
+    return settings
 
 
 def _check_timezone(document: Document) -> None:
@@ -110,7 +125,12 @@ def _checked_start(values: Mapping[str, object], document: Document) -> datetime
         if isinstance(start, datetime):
             if not 1900 < start.year < 9000:
                 raise ValueError(f"{quoted(start)} lies in the year {start.year}. Write a date after 1900.")
-            return on_wall_clock(start, ZoneInfo(str(zone))) if zone and not start.tzinfo else start
+            if not zone or start.tzinfo:
+                return start
+            if is_date_alone(document.settings.cells["start"]):
+                # In some zones the clocks change at midnight.
+                return start.replace(tzinfo=ZoneInfo(str(zone))).astimezone(UTC)
+            return on_wall_clock(start, ZoneInfo(str(zone)))
     except ValueError as error:
         document.fault(document.settings.locate("start"), str(error))
     document.unread.add(SETTINGS)
@@ -128,9 +148,13 @@ def typed_rows(
     row_type, rows = ROW_TYPES[name], []
     columns = columns_of(row_type)
     required = [column.name for column in columns.values() if column.required]
+    whole_days = WholeDays(name, reader, document)
     for raw in table.rows:
         faults = len(document.faults)
         values = _read_cells(raw, columns, reader, document)
+        whole_days.correct(raw, values)
+        if name == "orders":
+            _join_line(values)
         for blank in (column for column in required if column not in raw.cells and not table.misnamed):
             remedy = "Fill it in, or delete the row if it is a total or a note."
             document.fault(raw.locate(blank), f"this is blank, but every row of {name} needs it. {remedy}")
@@ -143,6 +167,11 @@ def typed_rows(
         if table.misnamed or len(document.faults) > faults:
             sources.damaged.add(id(row))
     return tuple(rows)
+
+
+def _join_line(order: dict[str, object]) -> None:
+    if (line := order.pop("line", None)) and order.get("order"):
+        order["order"] = f"{order['order']}.{line}"
 
 
 def _read_cells(

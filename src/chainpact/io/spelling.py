@@ -31,6 +31,7 @@ class _Evidence:
 class Spelling:
     def __init__(self, document: Document, stated: FileSettings) -> None:
         self._stated = stated
+        self._units = {name: table.units for name, table in document.tables.items()}
         self._evidence = {
             name: _evidence(table.rows, columns_of(ROW_TYPES[name]), table.style)
             for name, table in document.tables.items()
@@ -46,6 +47,7 @@ class Spelling:
             self._date_order(own),
             own.has_dates,
             self._stated.serial_dates,
+            self._units.get(table, {}),
         )
 
     def _decimal_mark(self, own: _Evidence) -> Mark | None:

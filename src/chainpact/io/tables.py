@@ -13,6 +13,8 @@ from ..entity_models.domain.columns import Kind, Name, Row
 from ..entity_models.domain.scenario import Scenario, Settings
 
 SETTINGS = "settings"
+COLUMNS = "columns"
+FORMAT = 2
 _BOUNDS = (("ge", "minimum"), ("gt", "exclusiveMinimum"), ("le", "maximum"), ("lt", "exclusiveMaximum"))
 ROW_TYPES: Mapping[str, type[Row]] = {
     name: get_args(field.annotation)[0]

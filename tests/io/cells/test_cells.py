@@ -1,15 +1,17 @@
+import re
 from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 import pytest
 
+from chainpact.entity_models.domain.columns import Kind
 from chainpact.entity_models.domain.demand import Order
 from chainpact.entity_models.domain.scenario import Settings
 from chainpact.entity_models.domain.transport import Road, Tour
 from chainpact.io.cells.reader import CellReader
 from chainpact.io.clock import date_of, show_time
 from chainpact.io.document import Style
-from chainpact.io.tables import columns_of
+from chainpact.io.tables import ROW_TYPES, columns_of
 
 COLUMNS = {**columns_of(Order), **columns_of(Road), **columns_of(Tour)}
 MARCH = Settings(start=datetime(2026, 3, 2))
@@ -166,3 +168,29 @@ def test_flags():
     ] * 2
     with pytest.raises(ValueError, match="neither true nor false"):
         read("one_way", "maybe")
+
+
+@pytest.mark.parametrize(
+    "value",
+    ["0.5", "12 per day", "12/day", "12 € / d", "$12 a day", "12,0 pro Tag", "84 per week", "4380 per year",
+     "365 per month", "0.125 per 15 min", "12 per unit per day", "12 per unit and day", "12 EUR/day/piece",
+     "0.5 km/h", "12 PER DAY"],
+)  # fmt: skip
+def test_rates_are_read_in_the_time_unit(value):
+    assert read("late_cost", value) == 0.5
+    assert read("late_cost", value, Settings(time_unit="day")) == (0.5 if value == "0.5" else 12)
+
+
+@pytest.mark.parametrize(
+    "value", ["5 per unit", "per day", "5 days", "5 per 0 days", "20% per year", time(1)]
+)
+def test_what_is_no_rate_is_refused(value):
+    with pytest.raises(ValueError, match=r"0\.05 per day|not a number"):
+        read("late_cost", value)
+
+
+def test_every_amount_for_each_unit_of_time_is_a_rate():
+    columns = [column for row in (Settings, *ROW_TYPES.values()) for column in columns_of(row).values()]
+    rates = [column for column in columns if re.search(r"unit of (transit )?time", column.description)]
+    assert len(rates) >= 7
+    assert [column.name for column in rates if column.kind is not Kind.RATE] == []

@@ -47,8 +47,8 @@ def test_a_frame_keeps_the_instants_of_a_repeated_hour():
 @pytest.mark.parametrize("unit", ["ns", "us", "ms", "s", "m"])
 def test_a_timedelta64_is_a_length_in_any_unit(unit):
     length = np.timedelta64(90, "m").astype(f"timedelta64[{unit}]")
-    built = scenario({"frozen": length}, due=length)
-    assert (built.frozen, built.orders[0].due) == (1.5, 1.5)
+    built = scenario({"time_step": length}, due=length)
+    assert (built.time_step, built.orders[0].due) == (1.5, 1.5)
     for column in (np.array([length]), pd.Series([length], dtype=object)):
         frame = pd.DataFrame(ORDER | {"due": column})
         assert build_scenario(chain_data() | {"orders": frame}).orders == built.orders

@@ -70,7 +70,7 @@ def test_a_cell_is_found_in_any_layout(load):
         ("sites: {site: A}", "a.yaml", "line 1, sites", "list of rows"),
         ("sites: [A]", "a.yaml", "row 1", "{site: ...}"),
         ("sites:\n- {site: A, makespan_cost: 1,5}", "a.yaml", "line 2", "in quotes"),
-        ("format: 2\nrobots: []", "a.yaml", "line 1, format", "Upgrade"),
+        ("format: 3\nrobots: []", "a.yaml", "line 1, format", "Upgrade"),
         ("timezone: Europe/Berln", "a.yaml", "line 1, timezone", '"Europe/Berlin"'),
         ("message_loss: 1", "a.yaml", "line 1, message_loss", "at most 0.95"),
         ("start: soon\nnow: 2026-03-02", "a.yaml", "line 1, start", "not a date"),

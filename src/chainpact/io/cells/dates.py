@@ -36,6 +36,13 @@ def looks_like_date(value: object) -> bool:
     return isinstance(value, date) or (isinstance(value, str) and _match(value) is not None)
 
 
+def is_date_alone(value: object) -> bool:
+    """Whether it is a date that does not state a time of day."""
+    if isinstance(value, str):
+        return bool((match := _match(value)) and not match["hour"])
+    return isinstance(value, date) and not isinstance(value, datetime)
+
+
 def date_readings(text: str) -> dict[DateOrder, datetime]:
     """What the text means in each order of day, month and year for which it is a date at all."""
     match = _match(text)

@@ -1,4 +1,4 @@
-"""Lengths of time: a number, `90 min`, `1h 30min`, `01:30`, `PT90M` or a spreadsheet's time."""
+"""Lengths of time such as `90 min`, `1h 30min`, `01:30` or `PT90M`, and rates such as `0.05 per day`."""
 
 import re
 from datetime import datetime, time, timedelta
@@ -9,12 +9,23 @@ from .numbers import Mark, read_number, readings, tidy
 
 _UNIT_WORDS = {
     "second": "s sec secs second seconds",
-    "minute": "m min mins minute minutes",
-    "hour": "h hr hrs hour hours std",
-    "day": "d day days",
-    "week": "w wk wks week weeks",
+    "minute": "m min mins minute minutes minuten",
+    "hour": "h hr hrs hour hours std stunde stunden",
+    "day": "d day days tag tage",
+    "week": "w wk wks week weeks woche wochen",
 }
 _SECONDS = {word: SECONDS_PER_UNIT[unit] for unit, words in _UNIT_WORDS.items() for word in words.split()}
+_YEAR = 365 * SECONDS_PER_UNIT["day"]
+# Too uneven for a length of time, but usual in a rate.
+_RATE_SECONDS = _SECONDS | dict.fromkeys(("y", "yr", "year", "years", "annum", "jahr"), _YEAR)
+_RATE_SECONDS |= dict.fromkeys(("mo", "month", "months", "monat"), _YEAR // 12)
+_PER = r" ?(?:/|(?<![a-z])(?:per|pro|an?|and|every|each)\b) ?"
+_RATE = re.compile(
+    rf"(?P<number>.+?)(?: ?(?:km|mi|miles))?(?:{_PER}(?:unit|piece|pc|item)s?)?"
+    rf"{_PER}(?P<count>[\d.,]*) ?(?P<unit>[a-z]+)\.?(?:{_PER}(?:unit|piece|pc|item)s?)?",
+    re.IGNORECASE,
+)
+_HEADER_UNIT = re.compile(r"(?:[(\[/_]|\b(?:in|per|pro) |\s|^)([a-z]+)\.?[)\]]?$")
 _PART = re.compile(r"(?P<number>[\d.,][\d.,' ]*?(?:e[+-]?\d+)?) ?(?P<unit>[a-z]+)\.?,? ?")
 _CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?: ?([ap])\.?m\.?| ?h)?")
 _ISO = re.compile(r"p((?:[\d.]+[wd])*)(?:t((?:[\d.]+[hms])+))?")
@@ -24,19 +35,50 @@ _SHEET_DAYS_ZERO = (datetime(1899, 12, 31), datetime(1904, 1, 1))
 _FIRST_WEEKS = timedelta(days=60)
 
 
-def read_duration(value: object, unit: str, mark: Mark | None) -> float:
-    """The length in `unit`s."""
+def read_duration(value: object, unit: str, mark: Mark | None, bare: float | None = None) -> float:
+    """The length in `unit`s. A bare number counts in those too, or else in lengths of `bare` seconds."""
     parts = spelled_duration(value, mark)
     if parts is not None:
-        per_unit = SECONDS_PER_UNIT[unit]
-        return sum(
-            number if seconds == per_unit else number * seconds / per_unit for number, seconds in parts
-        )
+        return sum(_times(number, seconds, SECONDS_PER_UNIT[unit]) for number, seconds in parts)
     if isinstance(value, str) and not value.isdecimal() and not readings(value):
         raise ValueError(
             f"{quoted(value)} is not a length of time. Write a number of {unit}s, or one like 90 min or 1:30."
         )
-    return read_number(value, mark)
+    return _times(read_number(value, mark), bare, SECONDS_PER_UNIT[unit])
+
+
+def read_rate(value: object, unit: str, mark: Mark | None, bare: float | None = None) -> float:
+    """The amount for each `unit`. A bare number is for that too, or else for `bare` seconds."""
+    if not isinstance(value, str) or readings(value):
+        return _times(read_number(value, mark), SECONDS_PER_UNIT[unit], bare)
+    rate = _rate(value)
+    if rate and "%" in rate["number"]:
+        raise ValueError(f"{quoted(value)} is a share, but of no known value. Write it like 0.05 per day.")
+    count = rate and readings(rate["count"] or "1") and read_number(rate["count"] or "1", mark)
+    if not rate or not count:
+        raise ValueError(
+            f"{quoted(value)} is not a rate. Write a number for each {unit}, or one like 0.05 per day."
+        )
+    seconds = count * _RATE_SECONDS[rate["unit"].lower()]
+    return _times(read_number(rate["number"], mark), SECONDS_PER_UNIT[unit], seconds)
+
+
+def _rate(text: str) -> re.Match[str] | None:
+    rate = _RATE.fullmatch(tidy(text)) if len(text) <= _LONGEST else None
+    return rate if rate and rate["unit"].lower() in _RATE_SECONDS and readings(rate["number"]) else None
+
+
+def _times(number: float, above: float | None, below: float | None) -> float:
+    """A number that needs no converting stays exact."""
+    return number * above / below if above and below and above != below else number
+
+
+def unit_in_header(header: str) -> float | None:
+    """The seconds of the unit in a header like `Duration (min)` or `Penalty per day`."""
+    found = _HEADER_UNIT.search(tidy(header[-_LONGEST:]).lower())
+    if not found or (len(found[1]) == 1 and found[1] not in "shd"):
+        return None
+    return _RATE_SECONDS.get(found[1])
 
 
 def spelled_duration(value: object, mark: Mark | None) -> list[tuple[float, int]] | None:
@@ -53,7 +95,9 @@ def spelled_duration(value: object, mark: Mark | None) -> list[tuple[float, int]
 
 
 def numbers_in(text: str) -> list[str]:
-    """The numbers of a text like `1,5 h`, as they are written."""
+    """The numbers of a text like `1,5 h` or `0,5 per day`, as they are written."""
+    if rate := _rate(text):
+        return [rate["number"]]
     return [part["number"] for part in _PART.finditer(text[:_LONGEST].lower()) if part["unit"] in _SECONDS]
 
 

@@ -2,18 +2,18 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
-from datetime import datetime, time, timedelta
+from dataclasses import dataclass, field
+from datetime import date, datetime, time, timedelta
 
 from ...entity_models.domain.columns import Kind
 from ...entity_models.domain.distributions import parse_distribution
 from ...entity_models.domain.scenario import SECONDS_PER_UNIT, Settings
 from ...errors import quoted
-from ..clock import show_date, time_of
+from ..clock import show_date, time_of, time_of_day
 from ..document import Style, Unreadable
 from ..tables import Column
-from .dates import SHEET_DAY_ZERO, DateOrder, date_in_number, looks_like_date, read_date
-from .durations import read_duration, spelled_duration
+from .dates import SHEET_DAY_ZERO, DateOrder, date_in_number, is_date_alone, looks_like_date, read_date
+from .durations import read_duration, read_rate, spelled_duration
 from .numbers import Mark, is_number, read_number, readings
 from .words import SheetNumber, read_choice, read_flag, read_name
 
@@ -32,27 +32,38 @@ class CellReader:
     date_order: DateOrder | None = None
     among_dates: bool = False
     serial_dates: bool | None = None
+    units: Mapping[str, float] = field(default_factory=dict)
 
     def read(self, value: object, column: Column) -> object:
         if not isinstance(value, str) and (reason := _why_no_value(value)):
             raise ValueError(reason)
+        bare = self.units.get(column.name)
         match column.kind:
             case Kind.NAME:
                 return read_name(value)
-            case Kind.NUMBER | Kind.RATE:
+            case Kind.NUMBER:
                 return self._number(value)
+            case Kind.RATE:
+                return read_rate(value, self.settings.time_unit, self._mark_for(value), bare)
             case Kind.MOMENT:
                 return self._moment_or_name(value) if column.may_be_name else self._moment(value)
             case Kind.DURATION:
-                return self._duration(value)
+                return self._duration(value, bare)
             case Kind.DISTRIBUTION:
-                return self._distribution(value)
+                return self._distribution(value, bare)
             case Kind.FLAG:
                 return read_flag(value)
             case Kind.CHOICE:
                 return read_choice(_MARK_SIGNS.get(str(value).strip(), value), column.choices)
             case Kind.DATE:
                 return self._date(value)
+
+    def day(self, value: object) -> date | None:
+        """The date in a cell that has no time of day."""
+        if not is_number(value):
+            return read_date(value, self.date_order).date() if is_date_alone(value) else None
+        moment = self._date_in_number(value) if self.serial_dates else None
+        return moment.date() if moment and moment.time() == time() else None
 
     def _mark_for(self, value: object) -> Mark | None:
         """1.234 has one meaning in YAML and JSON, and between commas unless the file shows otherwise."""
@@ -62,8 +73,8 @@ class CellReader:
     def _number(self, value: object) -> float:
         return read_number(value, self._mark_for(value))
 
-    def _duration(self, value: object) -> float:
-        return read_duration(value, self.settings.time_unit, self._mark_for(value))
+    def _duration(self, value: object, bare: float | None = None) -> float:
+        return read_duration(value, self.settings.time_unit, self._mark_for(value), bare)
 
     def _date(self, value: object) -> datetime:
         counted = self._date_in_number(value) if is_number(value) else None
@@ -82,6 +93,8 @@ class CellReader:
         return bool(readings(text)) or looks_like_date(text) or spelled_duration(text, "point") is not None
 
     def _moment(self, value: object) -> float:
+        if day := self.day(value):
+            return time_of_day(day, 0, self.settings)
         if is_number(value):
             return self._counted_moment(value)
         if spelled_duration(value, self._mark_for(value)) is not None:
@@ -128,7 +141,7 @@ class CellReader:
                 "Write the date as well, or a length like 90 min."
             )
 
-    def _distribution(self, value: object) -> str:
+    def _distribution(self, value: object, bare: float | None) -> str:
         """The text as written, but with every number in the scenario's unit and with a decimal point."""
         call = _CALL.fullmatch(read_name(value)) if isinstance(value, str) else None
         if call and ";" not in call[2] and ", " in call[2] and re.search(r"\d,\d", call[2]):
@@ -137,20 +150,20 @@ class CellReader:
             )
         if call:
             separator = ";" if ";" in call[2] else ","
-            numbers = [self._plain_length(part.strip(), separator) for part in call[2].split(separator)]
+            numbers = [self._plain_length(part.strip(), separator, bare) for part in call[2].split(separator)]
             text = f"{call[1].lower()}({', '.join(numbers)})"
         elif isinstance(value, str) and not self._is_time(value):
             text = value
         else:
-            text = repr(self._duration(value)).removesuffix(".0")
+            text = repr(self._duration(value, bare)).removesuffix(".0")
         parse_distribution(text)
         return text
 
-    def _plain_length(self, text: str, separator: str) -> str:
+    def _plain_length(self, text: str, separator: str, bare: float | None) -> str:
         if not self._is_time(text):
             return text
         mark = self._mark_for(text) if separator == ";" else "point"
-        return repr(read_duration(text, self.settings.time_unit, mark)).removesuffix(".0")
+        return repr(read_duration(text, self.settings.time_unit, mark, bare)).removesuffix(".0")
 
 
 def _why_no_value(value: object) -> str:

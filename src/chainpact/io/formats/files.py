@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -9,11 +10,12 @@ from typing import TYPE_CHECKING
 from ...errors import Fault, InputError, Location, quoted, suggestion
 from ..cells.words import fold
 from ..document import Document, Style
-from ..tables import ROW_TYPES, SETTINGS
+from ..tables import COLUMNS, ROW_TYPES, SETTINGS
 from .csv_files import csv_grid
+from .exports import Mapped, read_mappings
 from .grids import GridRow, columns_shown, read_table
 from .headers import by_fold, is_note, likely_meant
-from .mappings import read_mapping
+from .mappings import Entry, read_listed_table, read_mapping
 from .settings_grid import read_settings, settings_shown
 from .text import read_text
 from .trees import read_tree
@@ -31,6 +33,7 @@ class FileReader:
     def __init__(self, document: Document) -> None:
         self._document = document
         self._workbooks: dict[Path, Workbook] = {}
+        self._mappings: dict[str, list[Mapped]] | None = None
 
     def read_scenario(self, path: Path) -> None:
         suffix = path.suffix.lower()
@@ -46,15 +49,28 @@ class FileReader:
 
     def read_data(self, data: Mapping[str, object], file: str, folder: Path) -> None:
         """A table may name a file in place of its rows, relative to `folder`."""
-        pointers = read_mapping(data, file, self._document)
-        for name, target, place in sorted(pointers, key=lambda pointer: pointer[0] != SETTINGS):
-            path, sheet = _target_of(target, folder)
-            if os.path.isfile(path):
-                self._read_table_file(name, path, sheet)
+        for entry in sorted(read_mapping(data, file, self._document), key=lambda entry: _turn(entry.name)):
+            if isinstance(entry.content, str | os.PathLike):
+                self._read_pointer(entry, folder)
             else:
-                remedy = "Give a list of rows, or the path of a CSV or .xlsx file, relative to the scenario."
-                self._document.fault(place, f"there is no file {quoted(target)}. {remedy}")
-                self._document.unread.add(name)
+                read_listed_table(entry, self._mapping(entry.name), self._document)
+
+    def _read_pointer(self, entry: Entry, folder: Path) -> None:
+        path, sheet = _target_of(str(entry.content), folder)
+        if os.path.isfile(path):
+            self._read_table_file(entry.name, path, sheet)
+        else:
+            remedy = "Give a list of rows, or the path of a CSV or .xlsx file, relative to the scenario."
+            place = replace(entry.place, column=entry.name)
+            self._document.fault(place, f"there is no file {quoted(entry.content)}. {remedy}")
+            self._document.unread.add(entry.name)
+
+    def _mapping(self, table: str) -> list[Mapped]:
+        if table == COLUMNS:
+            return []
+        if self._mappings is None:
+            self._mappings = read_mappings(self._document)
+        return self._mappings.get(table, [])
 
     def _read_tree(self, path: Path) -> None:
         tree = read_tree(path, self._document.warn)
@@ -82,7 +98,6 @@ class FileReader:
             self._read_grid(name, workbook.grid(place.sheet), place, Style.WORKBOOK)
 
     def _tables_among(self, titles: Mapping[Location, str], source: Path) -> list[tuple[str, Location]]:
-        """The settings come first, since they may name the others' code page."""
         known = by_fold(_NAMES)
         titles = {place: title for place, title in titles.items() if not is_note(title)}
         found = [(known[fold(title)], place) for place, title in titles.items() if fold(title) in known]
@@ -92,7 +107,7 @@ class FileReader:
                 self._unknown_table(title, place, absent)
         if not found and not self._document.faults:
             raise _refusal(source, "no table is here. Name each CSV file or sheet after one, like orders.")
-        return sorted(found, key=lambda table: table[0] != SETTINGS)
+        return sorted(found, key=lambda table: _turn(table[0]))
 
     def _unknown_table(self, title: str, place: Location, absent: list[str]) -> None:
         if meant := likely_meant(title, absent):
@@ -114,7 +129,9 @@ class FileReader:
                 text = read_text(path, self._document.warn, self._document.encoding)
                 if not text.strip():
                     self._document.warn(f"{path}: the file is empty, so there are no {name}.")
-                score = settings_shown if name == SETTINGS else partial(columns_shown, name)
+                score = (
+                    settings_shown if name == SETTINGS else partial(columns_shown, name, self._mapping(name))
+                )
                 grid, style = csv_grid(text, str(path), score)
                 self._read_grid(name, grid, Location(str(path)), style)
         except InputError as error:
@@ -125,7 +142,7 @@ class FileReader:
         if name == SETTINGS:
             read_settings(grid, place, style, self._document)
         else:
-            read_table(name, grid, place, style, self._document)
+            read_table(name, grid, place, style, self._mapping(name), self._document)
 
     def _workbook(self, path: Path) -> "Workbook":
         from .workbooks import Workbook
@@ -133,6 +150,11 @@ class FileReader:
         if path not in self._workbooks:
             self._workbooks[path] = Workbook(path)
         return self._workbooks[path]
+
+
+def _turn(name: str) -> tuple[bool, bool]:
+    """The settings may name the others' code page, and `columns` their headers. So these are read first."""
+    return name != SETTINGS, name != COLUMNS
 
 
 def _target_of(target: str, folder: Path) -> tuple[Path, str]:

@@ -1,16 +1,20 @@
 """Finds a table in a grid of cells: a CSV file or a sheet."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain, islice
 from typing import NamedTuple
 
 from ...errors import Fault, InputError, Location, quoted
 from .. import limits
-from ..cells.words import fold
 from ..document import Document, RawRow, RawTable, Style, check_row_count
-from ..tables import ROW_TYPES, columns_of
-from .headers import by_fold, is_note, likely_meant
+from ..tables import COLUMNS, ROW_TYPES, columns_of
+from .exports import Layout, Mapped, layout_of
+from .headers import is_note
+from .other_headers import ROWS_SAMPLED, report_headers
+from .synonyms import plainly_meant
 
 ROWS_SEARCHED = 50
 SURPLUS = (
@@ -32,26 +36,51 @@ def grid_row(number: int, cells: Mapping[int, object], place: Location) -> GridR
     return GridRow(number, cells)
 
 
-def read_table(name: str, grid: Iterable[GridRow], place: Location, style: Style, document: Document) -> None:
-    document.add_table(name, _TableReader(name, place, style, document).read(iter(grid)))
+def read_table(
+    name: str,
+    grid: Iterable[GridRow],
+    place: Location,
+    style: Style,
+    mapping: Sequence[Mapped],
+    document: Document,
+) -> None:
+    document.add_table(name, _TableReader(name, place, style, mapping, document).read(iter(grid)))
 
 
-def columns_shown(name: str, rows: Sequence[GridRow]) -> int:
+def columns_shown(name: str, mapping: Sequence[Mapped], rows: Sequence[GridRow]) -> int:
     """How many of the table's columns the best header among the rows names."""
-    return max((len(_known_headers(name, row)) for row in rows), default=0)
+    header = _header(name, mapping, rows)
+    return 0 if header is None else max(_named(name, mapping, header), _hinted(name, header))
 
 
-def _known_headers(name: str, row: GridRow) -> set[str]:
-    known = by_fold(columns_of(ROW_TYPES[name]))
-    folded = (fold(str(cell)) for cell in row.cells.values() if not is_note(str(cell)))
-    return {known[header] for header in folded if header in known}
+def _header(name: str, mapping: Sequence[Mapped], rows: Sequence[GridRow]) -> GridRow | None:
+    """The row that names most columns, or else one that hints at several, as an unmapped export's does."""
+    for count, least in ((partial(_named, name, mapping), 1), (partial(_hinted, name), 2)):
+        if rows and count(best := max(rows, key=count)) >= least:
+            return best
+    return None
+
+
+def _named(name: str, mapping: Sequence[Mapped], row: GridRow) -> int:
+    return len(layout_of(name, _headers(row), mapping).positions)
+
+
+def _hinted(name: str, row: GridRow) -> int:
+    columns = columns_of(ROW_TYPES[name])
+    texts = (cell for cell in row.cells.values() if isinstance(cell, str) and not re.search(r"\d", cell))
+    return len({column for text in texts for _, column in plainly_meant(text, columns)[:1]})
+
+
+def _headers(row: GridRow) -> dict[int, str]:
+    return {position: str(cell) for position, cell in row.cells.items()}
 
 
 class _TableReader:
-    def __init__(self, name: str, place: Location, style: Style, document: Document) -> None:
-        self._name, self._document = name, document
-        self._columns = columns_of(ROW_TYPES[name])
-        self._required = [column.name for column in self._columns.values() if column.required]
+    def __init__(
+        self, name: str, place: Location, style: Style, mapping: Sequence[Mapped], document: Document
+    ) -> None:
+        self._name, self._mapping, self._document = name, mapping, document
+        self._required = [column.name for column in columns_of(ROW_TYPES[name]).values() if column.required]
         self._table = RawTable(place, style)
         self._untitled: set[int] = set()
 
@@ -59,70 +88,48 @@ class _TableReader:
         top = list(islice(grid, ROWS_SEARCHED))
         if not top:
             return self._table
-        header = max(top, key=lambda row: len(_known_headers(self._name, row)))
-        if not _known_headers(self._name, header):
-            first = quoted(next(iter(top[0].cells.values())))
-            needed = ", ".join(self._required)
-            self._refuse(
-                top[0], f"{first} is no header, and none follows. Begin with a row that names {needed}."
-            )
-            self._document.unread.add(self._name)
+        header = _header(self._name, self._mapping, top)
+        if header is None:
+            self._refuse_headless(top[0])
             return self._table
-        self._note_rows_above(top[: top.index(header)])
-        names = self._column_names(header)
-        for row in chain(top[top.index(header) + 1 :], grid):
-            if row.cells != header.cells and not self._is_comment(row):
-                self._add(row, header, names)
+        layout = layout_of(self._name, _headers(header), self._mapping)
+        if not layout.is_export:
+            self._note_rows_above(top[: top.index(header)])
+        below = chain(top[top.index(header) + 1 :], grid)
+        rows = (row for row in below if row.cells != header.cells and not self._is_comment(row))
+        first_rows = list(islice(rows, ROWS_SAMPLED))
+        for row in chain(first_rows, rows):
+            self._add(row, header, layout)
+        samples = [row.cells for row in first_rows]
+        report_headers(
+            self._name, self._table, layout, _headers(header), samples, self._at(header), self._document
+        )
         return self._table
 
     def _at(self, row: GridRow) -> Location:
         return Location(self._table.location.file, None, self._table.location.sheet, row.number)
 
-    def _refuse(self, row: GridRow, message: str) -> None:
-        self._document.fault(self._at(row), message)
-        self._table.misnamed = True
+    def _refuse_headless(self, first: GridRow) -> None:
+        remedy = (
+            f"Begin with a row that names {', '.join(self._required)}, "
+            f"or give your own headers for these in the table {COLUMNS}."
+        )
+        value = quoted(next(iter(first.cells.values())))
+        self._document.fault(self._at(first), f"{value} is no header, and none follows. {remedy}")
+        self._document.unread.add(self._name)
 
     def _note_rows_above(self, rows: list[GridRow]) -> None:
         for row in rows:
             if len(row.cells) >= max(2, len(self._required)):
                 self._document.warn(f"{self._at(row)}: this row stands above the header, and is ignored.")
 
-    def _column_names(self, header: GridRow) -> dict[int, str]:
-        known, names = by_fold(self._columns), dict[int, str]()
-        present = _known_headers(self._name, header)
-        absent = [name for name in self._columns if name not in present]
-        for position, cell in header.cells.items():
-            name = known.get(fold(str(cell)))
-            if is_note(str(cell)):
-                continue
-            if name in names.values():
-                self._refuse(
-                    header, f"{quoted(cell)} is a second column {name}. Remove or rename one of them."
-                )
-            elif name:
-                names[position] = name
-            elif meant := self._unknown_column(header, str(cell), absent):
-                absent.remove(meant)
-        for name in self._required:
-            if name in absent:
-                self._refuse(header, f"the column {name} is missing. Every row of {self._name} needs it.")
-        return names
-
-    def _unknown_column(self, header: GridRow, written: str, absent: list[str]) -> str | None:
-        lack = f"{self._name} has no column {quoted(written.strip())}"
-        if meant := likely_meant(written, absent):
-            self._refuse(header, f"{lack}. Did you mean {quoted(meant)}? If not, begin its header with #.")
-        else:
-            self._document.warn(f"{self._at(header)}: {lack}, so it is ignored.")
-        return meant
-
     def _is_comment(self, row: GridRow) -> bool:
         return len(row.cells) == 1 and len(self._required) > 1 and is_note(str(row.cells.get(0, "")))
 
-    def _add(self, row: GridRow, header: GridRow, names: Mapping[int, str]) -> None:
+    def _add(self, row: GridRow, header: GridRow, layout: Layout) -> None:
         for position in sorted(row.cells.keys() - header.cells.keys()):
             self._untitled_cell(row, position, beyond=position > max(header.cells))
-        if cells := {names[position]: cell for position, cell in row.cells.items() if position in names}:
+        if cells := {name: row.cells[at] for name, at in layout.positions.items() if at in row.cells}:
             self._table.rows.append(RawRow(self._at(row), cells))
         check_row_count(len(self._table.rows), self._table.location)
 
