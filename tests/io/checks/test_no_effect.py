@@ -80,6 +80,12 @@ ROWS = [
     (f"docks: [{{place: Berlinn, {DAY}}}]", "docks, row 1", 'Did you mean "Berlin"?'),
     (f"docks: [{{place: Yard, {DAY}}}]", "docks, row 1", "neither a site"),
     (f"docks: [{{place: Berlin, {DAY}}}, {{place: Berlin, days: fri, {DAY}}}]", "docks, row 2", "add up"),
+    (("sites: [{site: Ulm}]; outsourcing: [{site: Ulm, product: bell}]; "
+      f"orders: [{{order: O2, product: bell, customer: Ulm, due: 9}}]; docks: [{{place: Ulm, {DAY}}}]"),
+     "docks, row 1", "no goods come"),
+    (f"shifts: [{{site: Kassel, {DAY}}}]; docks: [{{place: Kassel, opens: 16, closes: 20}}]",
+     "tours, row 1", "can never leave"),
+    (f"time_step: 24; docks: [{{place: Kassel, {DAY}}}]", "tours, row 1", "can never leave"),
     (WEEKDAYS, "working_time", '"Ulm" is always open'),
     (f"{VANS}, max_pause: 2}}]", "max_pause", "no shifts or breaks"),
     ("tours: [{tour: T2, from: Dresden, to: Kassel, transit: 1}]", "row 2", 'from "Dresden" to "Kassel"'),
@@ -162,6 +168,8 @@ ROWS = [
 QUIET = [
     "",
     SUPPLIER,
+    f"start: 2026-03-03 09:00; time_step: 24; docks: [{{place: Kassel, {DAY}}}]",
+    f"shifts: [{{site: Dresden, {DAY}}}]; docks: [{{place: Dresden, opens: 16, closes: 20}}]",
     f"{WEEKDAYS}; shifts: [{{site: Ulm, {DAY}}}]",
     f"docks: [{{place: Berlin, {DAY}}}, {{place: Kassel, {DAY}}}]",
     f"{VANS}, max_pause: 2}}]; shifts: [{{site: Dresden, {DAY}}}]",

@@ -50,7 +50,7 @@ def _findings(inspection: Inspection, jobs: Mapping[str, Job]) -> Findings:
     yield from production.findings()
     yield from transport.findings()
     yield from roads.findings()
-    yield from Hours(inspection, production, transport).findings()
+    yield from Hours(inspection, goods, production, transport).findings()
     yield from order_findings(scenario)
     yield from statement_findings(scenario)
     yield from Disturbances(inspection, jobs, production, transport, roads).findings()

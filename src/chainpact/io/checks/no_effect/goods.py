@@ -81,6 +81,12 @@ class Goods:
         sources = self._sources(product) if product in self.demand else ()
         return any(site != place for site in sources for place in self.destinations[product])
 
+    def has_traffic(self, place: str) -> bool:
+        leaves = any(end != place for product in self.ready[place] for end in self.destinations[product])
+        return leaves or any(
+            site != place for product in self.wanted[place] for site in self._sources(product)
+        )
+
     def _explode(self, jobs: Iterable[Job], parents_first: Iterable[str]) -> None:
         more_may_come = any(row.event == "new_order" for row in self._scenario.perturbations)
         for job in jobs:

@@ -1,30 +1,41 @@
 """Downtime, shifts, breaks and docks, and the columns that depend on them."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cache, reduce
+from operator import or_
 
 from ....entity_models.domain.calendars import parse_days
 from ....entity_models.domain.production import Break, Dock, Downtime, Shift
 from ....entity_models.domain.scenario import SECONDS_PER_UNIT, Scenario
-from ....entity_models.domain.transport import Fleet, Tour
+from ....entity_models.domain.transport import Courier, Fleet, Tour
 from ....errors import MOST_FAULTS_SHOWN
 from ..inspection import Inspection, near_miss
+from .goods import Goods
 from .production import Production
 from .reasons import Findings, Reason, Time
 from .transport import Transport
 
 _MINUTES_A_DAY = 24 * 60
 _MINUTES_A_WEEK = 7 * _MINUTES_A_DAY
+_ALWAYS = (1 << _MINUTES_A_WEEK) - 1
 _Subject = tuple[str, str | None, str | None]
 
 
 class Hours:
-    def __init__(self, inspection: Inspection, production: Production, transport: Transport) -> None:
+    def __init__(
+        self, inspection: Inspection, goods: Goods, production: Production, transport: Transport
+    ) -> None:
         scenario, self._inspection = inspection.scenario, inspection
+        self._goods = goods
         self._scenario, self._production, self._transport = scenario, production, transport
         self._shifts: dict[_Subject, list[Shift]] = defaultdict(list)
         for shift in scenario.shifts:
             self._shifts[shift.site, shift.machine, shift.transport].append(shift)
+        self._dock_rows: dict[str, list[Dock]] = defaultdict(list)
+        for dock in sorted(scenario.docks, key=inspection.position):
+            self._dock_rows[dock.place].append(dock)
         subjects: list[_Subject] = [
             (s, m, None) for s, machines in production.machines.items() for m in machines
         ]
@@ -46,15 +57,15 @@ class Hours:
             yield from ((shift, reason) for shift in shifts)
             yield from _shadowed(shifts, self._scenario)
         yield from self._docks()
+        yield from self._never_leaving()
         yield from self._cells_without_hours()
 
     def _docks(self) -> Findings:
-        by_place: dict[str, list[Dock]] = defaultdict(list)
-        for dock in sorted(self._scenario.docks, key=self._inspection.position):
-            by_place[dock.place].append(dock)
         known, strangers = self._inspection.destinations, 0
-        for place, docks in by_place.items():
+        for place, docks in self._dock_rows.items():
             reason = self._production.idle_site(place)
+            if not reason and not self._goods.has_traffic(place):
+                reason = Reason("no goods come to {} or leave it: all are made where they are wanted.", place)
             if place not in known:
                 strangers += 1
                 meant = near_miss(place, known) if strangers <= MOST_FAULTS_SHOWN else None
@@ -64,6 +75,30 @@ class Hours:
                 )
             yield from ((dock, reason) for dock in docks)
             yield from _shadowed(docks, self._scenario)
+
+    def _never_leaving(self) -> Findings:
+        if not self._shifts and not self._dock_rows:
+            return
+        on_step = _minutes_on_step(self._scenario)
+        open_at = cache(lambda place: self._open(self._dock_rows.get(place)))
+        open_for = cache(lambda *subject: self._open(self._shifts.get(subject)))
+        for row in self._transport.running:
+            if isinstance(row, Courier):
+                site, name = row.origin, row.courier
+                minutes = open_for(site, None, name)
+            elif isinstance(row, Tour) or (isinstance(row, Fleet) and row.returns_to == "home"):
+                site, name = (row.origin, row.tour) if isinstance(row, Tour) else (row.site, row.fleet)
+                minutes = on_step & open_for(site, None, name if (site, None, name) in self._shifts else None)
+            else:
+                continue
+            if not minutes & open_at(site):
+                wording = (
+                    "{} can never leave {}: its hours, the dock's and the time_step have no time in common."
+                )
+                yield row, Reason(wording, name, site)
+
+    def _open(self, rows: Sequence[Shift | Dock] | None) -> int:
+        return reduce(or_, (_minutes(row, self._scenario) for row in rows or ()), 0) or _ALWAYS
 
     def _cells_without_hours(self) -> Findings:
         scenario = self._scenario
@@ -134,4 +169,16 @@ def _minutes(row: Shift | Dock, scenario: Scenario) -> int:
     bits = 0
     for day in parse_days(row.days):
         bits |= ((1 << length) - 1) << (day * _MINUTES_A_DAY + opens)
-    return (bits | bits >> _MINUTES_A_WEEK) % (1 << _MINUTES_A_WEEK)
+    return (bits | bits >> _MINUTES_A_WEEK) & _ALWAYS
+
+
+def _minutes_on_step(scenario: Scenario) -> int:
+    """The minutes of the week on which a multiple of `time_step` may fall."""
+    step, start = (scenario.time_step or 0.0) * SECONDS_PER_UNIT[scenario.time_unit] / 60, scenario.start
+    minutes = round(step)
+    moves_with_the_clock = scenario.timezone is not None and minutes % _MINUTES_A_DAY
+    if minutes < 2 or not math.isclose(step, minutes) or moves_with_the_clock:
+        return _ALWAYS
+    first = start.weekday() * _MINUTES_A_DAY + start.hour * 60 + start.minute if start else 0
+    period = math.gcd(minutes, _MINUTES_A_WEEK)
+    return sum(1 << minute for minute in range(first % period, _MINUTES_A_WEEK, period))
