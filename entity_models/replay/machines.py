@@ -1,97 +1,174 @@
-"""Machines working through their sequence: setups, pauses, downtime, slowdowns and feeders."""
+"""Making: machines work through their sequence, with setups, pauses, downtime, slowdowns and feeders."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
-from ..domain.calendars import Interval, finish_of, start_of
+import numpy as np
+
 from ..domain.plan import PlannedOperation
-from ..problem.model import Machine, Problem
-
-# A planned time that is short of what it needs by less than this is a solver's rounding, and stands.
-ROUNDING = 5e-6
-
-
-def not_before(planned: float, needed: float) -> float:
-    return planned if needed <= planned + ROUNDING else round(needed, 9)
-
-
-def next_opening(time: float, closed: tuple[Interval, ...], step: float | None) -> float:
-    """The first moment from `time` on that is open and on the grid of time steps."""
-    time = _on_step(time, step)
-    for begins, ends in closed:
-        if begins > time + ROUNDING:
-            break
-        time = _on_step(not_before(time, ends), step)
-    return time
+from ..problem.model import Machine, Problem, Way
+from .steps import Goods, Step
+from .times import (
+    EVERYWHERE,
+    NEVER,
+    ROUNDING,
+    ZERO,
+    Hours,
+    Mask,
+    Times,
+    as_planned,
+    certain,
+    latest,
+    not_before,
+)
 
 
-def _on_step(time: float, step: float | None) -> float:
-    return time if step is None else not_before(time, math.ceil((time - ROUNDING) / step) * step)
+class Inputs(NamedTuple):
+    """A job goes on once it is released and its `parts` have arrived."""
+
+    release: Times
+    parts: Sequence[Goods] = ()
+
+    def ready(self) -> Times:
+        return latest([self.release, *(part.arrives for part in self.parts)])
 
 
-def done_at(start: float, work: float, pauses: tuple[Interval, ...]) -> float:
-    """Work that all but fits before a pause does not wait it out."""
-    tail = min(work, ROUNDING)
-    return round(finish_of(start, work - tail, pauses) + tail, 9)
+class _Use(NamedTuple):
+    """A machine or feeder is `free` from then on. It has the samples in which it is set up for each family.
+
+    A feeder has supplied that family `since` then. A machine is `unused` where nothing has run on it yet.
+    """
+
+    families: Mapping[str | None, Mask]
+    free: Times
+    since: Times = -NEVER
+    unused: Mask = EVERYWHERE
+
+    def changeover(self, machine: Machine, family: str) -> Times:
+        time = ZERO
+        for before, there in self.families.items() if machine.changeovers else ():
+            time = np.where(there, machine.changeover(before, family).time, time)
+        return time
+
+    def after(self, family: str, free: Times, since: Times) -> "_Use":
+        """Stays as it is where the work is passed over, and so is never finished."""
+        passed = np.isinf(free)
+        if not passed.any():
+            return _Use({family: EVERYWHERE}, np.maximum(free, self.free), since, ~EVERYWHERE)
+        families = {name: kept for name, there in self.families.items() if (kept := there & passed).any()}
+        families[family] = families.get(family, ~passed) | ~passed
+        free = np.where(passed, self.free, np.maximum(free, self.free))
+        return _Use(families, free, np.where(passed, self.since, since), self.unused & passed)
 
 
-@dataclass(slots=True)
-class _Use:
-    """The `family` that a machine or feeder runs, `since` when, and when it is `free`."""
+class _Line:
+    """A machine with its hours, its feeder, and the state in which both are when the replay begins."""
 
-    family: str | None
-    free: float
-    since: float = -math.inf
-    fresh: bool = True
+    def __init__(self, problem: Problem, machine: Machine, opening: float) -> None:
+        self.machine, self._hours = machine, Hours(machine.pauses, problem.time_step)
+        self._stops = np.array([*machine.stops, (math.inf, math.inf)]).T
+        self.at_first = self.feeder_at_first = _Use({machine.family: EVERYWHERE}, certain(machine.free))
+        self.feeder = problem.plants[machine.site].feeders.get(machine.feeder or "")
+        if self.feeder is not None:
+            free = certain(max(self.feeder.free, opening))
+            self.feeder_at_first = _Use({self.feeder.family: EVERYWHERE}, free)
+
+    def fit(self, use: _Use, family: str, work: float, start: Times) -> tuple[Times, Times]:
+        """The first start from `start` on, and its finish, such that neither setup nor work meets a stop."""
+        machine, hours, idle = self.machine, self._hours, use.free
+        setup = use.changeover(machine, family)
+        if machine.preparing == family:
+            idle = np.where(use.unused, machine.preparing_since, idle)
+        while True:
+            if machine.changeovers or machine.stops:
+                start = not_before(start, hours.finish(idle, setup))
+            start = hours.opening(start)
+            finish = hours.finish(start, self._slowed(work, start))
+            if not machine.stops:
+                return start, finish
+            upcoming = self._stops[1, :-1].searchsorted(hours.begin(start, setup) + 2 * ROUNDING, "right")
+            stops, resumes = self._stops[:, upcoming]
+            if not (clash := (stops < finish - ROUNDING) & (resumes > idle)).any():
+                return start, finish
+            idle = np.where(clash, resumes, idle)
+
+    def _slowed(self, work: float, start: Times) -> Times | float:
+        slowed: Times | float = work
+        for spell in self.machine.slowdowns:
+            within = (spell.start <= start + ROUNDING) & (start + ROUNDING < spell.end)
+            slowed = np.where(within, work * spell.factor, slowed)
+        return slowed
+
+
+class Operation(Step):
+    """It follows the job's `previous` stage, and the last work on its machine and on its feeder."""
+
+    def __init__(
+        self, planned: PlannedOperation, line: _Line, family: str, work: float, source: "Operation | Inputs"
+    ) -> None:
+        super().__init__()
+        self.planned, self._line, self._family, self._work, self._source = planned, line, family, work, source
+        self.on_machine: Operation | None = None
+        self.on_feeder: Operation | None = None
+        self.start = self.finish = NEVER
+        self._use, self._feed = line.at_first, line.feeder_at_first
+
+    def ready(self) -> Times:
+        return self.finish
+
+    def take(self) -> None:
+        line, family, planned = self._line, self._family, self.planned
+        use = line.at_first if self.on_machine is None else self.on_machine._use
+        feed = line.feeder_at_first if self.on_feeder is None else self.on_feeder._feed
+        ready, fed = np.maximum(self._source.ready(), use.free), feed.since
+        if line.feeder is not None:
+            changed = feed.free + feed.changeover(line.feeder, family)
+            fed = np.where(feed.families.get(family, ~EVERYWHERE), feed.since, changed)
+            ready = np.maximum(ready, fed)
+        self.start, finish = line.fit(use, family, self._work, not_before(planned.start, ready))
+        self.finish = as_planned(planned.finish, finish)
+        self._use = use.after(family, self.finish, use.since)
+        if line.feeder is not None:
+            self._feed = feed.after(family, self.finish, fed)
 
 
 class Machines:
-    """Runs operations in the order in which it is given them. No feeder is set up before `opening`."""
+    """Lines operations up in the order in which it is given them. No feeder is set up before `opening`."""
 
     def __init__(self, problem: Problem, opening: float) -> None:
         self._problem, self._opening = problem, opening
-        self._machines: dict[tuple[str, str], _Use] = {}
-        self._feeders: dict[tuple[str, str], _Use] = {}
+        self._lines: dict[tuple[str, str], _Line] = {}
+        self._last: dict[tuple[str, str], Operation] = {}
+        self._last_fed: dict[tuple[str, str], Operation] = {}
 
-    def run(
-        self, planned: PlannedOperation, site: str, family: str, work: float, ready: float
-    ) -> PlannedOperation:
-        machine = self._problem.plants[site].machines[planned.machine]
-        use = self._machines.setdefault((site, machine.name), _Use(machine.family, machine.free))
-        feeder = self._fed(machine, family)
-        earliest = not_before(planned.start, max(ready, use.free, feeder.since))
-        start, finish = self._fit(machine, use, family, work, earliest)
-        if start != planned.start or abs(finish - planned.finish) > ROUNDING:
-            planned = PlannedOperation(planned.job, planned.stage, planned.machine, start, finish)
-        use.family, use.free, use.fresh = family, planned.finish, False
-        feeder.free = max(feeder.free, planned.finish)
-        return planned
-
-    def _fed(self, machine: Machine, family: str) -> _Use:
-        """The machine's feeder, changed over to the family."""
-        if machine.feeder is None:
-            return _Use(family, 0.0)
-        feeder = self._problem.plants[machine.site].feeders[machine.feeder]
-        first = _Use(feeder.family, max(feeder.free, self._opening))
-        use = self._feeders.setdefault((machine.site, feeder.name), first)
-        if use.family != family:
-            use.family, use.since = family, use.free + feeder.changeover(use.family, family).time
-        return use
-
-    def _fit(self, machine: Machine, use: _Use, family: str, work: float, start: float) -> Interval:
-        setup = machine.changeover(use.family, family).time
-        idle = machine.preparing_since if use.fresh and machine.preparing == family else use.free
-        while True:
-            start = not_before(start, done_at(idle, setup, machine.pauses))
-            start = next_opening(start, machine.pauses, self._problem.time_step)
-            finish = done_at(start, work * _factor(machine, start), machine.pauses)
-            begins = start_of(start, max(0.0, setup - ROUNDING), machine.pauses) + ROUNDING
-            clashes = (end for stop, end in machine.stops if stop < finish - ROUNDING and end > begins)
-            if (end := next(clashes, None)) is None or end <= idle:
-                return start, finish
-            idle = end
+    def operation(self, planned: PlannedOperation, way: Way, source: Operation | Inputs) -> Operation:
+        machine, key = self._problem.plants[way.site].machines[planned.machine], (way.site, planned.machine)
+        if key not in self._lines:
+            self._lines[key] = _Line(self._problem, machine, self._opening)
+        stage = next(stage for stage in way.stages if stage.number == planned.stage)
+        work = next(option.time for option in stage.options if option.machine == planned.machine)
+        step = Operation(planned, self._lines[key], self._problem.tasks[planned.job].family, work, source)
+        step.on_machine, self._last[key] = self._last.get(key), step
+        if machine.feeder is not None:
+            feeder = way.site, machine.feeder
+            step.on_feeder, self._last_fed[feeder] = self._last_fed.get(feeder), step
+        step.needs += filter(None, (step.on_machine, step.on_feeder))
+        return step
 
 
-def _factor(machine: Machine, start: float) -> float:
-    spells = (spell for spell in machine.slowdowns if spell.start <= start + ROUNDING < spell.end)
-    return next((spell.factor for spell in spells), 1.0)
+class Finish(Step):
+    """A job is finished with its last operation. Without machines, it takes its way's time."""
+
+    def __init__(self, goods: Goods, way: Way, source: Operation | Inputs) -> None:
+        super().__init__()
+        self.goods, self._way, self._source = goods, way, source
+
+    def take(self) -> None:
+        way, planned = self._way, self.goods.planned.finish
+        if isinstance(self._source, Operation):
+            self.goods.finish = self._source.finish
+        elif way.finished is not None or way.stages or planned is None:
+            self.goods.finish = certain(way.finished)
+        else:
+            self.goods.finish = not_before(planned, self._source.ready() + way.time)

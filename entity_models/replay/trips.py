@@ -1,139 +1,211 @@
-"""Carries out the trips of routed fleets: as planned if they can be, and otherwise later or lighter."""
+"""The trips of routed fleets: as planned if they can be, and otherwise later or lighter."""
 
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
-from ..domain.plan import Plan, PlannedJob, Route
-from ..problem.driving import Yard, drive, on_step, origin_of, windows_from
-from ..problem.fleets import RoutedFleet
+import numpy as np
+
+from ..domain.plan import Route
+from ..problem.driving import end_of, origin_of, windows_from
+from ..problem.fleets import Network, RoutedFleet
 from ..problem.model import Problem
-from ..problem.score import TOLERANCE
+from .steps import Goods, Step, fitting, last_finish, reaching
+from .times import (
+    NEVER,
+    NOWHERE,
+    ROUNDING,
+    ZERO,
+    Hours,
+    Mask,
+    Times,
+    any_of,
+    as_planned,
+    certain,
+    latest,
+    not_before,
+)
 
 
-def convoys(problem: Problem, routes: Sequence[Route]) -> list[tuple[Route, ...]]:
-    """The planned trips, grouped into those that must leave at one time."""
-    unused = {
-        (fleet.name, vehicle.number)
-        for fleet in problem.fleets
-        for vehicle in fleet.vehicles
-        if fleet.leave_together and not vehicle.run
-    }
-    groups: dict[str | int, list[Route]] = defaultdict(list)
-    for number, route in enumerate(sorted(routes, key=lambda route: (route.departs, route.returns))):
-        groups[route.fleet if (route.fleet, route.vehicle) in unused else number].append(route)
-        unused.discard((route.fleet, route.vehicle))
-    return [tuple(group) for group in groups.values()]
+class _Vehicle(NamedTuple):
+    """`free` has the time from which it stands at each site. It has `trips` left, and may have `run`."""
+
+    free: Mapping[str, Times]
+    trips: Times = ZERO
+    run: Mask = NOWHERE
 
 
-@dataclass(frozen=True, slots=True)
-class _Load:
-    """A trip with the cargo that it really has, and each job's stop."""
+class Trip:
+    """A planned `route`, and when it really `departs` and `returns`. It is nowhere sooner than planned."""
 
-    fleet: RoutedFleet
-    route: Route
-    cargo: Mapping[str, PlannedJob]
-    places: Mapping[str, str]
+    def __init__(self, fleet: RoutedFleet, route: Route, goods: Mapping[str, Goods], hours: Hours) -> None:
+        self.fleet, self.route, self._hours = fleet, route, hours
+        self._origin, self._end = origin_of(fleet, route), end_of(fleet, route)
+        booked = (goods[job] for job in route.jobs if job in goods)
+        self.cargo = [
+            each for each in booked if each.planned.site == self._origin and each.place in route.stops
+        ]
+        self._calls: dict[str, list[int]] = {stop: [] for stop in route.stops}
+        for number, each in enumerate(self.cargo):
+            self._calls[each.place].append(number)
+        self._vehicle_after = _Vehicle({})
+        self.before: Trip | _Vehicle = self._vehicle_after
+        self.departs = self.returns = self._earliest = NEVER
+        self._aboard: list[Mask] = []
+        self._arrivals: dict[str, Times] = {}
 
-    def without(self, jobs: set[str]) -> "_Load":
-        cargo = {name: job for name, job in self.cargo.items() if name not in jobs}
-        wanted = {self.places[name] for name in cargo}
-        stops = tuple(stop for stop in self.route.stops if stop in wanted)
-        return replace(self, cargo=cargo, route=replace(self.route, stops=stops, jobs=tuple(cargo)))
+    @property
+    def _vehicle(self) -> _Vehicle:
+        return self.before if isinstance(self.before, _Vehicle) else self.before._vehicle_after
+
+    def load(self, others_gone: Mask) -> None:
+        """A vehicle that should have left together with `others_gone` cannot follow them."""
+        vehicle = self._vehicle
+        self._earliest = not_before(self.route.departs, vehicle.free.get(self._origin, NEVER))
+        can_go = np.isfinite(self._earliest) & (vehicle.trips > 0) & (vehicle.run | ~others_gone)
+        finished = [can_go & np.isfinite(goods.finish) for goods in self.cargo]
+        self._aboard = reaching(
+            self.cargo, fitting(self.cargo, finished, self.fleet.capacity), self.fleet.min_load
+        )
+
+    def ready(self) -> Times:
+        """It is minus infinity where the trip has nothing to carry."""
+        ready = not_before(self._earliest, last_finish(self.cargo, self._aboard))
+        return np.where(any_of(self._aboard), ready, -math.inf)
+
+    def leave(self, earliest: Times) -> None:
+        """Takes the first time from `earliest` on at which the whole trip is allowed."""
+        self.departs, self.returns, self._arrivals = NEVER, NEVER, dict.fromkeys(self._calls, NEVER)
+        waiting = any_of(self._aboard)
+        for window in windows_from(self.fleet, float(np.where(waiting, earliest, math.inf).min())):
+            departs = self._hours.opening(not_before(earliest, certain(window.start)))
+            if not (suits := waiting & (departs + ROUNDING < window.end)).any():
+                continue
+            arrivals, returns = self._drive(window.network, departs)
+            limit = np.minimum(departs + self.fleet.max_route_time, window.closes)
+            suits = suits & np.isfinite(returns) & (returns <= limit + ROUNDING)
+            self.departs = np.where(suits, departs, self.departs)
+            self.returns = np.where(suits, returns, self.returns)
+            self._arrivals = {
+                stop: np.where(suits, arrivals[stop], was) for stop, was in self._arrivals.items()
+            }
+            if not (waiting := waiting & ~suits).any():
+                break
+
+    def _drive(self, network: Network, departs: Times) -> tuple[dict[str, Times], Times]:
+        fleet, arrivals = self.fleet, {}
+        time, here = departs, np.array([network.places[self._origin]])
+        for stop, numbers in self._calls.items():
+            calls = any_of(self._aboard[number] for number in numbers)
+            if not calls.any():
+                arrivals[stop] = NEVER
+                continue
+            planned = max(self.cargo[number].planned.arrives or 0.0 for number in numbers)
+            arrivals[stop] = not_before(
+                planned, time + network.time[here, network.places[stop]] / fleet.speed
+            )
+            time = np.where(calls, arrivals[stop] + fleet.stop_time, time)
+            here = np.where(calls, network.places[stop], here)
+        returns = time + network.time[here, network.places[self._end]] / fleet.speed
+        return arrivals, as_planned(self.route.returns, returns)
+
+    def shed(self) -> bool:
+        """Unloads the goods that would spoil, or all if it can never go. Says whether there were any."""
+        batch, stuck = last_finish(self.cargo, self._aboard), np.isinf(self.departs)
+        lost = [
+            on & (stuck | (self._arrivals[goods.place] > goods.keeps_until(batch)))
+            for goods, on in zip(self.cargo, self._aboard, strict=True)
+        ]
+        if not any_of(lost).any():
+            return False
+        kept = [on & ~off for on, off in zip(self._aboard, lost, strict=True)]
+        self._aboard = reaching(self.cargo, kept, self.fleet.min_load)
+        return True
+
+    def send(self) -> None:
+        batch, vehicle = last_finish(self.cargo, self._aboard), self._vehicle
+        for goods, on in zip(self.cargo, self._aboard, strict=True):
+            goods.send(on, self.departs, self._arrivals[goods.place], batch)
+        ran = np.isfinite(self.departs)
+        free = {site: np.where(ran, math.inf, time) for site, time in vehicle.free.items()}
+        free[self._end] = np.minimum(self.returns, free.get(self._end, NEVER))
+        self._vehicle_after = _Vehicle(free, vehicle.trips - ran, vehicle.run | ran)
 
 
-class Dispatcher:
-    """Sends trips in the order of their planned departures, and remembers where each vehicle is."""
+class Convoy(Step):
+    """Trips that must leave at one time. Most are alone. In a fleet that leaves together, all are linked."""
+
+    def __init__(self, trips: Sequence[Trip], before: "Convoy | None") -> None:
+        super().__init__([goods for trip in trips for goods in trip.cargo])
+        self.trips, self._before = trips, before
+        self.needs += [before] if before else []
+        self.gone = NOWHERE
+
+    def take(self) -> None:
+        gone = NOWHERE if self._before is None else self._before.gone
+        for trip in self.trips:
+            trip.load(gone)
+        self._leave()
+        while [trip for trip in self.trips if trip.shed()]:
+            self._leave()
+        for trip in self.trips:
+            trip.send()
+        self.gone = any_of([gone, *(np.isfinite(trip.departs) for trip in self.trips)])
+
+    def _leave(self) -> None:
+        """At the first time that suits every trip that can go at all."""
+        time = latest(trip.ready() for trip in self.trips)
+        while True:
+            for trip in self.trips:
+                trip.leave(time)
+            time = latest([time, *(np.where(np.isinf(t.departs), time, t.departs) for t in self.trips)])
+            if not any((trip.departs < time).any() for trip in self.trips):
+                return
+
+
+class Fleets:
+    """Makes the step of each convoy. A vehicle drives its trips in the order in which they are given."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._yard = problem, Yard(problem)
-        self._gone_together: set[str] = set()
+        self._fleets, self._hours = (
+            {fleet.name: fleet for fleet in problem.fleets},
+            Hours((), problem.time_step),
+        )
+        self._vehicles: dict[tuple[str, int], Trip | _Vehicle] = {
+            (fleet.name, each.number): _Vehicle(
+                {each.site: certain(each.free)}, certain(each.trips), np.array([each.run])
+            )
+            for fleet in problem.fleets
+            for each in fleet.vehicles
+        }
+        self._last_of_vehicle: dict[tuple[str, int], Convoy] = {}
+        self._last_together: dict[str, Convoy] = {}
 
-    def send(
-        self, convoy: tuple[Route, ...], ready: Mapping[str, PlannedJob], destinations: Mapping[str, str]
-    ) -> Plan:
-        """The jobs and trips that can still go by the rules. None leaves or arrives sooner than planned."""
-        loads = [load for route in convoy if (load := self._load(route, ready, destinations))]
-        while loads := [load for load in loads if self._is_worth_running(load)]:
-            trips = self._leave(loads)
-            lost = [
-                self._spoiled(trip) if trip else set(load.cargo)
-                for load, trip in zip(loads, trips, strict=True)
-            ]
-            if not any(lost):
-                return self._book([trip for trip in trips if trip])
-            loads = [load.without(jobs) for load, jobs in zip(loads, lost, strict=True)]
-        return Plan()
+    def grouped(self, routes: Sequence[Route]) -> list[list[Route]]:
+        """The planned trips, in groups that must leave at one time."""
+        unused = {
+            (fleet.name, vehicle.number)
+            for fleet in self._fleets.values()
+            for vehicle in fleet.vehicles
+            if fleet.leave_together and not vehicle.run
+        }
+        groups: dict[str | int, list[Route]] = defaultdict(list)
+        for number, route in enumerate(sorted(routes, key=lambda route: (route.departs, route.returns))):
+            groups[route.fleet if (route.fleet, route.vehicle) in unused else number].append(route)
+            unused.discard((route.fleet, route.vehicle))
+        return list(groups.values())
 
-    def _load(self, route: Route, ready: Mapping[str, PlannedJob], places: Mapping[str, str]) -> _Load | None:
-        vehicle = self._yard.vehicle_for(route)
-        if vehicle is None or (route.fleet in self._gone_together and not vehicle.run):
-            return None
-        fleet, cargo, aboard = self._yard.fleets[route.fleet], {}, 0.0
-        for name in route.jobs:
-            job, task = ready.get(name), self._problem.tasks.get(name)
-            if (
-                job
-                and task
-                and job.site == origin_of(fleet, route)
-                and places.get(name) in route.stops
-                and aboard + task.load <= fleet.capacity + 1e-9
-            ):
-                cargo[name], aboard = job, aboard + task.load
-        departs = max(route.departs, vehicle.free)
-        return _Load(fleet, replace(route, departs=departs), cargo, places).without(set())
-
-    def _is_worth_running(self, load: _Load) -> bool:
-        aboard = sum(self._problem.tasks[name].load for name in load.cargo)
-        return bool(load.cargo) and aboard >= load.fleet.min_load - 1e-9
-
-    def _leave(self, loads: Sequence[_Load]) -> list[_Load | None]:
-        """The trips at the first time that suits them all, with None for any that can never go."""
-        finishes = (job.finish or 0.0 for load in loads for job in load.cargo.values())
-        time = max([*finishes, *(load.route.departs for load in loads)])
-        while True:
-            trips = [self._first_chance(load, time) for load in loads]
-            times = [trip.route.departs for trip in trips if trip]
-            if len(times) < len(trips) or min(times) == max(times):
-                return trips
-            time = max(times)
-
-    def _first_chance(self, load: _Load, earliest: float) -> _Load | None:
-        fleet = load.fleet
-        for window in windows_from(fleet, earliest):
-            departs = on_step(max(earliest, window.start), self._problem.time_step)
-            waits = {load.places[name]: (job.arrives or 0.0) - departs for name, job in load.cargo.items()}
-            driven = drive(fleet, window.network, load.route, waits)
-            allowed = min(fleet.max_route_time, window.closes - departs) + TOLERANCE / 2
-            if departs < window.end and driven.duration <= allowed and driven.duration < math.inf:
-                cargo = {
-                    name: replace(
-                        job,
-                        via=fleet.name,
-                        departs=departs,
-                        arrives=departs + driven.arrivals[load.places[name]],
-                    )
-                    for name, job in load.cargo.items()
-                }
-                route = replace(load.route, departs=departs, returns=departs + driven.duration)
-                return replace(load, route=route, cargo=cargo)
-        return None
-
-    def _spoiled(self, trip: _Load) -> set[str]:
-        batch_end = max(job.finish or 0.0 for job in trip.cargo.values())
-
-        def is_spoiled(job: PlannedJob) -> bool:
-            task = self._problem.tasks[job.job]
-            age = (job.arrives or 0.0) - (batch_end if task.batch_life else job.finish or 0.0)
-            return age > task.shelf_life + TOLERANCE
-
-        return {job.job for job in trip.cargo.values() if is_spoiled(job)}
-
-    def _book(self, trips: Sequence[_Load]) -> Plan:
-        for trip in trips:
-            self._yard.book(trip.route)
-            if trip.fleet.leave_together:
-                self._gone_together.add(trip.fleet.name)
-        jobs = tuple(job for trip in trips for job in trip.cargo.values())
-        return Plan(jobs=jobs, routes=tuple(trip.route for trip in trips))
+    def convoy(self, routes: Sequence[Route], goods: Mapping[str, Goods]) -> Convoy:
+        fleet = self._fleets[routes[0].fleet]
+        step = Convoy(
+            [Trip(fleet, route, goods, self._hours) for route in routes], self._last_together.get(fleet.name)
+        )
+        if fleet.leave_together:
+            self._last_together[fleet.name] = step
+        for trip in step.trips:
+            key = fleet.name, trip.route.vehicle
+            trip.before, self._vehicles[key] = self._vehicles.get(key, trip.before), trip
+            step.needs += filter(None, [self._last_of_vehicle.get(key)])
+            self._last_of_vehicle[key] = step
+        return step

@@ -12,7 +12,7 @@ from ....entity_models.domain.transport import Service
 from ....entity_models.problem.past import PlanIndex
 from ....entity_models.problem.plants import breakdowns, changeovers
 from ....entity_models.replay import unsent
-from ....entity_models.replay.machines import ROUNDING, done_at
+from ....entity_models.replay.times import ROUNDING
 from .floor import INSTANT, Floor
 from .journeys import Journey, journeys, uncertain_journeys
 
@@ -77,7 +77,9 @@ def _resumed(end: float, event: Event, calendar: Calendar) -> float:
     closed = calendar.closed(event.at, end)
     work = end - event.at - sum(max(0.0, min(end, ends) - max(event.at, begins)) for begins, ends in closed)
     stopped = calendar.with_breaks(breakdowns([event]))
-    return max(end, done_at(event.at, work, stopped.closed(event.at, stopped.finish(event.at, work))))
+    # Work that all but fits before a pause does not wait it out.
+    tail = min(work, ROUNDING)
+    return max(end, round(stopped.finish(event.at, work - tail) + tail, 9))
 
 
 def _pause_setup(floor: Floor, event: Event, calendar: Calendar, family: str | None) -> Floor:

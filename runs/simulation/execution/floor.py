@@ -10,7 +10,7 @@ from ....entity_models.domain.plan import Plan, PlannedJob
 from ....entity_models.domain.scenario import Scenario, natural_key
 from ....entity_models.domain.situation import Situation
 from ....entity_models.problem.past import combine
-from ....entity_models.replay import replay, unsent
+from ....entity_models.replay import destinations_in, replay, unsent
 
 # Times this close are one instant. It is wider than any solver's rounding.
 INSTANT = 2e-5
@@ -65,16 +65,10 @@ class Floor:
             },
             unserved=tuple(root for root in plan.unserved if root not in self.started.unserved),
         )
-        return replace(self, intended=future, ahead=future, destinations=self._destinations(plan))
-
-    def _destinations(self, plan: Plan) -> dict[str, str]:
         places = {job: place for job, place in self.destinations.items() if job in self.jobs}
-        for row in plan.jobs:
-            job = self.jobs[row.job]
-            places.update(dict.fromkeys(job.children, row.site))
-            if job.order is not None:
-                places[job.id] = job.order.customer
-        return places
+        return replace(
+            self, intended=future, ahead=future, destinations=places | destinations_in(plan, self.jobs)
+        )
 
     def replayed(self) -> "Floor":
         """Re-times what lies ahead under the events so far."""

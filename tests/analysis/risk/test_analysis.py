@@ -188,3 +188,51 @@ def test_work_of_no_length_may_be_listed_before_its_own_part():
     )
     jobs = ("O1", "S", [("M", 0, 0)], "Van", 0, 20), ("O1/P", "S", [("M", 0, 0)], None, 0, 0)
     assert outcomes(risk_of(scenario, *jobs)) == [0, 1]
+
+
+def test_a_late_trip_keeps_the_hours_of_its_fleet():
+    scenario = chain(
+        tours=[TRUCK],
+        roads=[{"from": "S", "to": "C", "time": 1}],
+        fleets=[{"fleet": "Vans", "site": "S"}],
+        shifts=[{"site": "S", "transport": "Vans", "opens": 6, "closes": 12}],
+        orders=[order(due=10)],
+    )
+    route = Route("Vans", 1, 9, ("C",), 11, ("O1",))
+    risk = risk_of(scenario, PART, ("O1", "S", [("M", 7, 9)], "Vans", 9, 10), routes=(route,))
+    # Ready at 11, it could not be back by 12. It leaves at 6 on the next day, and arrives at 31.
+    assert outcomes(risk) == [0, 21]
+
+
+def test_goods_that_a_long_transit_spoils_are_not_delivered():
+    scenario = shop(
+        products=[{"product": "A", "shelf_life": 5}],
+        couriers=[lane("courier", "Van", lead_time="observed(2, 6)")],
+    )
+    risk = risk_of(scenario, ("O1", "S", [("M", 0, 2)], "Van", 2, 6))
+    assert (risk.stranded, risk.orders[0].on_time) == (near(0.5), near(0.5))
+
+
+def test_a_tour_leaves_late_goods_behind_rather_than_spoil_the_others():
+    scenario = chain(
+        operations=[operation(), operation("B", "N"), operation("P", "W", 3, site="U")],
+        products=[{"product": "B", "shelf_life": 2}],
+        tours=[TRUCK, lane("tour", "Out", transit=1)],
+        couriers=[lane("courier", "Van", transit=1, cost=30)],
+        orders=[order(due=10), order("O2", product="B", due=10)],
+    )
+    jobs = ("O1", "S", [("M", 7, 9)], "Out", 9, 10), ("O2", "S", [("N", 7, 9)], "Out", 9, 10)
+    risk = risk_of(scenario, PART, *jobs)
+    assert (outcomes(risk), risk.orders[1].on_time) == ([0, 2 + 30], 1)
+
+
+def test_a_missed_service_is_not_followed_by_one_that_the_plan_has_filled():
+    scenario = chain(
+        operations=[operation(), operation("B", "N"), operation("P", "W", 3, site="U")],
+        tours=[TRUCK],
+        timetable=[lane("service", "T", departs=9, arrives=10, every=5, capacity=1)],
+        couriers=[],
+        orders=[order(due=10), order("O2", product="B", due=15)],
+    )
+    jobs = ("O1", "S", [("M", 7, 9)], "T", 9, 10), ("O2", "S", [("N", 12, 14)], "T#2", 14, 15)
+    assert outcomes(risk_of(scenario, PART, *jobs)) == [0, 10]

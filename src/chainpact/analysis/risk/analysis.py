@@ -7,16 +7,17 @@ from dataclasses import asdict, dataclass, field
 import numpy as np
 
 from ...entity_models.domain.demand import Order
+from ...entity_models.replay.times import Times
 from ...errors import InputError, quoted
 from ...results.result import Result
-from .replay import Replay, Tally
-from .sampling import Batch, Samples
+from .sampling import Batch
+from .trials import Tally, Trials
 
 MOST_SAMPLES = 10_000_000
 BUDGET_MULTIPLES = tuple(1 + step / 20 for step in range(12))
 _CURVE_POINTS = 1000
 # Bounds the memory of one batch at about 100 MB, down to the smallest batch that is still quick.
-_CELLS = 8_000_000
+_CELLS = 4_000_000
 _BATCH_SIZES = (1_000, 32_768)
 
 
@@ -41,8 +42,8 @@ class OrderRisk:
 class Risk:
     """What a plan's samples show.
 
-    `stranded` is the chance that goods miss their last transport. Such samples are within no budget and
-    are left out of `mean_cost`. `costs` has the cost at evenly spaced chances up to 1.
+    `stranded` is the chance that goods miss their last transport, or spoil. Such samples are within no
+    budget and are left out of `mean_cost`. `costs` has the cost at evenly spaced chances up to 1.
     """
 
     samples: int
@@ -78,8 +79,8 @@ def assess_risk(
     """Carries the plan out `samples` times. `budgets` default to 1, 1.05, ... 1.55 times the planned cost."""
     _check(result, samples, seed, budgets or ())
     planned = result.cost["total"]
-    replay, tally = Replay(result.scenario, result.plan), Tally()
-    costs = _sample_costs(replay, tally, samples, seed, on_progress)
+    trials, tally = Trials(result.scenario, result.plan), Tally()
+    costs = _sample_costs(trials, tally, samples, seed, on_progress)
     costs += planned
     costs.sort()
     delivered = int(np.searchsorted(costs, np.inf))
@@ -88,13 +89,13 @@ def assess_risk(
     return Risk(
         samples=samples,
         seed=seed,
-        uncertain_jobs=replay.uncertain_jobs,
+        uncertain_jobs=len(trials.transits),
         planned_cost=planned,
         mean_cost=float(costs[:delivered].mean()) if delivered else None,
         all_on_time=tally.all_on_time / samples,
         stranded=1 - delivered / samples,
         budgets=tuple(Budget(float(limit), _chance_within(costs, limit)) for limit in limits),
-        orders=tuple(_order_risk(order, replay, tally, samples) for order in result.scenario.orders),
+        orders=tuple(_order_risk(order, trials, tally, samples) for order in result.scenario.orders),
         costs=tuple(costs[ranks].tolist()),
     )
 
@@ -118,32 +119,32 @@ def _check(result: Result, samples: int, seed: int, budgets: Sequence[float]) ->
 
 
 def _sample_costs(
-    replay: Replay,
+    trials: Trials,
     tally: Tally,
     samples: int,
     seed: int,
     on_progress: Callable[[float, float, str], None] | None,
-) -> Samples:
+) -> Times:
     random, costs = np.random.default_rng(seed), np.empty(samples)
-    size = min(max(_CELLS // (1 + replay.step_count), _BATCH_SIZES[0]), _BATCH_SIZES[1])
+    size = min(max(_CELLS // (1 + len(trials.steps)), _BATCH_SIZES[0]), _BATCH_SIZES[1])
     for start in range(0, samples, size):
         end = min(start + size, samples)
-        costs[start:end] = replay.run(Batch(end - start, random), tally)
+        costs[start:end] = trials.run(Batch(end - start, random), tally)
         if on_progress is not None:
             on_progress(end, samples, "Sampling")
     return costs
 
 
-def _chance_within(costs: Samples, budget: float) -> float:
+def _chance_within(costs: Times, budget: float) -> float:
     return int(np.searchsorted(costs, budget + 1e-6 + 1e-9 * abs(budget), side="right")) / len(costs)
 
 
-def _order_risk(order: Order, replay: Replay, tally: Tally, samples: int) -> OrderRisk:
+def _order_risk(order: Order, trials: Trials, tally: Tally, samples: int) -> OrderRisk:
     name = order.order
     return OrderRisk(
         order=name,
         due=order.due,
-        arrives=None if math.isnan(replay.arrivals[name]) else replay.arrivals[name],
+        arrives=None if math.isinf(trials.arrivals[name]) else trials.arrivals[name],
         on_time=tally.on_time[name] / samples,
         lateness=tally.lateness[name] / tally.delivered[name] if tally.delivered[name] else None,
     )

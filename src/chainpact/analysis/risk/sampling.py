@@ -1,22 +1,54 @@
-"""Random transits and working hours for many samples at once."""
+"""Random transits for many samples at once."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ...entity_models.domain.calendars import Interval
 from ...entity_models.domain.distributions import Distribution, Exponential, Lognormal, Normal, Uniform
+from ...entity_models.domain.scenario import Scenario
+from ...entity_models.problem.shipments import Shipments
+from ...entity_models.replay.steps import Goods
+from ...entity_models.replay.times import NOWHERE, ROUNDING, ZERO, Mask, Times
 
-# One value for each sample. NaN is the time of something that never happens.
-Samples = NDArray[np.float64]
-SLACK = 1e-6
+
+class Transit(NamedTuple):
+    """The uncertain transit of a `vehicle`, which is known to take `longer_than` this."""
+
+    vehicle: Hashable
+    lead_time: Distribution
+    longer_than: float = -1.0
 
 
-def quantiles(distribution: Distribution, chances: Samples) -> Samples:
+class Transits:
+    """A tour or a sailing is one vehicle for all its cargo and stops. A courier is one for each job."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._shipments, self._now = Shipments(scenario), scenario.now
+        self._couriers = {row.courier for row in scenario.couriers}
+        self._stated = {row.job for row in scenario.progress if row.arrives is not None}
+
+    def of(self, goods: Goods, via: str, departs: float, arrives: float) -> Transit | None:
+        trip = self._shipments.trip(via, goods.planned.site, goods.place, departs, arrives)
+        if trip is None or (lead_time := trip.lead_time) is None:
+            return None
+        return Transit((via, goods.planned.job) if via in self._couriers else via, lead_time)
+
+    def booked(self, goods: Goods, has_left: bool) -> Transit | None:
+        row = goods.planned
+        if row.via is None or row.arrives is None or row.arrives < self._now or row.job in self._stated:
+            return None
+        transit = self.of(goods, row.via, row.departs or 0.0, row.arrives)
+        if transit is None or not has_left:
+            return transit
+        # Goods that have left and are not there yet rule out the shortest transits.
+        return transit._replace(longer_than=self._now - (row.arrives - transit.lead_time.mean))
+
+
+def quantiles(distribution: Distribution, chances: Times) -> Times:
     from scipy.special import ndtri
 
-    values: Samples
+    values: Times
     if isinstance(distribution, Normal):
         values = np.maximum(0.0, distribution.mean + distribution.sd * ndtri(chances))
     elif isinstance(distribution, Lognormal):
@@ -32,73 +64,30 @@ def quantiles(distribution: Distribution, chances: Samples) -> Samples:
 
 
 class Batch:
-    """Some samples of one plan. A vehicle has one draw in each, whoever asks for it."""
+    """Some samples of one plan, and their `cost` on top of the plan's. A vehicle has one draw in each."""
 
     def __init__(self, size: int, random: np.random.Generator) -> None:
         self.size, self._random = size, random
-        self.cost: Samples = np.zeros(size)
-        self._chances: dict[Hashable, Samples] = {}
-        self._transits: dict[tuple[Hashable, Distribution, float], Samples] = {}
-        self._paid: dict[Hashable, NDArray[np.bool_]] = {}
+        self.cost: Times = np.zeros(size)
+        self._chances: dict[Hashable, Times] = {}
+        self._deviations: dict[Transit | None, Times] = {None: ZERO}
+        self._boarded: dict[str, tuple[Times, Mask]] = {}
 
-    def transit(self, vehicle: Hashable, distribution: Distribution, longer_than: float = -1.0) -> Samples:
-        key = vehicle, distribution, longer_than
-        if key not in self._transits:
+    def deviation(self, transit: Transit | None) -> Times:
+        """How much longer than its mean the transit takes."""
+        if transit is not None and transit not in self._deviations:
+            vehicle, lead_time, longer_than = transit
             if vehicle not in self._chances:
                 self._chances[vehicle] = self._random.random(self.size)
-            passed = distribution.cdf(longer_than)
+            passed = lead_time.cdf(longer_than)
             chances = np.minimum(passed + (1 - passed) * self._chances[vehicle], 1 - 1e-12)
-            self._transits[key] = quantiles(distribution, chances)
-        return self._transits[key]
+            self._deviations[transit] = quantiles(lead_time, chances) - lead_time.mean
+        return self._deviations[transit]
 
-    def pay_once(self, vehicle: Hashable, cost: float, used: NDArray[np.bool_]) -> None:
-        if cost:
-            paid = self._paid.setdefault(vehicle, np.zeros(self.size, dtype=np.bool_))
-            self.cost += cost * (used & ~paid)
-            paid |= used
-
-
-class Hours:
-    """When something can start and how long it takes, given its `pauses`, its `stops` and the time `step`."""
-
-    def __init__(
-        self, pauses: Sequence[Interval] = (), stops: Sequence[Interval] = (), step: float | None = None
-    ) -> None:
-        self._begins = np.array([begin for begin, _ in pauses])
-        self._ends = np.array([-np.inf, *(end for _, end in pauses)])
-        self._closed = np.cumsum([0.0, *(end - begin for begin, end in pauses)])
-        self._worked = self._begins - self._closed[:-1]
-        self._stops, self._step = stops, step
-
-    def start(self, ready: Samples) -> Samples:
-        while True:
-            if self._step:
-                ready = np.ceil(ready / self._step - SLACK) * self._step
-            opened = self._opened(ready)
-            if not self._step or not np.any(opened > ready):
-                return opened
-            ready = opened
-
-    def finish(self, start: Samples, work: float) -> Samples:
-        if not len(self._begins) or not work:
-            return start + work
-        start = self._opened(start)
-        done: Samples = start - self._closed[np.searchsorted(self._begins, start, side="right")] + work
-        paused: Samples = self._closed[np.searchsorted(self._worked, done - SLACK)]
-        return done + paused
-
-    def run(self, ready: Samples, work: float, setup: float = 0.0) -> Samples:
-        """When an operation ends. One that would meet a stop waits for its end, and is set up after it."""
-        start = self.start(ready)
-        finish = self.finish(start, work)
-        for begin, end in self._stops:
-            if np.any(clash := (start - setup < end - SLACK) & (finish > begin + SLACK)):
-                start = np.where(clash, self.start(self.finish(np.array([end]), setup)), start)
-                finish = self.finish(start, work)
-        return finish
-
-    def _opened(self, time: Samples) -> Samples:
-        if not len(self._begins):
-            return time
-        reopens: Samples = self._ends[np.searchsorted(self._begins, time + SLACK, side="right")]
-        return np.maximum(time, reopens)
+    def board(self, vehicle: str, wanted: Mask, load: float, room: float, cost: float) -> Mask:
+        """Where a load that the plan has not booked gets aboard. The first one pays the vehicle's `cost`."""
+        taken, paid = self._boarded.get(vehicle, (ZERO, NOWHERE))
+        boards = wanted & (taken + load <= room + ROUNDING)
+        self.cost += cost * (boards & ~paid)
+        self._boarded[vehicle] = taken + load * boards, paid | boards
+        return boards

@@ -1,0 +1,201 @@
+"""Turns a plan into steps, in planned order and each after the steps that it depends on."""
+
+import heapq
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
+from graphlib import TopologicalSorter
+
+from ..domain.jobs import Job
+from ..domain.plan import Plan, PlannedJob, PlannedOperation
+from ..domain.scenario import Scenario
+from ..domain.situation import Situation
+from ..problem.build import Border, build_problem
+from ..problem.model import Way
+from ..problem.past import PlanIndex, combine
+from ..problem.ways import Catalogue
+from .carriers import Carriers, Handover, UnderWay
+from .machines import Finish, Inputs, Machines, Operation
+from .steps import Goods, Step
+from .times import ROUNDING, certain
+from .trips import Fleets
+
+_Key = tuple[str, str | int] | tuple[str, str, int]
+
+
+@dataclass(slots=True)
+class _Listed:
+    """A step is made only in its turn, which decides what it follows on a machine or vehicle."""
+
+    planned_at: float
+    make: Callable[[], Step]
+    after: list[_Key] = field(default_factory=list)
+
+
+class Replay:
+    """Making it takes each of its `steps` once. `goods` has every job that is planned or has left.
+
+    `problem` has the machines and vehicles as the calendars and the events leave them.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        jobs: Mapping[str, Job],
+        situation: Situation,
+        intended: Plan,
+        destinations: Mapping[str, str],
+        border: Border,
+    ) -> None:
+        self.standing = situation.standing or combine(situation.started, intended)
+        physical = {"frozen": 0.0, "pins": (), "risk": "mean", "reserve_reward": 0.0}
+        self.problem = build_problem(
+            scenario.model_copy(update=physical), jobs, replace(situation, standing=self.standing), border
+        )
+        self.carriers = Carriers(self.problem)
+        self._scenario, self._jobs, self._intended = scenario, jobs, intended
+        self._past, self._catalogue = PlanIndex(situation.started), Catalogue(scenario)
+        self._left = {job: row for job, row in self._past.jobs.items() if row.arrives is not None}
+        self.planned = {row.job: row for row in intended.jobs if row.job in self.problem.tasks}
+        self.goods = {row.job: self._goods(row, destinations) for row in (self._left | self.planned).values()}
+        self._listed: dict[_Key, _Listed] = {}
+        self._made: dict[_Key, Step] = {}
+        self._arriving: dict[str, _Key] = {}
+        self._list_transport()
+        self._list_work()
+        self.steps = list(self._taken_in_turn())
+
+    def _goods(self, row: PlannedJob, destinations: Mapping[str, str]) -> Goods:
+        place = destinations.get(row.job, row.site)
+        if (task := self.problem.tasks.get(row.job)) is not None:
+            return Goods(row, place, task.load, task.shelf_life, task.batch_life)
+        return Goods(
+            row, place, finish=certain(row.finish), departs=certain(row.departs), arrives=certain(row.arrives)
+        )
+
+    def _taken_in_turn(self) -> Iterator[Step]:
+        listed = self._listed
+        numbers = {key: number for number, key in enumerate(listed)}
+        after = {key: [other for other in entry.after if other in listed] for key, entry in listed.items()}
+        order = TopologicalSorter(after)
+        order.prepare()
+        due: list[tuple[float, int, _Key]] = []
+        while order.is_active():
+            for key in order.get_ready():
+                heapq.heappush(due, (round(listed[key].planned_at, 7), numbers[key], key))
+            key = heapq.heappop(due)[2]
+            step = self._made[key] = listed[key].make()
+            step.needs += (self._made[other] for other in after[key])
+            step.take()
+            yield step
+            order.done(key)
+
+    def _list_transport(self) -> None:
+        for job, row in self._left.items():
+            if (row.arrives or 0.0) >= self.problem.now:
+                self._listed["under way", job] = _Listed(-math.inf, partial(UnderWay, [self.goods[job]]))
+                self._arriving[job] = "under way", job
+        cargo: dict[str | None, list[Goods]] = defaultdict(list)
+        for job, row in self.planned.items():
+            if row.arrives is not None:
+                cargo[row.via].append(self.goods[job])
+        tours, fleets = {row.tour for row in self._scenario.tours}, {row.name for row in self.problem.fleets}
+        for via, booked in cargo.items():
+            if via is None:
+                for goods in booked:
+                    self._list_trip(("trip", goods.planned.job), [goods], partial(Handover, [goods]))
+            elif via in tours:
+                self._list_trip(("tour", via), booked, partial(self.carriers.tour, via, booked))
+                self._listed["tour", via].after.append(("tour", self.carriers.inbound(via) or ""))
+            elif via not in fleets:
+                load = sum(goods.load for goods in booked)
+                for goods in booked:
+                    self._list_trip(
+                        ("trip", goods.planned.job), [goods], partial(self._consign, goods, load, booked)
+                    )
+        if fleets:
+            self._list_convoys(
+                {goods.planned.job: goods for fleet in fleets for goods in cargo.get(fleet, ())}
+            )
+
+    def _list_convoys(self, booked: Mapping[str, Goods]) -> None:
+        fleets = Fleets(self.problem)
+        routes = [route for route in self._intended.routes if any(job in booked for job in route.jobs)]
+        for number, group in enumerate(fleets.grouped(routes)):
+            cargo = [booked[job] for route in group for job in route.jobs if job in booked]
+            self._list_trip(("convoy", number), cargo, partial(fleets.convoy, group, booked))
+
+    def _list_trip(self, key: _Key, cargo: list[Goods], make: Callable[[], Step]) -> None:
+        names = [goods.planned.job for goods in cargo]
+        self._listed[key] = _Listed(cargo[0].planned.departs or 0.0, make, [("finish", job) for job in names])
+        self._arriving.update(dict.fromkeys(names, key))
+
+    def _consign(self, goods: Goods, load: float, booked: list[Goods]) -> Step:
+        """Each job on a service has its own step, since one run may bring a part and carry its product on."""
+        shares_batch = goods.batch_life and all(
+            r.courier != goods.planned.via for r in self._scenario.couriers
+        )
+        keys: dict[Goods, _Key] = (
+            {each: ("finish", each.planned.job) for each in booked} if shares_batch else {}
+        )
+        fellows = [each for each, key in keys.items() if key in self._made]
+        step = self.carriers.consignment(goods, load, fellows)
+        step.needs += (self._made[keys[each]] for each in fellows)
+        return step
+
+    def _list_work(self) -> None:
+        machines, overtaken = Machines(self.problem, self._scenario.now), self._overtaken()
+        ways = {job: self._way(row) for job, row in self.planned.items()}
+        inputs = {job: self._inputs(row, job in overtaken) for job, row in self.planned.items()}
+        sources: dict[str, Operation | Inputs] = dict(inputs)
+
+        def work(row: PlannedOperation) -> Step:
+            step = sources[row.job] = machines.operation(row, ways[row.job], sources[row.job])
+            return step
+
+        def finish(job: str) -> Step:
+            return Finish(self.goods[job], ways[job], sources[job])
+
+        arriving = self._arriving
+        last = {
+            job: [arriving[part.planned.job] for part in each.parts if part.planned.job in arriving]
+            for job, each in inputs.items()
+        }
+        remaining = [
+            row
+            for row in self._intended.operations
+            if row.job in self.planned and not self._past.has_begun(row.job, row.stage)
+        ]
+        for row in remaining:
+            self._listed["work", row.job, row.stage] = _Listed(
+                (row.start + row.finish) / 2, partial(work, row)
+            )
+        for row in sorted(remaining, key=lambda row: row.stage):
+            self._listed["work", row.job, row.stage].after = last[row.job]
+            last[row.job] = [("work", row.job, row.stage)]
+        for job in self.planned:
+            # Finishing takes no machine and no vehicle, so it need not wait its turn.
+            self._listed["finish", job] = _Listed(-math.inf, partial(finish, job), last[job])
+
+    def _way(self, row: PlannedJob) -> Way:
+        ways = self._catalogue.remaining_ways(self._jobs[row.job], self._past)
+        return next(way for way in ways if (way.site, way.outsourced) == (row.site, row.outsourced))
+
+    def _inputs(self, row: PlannedJob, is_overtaken: bool) -> Inputs:
+        task = self.problem.tasks[row.job]
+        parts = dict.fromkeys((*self._jobs[row.job].children, *(supply.job for supply in task.supplies)))
+        expected = {supply.job: supply.earliest for supply in task.supplies if supply.site == row.site}
+        # A job that has begun has had its parts.
+        bought = () if row.job in self._past.jobs else (part for part in parts if part not in self.goods)
+        release = max([task.release, *(expected.get(part, math.inf) for part in bought)])
+        known = [self.goods[part] for part in parts if part in self.goods]
+        return Inputs(certain(math.inf if is_overtaken else release), known)
+
+    def _overtaken(self) -> set[str]:
+        """At a permutation site, a job that was passed over cannot go back to its old place."""
+        strict = {row.site for row in self._scenario.sites if row.permutation}
+        passed = {row.job for row in self.standing.jobs if row.finish is None and row.site in strict}
+        due = self.problem.now - ROUNDING
+        return {row.job for row in self._intended.operations if row.job in passed and row.start < due}

@@ -1,0 +1,98 @@
+"""What lies ahead of a plan that is carried on with, as a plan again."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+from ..domain.jobs import Job
+from ..domain.plan import Plan, PlannedJob, PlannedOperation, Route
+from ..domain.scenario import Scenario
+from ..domain.situation import Situation
+from ..problem.border import Border
+from .machines import Operation
+from .ordering import Replay
+from .steps import Goods
+from .times import ROUNDING, Times
+from .trips import Convoy, Trip
+
+_NO_BORDER = Border()
+
+
+def replay(
+    scenario: Scenario,
+    jobs: Mapping[str, Job],
+    situation: Situation,
+    intended: Plan,
+    destinations: Mapping[str, str],
+    border: Border = _NO_BORDER,
+) -> Plan:
+    """What lies ahead if `intended` is carried on with. `destinations` says where each of its jobs goes.
+
+    It serves the whole chain, or one company with its own `jobs` and a `border`. A bought part is expected at
+    its supply's `earliest`, which is infinite if it is not coming. A part that has left, by
+    `situation.started`, comes as stated there. A job that cannot be finished has no `finish` in the answer,
+    and one that has lost its transport has no `via` and no shipping times.
+    """
+    booked = {row.via for row in intended.jobs}
+    scenario = scenario.model_copy(
+        update={"tours": tuple(row for row in scenario.tours if row.tour in booked)}
+    )
+    done = Replay(scenario, jobs, situation, intended, destinations, border)
+    operations = (_operation(step) for step in done.steps if isinstance(step, Operation))
+    trips = (trip for step in done.steps if isinstance(step, Convoy) for trip in step.trips)
+    wanted, standing = done.problem.tasks, done.standing
+    return Plan(
+        jobs=tuple(_job(done.goods[job]) for job in done.planned),
+        operations=tuple(row for row in operations if math.isfinite(row.start)),
+        routes=tuple(route for route in map(_route, trips) if route.jobs),
+        undelivered={root: time for root, time in standing.undelivered.items() if root in wanted},
+        unserved=tuple(root for root in standing.unserved if root in wanted),
+    )
+
+
+def unsent(record: PlannedJob) -> PlannedJob:
+    return replace(record, via=None, departs=None, arrives=None)
+
+
+def destinations_in(plan: Plan, jobs: Mapping[str, Job]) -> dict[str, str]:
+    """Where the plan's jobs go: an order to its customer, and a part to where its parent is made."""
+    places: dict[str, str] = {}
+    for row in plan.jobs:
+        job = jobs[row.job]
+        places.update(dict.fromkeys(job.children, row.site))
+        if job.order is not None:
+            places[job.id] = job.order.customer
+    return places
+
+
+def _moment(times: Times, planned: float | None) -> float:
+    """A time that has not moved keeps its figure. Others lose the noise in their last digits."""
+    time = float(times[0])
+    return planned if planned is not None and abs(time - planned) <= ROUNDING / 100 else round(time, 9)
+
+
+def _job(goods: Goods) -> PlannedJob:
+    row = goods.planned
+    finish = _moment(goods.finish, row.finish)
+    if math.isinf(goods.arrives[0]):
+        return replace(unsent(row), finish=finish if math.isfinite(finish) else None)
+    departs, arrives = _moment(goods.departs, row.departs), _moment(goods.arrives, row.arrives)
+    return PlannedJob(row.job, row.site, row.outsourced, finish, row.via, departs, arrives)
+
+
+def _operation(step: Operation) -> PlannedOperation:
+    row = step.planned
+    start, finish = _moment(step.start, row.start), _moment(step.finish, row.finish)
+    return PlannedOperation(row.job, row.stage, row.machine, start, finish)
+
+
+def _route(trip: Trip) -> Route:
+    route, aboard = trip.route, [goods for goods in trip.cargo if math.isfinite(goods.departs[0])]
+    places = {goods.place for goods in aboard}
+    return replace(
+        route,
+        departs=_moment(trip.departs, route.departs),
+        stops=tuple(stop for stop in route.stops if stop in places),
+        returns=_moment(trip.returns, route.returns),
+        jobs=tuple(goods.planned.job for goods in aboard),
+    )
