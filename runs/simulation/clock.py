@@ -1,12 +1,17 @@
 """When rounds take place, and how far a run has come."""
 
 import math
-from dataclasses import dataclass
+from contextlib import suppress
+from datetime import timedelta
+from itertools import count
 from statistics import median
 
-from ...entity_models.domain.scenario import Scenario
+from ...entity_models.domain.scenario import SECONDS_PER_UNIT, Scenario
+from ...io.clock import date_of
 from ..coordination.planning import OnProgress
 from .execution.floor import Floor, last_moment
+
+_PER_SECOND = 1_000_000
 
 
 def round_length(scenario: Scenario) -> float:
@@ -18,20 +23,41 @@ def round_length(scenario: Scenario) -> float:
     return float(f"{median(positive) / 10:.1g}") if positive else 1.0
 
 
-@dataclass(frozen=True, slots=True)
 class Clock:
-    start: float
-    every: float
+    """The times of the regular rounds. It counts whole microseconds, which no time unit makes inexact.
+
+    In a scenario with a `timezone`, rounds that are whole days apart keep their time of day.
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.start, self._per_unit = scenario.now, SECONDS_PER_UNIT[scenario.time_unit] * _PER_SECOND
+        self._first = round(self.start * self._per_unit)
+        self._every = max(1, round(round_length(scenario) * self._per_unit))
+        is_daily = self._every % (SECONDS_PER_UNIT["day"] * _PER_SECOND) == 0
+        self._date = date_of(self.start, scenario) if scenario.timezone and is_daily else None
 
     def at_or_after(self, time: float) -> float:
-        return self._tick(max(0, math.ceil((time - self.start) / self.every - 1e-9)), time)
+        return max(time, self._next_tick(round((time - _noise(time)) * self._per_unit)))
 
     def after(self, time: float) -> float:
-        number = math.floor((time - self.start) / self.every + 1e-9) + 1
-        return self._tick(number, math.nextafter(time, math.inf))
+        return self._next_tick(round((time + _noise(time)) * self._per_unit) + 1)
 
-    def _tick(self, number: int, least: float) -> float:
-        return max(least, round(self.start + number * self.every, 9))
+    def _next_tick(self, least: int) -> float:
+        numbers = count(max(0, (least - self._first) // self._every))
+        return next(tick for tick in map(self._tick, numbers) if tick >= least) / self._per_unit
+
+    def _tick(self, number: int) -> int:
+        elapsed = number * self._every
+        if self._date is not None:
+            # Beyond the year 9999 no clock change is known.
+            with suppress(OverflowError):
+                date = self._date + timedelta(microseconds=elapsed)
+                elapsed = round(date.timestamp() - self._date.timestamp()) * _PER_SECOND
+        return self._first + elapsed
+
+
+def _noise(time: float) -> float:
+    return 8 * math.ulp(time)
 
 
 class Meter:

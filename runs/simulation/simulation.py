@@ -20,7 +20,7 @@ from ..coordination.outcome import Outcome
 from ..coordination.planning import BrokenPlanError, OnProgress, dates_kept, verified_result
 from ..options import Options
 from .archive import put_away
-from .clock import Clock, Meter, round_length
+from .clock import Clock, Meter
 from .execution.floor import INSTANT, Floor, last_moment
 from .journal import Entry, Held, Journal
 from .ledger import Ledger
@@ -62,7 +62,7 @@ class Simulation:
     ) -> None:
         drawn = draw_perturbations(scenario, options.seed)
         self._scenario, self._options, self._added = scenario, options, drawn.orders
-        self._clock = Clock(scenario.now, round_length(scenario))
+        self._clock = Clock(scenario)
         self._world = World.of(scenario, drawn, options.seed)
         self._upcoming: World | None = None
         self._ledger = Ledger()

@@ -68,14 +68,14 @@ class World:
     def until(self, time: float, stop_at_news: bool) -> "World":
         """Carries on up to `time`, with all that happens at that instant. Nothing happens after the end."""
         world = self
-        while (moment := max(world.next_moment(), world.floor.now)) <= time:
+        # Two ways of working out one time can differ in the last digit.
+        while (moment := max(world.next_moment(), world.floor.now)) <= time + 8 * math.ulp(time):
             if world.is_over(moment - 2 * INSTANT):
                 break
             world = replace(world, floor=world.floor.at(moment))._with_orders_until(moment)
             if (coming := world._next_event()) and coming.event.at <= moment:
                 world = world._after(coming)
-            if stop_at_news:
-                time = moment
+            time = moment if stop_at_news else max(time, moment)
         return replace(world, floor=world.floor.at(time))
 
     def is_over(self, time: float) -> bool:

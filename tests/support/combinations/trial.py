@@ -1,6 +1,7 @@
 """Plans or runs one seed's scenario, and checks the result as a user could."""
 
 import json
+import warnings
 from dataclasses import dataclass
 
 import chainpact
@@ -34,7 +35,9 @@ class Trial:
         """Returns the result. Raises whatever goes wrong."""
         built = chainpact.build_scenario(self.data, warn=lambda message: None)
         options = chainpact.Options(self.mode, self.solver, seed=self.seed, effort=self.effort)
-        result = getattr(chainpact, self.command)(built, options)
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            warnings.simplefilter("error", RuntimeWarning)
+            result = getattr(chainpact, self.command)(built, options)
         verdict = chainpact.check(built, json.loads(json.dumps(result_to_data(result))))
         assert verdict.valid, f"the saved result fails the check: {verdict.violations[0]}"
         _assert_every_order_ends(result)
