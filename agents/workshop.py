@@ -36,7 +36,7 @@ class Tools:
 class Workshop:
     def __init__(self, view: PrivateView, tools: Tools, rng: Random) -> None:
         self._view, self._tools, self._rng = view, tools, rng
-        self._timetable = Timetable(view.scenario.timetable)
+        self._timetable = Timetable(view.scenario)
         self._first_schedule = Schedule()
         self.work = 0.0
 

@@ -1,19 +1,20 @@
-"""Working hours: when a machine or a vehicle is closed, and how work stretches over that."""
+"""Working hours: when a machine, a vehicle or a dock is closed, and how work stretches over that."""
 
 import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
+from dataclasses import dataclass, field, replace
+from operator import itemgetter
 from typing import TypeVar
 
-from .production import Break, Shift
+from .production import Break, Dock, Shift
 from .scenario import SECONDS_PER_UNIT, Scenario
+from .tolerance import Tolerance
+from .wall_clock import WallClock
 
 Interval = tuple[float, float]
 DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-_SLACK = 1e-9
 _Subject = tuple[str, str | None, str | None]
 _Rule = TypeVar("_Rule", Shift, Break)
 
@@ -40,28 +41,45 @@ def merged(intervals: Iterable[Interval]) -> tuple[Interval, ...]:
     """The same stretch of time as sorted, disjoint intervals, none of them empty."""
     joined: list[Interval] = []
     for start, end in sorted(interval for interval in intervals if interval[0] < interval[1]):
-        if joined and start <= joined[-1][1] + _SLACK:
+        if joined and (start <= joined[-1][1] or math.isclose(start, joined[-1][1], rel_tol=1e-14)):
             joined[-1] = (joined[-1][0], max(end, joined[-1][1]))
         else:
             joined.append((start, end))
     return tuple(joined)
 
 
-def finish_of(start: float, work: float, pauses: Sequence[Interval]) -> float:
-    """When `work` that begins at `start` is done, if it halts over the merged `pauses`."""
-    for index in range(bisect_right(pauses, start, key=lambda pause: pause[1]), len(pauses)):
+def first_open(closed: Sequence[Interval], time: float, tolerance: Tolerance) -> float:
+    """The first moment from `time` on that lies in none of the merged intervals."""
+    index = bisect_right(closed, time + tolerance.noise, key=itemgetter(1))
+    is_closed = index < len(closed) and closed[index][0] <= time + tolerance.noise
+    return closed[index][1] if is_closed else time
+
+
+def last_open(closed: Sequence[Interval], time: float, tolerance: Tolerance) -> float:
+    """The last moment up to `time` that lies clear of the merged intervals."""
+    while first_open(closed, time, tolerance) != time:
+        time = closed[bisect_right(closed, time + tolerance.noise, key=itemgetter(1))][0] - tolerance.edge
+    return time
+
+
+def finish_of(start: float, work: float, pauses: Sequence[Interval], slack: float = 1e-9) -> float:
+    """When `work` that begins at `start` is done, if it halts over the merged `pauses`.
+
+    A rest of up to `slack` does not wait out a pause.
+    """
+    for index in range(bisect_right(pauses, start, key=itemgetter(1)), len(pauses)):
         begins, ends = pauses[index]
-        if work <= max(0.0, begins - start) + _SLACK:
+        if work <= max(0.0, begins - start) + slack:
             break
         start, work = ends, work - max(0.0, begins - start)
     return start + work
 
 
-def start_of(finish: float, work: float, pauses: Sequence[Interval]) -> float:
+def start_of(finish: float, work: float, pauses: Sequence[Interval], slack: float = 1e-9) -> float:
     """The latest time at which `work` can begin and be done by `finish`."""
-    for index in reversed(range(bisect_left(pauses, finish, key=lambda pause: pause[0]))):
+    for index in reversed(range(bisect_left(pauses, finish, key=itemgetter(0)))):
         begins, ends = pauses[index]
-        if work <= max(0.0, finish - ends) + _SLACK:
+        if work <= max(0.0, finish - ends) + slack:
             break
         finish, work = begins, work - max(0.0, finish - ends)
     return finish - work
@@ -73,12 +91,12 @@ class Calendar:
 
     shifts: tuple[Interval, ...] = ()
     breaks: tuple[Interval, ...] = ()
-    unit: float = 3600.0
-    start: datetime | None = None
+    clock: WallClock = field(default_factory=WallClock)
+    tolerance: Tolerance = field(default_factory=Tolerance)
 
     @property
     def week(self) -> float:
-        return SECONDS_PER_UNIT["week"] / self.unit
+        return 7 * self.clock.day
 
     @property
     def open_share(self) -> float:
@@ -103,64 +121,86 @@ class Calendar:
         return tuple(interval for interval in merged([*gaps, *self.breaks]) if interval[1] > since)
 
     def next_open(self, time: float) -> float:
-        closed = self.closed(time + _SLACK, time)
-        return self.next_open(closed[0][1]) if closed and closed[0][0] <= time + _SLACK else time
+        while (opens := first_open(self.closed(time, time), time, self.tolerance)) != time:
+            time = opens
+        return time
+
+    def last_open(self, time: float) -> float:
+        while (closes := last_open(self.closed(time, time), time, self.tolerance)) != time:
+            time = closes
+        return time
 
     def finish(self, start: float, work: float) -> float:
         """When `work` that begins at `start` is done, if it halts while closed."""
         until = start + work / self.open_share
-        while (finish := finish_of(start, work, self.closed(start, until))) > until:
+        while (finish := finish_of(start, work, self.closed(start, until), self.tolerance.noise)) > until:
             until = finish + self.week
         return finish
 
     def begin(self, finish: float, work: float) -> float:
         """The latest time at which `work` can begin and be done by `finish`."""
         since = finish - work / self.open_share
-        while (start := start_of(finish, work, self.closed(since, finish))) < since:
+        while (start := start_of(finish, work, self.closed(since, finish), self.tolerance.noise)) < since:
             since = start - self.week
         return start
 
     def _time(self, week: int, seconds: float) -> float:
         seconds += week * SECONDS_PER_UNIT["week"]
-        if self.start is None:
-            return seconds / self.unit
-        midnight = self.start.replace(hour=0, minute=0, second=0, microsecond=0)
-        moment = midnight + timedelta(days=-self.start.weekday(), seconds=seconds)
-        # Subtracting two times of one zone ignores a clock change between them.
-        change = (moment.utcoffset() or timedelta()) - (self.start.utcoffset() or timedelta())
-        return (moment - self.start - change).total_seconds() / self.unit
+        if start := self.clock.start:
+            hours = 24 * start.weekday() + start.hour
+            seconds -= 3600 * hours + 60 * start.minute + start.second + start.microsecond / 1e6
+        return self.clock.time(seconds / self.clock.seconds_per_unit)
 
 
 class Calendars:
-    """The calendar of each machine, tour and fleet of a scenario."""
+    """The calendar of each site, machine, vehicle and dock of a scenario."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._unit = SECONDS_PER_UNIT[scenario.time_unit]
-        self._start = scenario.start
+        self._clock, self._tolerance = WallClock.of(scenario), Tolerance.of(scenario)
         self._shifts = _by_subject(scenario.shifts)
         self._breaks = _by_subject(scenario.breaks)
+        self._docks: dict[str, list[Dock]] = defaultdict(list)
+        for row in scenario.docks:
+            self._docks[row.place].append(row)
+
+    def site(self, site: str) -> Calendar:
+        return self._calendar((site, None, None))
 
     def machine(self, site: str, machine: str) -> Calendar:
-        return self._calendar((site, machine, None))
+        return self._calendar((site, machine, None), (site, None, None))
 
     def transport(self, site: str, transport: str) -> Calendar:
-        return self._calendar((site, None, transport))
+        """Of a tour or a fleet."""
+        return self._calendar((site, None, transport), (site, None, None))
 
-    def _calendar(self, subject: _Subject) -> Calendar:
-        whole_site = (subject[0], None, None)
-        shifts = self._shifts.get(subject) or self._shifts.get(whole_site, [])
-        breaks = self._breaks.get(subject, []) + self._breaks.get(whole_site, [])
-        return Calendar(
-            merged(self._hours(shift, day) for shift in shifts for day in parse_days(shift.days)),
-            merged((row.start, row.end) for row in breaks),
-            self._unit,
-            self._start,
-        )
+    def courier(self, site: str, courier: str) -> Calendar:
+        """The site's own hours do not bind it."""
+        return self._calendar((site, None, courier))
 
-    def _hours(self, shift: Shift, day: int) -> Interval:
+    def dock(self, place: str) -> Calendar:
+        """It closes one `edge` late, so that goods may still leave and arrive at the closing time itself."""
+        late = self._tolerance.edge * self._clock.seconds_per_unit
+        hours = merged((opens, closes + late) for opens, closes in self._weekly(self._docks.get(place, ())))
+        return Calendar(hours, (), self._clock, self._tolerance)
+
+    def handover(self, place: str, reached: float, opens: float | None = None) -> float:
+        """When goods whose vehicle has `reached` the place are handed over, if their order `opens` then."""
+        time = reached if opens is None else max(reached, opens)
+        return self.dock(place).next_open(time) if place in self._docks else time
+
+    def _calendar(self, *subjects: _Subject) -> Calendar:
+        """The shifts of the first subject that has any, and the breaks of all."""
+        shifts = next(filter(None, map(self._shifts.get, subjects)), [])
+        breaks = merged((row.start, row.end) for each in subjects for row in self._breaks.get(each, ()))
+        return Calendar(self._weekly(shifts), breaks, self._clock, self._tolerance)
+
+    def _weekly(self, rows: Iterable[Shift | Dock]) -> tuple[Interval, ...]:
+        return merged(self._hours(row, day) for row in rows for day in parse_days(row.days))
+
+    def _hours(self, row: Shift | Dock, day: int) -> Interval:
+        opens, closes = (round(time * self._clock.seconds_per_unit, 6) for time in (row.opens, row.closes))
         midnight = day * SECONDS_PER_UNIT["day"]
-        overnight = SECONDS_PER_UNIT["day"] if shift.closes <= shift.opens else 0
-        return midnight + shift.opens * self._unit, midnight + shift.closes * self._unit + overnight
+        return midnight + opens, midnight + closes + (SECONDS_PER_UNIT["day"] if closes <= opens else 0)
 
 
 def _by_subject(rows: Iterable[_Rule]) -> dict[_Subject, list[_Rule]]:

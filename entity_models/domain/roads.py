@@ -41,10 +41,12 @@ class RoadNetwork:
 
     def __init__(self, roads: Iterable[Road], events: Iterable[Event] = ()) -> None:
         self._exits: dict[str, list[tuple[str, Drive]]] = defaultdict(list)
+        roads = tuple(roads)
+        stated = {(road.origin, road.to) for road in roads}
         for road in roads:
             drive = Drive(road.time, road.unit_cost, road.time if road.distance is None else road.distance)
             self._exits[road.origin].append((road.to, drive))
-            if not road.one_way:
+            if not road.one_way and (road.to, road.origin) not in stated:
                 self._exits[road.to].append((road.origin, drive))
         self.closures = tuple(
             Closure(event.at, event.at + event.duration, frozenset((event.origin, event.to)))
@@ -88,5 +90,9 @@ class RoadNetwork:
             for neighbour, road in self._exits.get(place, ()):
                 if neighbour not in found and frozenset((place, neighbour)) not in closed:
                     drive = Drive(*(a + b for a, b in zip(so_far, road, strict=True)))
-                    heapq.heappush(frontier, (round(drive.time, 9), drive.unit_cost, drive, neighbour))
+                    heapq.heappush(frontier, (_ranked(drive.time), drive.unit_cost, drive, neighbour))
         return found
+
+
+def _ranked(time: float) -> float:
+    return float(f"{time:.12g}")

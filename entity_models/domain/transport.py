@@ -76,7 +76,7 @@ class Courier(Row):
 
 
 class Road(Row):
-    """The road network."""
+    """The road network. A row holds for both directions, unless the other one has a row too."""
 
     origin: Name = Field(description="One end.")
     to: Name = Field(description="The other end.")

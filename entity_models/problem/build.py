@@ -3,14 +3,17 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
+from ..domain.calendars import Calendars, first_open
 from ..domain.demand import Order, Pin
 from ..domain.jobs import Job
 from ..domain.plan import Plan
 from ..domain.roads import RoadNetwork
 from ..domain.scenario import Scenario
 from ..domain.situation import Situation
-from ..domain.timetables import Timetable
+from ..domain.tolerance import Tolerance
+from ..domain.wall_clock import WallClock
 from .allowances import Allowances, Attitude, attitude
 from .arrivals import Arrivals
 from .border import Border
@@ -23,8 +26,9 @@ from .past import PlanIndex, combine, open_jobs
 from .permutation import keeping_order, started_order
 from .plants import PlantBuilder
 from .services import ServiceBuilder
-from .tours import TourBuilder, courier_carriers
-from .ways import Catalogue, Ways, at_sites, connected, duration, pinned
+from .timing import next_open_step
+from .tours import DepartureHours, TourBuilder, courier_carriers, with_trucks
+from .ways import Catalogue, Ways, at_sites, connected, duration, pinned, with_working_time
 
 __all__ = ["Border", "build_problem", "combine", "order_due"]
 
@@ -54,6 +58,13 @@ def order_due(order: Order, *, optional: bool = True) -> Due:
     )
 
 
+def _ever_leaves(problem: Problem, carrier: Carrier, horizon: float) -> bool:
+    """False if its hours, its dock's and the time steps do not meet by the horizon, and so never do."""
+    if carrier.shared:
+        return not carrier.closed or next_open_step(problem, carrier.closed, carrier.earliest) <= horizon
+    return not carrier.closed or first_open(carrier.closed, carrier.earliest, problem.tolerance) <= horizon
+
+
 class _Builder:
     """Starts from every way that each open job has, and narrows them step by step."""
 
@@ -75,17 +86,39 @@ class _Builder:
     def problem(self) -> Problem:
         lanes = self._lanes()
         carriers, allowances, horizon = self._transport(lanes)
+        span = self._situation.now, horizon
+        blank = self._blank_problem(lanes, horizon)
+        if blank.docks:
+            carriers = tuple(carrier for carrier in carriers if _ever_leaves(blank, carrier, horizon))
+        carriers = with_trucks(carriers)
+        self._ways.update(with_working_time(self._scenario, self._jobs, self._ways, span))
         served = self._served_lanes(carriers, lanes)
         self._keep_connected(served)
         frozen = self._freeze(served)
         plants = self._plants(frozen, horizon)
-        return Problem(
+        return replace(
+            blank,
             plants=plants,
             tasks={job.id: self._task(job, frozen, allowances) for job in self._jobs.values()},
             carriers=carriers,
             fleets=self._fleets(lanes, horizon),
-            now=self._situation.now,
-            time_step=self._scenario.time_step,
+        )
+
+    def _blank_problem(self, lanes: Lanes, horizon: float) -> Problem:
+        """The clock and the docks, with nothing to plan yet."""
+        scenario, now, step = self._scenario, self._situation.now, self._scenario.time_step
+        calendars, clock = Calendars(scenario), WallClock.of(scenario)
+        docked = {row.place for row in scenario.docks} & {place for lane in lanes for place in lane}
+        # As far as the calendars reach, which is some weeks past the horizon.
+        changes = clock.step_changes(step, now, horizon + 28 * clock.day) if step else ()
+        return Problem(
+            plants={},
+            tasks={},
+            now=now,
+            time_step=step,
+            clock_changes=tuple(changes),
+            docks={place: calendars.dock(place).closed(now, horizon) for place in sorted(docked)},
+            tolerance=Tolerance.of(scenario),
         )
 
     def _find_dues(self) -> dict[str, Due]:
@@ -152,16 +185,24 @@ class _Builder:
     def _transport(self, lanes: Lanes) -> tuple[tuple[Carrier, ...], Allowances, float]:
         scenario, situation = self._scenario, self._situation
         roads, traffic = RoadNetwork(scenario.roads, situation.events), Traffic(situation, self._all_jobs)
-        services = ServiceBuilder(Timetable(scenario.timetable, situation.events), roads, traffic, lanes)
+        services = ServiceBuilder(scenario, situation.events, roads, traffic, lanes)
         horizon = planning_horizon(
-            scenario, situation, self._ways, self._dates(), lanes=lanes, roads=roads, services=services
+            scenario,
+            situation,
+            self._jobs,
+            self._ways,
+            self._dates(),
+            lanes=lanes,
+            roads=roads,
+            services=services,
         )
         connections = services.connections(horizon)
         last_due = max((due.due for due in self._dues.values()), default=0.0)
+        hours = DepartureHours(scenario, (situation.now, horizon))
         carriers = (
-            *TourBuilder(scenario, roads, traffic, self._border.trucks, horizon).carriers(lanes),
+            *TourBuilder(scenario, roads, traffic, self._border.trucks, hours).carriers(lanes),
             *services.carriers(connections, scenario.reserve_reward, last_due),
-            *courier_carriers(scenario, lanes, traffic),
+            *courier_carriers(scenario, lanes, traffic, hours),
         )
         return carriers, Allowances(scenario, connections), horizon
 

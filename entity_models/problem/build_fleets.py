@@ -1,6 +1,7 @@
 """Derives what is left of each fleet from the tables, the trips already made and the known events."""
 
 import math
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import count, islice, pairwise
@@ -15,6 +16,7 @@ from ..domain.roads import RoadNetwork
 from ..domain.scenario import Scenario
 from ..domain.situation import Situation
 from ..domain.transport import Fleet
+from .driving import longest_pause
 from .fleets import Network, RoutedFleet, Vehicle, Window
 
 _SPARE_WEEKS = 2
@@ -79,13 +81,14 @@ def _fleet(
     past = [route for route in situation.started.routes if route.fleet == row.fleet]
     kept = _kept(row.fleet, situation, scenario.frozen)
     cancelled = any(event.event == "cancellation" for event in events)
-    stretches = _open_stretches(Calendars(scenario).transport(row.site, row.fleet), since, horizon)
+    stretches = list(_open_stretches(Calendars(scenario).transport(row.site, row.fleet), since, horizon))
+    pauses = _pauses(stretches, min(0.0, longest_pause(row, scenario)))
     return RoutedFleet(
         name=row.fleet,
         site=row.site,
         depots=_depots(row, scenario.owners),
         vehicles=() if cancelled else _vehicles(row, past, since, jobs, _planned(row.fleet, situation)),
-        windows=tuple(window for stretch in stretches for window in _windows(stretch, atlas)),
+        windows=_windows(stretches, pauses, atlas),
         capacity=math.inf if capacities[-1] is None else capacities[-1],
         min_load=row.min_load,
         speed=row.speed,
@@ -97,6 +100,7 @@ def _fleet(
         max_route_time=math.inf if row.max_route_time is None else row.max_route_time,
         leave_together=row.leave_together,
         kept=kept,
+        pauses=pauses,
     )
 
 
@@ -147,7 +151,19 @@ def _open_stretches(calendar: Calendar, since: float, horizon: float) -> Iterato
     yield since, math.inf
 
 
-def _windows(stretch: Interval, atlas: _Atlas) -> Iterator[Window]:
-    opens, closes = stretch
-    cuts = [opens, *(moment for moment in atlas.changes if opens < moment < closes), closes]
-    return (Window(start, end, closes, atlas.at(start)) for start, end in pairwise(cuts))
+def _pauses(stretches: Sequence[Interval], longest: float) -> tuple[Interval, ...]:
+    return tuple(
+        (closes, opens) for (_, closes), (opens, _) in pairwise(stretches) if opens - closes <= longest
+    )
+
+
+def _windows(stretches: Sequence[Interval], pauses: Sequence[Interval], atlas: _Atlas) -> tuple[Window, ...]:
+    """A trip must be back by the first closing time that is more than a pause."""
+    paused = {start for start, _ in pauses}
+    last_returns = [closes for _, closes in stretches if closes not in paused]
+    windows = []
+    for opens, closes in stretches:
+        back_by = last_returns[bisect_left(last_returns, closes)]
+        cuts = [opens, *(moment for moment in atlas.changes if opens < moment < closes), closes]
+        windows += [Window(start, end, back_by, atlas.at(start)) for start, end in pairwise(cuts)]
+    return tuple(windows)

@@ -5,7 +5,11 @@ from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from ..domain.calendars import finish_of, first_open
 from ..domain.plan import Plan, Route
+from ..domain.scenario import Settings
+from ..domain.tolerance import Tolerance
+from ..domain.transport import Fleet
 from .fleets import Network, RoutedFleet, Vehicle, Window
 from .model import Problem
 
@@ -20,20 +24,68 @@ class Drive:
     tolls: Mapping[str, float]
 
 
-def drive(fleet: RoutedFleet, network: Network, route: Route, waits: Mapping[str, float]) -> Drive:
-    """The vehicle hands over at no stop sooner after its departure than `waits` says."""
+def drive(
+    fleet: RoutedFleet,
+    network: Network,
+    route: Route,
+    waits: Mapping[str, float],
+    problem: Problem | None = None,
+) -> Drive:
+    """The vehicle hands over at no stop sooner after its departure than `waits` says.
+
+    With the `problem`, it also keeps to the fleet's pauses, the docks and the times at which its jobs open.
+    """
+    hours = _Hours(fleet, route, problem)
     arrivals, tolls = {}, {}
     time = distance = toll = 0.0
     here = network.places[origin_of(fleet, route)]
     for stop in route.stops:
         hop = here, network.places[stop]
-        arrivals[stop] = max(time + float(network.time[hop]) / fleet.speed, waits.get(stop, 0.0))
+        reached = hours.after(time, float(network.time[hop]) / fleet.speed)
+        arrivals[stop] = hours.handover(stop, max(reached, waits.get(stop, 0.0)))
         distance += float(network.distance[hop])
         tolls[stop] = toll = toll + float(network.toll[hop])
-        time, here = arrivals[stop] + fleet.stop_time, hop[1]
+        time, here = hours.after(arrivals[stop], fleet.stop_time), hop[1]
     hop = here, network.places[end_of(fleet, route)]
-    duration = time + float(network.time[hop]) / fleet.speed
+    duration = hours.after(time, float(network.time[hop]) / fleet.speed)
     return Drive(arrivals, duration, (distance + float(network.distance[hop])) * fleet.distance_cost, tolls)
+
+
+class _Hours:
+    """What holds a trip up. Times count from its departure."""
+
+    def __init__(self, fleet: RoutedFleet, route: Route, problem: Problem | None) -> None:
+        self._problem, self._departs = problem, route.departs
+        self._pauses = fleet.pauses if problem else ()
+        self._tolerance = problem.tolerance if problem else Tolerance()
+        self._opens: dict[str, float] = {}
+        for task in map(problem.tasks.get, route.jobs) if problem else ():
+            if task and task.due:
+                self._opens[task.due.place] = max(task.due.opens, self._opens.get(task.due.place, -math.inf))
+
+    def after(self, time: float, work: float) -> float:
+        if not self._pauses:
+            return time + work
+        return finish_of(self._departs + time, work, self._pauses, self._tolerance.slack) - self._departs
+
+    def handover(self, stop: str, time: float) -> float:
+        if self._problem is None:
+            return time
+        reached = self._departs + time
+        moment, tolerance = max(reached, self._opens.get(stop, reached)), self._tolerance
+        while True:
+            moment = first_open(self._problem.docks.get(stop, ()), moment, tolerance)
+            # Goods may still be handed over in the first instant of a pause.
+            resumes = first_open(self._pauses, moment - tolerance.drift, tolerance)
+            if resumes <= moment:
+                return time + (moment - reached)
+            moment = resumes
+
+
+def longest_pause(fleet: Fleet, settings: Settings) -> float:
+    """The longest closed time that one of its trips may stand still over."""
+    tolerance = Tolerance.of(settings)
+    return (tolerance.hour if fleet.max_pause is None else fleet.max_pause) + tolerance.slack
 
 
 def origin_of(fleet: RoutedFleet, route: Route) -> str:

@@ -53,6 +53,7 @@ class RoutedFleet:
     A trip calls at a place once, hands over all goods for it at one time, and may wait before doing so.
     `windows` are sorted and disjoint. `return_cost` is paid on the last return, which is at least
     `busy_until`. With `leave_together`, the first trips of vehicles that have not `run` leave at one time.
+    Driving and stops halt over `pauses`, in which no window lies and nothing is handed over.
     `kept` maps the tasks that are frozen on a vehicle to its number.
     """
 
@@ -72,3 +73,4 @@ class RoutedFleet:
     max_route_time: float = math.inf
     leave_together: bool = False
     kept: Mapping[str, int] = field(default_factory=dict)
+    pauses: tuple[tuple[float, float], ...] = ()

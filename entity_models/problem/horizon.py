@@ -1,13 +1,15 @@
-"""How far ahead weekly shifts and repeating services must be unrolled to cover any sensible plan."""
+"""How far ahead weekly hours and repeating services must be unrolled to cover any sensible plan."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
 
 from ..domain.calendars import Calendars
+from ..domain.jobs import Job
 from ..domain.roads import RoadNetwork
 from ..domain.scenario import Scenario
 from ..domain.situation import Situation
-from ..domain.timetables import mean_transit, run_count
+from ..domain.timetables import is_endless, mean_transit
+from ..domain.wall_clock import WallClock
 from .lanes import Lanes
 from .services import ServiceBuilder
 from .tours import own_transit
@@ -17,6 +19,7 @@ from .ways import Ways, duration
 def planning_horizon(
     scenario: Scenario,
     situation: Situation,
+    jobs: Mapping[str, Job],
     ways: Mapping[str, Ways],
     dates: Iterable[float],
     *,
@@ -25,14 +28,27 @@ def planning_horizon(
     services: ServiceBuilder,
 ) -> float:
     """The last fixed date, then all work one job after another, then a slow trip for each tier."""
-    if not scenario.shifts and not any(math.isinf(run_count(row)) for row in scenario.timetable):
+    clock = WallClock.of(scenario)
+    is_weekly = (
+        scenario.shifts or scenario.docks or (scenario.time_step and clock.governs(scenario.time_step))
+    )
+    if not is_weekly and not any(map(is_endless, scenario.timetable)):
         return situation.now
     last_date = max([*_fixed_dates(scenario, situation), *filter(math.isfinite, dates)])
-    tiers = 1 + max((job.count("/") for job in ways), default=0)
     drive = max((way.time for origin, _ in lanes for way in roads.reach(origin).values()), default=0.0)
     trip = 2 * drive + _longest_transit(scenario) + _longest_wait(scenario, lanes, services)
+    if scenario.docks or any(row.transport for row in scenario.shifts):
+        trip += 2 * 7 * clock.day  # Goods may wait up to a week to leave, and another to be handed over.
     busy = _serial_work(scenario, situation, ways) + len(ways) * _longest_round_trip(scenario, drive)
-    return last_date + busy / _open_share(scenario) + tiers * trip
+    return last_date + busy / _open_share(scenario) + _tiers(jobs) * trip
+
+
+def _tiers(jobs: Mapping[str, Job]) -> int:
+    """`jobs` lists parents first."""
+    depths: dict[str | None, int] = {}
+    for job in jobs.values():
+        depths[job.id] = depths.get(job.parent, 0) + 1
+    return max(depths.values(), default=1)
 
 
 def _fixed_dates(scenario: Scenario, situation: Situation) -> Iterator[float]:

@@ -9,6 +9,7 @@ from ..domain.events import Event
 from ..domain.jobs import Job
 from ..domain.plan import PlannedJob
 from ..domain.situation import Situation
+from ..domain.tolerance import LOAD_SLACK
 
 
 @dataclass(slots=True)
@@ -25,7 +26,7 @@ class Lane:
         self.load, self.jobs = self.load + load, self.jobs + 1
 
     def fits(self, capacity: float) -> bool:
-        return self.lightest <= capacity + 1e-9
+        return self.lightest <= capacity + LOAD_SLACK
 
 
 Lanes = Mapping[tuple[str, str], Lane]

@@ -7,6 +7,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from ..domain.tolerance import Tolerance
 from .fleets import RoutedFleet
 
 Interval = tuple[float, float]
@@ -96,6 +97,7 @@ class Way:
 
     With `stages` it runs on machines. Without, it takes `time` on none (outsourced, or from stock), or it
     has a known `finished` time. `holding` is the whole job's cost per unit of time from finish to departure.
+    The `time` halts over `pauses`, as an operation does.
     """
 
     site: str
@@ -105,6 +107,7 @@ class Way:
     cost: float = 0.0
     holding: float = 0.0
     finished: float | None = None
+    pauses: tuple[Interval, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -130,6 +133,7 @@ class Due:
     """Where and when a task leaves the problem. Rates are for the whole job.
 
     `unserved_cost` is the price of leaving it out by choice; None forbids that.
+    No transport hands it over before it `opens`.
     """
 
     place: str
@@ -184,7 +188,8 @@ class Task:
 class Leg:
     """A carrier's offer from a site to a place, at `cost` a job plus `unit_cost` times its load.
 
-    The goods leave the site `lead` before the carrier departs, and arrive `transit` after it departs.
+    The goods leave the site `lead` before the carrier departs, and reach the place `transit` after it
+    departs. They arrive when they are handed over, which may wait for the dock or for their `Due`.
     """
 
     origin: str
@@ -200,10 +205,11 @@ class Carrier:
     """A vehicle that departs once, between `earliest` and `latest` and outside the `closed` intervals.
 
     A timetabled service has `earliest` equal to `latest`. A courier is not `shared`: it takes each job
-    alone, so only its `earliest` and legs count. Shared carriers of one `name` are the same vehicle in
-    different spans of time, as during and after a road closure; at most one of them is used.
+    alone, so only its `earliest`, `closed` and legs count. Shared carriers of one `name` are the same vehicle
+    in different spans of time, as during and after a road closure; at most one of them is used.
     If used, it costs `cost` plus `departure_rate` times its departure. With `follows`, it runs only
-    if the carrier of that name does, and leaves at least `gap` after that one's arrival (its longest leg).
+    if the carrier of that name does, and leaves at least `gap` after that one's longest leg and its
+    last handover.
     """
 
     name: str
@@ -229,6 +235,8 @@ class Problem:
     """`tasks` lists each parent before its components. No release or carrier lies before `now`.
 
     With a `time_step`, operations start and shared carriers without a timetable leave on its multiples.
+    From the time of each of the `clock_changes` on, the multiples are moved by its offset.
+    `docks` has the closed intervals in which nothing is handed over at a place, and no fleet leaves it.
     """
 
     plants: Mapping[str, Plant]
@@ -237,3 +245,6 @@ class Problem:
     fleets: tuple[RoutedFleet, ...] = ()
     now: float = 0.0
     time_step: float | None = None
+    clock_changes: tuple[tuple[float, float], ...] = ()
+    docks: Mapping[str, tuple[Interval, ...]] = field(default_factory=dict)
+    tolerance: Tolerance = field(default_factory=Tolerance)

@@ -5,18 +5,20 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from ..domain.calendars import Calendar, Calendars
+from ..domain.events import Event
 from ..domain.roads import Drive, RoadNetwork
-from ..domain.timetables import Run, Timetable, run_count
+from ..domain.scenario import Scenario
+from ..domain.timetables import Run, Timetable, is_endless
+from ..domain.tolerance import Tolerance
 from ..domain.transport import Service
 from .lanes import Lanes, Traffic
 from .model import Carrier, Leg
 
-_SLACK = 1e-9
-
 
 @dataclass(frozen=True, slots=True)
 class Connection:
-    """Goods that leave `origin` at `departs` take `row`, and are at `destination` when it `arrives`."""
+    """Goods that leave `origin` at `departs` take `row`, and reach `destination` when it `arrives`."""
 
     row: Service
     origin: str
@@ -26,27 +28,37 @@ class Connection:
     unit_cost: float
 
 
-def connect(row: Service, origin: str, destination: str, roads: RoadNetwork) -> Connection | None:
-    """None if the roads do not join the row's terminals to both ends. `row` belongs to a run."""
+def connect(
+    row: Service, origin: str, destination: str, roads: RoadNetwork, dock: Calendar | None = None
+) -> Connection | None:
+    """None if the roads do not join the row's terminals to both ends. `row` belongs to a run.
+
+    If the origin's `dock` is closed when the goods should leave, they leave before it closes and wait.
+    """
     onward = roads.drive(row.to, destination)
-    inland = _inland_drive(origin, row, roads)
+    inland = _inland_drive(origin, row, roads, dock)
     if onward is None or inland is None:
         return None
-    departs = row.departs - row.loading - inland.time
+    departs = _leaving(row, inland, dock)
     arrives = row.arrives + row.unloading + onward.time
     return Connection(
         row, origin, destination, departs, arrives, row.unit_cost + inland.unit_cost + onward.unit_cost
     )
 
 
-def _inland_drive(origin: str, row: Service, roads: RoadNetwork) -> Drive | None:
+def _leaving(row: Service, inland: Drive, dock: Calendar | None) -> float:
+    latest = row.departs - row.loading - inland.time
+    return dock.last_open(latest) if dock and dock.shifts else latest
+
+
+def _inland_drive(origin: str, row: Service, roads: RoadNetwork, dock: Calendar | None) -> Drive | None:
     """The quickest way that is open at the moment when the goods would have to set out on it."""
     if not roads.closures:
         return roads.drive(origin, row.origin)
     drives = [
         drive
         for start, end, drive in roads.spans(origin, row.origin, -math.inf)
-        if start <= row.departs - row.loading - drive.time < end
+        if start <= _leaving(row, drive, dock) < end
     ]
     return min(drives, default=None)
 
@@ -54,14 +66,19 @@ def _inland_drive(origin: str, row: Service, roads: RoadNetwork) -> Drive | None
 class ServiceBuilder:
     """Each run that some job could catch, with all its connections."""
 
-    def __init__(self, timetable: Timetable, roads: RoadNetwork, traffic: Traffic, lanes: Lanes) -> None:
-        self._timetable, self._roads, self._traffic, self._lanes = timetable, roads, traffic, lanes
+    def __init__(
+        self, scenario: Scenario, events: Iterable[Event], roads: RoadNetwork, traffic: Traffic, lanes: Lanes
+    ) -> None:
+        self._timetable, self._noise = Timetable(scenario, events), Tolerance.of(scenario).noise
+        self._roads, self._traffic, self._lanes = roads, traffic, lanes
+        calendars = Calendars(scenario)
+        self._docks = {row.place: calendars.dock(row.place) for row in scenario.docks}
         self._served: dict[tuple[str, str], list[tuple[str, str]]] = {}
         self._destinations: dict[str, dict[str, None]] = defaultdict(dict)
         for origin, destination in lanes:
             self._destinations[origin][destination] = None
         self._feeding: dict[str, list[str]] = defaultdict(list)
-        if timetable.services:
+        if scenario.timetable:
             for origin in self._destinations:
                 for terminal in roads.reach(origin):
                     self._feeding[terminal].append(origin)
@@ -100,9 +117,9 @@ class ServiceBuilder:
         room = self._room(run)
         for row in run:
             for lane in self.lanes_of(row):
-                connection, goods = connect(row, *lane, self._roads), self._lanes[lane]
-                if connection is not None and connection.departs >= goods.ready - _SLACK and goods.fits(room):
-                    yield connection
+                way, goods = connect(row, *lane, self._roads, self._docks.get(lane[0])), self._lanes[lane]
+                if way is not None and way.departs >= goods.ready - self._noise and goods.fits(room):
+                    yield way
 
     def _room(self, run: Run) -> float:
         name = run[0].service
@@ -134,9 +151,7 @@ class ServiceBuilder:
     ) -> dict[tuple[str, str], float]:
         """A service that never ends counts up to the last due date."""
         endless = {
-            service
-            for service, rows in self._timetable.services.items()
-            if any(math.isinf(run_count(row)) for row in rows)
+            service for service, rows in self._timetable.services.items() if any(map(is_endless, rows))
         }
         last: dict[tuple[str, str], float] = {}
         for way in (connection for usable in runs for connection in usable):

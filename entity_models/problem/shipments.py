@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from ..domain.calendars import Calendars
 from ..domain.distributions import Distribution, parse_distribution
 from ..domain.events import Event
 from ..domain.roads import RoadNetwork
@@ -15,10 +16,14 @@ from .tours import own_transit
 
 
 class Trip(NamedTuple):
-    """Goods on a row of a transport table, with the times at which they leave and, on average, arrive."""
+    """Goods on a row of a transport table, with when they leave, reach the place and are handed over.
+
+    Times are on average.
+    """
 
     row: Tour | Courier | Service
     departs: float
+    reached: float
     arrives: float
 
     @property
@@ -35,26 +40,32 @@ class Shipments:
     def __init__(self, scenario: Scenario, events: Iterable[Event] = ()) -> None:
         events = tuple(events)
         self._roads = RoadNetwork(scenario.roads, events)
-        self._timetable = Timetable(scenario.timetable, events)
+        self._timetable = Timetable(scenario, events)
+        self._calendars = Calendars(scenario)
         self._rows: dict[tuple[str, str, str], list[Tour | Courier]] = defaultdict(list)
         for tour in scenario.tours:
             self._rows[tour.tour, tour.origin, tour.to].append(tour)
         for courier in scenario.couriers:
             self._rows[courier.courier, courier.origin, courier.to].append(courier)
 
-    def trips(self, via: str, origin: str, place: str, departs: float) -> list[Trip]:
-        """Each way in which goods that leave at `departs` can take `via` to the place."""
-        found = []
+    def trips(
+        self, via: str, origin: str, place: str, departs: float, opens: float | None = None
+    ) -> list[Trip]:
+        """How goods that leave at `departs` can take `via` to the place. `opens` is their order's."""
+        found: list[tuple[Tour | Courier | Service, float, float]] = []
         for row in self._rows.get((via, origin, place), ()):
             transit, drive = own_transit(row), self._roads.drive(origin, place, departs)
             if transit is not None:
-                found.append(Trip(row, departs, departs + transit))
+                found.append((row, departs, departs + transit))
             elif drive is not None:
-                found.append(Trip(row, departs, departs + drive.time))
+                found.append((row, departs, departs + drive.time))
         for stop in self._timetable.run(via):
-            if (way := connect(stop, origin, place, self._roads)) is not None:
-                found.append(Trip(stop, way.departs, way.arrives))
-        return found
+            if (way := connect(stop, origin, place, self._roads, self._calendars.dock(origin))) is not None:
+                found.append((stop, way.departs, way.arrives))
+        return [
+            Trip(row, leaves, there, self._calendars.handover(place, there, opens))
+            for row, leaves, there in found
+        ]
 
     def trip(self, via: str, origin: str, place: str, departs: float, arrives: float | None) -> Trip | None:
         """The trip whose times are nearest to the given ones."""

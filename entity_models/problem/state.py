@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ..domain.calendars import Calendars
+from ..domain.calendars import Calendar, Calendars
 from ..domain.demand import Progress
 from ..domain.jobs import Job, explode
 from ..domain.plan import Plan, PlannedJob, PlannedOperation
@@ -28,6 +28,7 @@ class _Reader:
         self._scenario, self._jobs = scenario, explode(scenario)
         self._catalogue, self._calendars = Catalogue(scenario), Calendars(scenario)
         self._shipments = Shipments(scenario)
+        self._working = {(row.site, row.product) for row in scenario.outsourcing if row.working_time}
         self._rows: dict[str, list[Progress]] = defaultdict(list)
         for row in scenario.progress:
             self._rows[row.job].append(row)
@@ -40,7 +41,7 @@ class _Reader:
         for job in self._jobs.values():
             if job.id in self._rows or (job.stock_site and job.parent in self._records):
                 self._records[job.id] = self._moved(job, self._made(job))
-        routes, arrivals = stated_routes(self._scenario, self._records.values(), self._places)
+        routes, arrivals = stated_routes(self._scenario, self._records.values(), self._places, self._jobs)
         jobs = (replace(row, arrives=arrivals.get(row.job, row.arrives)) for row in self._records.values())
         return Plan(tuple(jobs), tuple(self._operations), routes)
 
@@ -54,14 +55,22 @@ class _Reader:
             finish = operations[-1].finish if len(operations) == len(way.stages) else None
         else:
             finish = self._finish_without_machines(job, way, rows)
-            self._starts[job.id] = finish - way.time
+            self._starts[job.id] = self._hours(job, way).begin(finish, way.time)
         return PlannedJob(job.id, way.site, way.outsourced, finish, None, None, None)
 
     def _finish_without_machines(self, job: Job, way: Way, rows: list[Progress]) -> float:
+        hours = self._hours(job, way)
         clues = [row.finish for row in rows if row.finish is not None]
-        clues += [row.start + way.time for row in rows if row.start is not None]
+        clues += [hours.finish(row.start, way.time) for row in rows if row.start is not None]
         clues += [row.departs for row in rows if row.departs is not None]
-        return clues[0] if clues else self._starts.get(job.parent or "", self._scenario.now + way.time)
+        if clues:
+            return clues[0]
+        return self._starts.get(job.parent or "", hours.finish(self._scenario.now, way.time))
+
+    def _hours(self, job: Job, way: Way) -> Calendar:
+        """In which the time of a way without machines counts."""
+        halts = way.outsourced and (way.site, job.product) in self._working
+        return self._calendars.site(way.site) if halts else Calendar()
 
     def _stages(self, job: Job, way: Way, rows: list[Progress]) -> Iterator[PlannedOperation]:
         """Rows that name no stage fill the open ones in order of time."""
@@ -89,8 +98,11 @@ class _Reader:
             return replace(record, departs=record.finish, arrives=record.finish) if is_there else record
         departs = self._scenario.now if row.departs is None else row.departs
         places = [place for place in places if place != record.site]
+        opens = job.order.opens if job.order else None
         trips = [
-            trip for place in places for trip in self._shipments.trips(row.via, record.site, place, departs)
+            trip
+            for place in places
+            for trip in self._shipments.trips(row.via, record.site, place, departs, opens)
         ]
         self._places[job.id] = places[0]
         arrives = row.arrives

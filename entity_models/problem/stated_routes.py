@@ -4,14 +4,17 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
+from ..domain.calendars import Calendars, finish_of
+from ..domain.jobs import Job
 from ..domain.plan import PlannedJob, Route
 from ..domain.roads import RoadNetwork
 from ..domain.scenario import Scenario
 from ..domain.transport import Fleet
+from .driving import longest_pause
 
 
 def stated_routes(
-    scenario: Scenario, records: Iterable[PlannedJob], places: Mapping[str, str]
+    scenario: Scenario, records: Iterable[PlannedJob], places: Mapping[str, str], jobs: Mapping[str, Job]
 ) -> tuple[tuple[Route, ...], dict[str, float]]:
     """The trips, and when each job on them arrives. `places` says where each job goes."""
     fleets = {row.fleet: row for row in scenario.fleets}
@@ -19,14 +22,15 @@ def stated_routes(
     for record in records:
         if record.via in fleets:
             cargo[record.departs or 0.0, record.via, record.site].append(record)
-    driver = _Driver(scenario, places)
+    driver = _Driver(scenario, places, jobs)
     for (departs, fleet, site), goods in sorted(cargo.items()):
         driver.drive(fleets[fleet], site, departs, goods)
     return tuple(driver.routes), driver.arrivals
 
 
 class _Driver:
-    def __init__(self, scenario: Scenario, places: Mapping[str, str]) -> None:
+    def __init__(self, scenario: Scenario, places: Mapping[str, str], jobs: Mapping[str, Job]) -> None:
+        self._scenario, self._jobs, self._calendars = scenario, jobs, Calendars(scenario)
         self.routes: list[Route] = []
         self.arrivals: dict[str, float] = {}
         self._places, self._roads = places, RoadNetwork(scenario.roads)
@@ -36,19 +40,29 @@ class _Driver:
         """Stops with a stated arrival come first; the others follow, nearest first."""
         stated = {self._places[row.job]: row.arrives for row in goods if row.arrives is not None}
         waiting = sorted({self._places[row.job] for row in goods})
+        orders = [order for row in goods if (order := self._jobs[row.job].order) and order.opens is not None]
+        opens = {
+            order.customer: order.opens for order in sorted(orders, key=lambda order: order.opens or 0.0)
+        }
+        hours, longest = (
+            self._calendars.transport(fleet.site, fleet.fleet),
+            longest_pause(fleet, self._scenario),
+        )
+        pauses = [(start, end) for start, end in hours.closed(departs, departs) if end - start <= longest]
         here, clock, reached = site, departs, {}
         while waiting:
             _, time, stop = min((stated.get(p, math.inf), self._time(here, p), p) for p in waiting)
             waiting.remove(stop)
-            reached[stop] = stated.get(stop, clock + time / fleet.speed)
-            here, clock = stop, reached[stop] + fleet.stop_time
+            there = finish_of(clock, time / fleet.speed, pauses)
+            reached[stop] = stated.get(stop, self._calendars.handover(stop, there, opens.get(stop)))
+            here, clock = stop, finish_of(reached[stop], fleet.stop_time, pauses)
         self.arrivals |= {row.job: reached[self._places[row.job]] for row in goods if row.arrives is None}
         route = Route(
             fleet=fleet.fleet,
             vehicle=self._vehicle(fleet, departs),
             departs=departs,
             stops=tuple(reached),
-            returns=clock + self._time(here, fleet.site) / fleet.speed,
+            returns=finish_of(clock, self._time(here, fleet.site) / fleet.speed, pauses),
             jobs=tuple(row.job for row in goods),
             origin=None if site == fleet.site else site,
         )

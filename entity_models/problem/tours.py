@@ -2,18 +2,16 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
-from ..domain.calendars import Calendar, Calendars, Interval
+from ..domain.calendars import Calendar, Calendars, Interval, merged
 from ..domain.distributions import parse_distribution
 from ..domain.roads import Drive, RoadNetwork, Span
 from ..domain.scenario import Scenario
+from ..domain.tolerance import LOAD_SLACK, Tolerance
 from ..domain.transport import Courier, Tour
 from .lanes import Lanes, Traffic
 from .model import Carrier, Leg
-
-# A detour must leave clearly before the road opens again, or a solver's tolerance could change its way.
-_CLEARANCE = 1e-4
 
 
 def own_transit(row: Tour | Courier) -> float | None:
@@ -28,22 +26,57 @@ def tour_spans(tour: Tour, roads: RoadNetwork, since: float) -> Iterator[Span]:
     return iter([Span(since, math.inf, Drive(transit))])
 
 
-def courier_carriers(scenario: Scenario, lanes: Lanes, traffic: Traffic) -> Iterator[Carrier]:
-    legs: dict[str, list[Leg]] = defaultdict(list)
+class DepartureHours:
+    """When a vehicle cannot leave a site, because it or the dock is closed. Unrolled over the `span`."""
+
+    def __init__(self, scenario: Scenario, span: Interval) -> None:
+        self._calendars, self._span = Calendars(scenario), span
+        self._known: dict[tuple[Calendar, Calendar], tuple[Interval, ...]] = {}
+
+    def tour(self, row: Tour) -> tuple[Interval, ...]:
+        return self._closed(self._calendars.transport(row.origin, row.tour), row.origin)
+
+    def courier(self, row: Courier) -> tuple[Interval, ...]:
+        return self._closed(self._calendars.courier(row.origin, row.courier), row.origin)
+
+    def _closed(self, own: Calendar, site: str) -> tuple[Interval, ...]:
+        both = own, self._calendars.dock(site)
+        if both not in self._known:
+            self._known[both] = merged(time for calendar in both for time in calendar.closed(*self._span))
+        return self._known[both]
+
+
+def courier_carriers(
+    scenario: Scenario, lanes: Lanes, traffic: Traffic, hours: DepartureHours
+) -> Iterator[Carrier]:
+    """One for each courier and each set of hours that it has."""
+    legs: dict[tuple[str, tuple[Interval, ...]], list[Leg]] = defaultdict(list)
     for row in scenario.couriers:
         lane = lanes.get((row.origin, row.to))
         if lane is not None and lane.fits(traffic.capacity(row.courier, None)):
-            transit = own_transit(row) or 0.0
-            legs[row.courier].append(Leg(row.origin, row.to, transit, cost=row.cost, unit_cost=row.unit_cost))
-    for name, offers in legs.items():
+            leg = Leg(row.origin, row.to, own_transit(row) or 0.0, cost=row.cost, unit_cost=row.unit_cost)
+            legs[row.courier, hours.courier(row)].append(leg)
+    for (name, closed), offers in legs.items():
         if not traffic.is_cancelled(name):
             resumes = [event.at + (event.duration or 0) for event in traffic.events(name, "delay")]
-            earliest = max([traffic.now, *resumes])
-            yield Carrier(name, tuple(offers), earliest, shared=False, capacity=traffic.capacity(name, None))
+            earliest, capacity = max([traffic.now, *resumes]), traffic.capacity(name, None)
+            yield Carrier(name, tuple(offers), earliest, shared=False, capacity=capacity, closed=closed)
+
+
+def with_trucks(carriers: Sequence[Carrier]) -> tuple[Carrier, ...]:
+    """Without the tours whose truck never comes."""
+    followers: dict[str | None, list[str]] = defaultdict(list)
+    for carrier in carriers:
+        followers[carrier.follows].append(carrier.name)
+    running, unvisited = set(), followers.pop(None, [])
+    while unvisited:
+        running.add(name := unvisited.pop())
+        unvisited += followers.pop(name, [])
+    return tuple(carrier for carrier in carriers if carrier.name in running)
 
 
 class TourBuilder:
-    """`trucks` has the arrivals of inbound tours from outside. Calendars are unrolled up to `horizon`."""
+    """`trucks` has the arrivals of inbound tours from outside."""
 
     def __init__(
         self,
@@ -51,31 +84,20 @@ class TourBuilder:
         roads: RoadNetwork,
         traffic: Traffic,
         trucks: Mapping[str, float],
-        horizon: float,
+        hours: DepartureHours,
     ) -> None:
-        self._tours, self._calendars = scenario.tours, Calendars(scenario)
-        self._roads, self._traffic, self._trucks, self._horizon = roads, traffic, trucks, horizon
-        self._closed: dict[Calendar, tuple[Interval, ...]] = {}
+        self._tours, self._edge = scenario.tours, Tolerance.of(scenario).edge
+        self._roads, self._traffic, self._trucks, self._hours = roads, traffic, trucks, hours
 
     def carriers(self, lanes: Lanes) -> list[Carrier]:
-        found = [
-            carrier for tour in self._tours if self._can_run(tour, lanes) for carrier in self._variants(tour)
-        ]
-        followers: dict[str | None, list[str]] = defaultdict(list)
-        for carrier in found:
-            followers[carrier.follows].append(carrier.name)
-        running, unvisited = set(), followers.pop(None, [])
-        while unvisited:
-            running.add(name := unvisited.pop())
-            unvisited += followers.pop(name, [])
-        return [carrier for carrier in found if carrier.name in running]
+        return [each for tour in self._tours if self._can_run(tour, lanes) for each in self._variants(tour)]
 
     def _can_run(self, tour: Tour, lanes: Lanes) -> bool:
         lane = lanes.get((tour.origin, tour.to))
         if lane is None or self._traffic.has_cargo(tour.tour) or self._traffic.is_cancelled(tour.tour):
             return False
         capacity = self._traffic.capacity(tour.tour, tour.capacity)
-        return lane.fits(capacity) and tour.min_load <= min(capacity, lane.load) + 1e-9
+        return lane.fits(capacity) and tour.min_load <= min(capacity, lane.load) + LOAD_SLACK
 
     def _variants(self, tour: Tour) -> Iterator[Carrier]:
         available, follows = self._availability(tour)
@@ -84,11 +106,12 @@ class TourBuilder:
                 name=tour.tour,
                 legs=(Leg(tour.origin, tour.to, drive.time, unit_cost=tour.unit_cost + drive.unit_cost),),
                 earliest=start,
-                latest=end - min(_CLEARANCE, (end - start) / 2),
+                # A detour leaves clearly before the road opens again, or rounding could change its way.
+                latest=end - min(self._edge, (end - start) / 2),
                 capacity=self._traffic.capacity(tour.tour, tour.capacity),
                 min_load=tour.min_load,
                 cost=tour.cost + tour.time_cost * drive.time,
-                closed=self._closed_times(tour),
+                closed=self._hours.tour(tour),
                 follows=follows,
             )
 
@@ -108,9 +131,3 @@ class TourBuilder:
             slipped = max(delay.at, stated) + (delay.duration or 0)
             earliest = max(earliest, slipped if delay.not_before is None else delay.not_before)
         return max(earliest, self._traffic.now)
-
-    def _closed_times(self, tour: Tour) -> tuple[Interval, ...]:
-        calendar = self._calendars.transport(tour.origin, tour.tour)
-        if calendar not in self._closed:
-            self._closed[calendar] = calendar.closed(self._traffic.now, self._horizon)
-        return self._closed[calendar]

@@ -4,11 +4,12 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
 
+from ..domain.calendars import Calendars
 from ..domain.demand import Pin
 from ..domain.jobs import Job
 from ..domain.production import Operation, Outsourcing
 from ..domain.scenario import Scenario
-from .model import Option, Stage, Way
+from .model import Interval, Option, Stage, Way
 from .past import PlanIndex
 
 Ways = tuple[Way, ...]
@@ -76,6 +77,24 @@ def _rest(way: Way, job: str, past: PlanIndex) -> Way:
         return replace(way, stages=stages)
     finished = past.last_finish(job) if way.stages else past.jobs[job].finish
     return way if finished is None else Way(way.site, way.outsourced, holding=way.holding, finished=finished)
+
+
+def with_working_time(
+    scenario: Scenario, jobs: Mapping[str, Job], ways: Mapping[str, Ways], span: Interval
+) -> dict[str, Ways]:
+    """The ways that change because their outsourcing halts while the site is closed, within the span."""
+    working = {(row.site, row.product) for row in scenario.outsourcing if row.working_time}
+    calendars = Calendars(scenario)
+    closed = {site: calendars.site(site).closed(*span) for site, _ in working}
+    return {
+        job.id: tuple(
+            replace(way, pauses=closed[way.site])
+            if way.outsourced and way.time and (way.site, job.product) in working
+            else way
+            for way in ways[job.id]
+        )
+        for job in (jobs.values() if working else ())
+    }
 
 
 def duration(way: Way, pick: Callable[[Iterable[float]], float]) -> float:

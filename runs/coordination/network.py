@@ -27,7 +27,7 @@ class Network:
         self.patrons = {root: self._patron(tree[0]) for root, tree in sourcing.trees.items()}
         self.outlets = {job.id: tuple(self._outlets(job)) for job in sourcing.jobs.values()}
         self.handovers = dict(self._handovers())
-        self.timetable = Timetable(sourcing.scenario.timetable)
+        self.timetable = Timetable(sourcing.scenario)
         self.users = self._service_users()
         self.carriers = {service: self._node("carrier", service) for service in self._shared_services()}
         self.booked, self.loaded = self._cargo()

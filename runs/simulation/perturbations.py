@@ -152,7 +152,10 @@ class _Targets:
     def _transport(self, row: Perturbation, draw: _Draw) -> _Cells:
         if row.transport is not None:
             rows = [service for service in self._scenario.timetable if service.service == row.transport]
-            return {"transport": (_current_run(rows[0], draw.at) if rows else None) or row.transport}
+            return {
+                "transport": (_current_run(rows[0], draw.at, self._scenario) if rows else None)
+                or row.transport
+            }
         names = list(dict.fromkeys(self._vehicles(draw.at, standing_offers=row.event == "delay")))
         return {"transport": draw.among(names)} if names else {}
 
@@ -164,7 +167,7 @@ class _Targets:
             since = at if isinstance(tour.available, str) else tour.available
             lanes.setdefault((tour.origin, tour.to), []).append((since, tour.tour))
         for service in scenario.timetable:
-            if run := _current_run(service, at):
+            if run := _current_run(service, at, scenario):
                 lanes.setdefault((service.origin, service.to), []).append((service.departs, run))
         for vehicles in lanes.values():
             last = max((since for since, _ in vehicles if since <= at), default=None)
@@ -175,9 +178,9 @@ class _Targets:
             yield from (row.fleet for row in scenario.fleets)
 
 
-def _current_run(row: Service, at: float) -> str | None:
+def _current_run(row: Service, at: float, scenario: Scenario) -> str | None:
     """The first run that has not arrived by then."""
     if at <= row.arrives:
         return row.service
     number = math.inf if row.every is None else math.ceil((at - row.arrives) / row.every) + 1
-    return run_name(row.service, int(number)) if number <= run_count(row) else None
+    return run_name(row.service, int(number)) if number <= run_count(row, scenario) else None

@@ -93,7 +93,7 @@ class _Trains:
     def __init__(self, scenario: Scenario, lots: list[Job], situation: Situation) -> None:
         self._catalogue, self._timetable = (
             Catalogue(scenario),
-            Timetable(scenario.timetable, situation.events),
+            Timetable(scenario, situation.events),
         )
         lanes = {
             (way.site, job.order.customer): Lane(ready=0.0, lightest=0.0)
@@ -102,7 +102,9 @@ class _Trains:
             for way in self._catalogue.ways(job)
         }
         last_due = max((order.due for order in scenario.orders), default=0.0)
-        builder = ServiceBuilder(self._timetable, RoadNetwork(scenario.roads), Traffic(situation, {}), lanes)
+        builder = ServiceBuilder(
+            scenario, situation.events, RoadNetwork(scenario.roads), Traffic(situation, {}), lanes
+        )
         connections = builder.connections(last_due)
         last = builder.last_departures(connections.values(), last_due)
         self._offers: dict[_Lane, list[Connection]] = defaultdict(list)

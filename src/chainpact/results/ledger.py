@@ -61,7 +61,7 @@ class Ledger:
         self.jobs = explode(self.scenario)
         self._orders = {job.id: job.order for job in self.jobs.values() if job.order}
         self._planned = {job.job: job for job in result.plan.jobs}
-        self._timetable = Timetable(self.scenario.timetable)
+        self._timetable = Timetable(self.scenario)
 
     def order_of(self, job: str) -> str:
         return self._orders[self.jobs[job].root].order

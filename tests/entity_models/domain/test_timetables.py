@@ -1,11 +1,11 @@
 from small_problems import event, lane
 
+from chainpact.entity_models.domain.scenario import Scenario
 from chainpact.entity_models.domain.timetables import Timetable
-from chainpact.entity_models.domain.transport import Service
 
 
 def timetable(events=(), name="T", **columns):
-    return Timetable([Service.model_validate(lane("service", name, departs=2, arrives=5, **columns))], events)
+    return Timetable(Scenario(timetable=(lane("service", name, departs=2, arrives=5, **columns),)), events)
 
 
 def times(runs):

@@ -37,7 +37,7 @@ class Goods(NamedTuple):
 class Refusals:
     def __init__(self, audit: Audit) -> None:
         self._audit, self._tables, self._scenario = audit, audit.tables, audit.scenario
-        self._timetable = Timetable(self._scenario.timetable, self._tables.events)
+        self._timetable = Timetable(self._scenario, self._tables.events)
         self._roads = RoadNetwork(self._scenario.roads, self._tables.events)
         self._open_roads = RoadNetwork(self._scenario.roads)
 

@@ -158,7 +158,7 @@ class Inspection:
 
     @cached_property
     def timetable(self) -> Timetable:
-        return Timetable(self.scenario.timetable)
+        return Timetable(self.scenario)
 
 
 def _seen_from(before: Location, place: Location) -> Location:

@@ -47,7 +47,7 @@ def _check_names(inspection: Inspection) -> None:
             elif (
                 number.isdecimal()
                 and len(number) < 10
-                and any(2 <= int(number) <= run_count(s) for s in stops)
+                and any(2 <= int(number) <= run_count(s, inspection.scenario) for s in stops)
             ):
                 message = f"{quoted(name)} is also a run of the repeating service {quoted(service)}."
             else:

@@ -7,7 +7,8 @@ from functools import cache
 from typing import NamedTuple
 
 from ....entity_models.domain.distributions import parse_distribution
-from ....entity_models.domain.timetables import mean_transit, run_count
+from ....entity_models.domain.scenario import Settings
+from ....entity_models.domain.timetables import is_endless, mean_transit, run_count, run_departure
 from ....entity_models.domain.transport import Courier, Fleet, Service, Tour
 from ..inspection import Inspection
 from .goods import Goods
@@ -42,7 +43,9 @@ class Transport:
         self._at_terminals: dict[str, dict[str, float]] = {row.origin: {} for row in scenario.timetable}
         self._nearest = dict.fromkeys(self._at_terminals, math.inf)
         self._bring_to_terminals()
-        by_cut_off = sorted((_last_departure(r) - r.loading, r.origin, r.to) for r in scenario.timetable)
+        by_cut_off = sorted(
+            (_last_departure(r, scenario) - r.loading, r.origin, r.to) for r in scenario.timetable
+        )
         self._last_cut_offs = {(origin, to): time for time, origin, to in by_cut_off}
         self._rows: dict[str, list[tuple[Vehicle, Reason | None]]] = defaultdict(list)
         for name, row, reason in self._judged():
@@ -81,7 +84,10 @@ class Transport:
         )
 
     def _service(self, row: Service) -> Reason | None:
-        last, is_delayed = _last_departure(row), (row.service, "delay") in self._hit
+        last, is_delayed = (
+            _last_departure(row, self._inspection.scenario),
+            (row.service, "delay") in self._hit,
+        )
         if last < self._scenario.now - _SLACK and not is_delayed:
             wording = "{} leaves for the last time at {}, before the plan begins at {}."
             return Reason(wording, row.service, Time(last), Time(self._scenario.now))
@@ -96,7 +102,10 @@ class Transport:
     def _leaves_too_soon(self, row: Service, cargo: _Cargo) -> bool:
         """A timetable may well begin before the first goods are made, as long as it goes on after that."""
         there = self._scenario.now + self._nearest[row.origin]
-        cut_off, last_cut_off = _last_departure(row) - row.loading, self._last_cut_offs[row.origin, row.to]
+        cut_off, last_cut_off = (
+            _last_departure(row, self._inspection.scenario) - row.loading,
+            self._last_cut_offs[row.origin, row.to],
+        )
         return cut_off < there - _SLACK or last_cut_off < cargo.ready - _SLACK
 
     def _fleet(self, row: Fleet) -> Reason | None:
@@ -143,7 +152,7 @@ class Transport:
             mean = parse_distribution(row.lead_time).mean
             if not math.isclose(mean, row.transit, rel_tol=0.01):
                 yield Reason("lead_time takes its place, with a mean of {}.", mean, column="transit")
-        elif isinstance(row, Service) and row.every and run_count(row) == 1:
+        elif isinstance(row, Service) and row.every and run_count(row, self._inspection.scenario) == 1:
             yield Reason("until comes before the first repeat. Give a later one.", column="every")
         elif isinstance(row, Fleet):
             if row.leave_together and row.vehicles == 1:
@@ -185,8 +194,8 @@ class Transport:
         )
 
 
-def _last_departure(row: Service) -> float:
-    return row.departs + (run_count(row) - 1) * (row.every or 0.0)
+def _last_departure(row: Service, settings: Settings) -> float:
+    return math.inf if is_endless(row) else run_departure(row, int(run_count(row, settings)), settings)
 
 
 def _no_lane(row: Tour | Service | Courier) -> Reason:
