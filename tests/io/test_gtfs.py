@@ -101,6 +101,11 @@ def test_a_scenario_reads_the_written_timetable_across_a_clock_change(feed, tmp_
         ({"stop_times": STOP_TIMES + "007,8:00:00,,q,1\n"}, 'line 2, stop_id: "q" is not in stops.txt'),
         ({"stop_times": STOP_TIMES + "007,23:00:00,,k,1\n007,1:00:00,,b,2\n"}, "like 25:30:00"),
         ({"stop_times": "trip_id,stop_id\n"}, "column stop_sequence is missing"),
+        (
+            {"calendar": FEED["calendar.txt"].replace(",1,0,0", ",x,0,0")},
+            'line 2, friday: "x" has no meaning',
+        ),
+        ({"calendar_dates": "service_id,date,exception_type\nweekdays,20260327,\n"}, "Write 1 or 2"),
         ({"trips": None}, "has no trips.txt"),
         ({"calendar": None}, "neither calendar.txt"),
         ({"agency": "agency_timezone\n../../nowhere\n"}, "is not a time zone"),
@@ -191,3 +196,16 @@ def test_a_feed_in_another_code_page_is_read(feed, name, saved_as, encoding, tol
     rows = read_gtfs(feed(stops=stops.encode(saved_as)), FRIDAY, 1, ["k"], ["b"], encoding, warnings.append)
     assert [row["from"] for row in rows] == [name]
     assert ["--encoding" in warning and name in warning for warning in warnings] == [True] * told
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"calendar": FEED["calendar.txt"].replace(",1,", ",1.0,")},
+        {"stop_times": FEED["stop_times.txt"].replace(",30\n", ",30.0,0.0,0.0\n")},
+        {"stop_times": FEED["stop_times.txt"].replace(",", ";")},
+        {"stops": FEED["stops.txt"].replace("Köln", "Ko\u0308ln") + ",checked on Monday,\n"},
+    ],
+)
+def test_a_feed_that_was_edited_reads_like_the_clean_one(feed, changes):
+    assert read_gtfs(feed(**changes), FRIDAY, 1) == read_gtfs(feed(), FRIDAY, 1)

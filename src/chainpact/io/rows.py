@@ -171,7 +171,8 @@ def typed_rows(
 
 def _join_line(order: dict[str, object]) -> None:
     if (line := order.pop("line", None)) and order.get("order"):
-        order["order"] = f"{order['order']}.{line}"
+        # A column of numbers that has been through pandas writes 10 as 10.0.
+        order["order"] = f"{order['order']}.{str(line).removesuffix('.0') or line}"
 
 
 def _read_cells(

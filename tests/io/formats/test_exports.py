@@ -214,6 +214,11 @@ def test_a_faulty_mapping_is_named(load, change, place, words):
     assert_one_fault(faults_of(load, csv_text(EXPORT), columns), place, words)
 
 
+def test_a_blank_quantity_in_an_export_is_told(load, warnings):
+    assert load(csv_text(EXPORT).replace(",7,", ",,"), mapping(**HEADERS)).orders[1].quantity == 1
+    assert_one_fault(warnings, "row 3, quantity", "blank in 1 row, so it is 1")
+
+
 def test_a_mapping_that_finds_nothing_is_told(load, warnings):
     load(PLAIN.format("Remark").replace("50", "x"), mapping(quantity="Anz"))
     assert 'no header "Anz"' in warnings[0]
@@ -222,7 +227,7 @@ def test_a_mapping_that_finds_nothing_is_told(load, warnings):
 def test_lines_are_orders_of_their_own():
     rows = [
         {"order": "A", "line": line, "product": "bike", "customer": "Berlin", "due": 9}
-        for line in (1, "010", None)
+        for line in ("1.0", "010", None)
     ]
     scenario = build_scenario(chain_data("pins: [{job: A.010/frame, transport: T1}]") | {"orders": rows})
     assert [(row.order, row.line) for row in scenario.orders] == [("A", None), ("A.1", None), ("A.010", None)]

@@ -82,7 +82,8 @@ def read_mappings(document: Document) -> dict[str, list[Mapped]]:
 def _one_of(names: Sequence[str], written: str, lack: str, place: Location, document: Document) -> str | None:
     name = by_fold(names).get(fold(written))
     if name is None:
-        document.fault(place, f"{lack} {quoted(written)}. {suggestion(written, names)}")
+        remedy = suggestion(written, names, f"Choose from {', '.join(names)}.")
+        document.fault(place, f"{lack} {quoted(written)}. {remedy}")
     return name
 
 

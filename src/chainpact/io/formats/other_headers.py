@@ -6,6 +6,7 @@ from datetime import time, timedelta
 
 from ...entity_models.domain.columns import Kind
 from ...errors import Location, quoted
+from ...words import counted
 from ..cells.numbers import is_number
 from ..document import Document, RawTable
 from ..tables import ROW_TYPES, Column, columns_of
@@ -33,11 +34,21 @@ def report_headers(
     table.units = layout.units
     if layout.is_export:
         drop_totals(name, table, document)
+        _warn_of_blank_quantity(name, table, layout, document)
     taken = layout.taken
     numeric = {
         at for at in headers if at not in taken and _are_numbers(row[at] for row in samples if at in row)
     }
     _Report(name, table, layout, headers, numeric, place, document).give()
+
+
+def _warn_of_blank_quantity(name: str, table: RawTable, layout: Layout, document: Document) -> None:
+    """In an export, a blank more likely means none than the default."""
+    if "quantity" in layout.positions and (default := columns_of(ROW_TYPES[name])["quantity"].default):
+        blank = [row for row in table.rows if "quantity" not in row.cells]
+        if blank:
+            rows = counted(len(blank), "row")
+            document.warn(f"{blank[0].locate('quantity')}: this is blank in {rows}, so it is {default}.")
 
 
 def _are_numbers(cells: Iterable[object]) -> bool:

@@ -101,12 +101,12 @@ def _calls(
             if stop not in origins and stop not in destinations and row["trip_id"] not in repeated:
                 continue
             call = _Call(
-                sequence=row.read("stop_sequence", int, "is not a whole number. Number the stops from 1."),
+                sequence=row.read("stop_sequence", _whole, "is not a whole number. Number the stops from 1."),
                 stop=stop,
                 arrives=_seconds(row, "arrival_time" if row["arrival_time"] else "departure_time"),
                 departs=_seconds(row, "departure_time" if row["departure_time"] else "arrival_time"),
-                loads=stop in origins and row["pickup_type"] != _NOT_ALLOWED,
-                unloads=stop in destinations and row["drop_off_type"] != _NOT_ALLOWED,
+                loads=stop in origins and row.code("pickup_type", "0123", "0") != _NOT_ALLOWED,
+                unloads=stop in destinations and row.code("drop_off_type", "0123", "0") != _NOT_ALLOWED,
             )
             calls[row["trip_id"]].append(call)
     return {trip: sorted(own) for trip, own in calls.items()}
@@ -170,7 +170,7 @@ def _repeats(feed: Feed) -> dict[str, list[Sequence[int]]]:
     for row in feed.rows(
         "frequencies.txt", ("trip_id", "start_time", "end_time", "headway_secs"), optional=True
     ):
-        if (headway := row.read("headway_secs", int, problem)) <= 0:
+        if (headway := row.read("headway_secs", _whole, problem)) <= 0:
             raise row.error("headway_secs", problem)
         repeats[row["trip_id"]].append(range(_seconds(row, "start_time"), _seconds(row, "end_time"), headway))
     return repeats
@@ -180,6 +180,10 @@ def _zone(feed: Feed) -> ZoneInfo:
     for row in feed.rows("agency.txt", ("agency_timezone",)):
         return row.read("agency_timezone", ZoneInfo, "is not a time zone. Write it like Europe/Berlin.")
     raise feed.error("No agency gives the feed's time zone. Add one.", "agency.txt")
+
+
+def _whole(text: str) -> int:
+    return int(text.removesuffix(".0"))
 
 
 def _seconds(row: FeedRow, column: str) -> int:

@@ -23,12 +23,13 @@ class ServiceDays:
         self._mentioned: set[date] = set()
         for row in feed.rows("calendar.txt", ("service_id", "start_date", "end_date", *DAYS), optional=True):
             first, last = _date(row, "start_date"), _date(row, "end_date")
-            days = (day for day in period if first <= day <= last and row[DAYS[day.weekday()]] == "1")
+            runs = [row.code(weekday, "01") == "1" for weekday in DAYS]
+            days = (day for day in period if first <= day <= last and runs[day.weekday()])
             self._running[row["service_id"]].update(days)
             self._mentioned.update((first, last))
         for row in feed.rows("calendar_dates.txt", ("service_id", "date", "exception_type"), optional=True):
             day = _date(row, "date")
-            if row["exception_type"] != _ADDED:
+            if row.code("exception_type", "12") != _ADDED:
                 self._running[row["service_id"]].discard(day)
                 continue
             self._mentioned.add(day)

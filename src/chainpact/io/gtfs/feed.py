@@ -7,6 +7,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from itertools import chain
 from pathlib import Path, PurePosixPath
 from typing import IO, TypeVar
 
@@ -30,6 +31,13 @@ class FeedRow:
 
     def __getitem__(self, column: str) -> str:
         return self._cells.get(column, "").strip()
+
+    def code(self, column: str, allowed: str, blank: str = "") -> str:
+        """One of the `allowed` digits. A feed that has been through pandas writes 1 as 1.0."""
+        code = self[column].removesuffix(".0") or blank
+        if len(code) != 1 or code not in allowed:
+            raise self.error(column, f"has no meaning in GTFS. Write {' or '.join(allowed)}.")
+        return code
 
     def error(self, column: str, problem: str) -> InputError:
         place = Location(self._file, line=self._line, column=column)
@@ -92,10 +100,15 @@ class Feed:
 
     def _parse(self, file: IO[bytes], table: str, columns: tuple[str, ...]) -> Iterator[FeedRow]:
         name = str(self.path / table)
-        reader = csv.reader(self._decoded(_lines(file), name), skipinitialspace=True)
+        lines = self._decoded(_lines(file), name)
+        first = next(lines, "")
+        # GTFS asks for commas, but a table that was edited in a spreadsheet may have others.
+        reader = csv.reader(
+            chain([first], lines), delimiter=max(",;\t", key=first.count), skipinitialspace=True
+        )
         header = [cell.strip().lower() for cell in next(filter(any, reader), columns)]
         if missing := [column for column in columns if column not in header]:
-            raise self.error(f"The column {missing[0]} is missing. GTFS requires it.", table)
+            raise self.error(f"The column {missing[0]} is missing. GTFS requires it in the first row.", table)
         for cells in reader:
             if any(cells):
                 yield FeedRow(dict(zip(header, cells, strict=False)), name, reader.line_num)

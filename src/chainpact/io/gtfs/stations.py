@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection
 
 from ...errors import InputError, quoted, suggestion
+from ..cells.words import read_name
 from ..document import Warn
 from .feed import Feed, FeedRow
 
@@ -17,13 +18,14 @@ class Stations:
     """A stop belongs to its parent station. Stations with one name are told apart as `Neustadt (id)`."""
 
     def __init__(self, feed: Feed) -> None:
-        stops = {row["stop_id"]: row for row in feed.rows("stops.txt", ("stop_id",))}
+        stops = {row["stop_id"]: row for row in feed.rows("stops.txt", ("stop_id",)) if row["stop_id"]}
         parents = {stop: stops.get(row["parent_station"], row)["stop_id"] for stop, row in stops.items()}
         # A boarding area's parent is a platform.
         parents = {stop: parents[parent] for stop, parent in parents.items()}
         alike: dict[str, list[FeedRow]] = defaultdict(list)
         for station in dict.fromkeys(parents.values()):
-            alike[stops[station]["stop_name"] or station].append(stops[station])
+            name = stops[station].read("stop_name", read_name, "has a control character. Remove it.")
+            alike[name or station].append(stops[station])
         names = {stop: told for name, rows in alike.items() for stop, told in _told_apart(name, rows).items()}
         self.of_stop = {stop: names[parent] for stop, parent in parents.items()}
         self._called = {name: {name} for name in names.values()}
