@@ -31,6 +31,7 @@ def scenario(settings, orders, warn=pytest.fail):
         (MARCH + "due_time: 17:30", "2026-03-03 00:00", 24),
         (MARCH + "due_time: 17:30", datetime(2026, 3, 3), 24),
         (MARCH + "due_time: 17:30", 24, 24),
+        (MARCH + "due_time: 24:00", "9999-12-31", (date.max - date(2026, 3, 2)).days * 24),
         (SPRING + "due_time: 17:00", "2026-03-29", 40),
         (SPRING + "due_time: 02:30", "2026-03-29", 26.5),
         (AUTUMN + "due_time: 24:00", "2026-10-25", 49),

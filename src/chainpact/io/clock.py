@@ -57,11 +57,9 @@ def time_of_day(day: date, after_midnight: float, settings: Settings) -> float:
     """When the wall clock shows this time of that day. Nobody stated it, so a clock change is no fault."""
     seconds = round(after_midnight * SECONDS_PER_UNIT[settings.time_unit], 6)
     zone = settings.start.tzinfo if settings.start else None
-    try:
-        moment = datetime(day.year, day.month, day.day, tzinfo=zone) + timedelta(seconds=seconds)
-    except OverflowError:
-        raise ValueError(f"{quoted(day)} is the calendar's last day. Write an earlier one.") from None
-    return time_of(moment, settings)
+    midnight = datetime(day.year, day.month, day.day, tzinfo=zone)
+    # ERP systems write the calendar's last day for "never".
+    return time_of(midnight if day == date.max else midnight + timedelta(seconds=seconds), settings)
 
 
 def on_wall_clock(moment: datetime, zone: tzinfo) -> datetime:

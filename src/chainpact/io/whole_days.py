@@ -1,7 +1,5 @@
 """Where a date without a time means something other than its midnight."""
 
-from datetime import date
-
 from ..entity_models.domain.scenario import SECONDS_PER_UNIT
 from ..errors import quoted
 from .cells.reader import CellReader
@@ -24,18 +22,12 @@ class WholeDays:
         settings = self._reader.settings
         for column in _DUE_COLUMNS:
             if column in values and (day := self._reader.day(raw.cells[column])):
-                self._set(raw, values, column, day, settings.due_time)
+                values[column] = time_of_day(day, settings.due_time, settings)
                 self._warn(raw, column)
         if self._table in _STOPS and "start" in values and "end" in values:
             first, last = (self._reader.day(raw.cells[column]) for column in ("start", "end"))
             if last and first == last:
-                self._set(raw, values, "end", last, self._day)
-
-    def _set(self, raw: RawRow, values: dict[str, object], column: str, day: date, time: float) -> None:
-        try:
-            values[column] = time_of_day(day, time, self._reader.settings)
-        except ValueError as error:
-            self._document.fault(raw.locate(column), str(error))
+                values["end"] = time_of_day(last, self._day, settings)
 
     def _warn(self, raw: RawRow, column: str) -> None:
         if self._must_warn:

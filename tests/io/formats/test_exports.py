@@ -130,6 +130,7 @@ def test_a_header_may_give_two_columns_and_state_its_unit(load):
     assert [(row.time, row.unit_time, row.cost) for row in rows] == [(0.5, 0.25, 30), (1.5, 1, 90)]
     order = load(PLAIN.format("Penalty per day"), mapping(late_cost="Penalty per day")).orders[0]
     assert order.late_cost == 50 / 24
+    assert load(PLAIN.format("Ready in days"), mapping(release="Ready in days")).orders[0].release == 1200
 
 
 @pytest.mark.parametrize(

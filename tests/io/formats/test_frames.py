@@ -76,3 +76,8 @@ def test_single_values_of_pandas_and_numpy():
         late_cost=pd.NA,
     )
     assert built == scenario({"start": "2026-03-02"}, quantity=2)
+
+
+def test_two_columns_of_one_name_are_refused():
+    frame = pd.DataFrame([[*ORDER.values(), 13]], columns=[*ORDER, "due"])
+    assert_one_fault(faults_of(build_scenario, chain_data() | {"orders": frame}), "due", "two columns")

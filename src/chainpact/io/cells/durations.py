@@ -76,9 +76,7 @@ def _times(number: float, above: float | None, below: float | None) -> float:
 def unit_in_header(header: str) -> float | None:
     """The seconds of the unit in a header like `Duration (min)` or `Penalty per day`."""
     found = _HEADER_UNIT.search(tidy(header[-_LONGEST:]).lower())
-    if not found or (len(found[1]) == 1 and found[1] not in "shd"):
-        return None
-    return _RATE_SECONDS.get(found[1])
+    return _RATE_SECONDS.get(found[1]) if found else None
 
 
 def spelled_duration(value: object, mark: Mark | None) -> list[tuple[float, int]] | None:

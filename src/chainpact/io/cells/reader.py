@@ -45,6 +45,8 @@ class CellReader:
                 return self._number(value)
             case Kind.RATE:
                 return read_rate(value, self.settings.time_unit, self._mark_for(value), bare)
+            case Kind.MOMENT if bare and is_number(value) and not self._date_in_number(value):
+                return self._duration(value, bare)
             case Kind.MOMENT:
                 return self._moment_or_name(value) if column.may_be_name else self._moment(value)
             case Kind.DURATION:

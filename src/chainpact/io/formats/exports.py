@@ -99,8 +99,8 @@ def layout_of(table: str, headers: Mapping[int, str], mapping: Iterable[Mapped])
             continue
         if not found:
             unfound.append(mapped)
-        elif columns[mapped.column].kind in (Kind.DURATION, Kind.DISTRIBUTION, Kind.RATE):
-            layout.units |= {mapped.column: unit} if (unit := unit_in_header(mapped.header)) else {}
+        elif unit := unit_in_header(mapped.header):
+            layout.units[mapped.column] = unit
     known, taken = by_fold(name for name in columns if name not in layout.positions), layout.taken
     for position, header in headers.items():
         if position not in taken and not is_note(header) and (column := known.get(fold(header))):

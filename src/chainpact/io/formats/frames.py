@@ -5,6 +5,7 @@ from typing import Any
 
 from ..document import Unreadable
 
+_REPEATED = Unreadable("the DataFrame has two columns of this name. Drop or rename one of them.")
 _NO_LENGTH = Unreadable("this timedelta64 has no fixed length. Give it in days, hours or a smaller unit.")
 
 
@@ -16,10 +17,12 @@ def frame_rows(frame: Any) -> list[dict[str, object]]:
     """A named index is a column, and a missing value a blank."""
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index()
+    repeated = frame.columns[frame.columns.duplicated()]
+    frame = frame.loc[:, ~frame.columns.duplicated()]
     rows: list[dict[str, object]] = frame.astype(object).where(frame.notna(), None).to_dict("records")
     for column in frame.columns:
         _drop_midnights(rows, column)
-    return rows
+    return [row | dict.fromkeys(repeated, _REPEATED) for row in rows]
 
 
 def _drop_midnights(rows: list[dict[str, object]], column: str) -> None:

@@ -70,7 +70,7 @@ def read_listed_table(entry: Entry, mapping: Sequence[Mapped], document: Documen
     check_row_count(len(rows), replace(place, column=name))
     keys = dict.fromkeys(key for row in rows if mapping and isinstance(row, Mapping) for key in row)
     layout = layout_of(name, dict(enumerate(map(str, keys))), mapping)
-    if layout.is_export and all(isinstance(row, Mapping) for row in rows):
+    if layout.is_export and all(isinstance(row, Mapping | None) for row in rows):
         document.add_table(name, _read_export(name, rows, list(keys), layout, place, document))
     else:
         document.add_table(name, read_rows(name, rows, place, document))
@@ -82,6 +82,8 @@ def _read_export(
     """Rows that have an export's headers as their keys."""
     table, locate, samples = RawTable(place, Style.TYPED), _row_locator(name, rows, place), []
     for number, row in enumerate(rows, start=1):
+        if row is None:
+            continue
         values = ((at, plain_value(row.get(key))) for at, key in enumerate(keys))
         filled = {at: value for at, value in values if not _is_blank(value)}
         cells = {column: filled[at] for column, at in layout.positions.items() if at in filled}

@@ -15,6 +15,7 @@ from .headers import is_note, likely_meant
 from .synonyms import plainly_meant
 
 ROWS_SAMPLED = 1000
+# A number with signs and a unit around it, but no date.
 _MEASURE = re.compile(r"(?!\d+([./-])\d+\1\d{4}\b)[^\w]{0,3}\d[\d.,:'\s]{0,30}+(?:[eE][+-]?\d+)?[^\d]{0,12}")
 _NUMERIC = (Kind.NUMBER, Kind.RATE, Kind.DURATION)
 # In these, # stands for "number", and does not mark a note.
@@ -39,7 +40,7 @@ def report_headers(
     numeric = {
         at for at in headers if at not in taken and _are_numbers(row[at] for row in samples if at in row)
     }
-    _Report(name, table, layout, headers, numeric, place, document).give()
+    _Report(name, table, layout, headers, numeric, place, document).add_to_document()
 
 
 def _warn_of_blank_quantity(name: str, table: RawTable, layout: Layout, document: Document) -> None:
@@ -87,7 +88,7 @@ class _Report:
             if position not in taken and (not is_note(header) or _COUNT.match(header))
         }
 
-    def give(self) -> None:
+    def add_to_document(self) -> None:
         report_missing(self._layout, self._headers, self._place, self._document)
         self._table.misnamed |= self._layout.is_export and bool(self._layout.missing)
         for position, column in self._layout.repeated:
