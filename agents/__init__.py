@@ -1,1 +1,1 @@
-"""The Mesa model and the entity agent: private data, standing agreements, what to say next."""
+"""The agents. Each has one company's data, and learns of all others through messages."""

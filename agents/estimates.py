@@ -1,4 +1,4 @@
-"""The earliest date and the least price of a job, as if nothing else were in its way."""
+"""The earliest date and the least price of a job, as if no other job were in its way."""
 
 import math
 from collections import defaultdict
@@ -6,12 +6,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from ..entity_models.domain.jobs import Job
-from ..entity_models.domain.scenario import Scenario
-from ..entity_models.domain.situation import Situation
 from ..entity_models.problem.build import Border, build_problem
 from ..entity_models.problem.model import Carrier, Due, Leg, Problem, Task, Way
 from ..entity_models.problem.ways import duration
+from .order_book import ELSEWHERE, OrderBook
+
+_HALVINGS = 50
 
 
 class Estimate(NamedTuple):
@@ -19,77 +19,124 @@ class Estimate(NamedTuple):
     price: float
 
 
-class Estimator:
-    """Prices `jobs` for each of the `places` that they may go to, without their components."""
+class _Lane(NamedTuple):
+    """A job on its way to one place, with the transports of the problem that it is part of."""
 
-    def __init__(
-        self,
-        scenario: Scenario,
-        situation: Situation,
-        jobs: Mapping[str, Job],
-        places: Mapping[str, list[str]],
-        border: Border,
-    ) -> None:
-        self._tasks: dict[tuple[str, str], tuple[Task, int]] = {}
-        self._legs: dict[tuple[int, str, str], list[tuple[Carrier, Leg]]] = defaultdict(list)
-        # A problem has one destination for each job, so the second choice of each job is a second problem.
-        for choice in range(max(map(len, places.values()), default=0)):
-            goals = {job: options[choice] for job, options in places.items() if choice < len(options)}
-            alone = {job: replace(jobs[job], parent="", children=()) for job in goals}
-            dues = {job: Due(place, *[_wanted(jobs[job], situation)] * 2) for job, place in goals.items()}
-            problem = _without_fleets(build_problem(scenario, alone, situation, replace(border, dues=dues)))
-            self._tasks.update({(job, goals[job]): (task, choice) for job, task in problem.tasks.items()})
-            for carrier in problem.carriers:
-                for leg in carrier.legs:
-                    self._legs[choice, leg.origin, leg.destination].append((carrier, leg))
+    task: Task
+    legs: Mapping[tuple[str, str], list[tuple[Carrier, Leg]]]
+
+
+class Estimator:
+    """Prices jobs without their components. Name them all with `include` first, as they share a problem."""
+
+    def __init__(self, orders: OrderBook) -> None:
+        self._orders = orders
+        self._wanted: dict[tuple[str, str], float] = {}
+        self._lanes: dict[tuple[str, str], _Lane | None] = {}
+        self._known: dict[tuple[str, str, str, float], Estimate | None] = {}
+        self._trucks: dict[str, float] = {}
+        self._first_arrivals: dict[str, float] = {}
+
+    def include(self, job: str, place: str, until: float) -> None:
+        """Timetables and calendars will be unrolled past `until`."""
+        if until > self._wanted.get((job, place), -math.inf):
+            self._wanted[job, place] = until
+            self._lanes.pop((job, place), None)
+
+    def use_trucks(self, arrivals: dict[str, float]) -> None:
+        if arrivals != self._trucks:
+            self._trucks, self._lanes, self._known, self._first_arrivals = arrivals, {}, {}, {}
 
     def estimate(self, job: str, site: str, place: str, ready: float) -> Estimate | None:
         """For making the job at the site, with its parts there at `ready`. None if it cannot get there."""
-        if (job, place) not in self._tasks:
+        key = job, site, place, ready
+        if key not in self._known:
+            self._known[key] = self._estimate(*key)
+        return self._known[key]
+
+    def last_start(self, job: str, site: str, place: str, by: float) -> float:
+        """The latest time at which the job can begin and still arrive by then. Minus infinity if none."""
+
+        def is_in_time(ready: float) -> bool:
+            estimate = self._estimate(job, site, place, ready)
+            return estimate is not None and estimate.date <= by
+
+        early, late = self._orders.release(job), by
+        soonest = self.estimate(job, site, place, early)
+        if soonest is None or soonest.date > by:
+            return -math.inf
+        # Where nothing ever waits, the lead time is the same at all times.
+        steady = by - (soonest.date - early)
+        if is_in_time(steady) and not is_in_time(steady + 1e-9 * max(1.0, abs(by))):
+            return steady
+        for _ in range(_HALVINGS):
+            middle = (early + late) / 2
+            early, late = (middle, late) if is_in_time(middle) else (early, middle)
+        return early
+
+    def first_arrivals(self) -> dict[str, float]:
+        """The earliest arrival of each carrier, whatever it carries."""
+        self._build()
+        return self._first_arrivals
+
+    def _estimate(self, job: str, site: str, place: str, ready: float) -> Estimate | None:
+        if (job, place) not in self._lanes:
+            self.include(job, place, ready)
+            self._build()
+        lane = self._lanes[job, place]
+        ways = [] if lane is None else [way for way in lane.task.ways if way.site == site]
+        if lane is None or not ways:
             return None
-        task, choice = self._tasks[job, place]
-        ways = [way for way in task.ways if way.site == site]
-        if not ways:
-            return None
-        start = max(ready, task.release)
+        start = max(ready, lane.task.release)
         finish = min(start + duration(way, min) if way.finished is None else way.finished for way in ways)
-        finish = max(finish, task.release)
-        trips = (
-            [Estimate(finish, 0.0)] if site == place else list(self._trips(task, choice, site, place, finish))
-        )
+        finish = max(finish, lane.task.release)
+        trips = [Estimate(finish, 0.0)] if site == place else list(_trips(lane, site, place, finish))
         if not trips:
             return None
         return Estimate(min(t.date for t in trips), min(map(_least_cost, ways)) + min(t.price for t in trips))
 
-    def first_arrivals(self) -> dict[str, float]:
-        """The earliest arrival of each carrier, whatever it carries."""
-        return {
-            carrier.name: carrier.earliest + leg.transit
-            for offers in self._legs.values()
-            for carrier, leg in reversed(offers)
-        }
+    def _build(self) -> None:
+        """A problem has one destination for each job, so a job's second place is in a second problem."""
+        batches: list[dict[str, str]] = []
+        count: dict[str, int] = defaultdict(int)
+        for job, place in self._wanted:
+            if (job, place) not in self._lanes:
+                batches += [{}] if count[job] == len(batches) else []
+                batches[count[job]][job] = place
+                count[job] += 1
+        for goals in batches:
+            problem = self._problem(goals)
+            legs: dict[tuple[str, str], list[tuple[Carrier, Leg]]] = defaultdict(list)
+            for carrier in problem.carriers:
+                for leg in carrier.legs:
+                    legs[leg.origin, leg.destination].append((carrier, leg))
+                    self._first_arrivals.setdefault(carrier.name, carrier.earliest + leg.transit)
+            for job, place in goals.items():
+                self._lanes[job, place] = _Lane(problem.tasks[job], legs) if job in problem.tasks else None
 
-    def _trips(self, task: Task, choice: int, site: str, place: str, finish: float) -> Iterator[Estimate]:
-        for carrier, leg in self._legs.get((choice, site, place), ()):
-            departs = max(finish + leg.lead, carrier.earliest)
-            if departs <= carrier.latest + 1e-9 and task.load <= carrier.capacity + 1e-9:
-                allowance = task.allowances.get(carrier.name)
-                share = task.load / carrier.capacity if carrier.shared and carrier.capacity else 1.0
-                price = leg.cost + leg.unit_cost * task.load + carrier.cost * share
-                yield Estimate(departs + leg.transit + (allowance.margin if allowance else 0.0), price)
+    def _problem(self, goals: Mapping[str, str]) -> Problem:
+        orders = self._orders
+        alone = {job: replace(orders.jobs[job], parent=ELSEWHERE, children=()) for job in goals}
+        dues = {job: Due(place, *[self._wanted[job, place]] * 2) for job, place in goals.items()}
+        border = Border(dues, trucks=self._trucks, betas=orders.betas(goals))
+        problem = build_problem(orders.scenario, alone, replace(orders.situation, standing=None), border)
+        if not problem.fleets:
+            return problem
+        from ..entity_models.solvers.fleets.relaxation import as_couriers
+
+        return as_couriers(problem)
 
 
-def _wanted(job: Job, situation: Situation) -> float:
-    return max(job.release, situation.now, -math.inf if job.order is None else job.order.due)
+def _trips(lane: _Lane, site: str, place: str, finish: float) -> Iterator[Estimate]:
+    task = lane.task
+    for carrier, leg in lane.legs.get((site, place), ()):
+        departs = max(finish + leg.lead, carrier.earliest)
+        if departs <= carrier.latest + 1e-9 and task.load <= carrier.capacity + 1e-9:
+            allowance = task.allowances.get(carrier.name)
+            share = task.load / carrier.capacity if carrier.shared and carrier.capacity else 1.0
+            price = leg.cost + leg.unit_cost * task.load + carrier.cost * share
+            yield Estimate(departs + leg.transit + (allowance.margin if allowance else 0.0), price)
 
 
 def _least_cost(way: Way) -> float:
     return way.cost + sum(min(option.cost for option in stage.options) for stage in way.stages)
-
-
-def _without_fleets(problem: Problem) -> Problem:
-    if not problem.fleets:
-        return problem
-    from ..entity_models.solvers.fleets.relaxation import as_couriers
-
-    return as_couriers(problem)

@@ -1,67 +1,344 @@
-"""An entity's book at the start of a round, and what the news of its partners changes in it."""
+"""What stands from the last round, once the company has seen its floor and heard its partners."""
 
+import math
 from collections import defaultdict
+from collections.abc import Collection, Iterator
+from dataclasses import replace
 
-from ..entity_models.domain.plan import Agreement, Plan
-from ..protocols.messages import Message, Notice
-from ..protocols.offers import TOLERANCE
-from .book import Book, Deal
-from .desk import Schedule
-from .view import PrivateView
+from ..entity_models.domain.plan import Plan
+from ..entity_models.problem.allowances import attitude
+from ..entity_models.problem.border import Border
+from ..entity_models.problem.model import Due, Supply
+from ..entity_models.problem.past import PlanIndex, combine
+from ..entity_models.replay import replay
+from ..protocols.messages import TOLERANCE, Advice, Allotment, Body, Booking, Dispatch, Enquiry, Notice
+from ..protocols.party import Post
+from .commitments import Book, Deal
+from .order_book import OrderBook
+from .records import Commitments, Purchase, Sale
+from .schedule import Schedule
 
-
-def standing_book(view: PrivateView) -> Book:
-    """The orders that can be carried on with. Their schedule and their prices are still to come."""
-    standing = view.situation.standing or Plan()
-    rows = {row.job: row for row in standing.jobs if row.job in view.sites and _is_carried(view, row.job)}
-    book = Book(
-        Schedule(),
-        made={job: row.site for job, row in rows.items()},
-        awards={
-            root: maker if patron == view.name else patron for root, (maker, patron) in view.awards.items()
-        },
-        left_out=frozenset(standing.unserved),
-        trucks={supplier: tuple(sorted(dates.items())) for supplier, dates in view.trucks.items()},
-        taken=dict(view.taken),
-        booked=view.booked,
-    )
-    for row in view.situation.agreements:
-        if row.supplier == view.name and row.job in rows:
-            book.sales[row.job] = _deal(row, row.buyer, rows[row.job].arrives)
-        elif row.buyer == view.name and row.job in view.jobs and _is_carried(view, row.job):
-            book.purchases[row.job] = _deal(row, row.supplier, view.held.get(row.job))
-    book.told = {buyer: running_trucks(view, standing, buyer) for buyer in view.handovers}
-    return book
+_NO_NOTICE = Notice(())
 
 
-def running_trucks(view: PrivateView, plan: Plan, buyer: str) -> tuple[tuple[str, float], ...]:
-    """The arrival of each tour that runs, of those that the buyer may send on."""
-    tours = view.handovers[buyer]
-    rows = (*plan.jobs, *view.situation.started.jobs)
-    return tuple(
-        sorted({row.via: row.arrives or 0.0 for row in rows if row.via and row.via in tours}.items())
-    )
+class Standing:
+    """Only the partners that are `present` can speak. The dates with all others stay as they were.
+
+    A buyer restates its call-offs in every round, and what it does not restate is withdrawn. So a withdrawal
+    that could not be sent needs no record.
+    """
+
+    def __init__(self, orders: OrderBook, before: Commitments, present: Collection[str]) -> None:
+        self._orders, self._before, self._present = orders, before, present
+        self._kept = {
+            job.id: None for job in orders.jobs.values() if job.order and job.id not in orders.sales
+        }
+        self._agreed = dict.fromkeys(orders.orders)
+        self._restated: set[str] = set()
+        self._expected: dict[str, float] = {}
+        self._said: dict[tuple[str, type], Body] = {}
+        self._trucks = {name: dict(before.trucks.get(name, {})) for name in orders.partners.with_trucks}
+        carriers = orders.partners.carriers.values()
+        self._taken = {
+            name: {} if name in present else before.shared_loads.get(name, {}) for name in carriers
+        }
+        self._has_news = True
+        self.book = Book(Schedule())
+        for root, sale in orders.sales.items():
+            if sale.buyer not in present and (sale.is_agreed or sale.buyer in orders.partners.buyers):
+                self._keep(root, sale.is_agreed)
+        for job, purchase in orders.purchases.items():
+            if purchase.supplier not in present and job not in orders.received:
+                self._wait_for(purchase)
+
+    @property
+    def open_sales(self) -> list[str]:
+        return [
+            root for root in self._agreed if root in self._orders.sales and not self._orders.has_left(root)
+        ]
+
+    def hear(self, sender: str, body: Enquiry | Advice | Notice | Allotment) -> None:
+        orders, self._has_news = self._orders, True
+        if isinstance(body, Enquiry):
+            for references, is_agreed in (body.kept, False), (body.agreed, True):
+                for reference in references:
+                    if (root := orders.sold(sender, reference)) in orders.sales:
+                        assert root is not None
+                        self._keep(root, is_agreed)
+        elif isinstance(body, Advice):
+            self._hear_advice(sender, body)
+        elif isinstance(body, Notice):
+            for reference, date in (*body.dates, *((each, math.inf) for each in body.unplanned)):
+                if (job := self._purchase(sender, reference)) is not None:
+                    self._expected[job] = date
+        else:
+            self._taken[sender] = dict(body.taken)
+
+    def restatements(self) -> dict[str, Enquiry]:
+        """For each supplier, the call-offs that it has not been reminded of in this round."""
+        orders = self._orders
+        agreed: dict[str, list[int]] = defaultdict(list)
+        kept: dict[str, list[int]] = defaultdict(list)
+        for job, purchase in orders.purchases.items():
+            if job not in self._restated and orders.jobs[job].root in self._kept:
+                self._restated.add(job)
+                (agreed if self._stands(purchase) else kept)[purchase.supplier].append(purchase.reference)
+        return {
+            name: Enquiry(agreed=tuple(agreed[name]), kept=tuple(kept[name])) for name in [*agreed, *kept]
+        }
+
+    def notices(self) -> Post:
+        """Re-time the plan by all that is known, and tell buyers and carriers what they have not heard."""
+        if not self._has_news:
+            return []
+        self._has_news, self.book = False, self._carried_on()
+        news: Post = []
+        for recipient, body in self._statements():
+            if recipient in self._present and body != self._said.get((recipient, type(body)), _NO_NOTICE):
+                self._said[recipient, type(body)] = body
+                news.append((recipient, body))
+        return news
+
+    def commitments(self, book: Book, plan: Plan, declined: Collection[str]) -> Commitments:
+        """What to keep for the next round if this book is in force."""
+        sites = {row.job: row.site for row in plan.jobs}
+        made = {job: sites.get(job, site) for job, site in book.made.items() if book.is_stale or job in sites}
+        return Commitments(
+            purchases=tuple(self._purchases(book, made)),
+            sales=tuple(self._sales(book)),
+            made=made,
+            plan=plan,
+            declined=tuple(declined),
+            trucks={supplier: dict(trucks) for supplier, trucks in book.trucks.items()},
+            shared_loads=book.taken,
+        )
+
+    def _keep(self, root: str, is_agreed: bool) -> None:
+        self._kept[root] = None
+        if is_agreed:
+            self._agreed[root] = None
+
+    def _stands(self, purchase: Purchase) -> bool:
+        is_wanted = self._orders.jobs[purchase.job].root in self._agreed
+        return purchase.is_agreed and is_wanted and purchase.job not in self._orders.received
+
+    def _wait_for(self, purchase: Purchase) -> None:
+        """Goods that are overdue without a word are taken to need as long again."""
+        orders, now = self._orders, self._orders.situation.now
+        orders.mark_begun(purchase.job)
+        due = purchase.date if purchase.expected is None else purchase.expected
+        if due is not None:
+            self._expected[purchase.job] = due if due >= now else now + (now - due)
+        if purchase.expected is not None:
+            orders.expect(purchase.job, self._expected[purchase.job])
+
+    def _purchase(self, supplier: str, reference: int) -> str | None:
+        job = self._orders.bought(supplier, reference)
+        purchase = self._orders.purchases.get(job or "")
+        return job if purchase is not None and purchase.supplier == supplier else None
+
+    def _hear_advice(self, supplier: str, advice: Advice) -> None:
+        orders = self._orders
+        for reference, arrives, margin in advice.dispatched:
+            if (job := self._purchase(supplier, reference)) is not None and job not in orders.received:
+                orders.expect(job, arrives, margin)
+        for references, mark in (advice.begun, orders.mark_begun), (advice.frozen, orders.mark_frozen):
+            for reference in references:
+                if (job := self._purchase(supplier, reference)) is not None:
+                    mark(job)
+        if supplier in self._trucks:
+            self._trucks[supplier] = dict(advice.trucks)
+
+    def _carried_on(self) -> Book:
+        orders, before = self._orders, self._before
+        book = Book(
+            Schedule(),
+            left_out=frozenset(before.declined).intersection(orders.orders),
+            trucks={supplier: tuple(sorted(dates.items())) for supplier, dates in self._trucks.items()},
+            taken=dict(self._taken),
+        )
+        for root in self._agreed:
+            if root in orders.sales or root in before.made or root in orders.purchases:
+                self._enter(book, root)
+        plan = self._replayed(book)
+        arrivals = {row.job: row.arrives for row in plan.jobs}
+        for root in self.open_sales:
+            sale = orders.sales[root]
+            if sale.date is None:
+                book.awards[root] = sale.buyer
+            else:
+                prices = sale.early_price, sale.late_price
+                deal = Deal(sale.buyer, orders.reference_of_sale(root), sale.call_off.place, *prices)
+                book.sales[root] = _standing_deal(deal, sale.date, arrivals.get(root))
+        deals = (*book.purchases.items(), *book.sales.items())
+        orders.agreed = {job: (deal.partner, deal.anchor) for job, deal in deals if deal.anchor is not None}
+        book.schedule, book.booked = Schedule(plan), orders.shared_loads(plan)
+        book.told = {buyer: orders.running_trucks(plan, buyer) for buyer in orders.partners.handovers}
+        book.is_stale = any(arrivals.get(job) is None for job in book.made)
+        return book
+
+    def _enter(self, book: Book, job: str) -> None:
+        orders = self._orders
+        details, purchase = orders.jobs[job], orders.purchases.get(job)
+        if orders.has_left(job):
+            return
+        if purchase is None:
+            book.made[job] = self._before.made.get(job) or orders.past.jobs[job].site
+            for part in details.children:
+                self._enter(book, part)
+        elif details.parent is None:
+            if purchase.is_agreed:
+                book.awards[job] = purchase.supplier
+        else:
+            assert purchase.date is not None
+            deal = Deal(purchase.supplier, purchase.reference, purchase.place, parent=details.parent)
+            expected = self._expected.get(job, purchase.date)
+            book.purchases[job] = _standing_deal(
+                deal, purchase.date, expected if expected < math.inf else None
+            )
+
+    def _replayed(self, book: Book) -> Plan:
+        """The last plan under the company's own events, with its parts as it now expects them."""
+        orders = self._orders
+        if not book.made:
+            return Plan()
+        places = {root: orders.sales[root].call_off.place for root in self.open_sales}
+        destinations = {
+            job: details.order.customer
+            if details.order
+            else places.get(job) or book.made[details.parent or ""]
+            for job in book.made
+            for details in [orders.jobs[job]]
+        }
+        supplies: dict[str, tuple[Supply, ...]] = defaultdict(tuple)
+        for job, deal in book.purchases.items():
+            date = math.inf if deal.promised is None else deal.promised
+            supplies[deal.parent] += (Supply(job, deal.place, date, date),)
+        # Goods do not wait for a margin that was only planned.
+        firm = {
+            job: tuple(replace(supply, earliest=supply.date) for supply in listed)
+            for job, listed in orders.with_deliveries(book.made, supplies).items()
+        }
+        now = orders.situation.now
+        dues = {job: Due(place, now, now) for job, place in places.items() if orders.jobs[job].order is None}
+        trucks = {tour: date for dates in self._trucks.values() for tour, date in dates.items()}
+        jobs, situation = orders.scope(book.made)
+        intended = self._intended(book.made)
+        situation = replace(situation, standing=None)
+        plan = replay(
+            orders.scenario, jobs, situation, intended, destinations, Border(dues, firm, trucks=trucks)
+        )
+        orders.situation = replace(orders.situation, standing=combine(orders.situation.started, plan))
+        self._freeze(plan)
+        return plan
+
+    def _intended(self, made: Collection[str]) -> Plan:
+        """At a permutation site, a job that others have overtaken cannot go back to its old place."""
+        orders, plan = self._orders, self._before.plan
+        strict = {row.site for row in orders.scenario.sites if row.permutation}
+        overtaken: set[str] = set()
+        for (site, _), sequence in PlanIndex(plan).sequences.items() if strict else ():
+            begun = [orders.past.has_begun(row.job, row.stage) for row in sequence]
+            last = max((place for place, has_begun in enumerate(begun) if has_begun), default=0)
+            if site in strict:
+                overtaken.update(
+                    row.job for row, has_begun in zip(sequence[:last], begun, strict=False) if not has_begun
+                )
+        kept = {job for job in made if job not in overtaken}
+        return Plan(
+            tuple(row for row in plan.jobs if row.job in kept),
+            tuple(row for row in plan.operations if row.job in kept),
+            plan.routes,
+        )
+
+    def _freeze(self, plan: Plan) -> None:
+        orders = self._orders
+        if orders.scenario.frozen:
+            until = orders.situation.now + orders.scenario.frozen
+            moments = [(row.job, row.start) for row in plan.operations]
+            moments += [(row.job, row.finish) for row in plan.jobs if row.finish is not None]
+            for job, moment in moments:
+                if moment < until:
+                    orders.mark_frozen(job)
+
+    def _statements(self) -> Iterator[tuple[str, Body]]:
+        orders, book = self._orders, self.book
+        roots: dict[str, list[str]] = {buyer: [] for buyer in orders.partners.handovers}
+        for root in self._kept:
+            if root in orders.sales:
+                roots.setdefault(orders.sales[root].buyer, []).append(root)
+        for buyer, sold in roots.items():
+            yield buyer, self._notice([root for root in sold if root in self._agreed])
+            yield buyer, self._advice(sold, book.told.get(buyer) or ())
+        for carrier in book.taken:
+            yield carrier, Booking(orders.cargo(carrier, book.booked))
+
+    def _notice(self, roots: list[str]) -> Notice:
+        orders, late, unplanned = self._orders, [], []
+        for root in roots:
+            agreed, deal = orders.sales[root].date, self.book.sales.get(root)
+            arrives = orders.arrival(root) if orders.has_left(root) else deal and deal.promised
+            if agreed is not None and arrives is None:
+                unplanned.append(orders.reference_of_sale(root))
+            elif agreed is not None and arrives is not None and arrives > agreed + TOLERANCE:
+                late.append((orders.reference_of_sale(root), arrives))
+        return Notice(tuple(late), tuple(unplanned))
+
+    def _advice(self, roots: list[str], trucks: tuple[tuple[str, float], ...]) -> Advice:
+        orders, reference = self._orders, self._orders.reference_of_sale
+        under_way = [r for r in roots if orders.has_left(r) and orders.arrival(r) > orders.situation.now]
+        return Advice(
+            tuple(Dispatch(reference(root), orders.arrival(root), self._margin(root)) for root in under_way),
+            tuple(reference(root) for root in roots if root in orders.begun and not orders.has_left(root)),
+            tuple(reference(root) for root in roots if root in orders.frozen),
+            trucks,
+        )
+
+    def _margin(self, root: str) -> float:
+        orders = self._orders
+        risk, place = attitude(orders.scenario, orders.beta(root)), orders.sales[root].call_off.place
+        return 0.0 if risk is None else orders.arrivals.margin(orders.past.jobs[root], place, risk)
+
+    def _purchases(self, book: Book, made: Collection[str]) -> Iterator[Purchase]:
+        orders = self._orders
+        for job, deal in book.purchases.items():
+            date = deal.date if deal.partner in self._present else orders.purchases[job].date
+            yield Purchase(job, deal.partner, deal.reference, deal.place, date=date)
+        for job, maker in book.awards.items():
+            if job not in orders.call_offs and (order := orders.jobs[job].order) is not None:
+                yield Purchase(job, maker, orders.reference(job, maker), order.customer)
+        for job, purchase in orders.purchases.items():
+            details = orders.jobs[job]
+            if job in book.purchases or job in book.awards or job not in orders.begun:
+                continue
+            if details.root in self._kept and job not in orders.deliveries:
+                yield replace(purchase, is_agreed=False, date=None, expected=None)
+            elif details.root in self._kept:
+                is_wanted = details.parent in made if details.parent else details.root in self._agreed
+                is_agreed = is_wanted and job not in orders.received
+                yield replace(purchase, is_agreed=is_agreed, expected=orders.arrival(job))
+
+    def _sales(self, book: Book) -> Iterator[Sale]:
+        orders = self._orders
+        for job, deal in book.sales.items():
+            date = deal.date if deal.partner in self._present else orders.sales[job].date
+            call_off = orders.call_offs[job]._replace(place=deal.place)
+            yield Sale(deal.partner, call_off, True, date, deal.early_price, deal.late_price)
+        for job, buyer in book.awards.items():
+            if job in orders.call_offs:
+                yield Sale(buyer, orders.call_offs[job])
+        for root, sale in orders.sales.items():
+            if (
+                root in self._kept
+                and root in orders.begun
+                and root not in book.sales
+                and root not in book.awards
+            ):
+                is_under_way = orders.has_left(root) and orders.arrival(root) > orders.situation.now
+                yield replace(sale, is_agreed=is_under_way and root in self._agreed)
 
 
-def delay_notices(view: PrivateView) -> list[Message]:
-    """For each buyer, the jobs that the events have pushed past their agreed dates."""
-    situation = view.situation
-    arrivals = {row.job: row.arrives for row in (situation.standing or Plan()).jobs}
-    late = defaultdict(list)
-    for row in situation.agreements:
-        arrival = arrivals.get(row.job)
-        if row.supplier == view.name and row.buyer in view.partners and arrival is not None:
-            is_news = arrival > situation.now or row.job not in view.gone
-            if is_news and arrival > row.date + TOLERANCE:
-                late[row.buyer].append((row.job, arrival))
-    return [Message(view.name, buyer, Notice(tuple(dates))) for buyer, dates in late.items()]
-
-
-def _is_carried(view: PrivateView, job: str) -> bool:
-    return job.partition("/")[0] in view.carried
-
-
-def _deal(agreement: Agreement, partner: str, arrival: float | None) -> Deal:
-    is_late = arrival is not None and arrival > agreement.date + TOLERANCE
-    date = arrival if is_late else agreement.date
-    return Deal(partner, agreement.site, 0.0, 0.0, asked=date, promised=date, anchor=agreement.date)
+def _standing_deal(deal: Deal, agreed: float, arrival: float | None) -> Deal:
+    """Without an arrival, nothing is promised until the supplier has planned again."""
+    date = arrival if arrival is not None and arrival > agreed + TOLERANCE else agreed
+    return deal._replace(asked=date, promised=None if arrival is None else date, anchor=agreed)

@@ -1,16 +1,24 @@
-"""Messages as msgpack bytes: `[version, serial, sender, recipient, kind, body]`."""
+"""Messages as msgpack bytes: `[version, serial, sender, recipient, meeting, kind, body]`."""
 
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import fields
 from functools import cache
+from operator import attrgetter
 from typing import Any, get_args
 
 import msgpack
 from pydantic import TypeAdapter
 
 from .messages import Body, Message
+from .stance import Stance
 
-VERSION = 1
+VERSION = 2
 LARGEST_MESSAGE = 64 * 1024 * 1024
+
 _KINDS = {kind.__name__.lower(): kind for kind in get_args(Body)}
+_STANCE_NAMES = [field.name for field in fields(Stance)]
+_stance_fields = attrgetter(*_STANCE_NAMES)
 
 
 class MalformedMessageError(ValueError):
@@ -18,8 +26,11 @@ class MalformedMessageError(ValueError):
 
 
 def encode(message: Message, serial: int) -> bytes:
-    fields = VERSION, serial, message.sender, message.recipient, message.kind, message.body
-    return bytes(msgpack.packb(fields))
+    sender, recipient, meeting, body = message
+    data: bytes = msgpack.packb(
+        (VERSION, serial, sender, recipient, meeting, message.kind, body), default=_packable
+    )
+    return data
 
 
 def decode(data: bytes) -> tuple[int, Message]:
@@ -32,15 +43,39 @@ def decode(data: bytes) -> tuple[int, Message]:
         raise MalformedMessageError(f"not a message of version {VERSION}: {error}") from None
 
 
-def _read(fields: object) -> tuple[int, Message]:
-    match fields:
-        case (int(version), int(serial), str(sender), str(recipient), str(kind), tuple(body)):
+def plain_body(data: bytes) -> object:
+    """A message's body for a transcript. One of version 1, from a stored run, has no names on its fields."""
+    with suppress(MalformedMessageError):
+        return _named(decode(data)[1].body)
+    with suppress(ValueError):
+        match msgpack.unpackb(data):
+            case [1, _, _, _, _, body]:
+                return body
+    return None
+
+
+def _packable(value: Any) -> object:
+    """A user's protocol may put NumPy's numbers into a stance."""
+    return _stance_fields(value) if isinstance(value, Stance) else value.item()
+
+
+def _read(envelope: object) -> tuple[int, Message]:
+    match envelope:
+        case (int(version), int(serial), str(sender), str(recipient), int(meeting), str(kind), tuple(body)):
             if version != VERSION or kind not in _KINDS:
                 raise ValueError(f"it has version {version} and kind {kind[:40]!r}")
-            return serial, Message(sender, recipient, _adapter(kind).validate_python(body))
+            return serial, Message(sender, recipient, meeting, _validator(kind)(body))
     raise ValueError("its envelope is incomplete")
 
 
 @cache
-def _adapter(kind: str) -> TypeAdapter[Any]:
-    return TypeAdapter(_KINDS[kind])
+def _validator(kind: str) -> Callable[[object], Any]:
+    return TypeAdapter(_KINDS[kind]).validator.validate_python
+
+
+def _named(value: Any) -> object:
+    if isinstance(value, Stance):
+        return dict(zip(_STANCE_NAMES, _stance_fields(value), strict=True))
+    if hasattr(value, "_fields"):
+        return {name: _named(item) for name, item in zip(value._fields, value, strict=True)}
+    return [_named(item) for item in value] if isinstance(value, tuple) else value

@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple
 
 import networkx as nx
 
-from .seating import is_carrier
-from .table import Table
+from .mediator import Mediator
+from .meeting import is_carrier
 
 Scope = Literal["near", "line", "wide"]
 
@@ -26,18 +26,18 @@ class Groups:
     A `wide` group also has the other suppliers of those buyers, who gain or lose time with it.
     """
 
-    def __init__(self, table: Table) -> None:
-        self._table, self._graph = table, table.graph
-        self._proposers = [name for name in table.graph if not is_carrier(table.graph, name)]
+    def __init__(self, mediator: Mediator) -> None:
+        self._mediator, self._graph = mediator, mediator.graph
+        self._proposers = [name for name in mediator.graph if not is_carrier(mediator.graph, name)]
         self._core = cache(self._core_of)
 
     def draw(self, scope: Scope, rng: Random) -> Iterator[Group]:
-        seated: set[str] = set()
+        taken: set[str] = set()
         for name in rng.sample(self._proposers, len(self._proposers)):
-            if name not in seated and seated.isdisjoint(core := self._core(name, scope)):
-                members = self._table.with_carriers(self._filled(core, seated, rng))
-                if seated.isdisjoint(members):
-                    seated |= members
+            if name not in taken and taken.isdisjoint(core := self._core(name, scope)):
+                members = self._mediator.with_carriers(self._filled(core, taken, rng))
+                if taken.isdisjoint(members):
+                    taken |= members
                     yield Group(name, members)
 
     def _core_of(self, name: str, scope: Scope) -> frozenset[str]:
@@ -52,12 +52,12 @@ class Groups:
         carriers = [other for other in graph.pred[name] if is_carrier(graph, other)]
         return frozenset(core).union(*(graph.succ[carrier] for carrier in carriers))
 
-    def _filled(self, core: frozenset[str], seated: set[str], rng: Random) -> set[str]:
+    def _filled(self, core: frozenset[str], taken: set[str], rng: Random) -> set[str]:
         """A small group takes in neighbours that are still free."""
         group, frontier = set(core), sorted(core)
         while frontier and len(group) < _NEAR_SIZE:
             neighbours = nx.all_neighbors(self._graph, frontier.pop(rng.randrange(len(frontier))))
-            free = [name for name in dict.fromkeys(neighbours) if name not in seated and name not in group]
+            free = [name for name in dict.fromkeys(neighbours) if name not in taken and name not in group]
             group.update(free[:_NEAR_SIZE])
             frontier += free[:_NEAR_SIZE]
         return group

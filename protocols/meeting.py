@@ -2,137 +2,248 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import reduce
+from typing import Literal
 
-from .crew import Crew
-from .messages import Commit, Message, Offer
-from .offers import added, amount
-from .party import Party, Stance
-from .post import PostOffice
-from .record import Record
-from .seating import Seating
+import networkx as nx
 
-FIRM = Stance()
-_WORK_PER_MEMBER, _WORK_PER_MESSAGE = 1e-4, 6e-5
+from .channels import Line
+from .messages import (
+    Body,
+    Cue,
+    Instruction,
+    Message,
+    Offer,
+    Report,
+    Signature,
+    Step,
+    Sum,
+    Turn,
+    Workload,
+    added,
+)
+from .stance import FIRM, Stance
+
+_WORK_PER_MEMBER, _WORK_PER_MESSAGE = 1e-4, 1.5e-5
+
+Rank = tuple[int, int]
+
+
+def is_carrier(graph: "nx.DiGraph[str]", name: str) -> bool:
+    return bool(graph.nodes[name]["role"] == "carrier")
+
+
+def ranks(graph: "nx.DiGraph[str]") -> dict[str, Rank]:
+    """Suppliers rank before their buyers. Parties in a loop, or with a carrier in common, never tie."""
+    loops = nx.condensation(graph)
+    carriers = {name for name in graph if is_carrier(graph, name)}
+    found = {}
+    for depth, generation in enumerate(nx.topological_generations(loops)):
+        groups = [loops.nodes[node]["members"] for node in generation]
+        in_turn = sorted(
+            name
+            for group in groups
+            for name in group
+            if len(group) > 1 or not carriers.isdisjoint(graph.pred[name])
+        )
+        found.update({name: (depth, 0) for group in groups for name in group})
+        found.update({name: (depth, place) for place, name in enumerate(in_turn)})
+    return found
+
+
+@dataclass(frozen=True, slots=True)
+class Roster:
+    """Who speaks when. `tiers` run from suppliers to buyers, and `partners` lists every member in that order.
+
+    Sums go from each member to its `parent`. One without a parent tells the mediator.
+    """
+
+    members: frozenset[str]
+    tiers: tuple[tuple[str, ...], ...]
+    partners: Mapping[str, tuple[str, ...]]
+    carriers: tuple[str, ...]
+    parents: Mapping[str, str]
+    children: Mapping[str, tuple[str, ...]]
+
+    @staticmethod
+    def of(graph: "nx.DiGraph[str]", members: frozenset[str], rank: Mapping[str, Rank]) -> "Roster":
+        ordered = sorted(members, key=lambda name: (rank[name], name))
+        tiers: dict[Rank, list[str]] = defaultdict(list)
+        links: nx.Graph[str] = nx.Graph()
+        links.add_nodes_from(ordered)
+        for name in ordered:
+            tiers[rank[name]].append(name)
+            links.add_edges_from((name, buyer) for buyer in graph.succ[name] if buyer in members)
+        parents: dict[str, str] = {}
+        for name in reversed(ordered):
+            if name not in parents:
+                parents.update((child, parent) for parent, child in nx.bfs_edges(links, name))
+        return Roster(
+            members,
+            tuple(map(tuple, tiers.values())),
+            {name: tuple(sorted(links[name])) for name in ordered},
+            tuple(name for name in ordered if is_carrier(graph, name)),
+            parents,
+            {name: tuple(other for other in links[name] if parents.get(other) == name) for name in ordered},
+        )
 
 
 class Meeting:
-    """Dates with parties outside the meeting stay as agreed. If a message never arrives, it breaks up."""
+    """Dates with parties outside the meeting stay as agreed. If a message never arrives, it breaks up.
+
+    `reports` has what each party last told the mediator, and `record` the last agreement that took effect
+    for each. `lanes_used` has the sender and the recipient of all that partners have said.
+    """
 
     def __init__(
         self,
         number: int,
-        seating: Seating,
-        parties: Mapping[str, Party],
-        post: PostOffice,
-        record: Record,
-        crew: Crew,
+        roster: Roster,
+        mediator: str,
+        line: Line,
+        reports: dict[str, Report],
+        record: dict[str, int],
     ) -> None:
-        self._number, self._seating, self._parties = number, seating, parties
-        self._record, self._crew = record, crew
+        self._number, self._roster, self._mediator = number, roster, mediator
+        self._reports, self._record = reports, record
+        self._mail: dict[str, list[str]] = defaultdict(list)
         self._offer: Offer | None = None
-        self._work_before = self._planning_work()
-        self.post = post
+        self._planning_work = 0.0
+        self.line = line
+        self.lanes_used: set[tuple[str, str]] = set()
         self.is_over = False
         self.change: Offer | None = None
 
     @property
     def members(self) -> frozenset[str]:
-        return self._seating.members
+        return self._roster.members
 
     @property
     def agreed(self) -> bool:
         """Whether every promise now meets its request."""
-        return all(self._parties[name].agrees for tier in self._seating.tiers for name in tier)
+        self._give_turns([name for name in self._roster.partners if name in self._mail], "read")
+        return all(self._reports[name].agrees for name in self.members)
 
     @property
     def work(self) -> float:
         """The planning and the messages that it has taken, counted so that 1 is about a second."""
-        overhead = _WORK_PER_MEMBER * len(self.members) + _WORK_PER_MESSAGE * len(self.post.letters)
-        return self._planning_work() - self._work_before + overhead
-
-    def _planning_work(self) -> float:
-        return sum(self._parties[name].work for tier in self._seating.tiers for name in tier)
+        overhead = _WORK_PER_MEMBER * len(self.members) + _WORK_PER_MESSAGE * len(self.line.letters)
+        return self._planning_work + overhead
 
     def propose(self, name: str, stance: Stance) -> None:
         """One party re-plans, and tells its partners the dates that it would like."""
         if name not in self.members:
             raise ValueError(f"{name!r} is not in this meeting of {sorted(self.members)}")
-        self._call([(name,)], lambda party: party.turn("propose", stance))
+        self._give_turns([name], "propose", stance)
 
     def send_requests(self, stance: Stance = FIRM) -> None:
         """From buyers to suppliers, each party that cannot meet a request re-plans and answers."""
-        self.call_on_all(lambda party: party.turn("request", stance), buyers_first=True)
+        self._call_on_the_pressed(self._roster.tiers[::-1], "request", stance)
 
     def send_promises(self, stance: Stance = FIRM) -> None:
         """From suppliers to buyers, each party that was promised a part too late re-plans and answers."""
-        self.call_on_all(lambda party: party.turn("promise", stance))
+        self._call_on_the_pressed(self._roster.tiers, "promise", stance)
 
     def all_propose(self, stance: Stance, *, buyers_first: bool = False) -> None:
         """Each party in turn re-plans, whether it is pressed or not."""
-        self.call_on_all(lambda party: party.turn("propose", stance), buyers_first=buyers_first)
-
-    def open(self, step: Callable[[Party], list[Message]]) -> None:
-        """Let all parties take the step before any of them hears of it."""
-        self._call([[name for tier in self._seating.tiers for name in tier]], step)
-
-    def call_on_all(self, step: Callable[[Party], list[Message]], *, buyers_first: bool = False) -> bool:
-        """Let each party speak in turn. Tells whether any had something to say."""
-        before, tiers = len(self.post.letters), self._seating.tiers
-        self._call(tiers[::-1] if buyers_first else tiers, step)
-        return len(self.post.letters) > before
+        for tier in self._tiers(buyers_first):
+            self._give_turns(tier, "propose", stance)
 
     def tally(self) -> float:
         """What the new dates would add to the members' costs together. Infinite if they do not work."""
         offer = self.offer()
-        return math.inf if offer is None else amount(offer)
-
-    def offer(self) -> Offer | None:
-        """Each party adds its own offer to those that it has heard, and passes the sum towards a chair."""
-        if self._offer is None and not self.is_over:
-            sums = {name: self._parties[name].offer() for name in self.members}
-            for parent, child in reversed(self._seating.tree):
-                for message in self._deliver([Message(child, parent, sums[child])]):
-                    assert isinstance(message.body, Offer)
-                    sums[parent] = added(sums[parent], message.body)
-            self._offer = reduce(added, (sums[chair] for chair in self._seating.chairs), Offer())
-        return None if self.is_over else self._offer
+        return math.inf if offer is None else offer.amount
 
     def commit(self) -> bool:
         """End the meeting by asking all to sign. Tells whether the agreement took effect."""
         offer = self.offer()
-        if offer is not None and not offer.objections:
-            self._collect_signatures()
-            self.change = offer if self._record.in_force(self._number) else None
+        if offer is not None and not offer.objections and self._all_sign():
+            self._record.update(dict.fromkeys(self.members, self._number))
+            self.change = offer
         self.is_over = True
         return self.change is not None
 
-    def _collect_signatures(self) -> None:
-        self._record.open(self._number, self.members)
-        heard: dict[str, list[tuple[str, Commit]]] = defaultdict(list)
-        for sender, recipient in self._seating.lanes:
-            commit = Commit(self._number, self._parties[sender].changes(recipient))
-            for message in self._deliver([Message(sender, recipient, commit)]):
-                assert isinstance(message.body, Commit)
-                heard[recipient].append((sender, message.body))
-        expected = [recipient for _, recipient in self._seating.lanes]
-        for name in self.members:
-            if len(heard[name]) == expected.count(name):
-                self._parties[name].sign(self._number, heard[name])
-
-    def _call(self, tiers: Iterable[Sequence[str]], step: Callable[[Party], list[Message]]) -> None:
+    def instruct(self, instructions: Mapping[str, Instruction]) -> None:
+        """Each answers with a report, which tells who has mail."""
         self._offer = None
-        for tier in tiers:
-            if self.is_over:
-                return
-            answers = self._crew.map(step, [self._parties[name] for name in tier])
-            messages = [message for answer in answers for message in answer]
-            while messages:
-                heard = self._deliver(messages)
-                messages = [reply for each in heard for reply in self._parties[each.recipient].hear(each)]
+        for sender, report in self._exchange(instructions):
+            assert isinstance(report, Report)
+            self._reports[sender] = report
+            for recipient in report.wrote_to:
+                self._mail[recipient].append(sender)
+                self.lanes_used.add((sender, recipient))
+        if self._roster.carriers:
+            # A carrier answers at once, so that the next of its users knows what room is left.
+            booked = [name for name in self._roster.carriers if name in self._mail]
+            self._give_turns(booked, "promise")
 
-    def _deliver(self, messages: list[Message]) -> list[Message]:
-        delivered = None if self.is_over else self.post.deliver(messages)
-        self.is_over = delivered is None
-        return delivered or []
+    def call_on_all(self, step: Step) -> None:
+        """All take the step at once."""
+        self._give_turns(list(self._roster.partners), step)
+
+    def pass_news(self, step: Step, *, buyers_first: bool = False) -> None:
+        """Each takes the step in turn, and again for as long as it gets more news."""
+        tiers = self._tiers(buyers_first)
+        for tier in tiers:
+            self._give_turns(tier, step)
+        while self._mail and not self.is_over:
+            for tier in tiers:
+                self._give_turns([name for name in tier if name in self._mail], step)
+
+    def offer(self) -> Offer | None:
+        if self._offer is None:
+            self._offer = self._sum("offer", Offer())
+            self._planning_work += self._offer.work
+        return None if self.is_over else self._offer
+
+    def verification(self) -> Offer | None:
+        """Who finds a fault in its own plan, and what the plans cost more than those of the fall-back."""
+        total = self._sum("verify", Offer())
+        return None if self.is_over else total
+
+    def workload(self) -> Workload:
+        return self._sum("workload", Workload())
+
+    def _tiers(self, buyers_first: bool) -> Sequence[Sequence[str]]:
+        return self._roster.tiers[::-1] if buyers_first else self._roster.tiers
+
+    def _call_on_the_pressed(self, tiers: Iterable[Sequence[str]], cue: Cue, stance: Stance) -> None:
+        for tier in tiers:
+            pressed = [name for name in tier if name in self._mail or not self._reports[name].is_idle]
+            self._give_turns(pressed, cue, stance)
+
+    def _give_turns(self, names: Sequence[str], step: Step, stance: Stance | None = None) -> None:
+        if names and not self.is_over:
+            self.instruct({name: Turn(step, self._take_mail(name), (), stance) for name in names})
+
+    def _take_mail(self, name: str) -> tuple[str, ...]:
+        return tuple(self._mail.pop(name, ()))
+
+    def _sum(self, step: Literal["offer", "verify", "workload"], nothing: Sum) -> Sum:
+        """Each party adds its own part to those of its children, and passes the sum to its parent."""
+        parents = self._roster.parents
+        turns = {
+            name: Turn(step, self._take_mail(name) + children, (parents.get(name, self._mediator),))
+            for name, children in self._roster.children.items()
+        }
+        sums = (body for _, body in self._exchange(turns) if isinstance(body, type(nothing)))
+        return reduce(added, sums, nothing)
+
+    def _all_sign(self) -> bool:
+        """On each lane, the party that speaks first states the dates, and the other compares them."""
+        turns: dict[str, Turn] = {}
+        for name, partners in self._roster.partners.items():
+            earlier = tuple(partner for partner in partners if partner in turns)
+            turns[name] = Turn("commit", earlier, tuple(each for each in partners if each not in turns))
+        signed = {sender for sender, body in self._exchange(turns) if body == Signature(True)}
+        return signed == self.members
+
+    def _exchange(self, instructions: Mapping[str, Instruction]) -> list[tuple[str, Body]]:
+        """The answers, in the order of the instructions however they arrived."""
+        messages = [Message(self._mediator, name, self._number, body) for name, body in instructions.items()]
+        answers = None if self.is_over else self.line.exchange(messages)
+        self.is_over = answers is None
+        bodies = {answer.sender: answer.body for answer in answers or ()}
+        return [(name, bodies[name]) for name in instructions if name in bodies]

@@ -1,66 +1,163 @@
-"""Everything that one party can say to another. There is no field for a machine, a schedule or a table."""
+"""Everything that a party or the mediator can say. No field holds a machine, a schedule or a cost table."""
 
-from typing import Annotated, NamedTuple
+import math
+from typing import Annotated, Literal, NamedTuple, TypeVar
 
-from pydantic import Field
+from pydantic import Field, PlainValidator, TypeAdapter
+
+from .stance import Stance
+
+TOLERANCE = 1e-6
 
 Text = Annotated[str, Field(strict=True, min_length=1)]
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Amount = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0)]
 Whole = Annotated[int, Field(strict=True)]
-Dated = tuple[tuple[Text, Number], ...]
+Flag = Annotated[bool, Field(strict=True)]
+Names = tuple[Text, ...]
+References = tuple[Whole, ...]
+Dated = tuple[tuple[Whole, Number], ...]
+Trucks = tuple[tuple[Text, Number], ...]
 Loads = tuple[tuple[Text, Amount], ...]
 
 
-class Bid(NamedTuple):
-    """The earliest that a job can be at a place. `price` is 0 unless makers compete for the work."""
+# Between a buyer and its supplier
 
-    job: Text
+
+class OrderTerms(NamedTuple):
+    """The columns of an order that bind its maker. Only a customer sends them, and only for its own order."""
+
+    due: Number
+    early_before: Number | None
+    deadline: Number | None
+    opens: Number | None
+    early_cost: Amount
+    late_cost: Amount | None
+    early_fee: Amount
+    late_fee: Amount | None
+    unserved_cost: Amount | None
+
+    @classmethod
+    def of(cls, order: object) -> "OrderTerms":
+        return cls._make(getattr(order, name) for name in cls._fields)
+
+
+class CallOff(NamedTuple):
+    """Goods that a buyer wants at a place. `reference` names them on this lane, and on no other.
+
+    No work on them starts before `release`, and `beta` is the chance with which a promised date must hold.
+    """
+
+    product: Text
+    quantity: Annotated[Number, Field(gt=0)]
     place: Text
+    release: Number
+    beta: Annotated[Number, Field(gt=0, lt=1)] | None = None
+    reference: Whole | None = None
+    terms: OrderTerms | None = None
+
+
+class Need(NamedTuple):
+    """Asks for a bid. With `by`, it also asks when work must start for the goods to come by then."""
+
+    call_off: CallOff
+    by: Number | None = None
+
+
+class Enquiry(NamedTuple):
+    """From a buyer, at the start of a round. Bids for the `priced` products are to state a price.
+
+    Of the call-offs from earlier rounds, the `agreed` ones stand, and the `kept` ones are delivered or on
+    hold. All others are withdrawn.
+    """
+
+    needs: tuple[Need, ...] = ()
+    priced: Names = ()
+    agreed: References = ()
+    kept: References = ()
+
+
+class Bid(NamedTuple):
+    """Answers a need, by its place among those of the round: the earliest date, and the least price."""
+
+    need: Whole
     date: Number
     price: Number
-
-
-class Call(NamedTuple):
-    """Awards a job. The prices are for each unit of time that it comes before or after its date."""
-
-    job: Text
-    place: Text
-    early_price: Amount
-    late_price: Amount
+    last_start: Number | None = None
 
 
 class Quote(NamedTuple):
     """From a supplier. `trucks` has the earliest arrival of each tour that the buyer may send on."""
 
     bids: tuple[Bid, ...]
-    trucks: Dated = ()
+    trucks: Trucks = ()
+
+
+class Dispatch(NamedTuple):
+    """Goods that have left. They may come up to `margin` after they are expected."""
+
+    reference: Whole
+    arrives: Number
+    margin: Amount
+
+
+class Advice(NamedTuple):
+    """From a supplier: how far the call-offs have come, and which of its tours the buyer can send on."""
+
+    dispatched: tuple[Dispatch, ...] = ()
+    begun: References = ()
+    frozen: References = ()
+    trucks: Trucks = ()
+
+
+class Notice(NamedTuple):
+    """From a supplier that cannot keep agreed dates: the arrivals if nobody re-plans, where there are any."""
+
+    dates: Dated
+    unplanned: References = ()
+
+
+class Call(NamedTuple):
+    """Awards a call-off. The prices are for each unit of time that it comes before or after its date."""
+
+    call_off: CallOff
+    early_price: Amount
+    late_price: Amount
+
+
+class Renewal(NamedTuple):
+    """From a buyer: this round's early and late price of each call-off that stands."""
+
+    prices: tuple[tuple[Whole, Amount, Amount], ...]
 
 
 class Request(NamedTuple):
-    """From a buyer: when it wants jobs, which of them are new, and which it takes back.
+    """From a buyer: when it wants call-offs, which of them are new, and which it takes back.
 
     With `trucks` it asks which tours run, and names those that it would like to send on.
     """
 
     dates: Dated
     calls: tuple[Call, ...] = ()
-    withdrawn: tuple[Text, ...] = ()
-    trucks: tuple[Text, ...] | None = None
+    withdrawn: References = ()
+    trucks: Names | None = None
 
 
 class Promise(NamedTuple):
-    """From a supplier: when jobs will arrive, which it cannot deliver, and any change in its `trucks`."""
+    """From a supplier: when call-offs will arrive, which it cannot deliver, and any change in `trucks`."""
 
     dates: Dated
-    refused: tuple[Text, ...] = ()
-    trucks: Dated | None = None
+    refused: References = ()
+    trucks: Trucks | None = None
 
 
-class Notice(NamedTuple):
-    """From a supplier that cannot keep agreed dates: when the jobs arrive if nobody re-plans."""
+class Commit(NamedTuple):
+    """The dates that the sender is about to sign, of those on this lane that change."""
 
     dates: Dated
+
+
+# Between a carrier and its users
 
 
 class Booking(NamedTuple):
@@ -75,10 +172,14 @@ class Allotment(NamedTuple):
     taken: Loads
 
 
+# Summed along a tree of parties, so that the mediator sees only a group's total
+
+
 class Offer(NamedTuple):
     """What the proposed dates change for the sender and the parties behind it, most important first.
 
-    `objections` counts those who cannot work to them.
+    `objections` counts those who cannot work to them. `work` is their planning since they last offered,
+    counted so that 1 is about a second.
     """
 
     objections: Whole = 0
@@ -87,25 +188,143 @@ class Offer(NamedTuple):
     rebooked: Whole = 0
     missed: Number = 0.0
     price: Number = 0.0
+    work: Amount = 0.0
+
+    @property
+    def priorities(self) -> tuple[float, ...]:
+        """The changes that outrank any price."""
+        return self.objections, self.unplanned, self.undelivered, self.rebooked, self.missed
+
+    @property
+    def amount(self) -> float:
+        """The price, or plus or minus infinity if something changes that outranks it."""
+        for change in self.priorities:
+            if abs(change) > 10 * TOLERANCE:
+                return math.copysign(math.inf, change)
+        return self.price
 
 
-class Commit(NamedTuple):
-    """Asks for a signature. `dates` are those that the agreement changes on this lane."""
+class Workload(NamedTuple):
+    """What a round has to deal with, from which the mediator sets its length."""
+
+    jobs: Whole = 0
+    new_jobs: Whole = 0
+    events: Amount = 0.0
+
+
+Sum = TypeVar("Sum", Offer, Workload)
+
+
+def added(first: Sum, second: Sum) -> Sum:
+    return type(first)._make([a + b for a, b in zip(first, second, strict=True)])
+
+
+# Between the mediator and a party
+
+Role = Literal["entity", "customer", "carrier"]
+NewsStep = Literal["enquire", "quote", "renew"]
+Cue = Literal["propose", "request", "promise"]
+Step = NewsStep | Cue | Literal["reopen", "afresh", "read", "offer", "verify", "workload", "commit"]
+
+_Price = Number | None
+_STANCE_FIELDS = TypeAdapter(
+    tuple[
+        _Price, _Price, Number, Number, Number, Number, Number, Whole | None, Number, Number, bool, bool, bool
+    ]
+)
+
+
+def _stance(fields: object) -> Stance:
+    return Stance(*_STANCE_FIELDS.validate_python(fields))
+
+
+class RollCall(NamedTuple):
+    """Begins a round."""
+
+
+class Attendance(NamedTuple):
+    """A party's place in the graph. Its carriers count among its `suppliers`."""
+
+    role: Role
+    suppliers: Names
+
+
+class Opening(NamedTuple):
+    """Names the party's `partners` that take part in the round."""
+
+    partners: Names
+
+
+class Invitation(NamedTuple):
+    """To a meeting with these `partners`, which starts from the agreement `basis`.
+
+    The round may still go back to the agreements `best` and `fallback`. Agreement 0 is the standing one.
+    """
+
+    partners: Names
+    basis: Whole
+    best: Whole
+    fallback: Whole
+
+
+class Turn(NamedTuple):
+    """Read the next message from each sender in `mail`, then take the step. A sum or a commit goes `to`."""
+
+    step: Step
+    mail: Names = ()
+    to: Names = ()
+    stance: Annotated[Stance, PlainValidator(_stance)] | None = None
+
+
+class Report(NamedTuple):
+    """Ends a turn. A party that `is_idle` needs no other until it gets mail or is asked to propose."""
+
+    wrote_to: Names
+    agrees: Flag
+    is_idle: Flag
+    has_choices: Flag
+
+
+class Signature(NamedTuple):
+    is_signed: Flag
+
+
+class Closing(NamedTuple):
+    """Ends the round on this `agreement`."""
 
     agreement: Whole
-    dates: Dated
+    fallback: Whole
 
 
 class Receipt(NamedTuple):
     serial: Whole
 
 
-Body = Quote | Request | Promise | Notice | Booking | Allotment | Offer | Commit | Receipt
+Instruction = RollCall | Opening | Invitation | Turn | Closing
+News = Enquiry | Quote | Advice | Notice | Renewal
+Body = (
+    Instruction
+    | News
+    | Request
+    | Promise
+    | Commit
+    | Booking
+    | Allotment
+    | Offer
+    | Workload
+    | Attendance
+    | Report
+    | Signature
+    | Receipt
+)
 
 
 class Message(NamedTuple):
+    """An agreement has the number of the `meeting` that reached it."""
+
     sender: str
     recipient: str
+    meeting: int
     body: Body
 
     @property

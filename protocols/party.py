@@ -1,95 +1,166 @@
-"""What a protocol may ask of a party. A party answers in messages only."""
+"""A party's side of the protocol: it follows the mediator's turns, sums offers and signs."""
 
-from collections.abc import Collection
-from dataclasses import dataclass
-from typing import Literal, Protocol
+from abc import ABC, abstractmethod
+from collections import defaultdict, deque
+from collections.abc import Collection, Sequence
+from functools import reduce
+from typing import Generic, TypeVar
 
-from .messages import Commit, Dated, Message, Offer
+from .messages import (
+    Attendance,
+    Body,
+    Closing,
+    Commit,
+    Dated,
+    Instruction,
+    Invitation,
+    Message,
+    Offer,
+    Opening,
+    Report,
+    RollCall,
+    Signature,
+    Step,
+    Turn,
+    Workload,
+    added,
+)
+from .stance import FIRM, Stance
 
-Cue = Literal["propose", "request", "promise"]
+State = TypeVar("State")
+Post = list[tuple[str, Body]]
+"""Bodies to send, each with its recipient."""
+
+STANDING = 0
 
 
-@dataclass(frozen=True, slots=True)
-class Stance:
-    """How far a party may depart from its partners' dates when it re-plans. By default it may not.
+class Party(ABC, Generic[State]):
+    """An entity, a customer or a carrier in one round. A `State` is what one agreement means for it.
 
-    Prices are multiples of what a delay of the job costs its buyer, and None makes that side firm.
+    Mail from partners waits until a turn names it, so the result does not depend on when messages arrive.
+    After the round, `outcome` has the state that it ends on, and that of the fall-back.
     """
 
-    late_price: float | None = None
-    """For delivering later than requested."""
-    hurry_price: float | None = None
-    """For needing a part earlier than promised."""
-    reach: float = 1.0
-    """How much earlier, as a share of the time between the quoted and the promised date."""
-    patience: float = 0.0
-    """Plan as if parts came later than promised, by this share of their quoted lead time."""
-    early_price: float = 1.0
-    """For delivering earlier than requested, as a share of the buyer's holding cost."""
-    wait_price: float = 1.0
-    """For using a part later than promised, as a share of its holding cost."""
-    spread: float = 1.0
-    """Each job's prices are multiplied by a random factor between this and its inverse."""
-    jobs: int | None = None
-    """The prices are open to this many jobs that are close in time, or to all."""
-    effort: float = 1.0
-    heat: float = 1.0
-    eager: bool = False
-    """Re-plan after any new date, even one that the current plan keeps."""
-    reconsider: bool = False
-    """First move some work to another maker or site, claim a vehicle, or drop or serve an order."""
-    thorough: bool = False
-    """Use the full planner, MIP included."""
+    agrees = True
+    """Whether its draft fits all that its partners last said."""
+    is_idle = True
+    has_choices = False
+    """Whether it has anything to reconsider."""
 
-    @property
-    def moves_sales(self) -> bool:
-        return self.late_price is not None or self.early_price != 1
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.outcome: tuple[State, State] | None = None
+        self._signed: dict[int, State] = {}
+        self._fallback = STANDING
+        self._instruction: Message | None = None
+        self._inbox: dict[tuple[int, str], deque[Body]] = defaultdict(deque)
 
-    @property
-    def moves_purchases(self) -> bool:
-        return self.hurry_price is not None or self.wait_price != 1 or self.patience > 0
+    @abstractmethod
+    def attendance(self) -> Attendance: ...
 
+    @abstractmethod
+    def open_round(self, partners: Collection[str]) -> None:
+        """Only these of its partners take part."""
 
-class Party(Protocol):
-    """An entity, a customer or a carrier. What it says in a meeting binds it only once all have signed."""
+    @abstractmethod
+    def standing(self) -> State:
+        """What follows from carrying on, with all news heard."""
 
-    name: str
+    @abstractmethod
+    def join(self, basis: State, partners: Collection[str]) -> Post:
+        """Start a draft, with these of its neighbours in the meeting."""
 
-    @property
-    def work(self) -> float:
-        """The planning that it has done so far, counted so that 1 is about a second."""
+    @abstractmethod
+    def hear(self, sender: str, body: Body) -> None: ...
 
-    @property
-    def has_choices(self) -> bool:
-        """Whether it has anything to reconsider."""
+    @abstractmethod
+    def act(self, step: Step, stance: Stance) -> Post: ...
 
-    @property
-    def agrees(self) -> bool:
-        """Whether its draft fits all that its partners last said."""
+    @abstractmethod
+    def draft(self) -> State:
+        """The state that it would sign."""
 
-    def notices(self) -> list[Message]: ...
+    @abstractmethod
+    def offer(self) -> Offer:
+        """What its draft changes against the basis."""
 
-    def quotes(self) -> list[Message]:
-        """Those that are new since it last quoted."""
+    @abstractmethod
+    def verify(self, fallback: State) -> Offer:
+        """An objection if the basis breaks a rule, and else what it really costs more than the fall-back."""
 
-    def renewals(self) -> list[Message]:
-        """The prices for changing the dates that stand from the last round."""
-
-    def join(self, partners: Collection[str]) -> list[Message]:
-        """Start a draft from the agreement in force, with these of its neighbours at the table."""
-
-    def reopen(self, afresh: bool) -> None:
-        """Put the orders that have no plan into the draft. `afresh` also sets all promises aside."""
-
-    def turn(self, cue: Cue, stance: Stance) -> list[Message]:
-        """Re-plan if asked to propose, or if a request or a promise that it heard calls for it."""
-
-    def hear(self, message: Message) -> list[Message]: ...
-
-    def offer(self) -> Offer: ...
+    def workload(self) -> Workload:
+        return Workload()
 
     def changes(self, partner: str) -> Dated:
         """The dates that its draft changes on the lane to this partner."""
+        return ()
 
-    def sign(self, agreement: int, commits: Collection[tuple[str, Commit]]) -> None:
-        """Sign, unless a partner's dates differ from its own."""
+    def receive(self, message: Message) -> list[Message]:
+        if isinstance(message.body, Instruction):
+            self._instruction = message
+        else:
+            self._inbox[message.meeting, message.sender].append(message.body)
+        if self._instruction is None or not self._has_mail_for(self._instruction):
+            return []
+        (mediator, _, meeting, body), self._instruction = self._instruction, None
+        return [Message(self.name, to, meeting, each) for to, each in self._follow(mediator, meeting, body)]
+
+    def _has_mail_for(self, instruction: Message) -> bool:
+        if not isinstance(instruction.body, Turn) or not instruction.body.mail:
+            return True
+        mail, meeting = instruction.body.mail, instruction.meeting
+        # The last to write is the likeliest to be missing, which keeps this quick for many senders.
+        return all(len(self._inbox[meeting, sender]) >= mail.count(sender) for sender in reversed(mail))
+
+    def _follow(self, mediator: str, meeting: int, instruction: Body) -> Post:
+        match instruction:
+            case Turn():
+                return self._take_turn(mediator, meeting, instruction)
+            case Invitation():
+                return self._reported(mediator, self._accept(meeting, instruction))
+            case RollCall():
+                return [(mediator, self.attendance())]
+            case Opening(partners):
+                self.open_round(partners)
+            case Closing(agreement, fallback):
+                self.outcome = self._state(agreement), self._state(fallback)
+        return self._reported(mediator, [])
+
+    def _accept(self, meeting: int, invitation: Invitation) -> Post:
+        partners, basis, best, self._fallback = invitation
+        self._signed = {number: self._state(number) for number in (basis, best, self._fallback)}
+        for stale in [key for key in self._inbox if key[0] < meeting]:
+            del self._inbox[stale]
+        return self.join(self._signed[basis], partners)
+
+    def _state(self, agreement: int) -> State:
+        if agreement == STANDING and STANDING not in self._signed:
+            self._signed[STANDING] = self.standing()
+        return self._signed[agreement]
+
+    def _take_turn(self, mediator: str, meeting: int, turn: Turn) -> Post:
+        mail = [(sender, self._inbox[meeting, sender].popleft()) for sender in turn.mail]
+        for sender, body in mail:
+            if not isinstance(body, Offer | Workload | Commit):
+                self.hear(sender, body)
+        if turn.step in ("offer", "verify"):
+            own = self.offer() if turn.step == "offer" else self.verify(self._state(self._fallback))
+            return [(turn.to[0], reduce(added, (b for _, b in mail if isinstance(b, Offer)), own))]
+        if turn.step == "workload":
+            loads = (body for _, body in mail if isinstance(body, Workload))
+            return [(turn.to[0], reduce(added, loads, self.workload()))]
+        if turn.step == "commit":
+            commits: Post = [(partner, Commit(self.changes(partner))) for partner in turn.to]
+            return [*commits, (mediator, Signature(self._sign(meeting, mail)))]
+        return self._reported(mediator, self.act(turn.step, turn.stance or FIRM))
+
+    def _sign(self, agreement: int, commits: Sequence[tuple[str, Body]]) -> bool:
+        """It does not sign if a partner's dates differ from its own."""
+        if any(commit != Commit(self.changes(partner)) for partner, commit in commits):
+            return False
+        self._signed[agreement] = self.draft()
+        return True
+
+    def _reported(self, mediator: str, post: Post) -> Post:
+        recipients = tuple([recipient for recipient, _ in post])
+        return [*post, (mediator, Report(recipients, self.agrees, self.is_idle, self.has_choices))]

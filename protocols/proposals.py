@@ -5,7 +5,7 @@ from dataclasses import replace
 from random import Random
 
 from .meeting import Meeting
-from .party import Stance
+from .stance import Stance
 
 Proposal = Callable[[Meeting, str, Random], None]
 

@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 from . import proposals
 from .groups import Group, Groups, Scope
+from .mediator import Mediator
 from .meeting import Meeting
-from .offers import TOLERANCE
+from .messages import TOLERANCE
 from .proposals import Proposal
 from .roulette import Roulette
-from .table import Table
 
 # The first temperature, as a share of a typical proposal's loss.
-_WARMTH = 0.4
+_FIRST_TEMPERATURE = 0.4
 # How many temperatures a group of parties may drift above the best agreement before all go back to it.
-_LEASH, _PARTIES_A_GROUP = 4.0, 4
+_MOST_DRIFT, _PARTIES_A_GROUP = 4.0, 4
 
 _SCOPES: dict[Scope, float] = {"near": 1.0, "line": 1.0, "wide": 1.0}
 _OF_BUYERS: dict[Proposal, float] = {
@@ -45,35 +45,40 @@ class _Attempt(NamedTuple):
         return price
 
 
-def waves(table: Table) -> Iterator[None]:
-    groups, scopes = Groups(table), Roulette(_SCOPES)
+def waves(mediator: Mediator) -> Iterator[None]:
+    groups, scopes = Groups(mediator), Roulette(_SCOPES)
     kinds = Roulette({**_OF_BUYERS, **_OF_SUPPLIERS, **_OF_ALL, proposals.reconsider: 3.0})
     setbacks = _GeometricMean()
     while True:
-        temperature = _WARMTH * setbacks.value * (1 - table.progress)
-        scope = scopes.spin(table.rng)
-        attempts = [_attempt(table, group, kinds, temperature) for group in groups.draw(scope, table.rng)]
-        for attempt, price in zip(attempts, table.side_by_side(_Attempt.make, attempts), strict=True):
+        temperature = _FIRST_TEMPERATURE * setbacks.value * (1 - mediator.progress)
+        scope = scopes.spin(mediator.rng)
+        attempts = [
+            _attempt(mediator, group, kinds, temperature) for group in groups.draw(scope, mediator.rng)
+        ]
+        for attempt, price in zip(attempts, mediator.side_by_side(_Attempt.make, attempts), strict=True):
             gain = math.sqrt(max(0.0, -price) if math.isfinite(price) else setbacks.value * (price < 0))
             scopes.record(scope, gain, attempt.meeting.work)
             kinds.record(attempt.proposal, gain, attempt.meeting.work)
             setbacks.add(price)
         yield
-        if table.excess > _LEASH * temperature * max(1.0, len(table.graph) / _PARTIES_A_GROUP) + TOLERANCE:
-            table.return_to_best()
+        if (
+            mediator.excess
+            > _MOST_DRIFT * temperature * max(1.0, len(mediator.graph) / _PARTIES_A_GROUP) + TOLERANCE
+        ):
+            mediator.return_to_best()
 
 
-def _attempt(table: Table, group: Group, kinds: Roulette[Proposal], temperature: float) -> _Attempt:
-    proposer, graph, rng = group.proposer, table.graph, Random(table.rng.random())
+def _attempt(mediator: Mediator, group: Group, kinds: Roulette[Proposal], temperature: float) -> _Attempt:
+    proposer, graph, rng = group.proposer, mediator.graph, Random(mediator.rng.random())
     allowed: list[Proposal] = [*_OF_ALL]
     allowed += _OF_BUYERS if graph.pred[proposer] else ()
     allowed += _OF_SUPPLIERS if graph.succ[proposer] else ()
-    choosers = sorted(filter(table.can_reconsider, group.members))
+    choosers = sorted(filter(mediator.can_reconsider, group.members))
     proposal = kinds.spin(rng, [*allowed, proposals.reconsider] if choosers else allowed)
     if proposal is proposals.reconsider and proposer not in choosers:
         proposer = rng.choice(choosers)
     tolerance = -temperature * math.log(1 - rng.random())
-    return _Attempt(table.meet(group.members), proposer, proposal, rng, tolerance)
+    return _Attempt(mediator.meet(group.members), proposer, proposal, rng, tolerance)
 
 
 class _GeometricMean:

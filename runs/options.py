@@ -4,10 +4,11 @@ import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, get_args
 
+from ..entity_models.domain.scenario import Scenario
 from ..entity_models.problem.solution import Planner, Solver
 
 if TYPE_CHECKING:
-    from ..protocols.table import NegotiationProtocol
+    from ..protocols.mediator import NegotiationProtocol
 
 Mode = Literal["negotiated", "upstream", "central"]
 
@@ -44,6 +45,21 @@ class Options:
     def _require(self, name: str, holds: bool, remedy: str) -> None:
         if not holds:
             raise ValueError(f"{name} is {getattr(self, name)!r}. Give {remedy}.")
+
+
+def chosen_planner(scenario: Scenario, options: Options) -> Planner:
+    """Its kernels are loaded here, before any clock starts."""
+    if options.planner is not None:
+        return options.planner
+    from ..entity_models.solvers.planner import solve
+    from ..entity_models.solvers.search import warm_up
+
+    warm_up()
+    if scenario.fleets:
+        from ..entity_models.solvers.fleets import load_kernel
+
+        load_kernel()
+    return solve
 
 
 def _is_amount(value: object) -> bool:

@@ -11,6 +11,7 @@ from chainpact.results.json_form import plan_to_data
 
 # The public API is kept for ever. A line here may gain a parameter with a default, and none may go.
 SIGNATURES = {
+    "ChainModel": "scenario seed= mode= effort=",
     "Event": None,
     "Experiment": None,
     "InputError": "faults",

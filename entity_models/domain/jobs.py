@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from .demand import Order
@@ -52,32 +52,41 @@ def _lot(order: Order, size: float) -> Order:
 
 def explode(scenario: Scenario) -> dict[str, Job]:
     """Every job of the scenario by id, each parent before its components."""
-    bill = _BillOfMaterials(scenario)
-    # Stock goes out in the order that demand becomes known, so a later order never changes earlier jobs.
-    orders = sorted(scenario.orders, key=lambda order: (order.placed, order.due))
-    return {
-        job.id: job
-        for order in orders
-        for root, lot in lots_of(order).items()
-        for job in bill.jobs(lot, root, None, lot.product, lot.quantity)
-    }
+    return BillOfMaterials(scenario).explode(scenario.orders)
 
 
-class _BillOfMaterials:
-    def __init__(self, scenario: Scenario) -> None:
+class BillOfMaterials:
+    """With `stocked`, stock serves just the jobs that it names, each from the given site."""
+
+    def __init__(self, scenario: Scenario, stocked: Mapping[str, str] | None = None) -> None:
         self._products = {row.product: row for row in scenario.products}
         self._components: dict[str, list[Component]] = defaultdict(list)
         for component in scenario.components:
             self._components[component.product].append(component)
+        self._stocked = stocked
         self._stock: dict[str, dict[str, float]] = defaultdict(dict)
         for row in scenario.stock:
             self._stock[row.product][row.site] = row.quantity
 
-    def jobs(self, lot: Order, job: str, parent: str | None, product: str, quantity: float) -> Iterator[Job]:
+    def explode(self, orders: Iterable[Order]) -> dict[str, Job]:
+        # Stock goes out in the order that demand becomes known, so a later order never changes earlier jobs.
+        return {
+            job.id: job
+            for order in sorted(orders, key=lambda order: (order.placed, order.due))
+            for root, lot in lots_of(order).items()
+            for job in self.jobs(
+                root, None, lot.product, lot.quantity, max(lot.release, lot.placed, 0.0), lot
+            )
+        }
+
+    def jobs(
+        self, job: str, parent: str | None, product: str, quantity: float, release: float, order: Order | None
+    ) -> Iterator[Job]:
+        """A job, and all that go into it."""
         if product not in self._products:
             self._products[product] = Product(product=product)
         details = self._products[product]
-        stock_site = self._take_stock(product, quantity)
+        stock_site = self._take_stock(product, quantity) if self._stocked is None else self._stocked.get(job)
         components = [] if stock_site else self._components[product]
         children = {f"{job}/{encode_name(row.component)}": row for row in components}
         yield Job(
@@ -89,12 +98,12 @@ class _BillOfMaterials:
             family=details.family or product,
             quantity=quantity,
             load=quantity * details.size,
-            release=max(lot.release, lot.placed, 0.0),
-            order=lot if parent is None else None,
+            release=release,
+            order=order,
             stock_site=stock_site,
         )
         for child, row in children.items():
-            yield from self.jobs(lot, child, job, row.component, quantity * row.quantity)
+            yield from self.jobs(child, job, row.component, quantity * row.quantity, release, None)
 
     def _take_stock(self, product: str, quantity: float) -> str | None:
         for site, left in self._stock[product].items():

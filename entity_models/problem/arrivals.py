@@ -41,7 +41,7 @@ class Arrivals:
                 record = self._past.jobs[child]
                 site = self._destination(record, parent)
                 arrives = record.arrives or 0.0
-                margin = 0.0 if risk is None else self._margin(record, site, risk)
+                margin = 0.0 if risk is None else self.margin(record, site, risk)
                 holding = self._catalogue.holding(self._jobs[child], site)
                 yield Supply(child, site, arrives + margin, arrives, holding, wait_price=holding)
 
@@ -64,7 +64,7 @@ class Arrivals:
         trips = self._shipments.trips(record.via or "", record.site, site, departs)
         return min((trip.distance(departs, record.arrives) for trip in trips), default=math.inf)
 
-    def _margin(self, record: PlannedJob, site: str, risk: Attitude) -> float:
+    def margin(self, record: PlannedJob, site: str, risk: Attitude) -> float:
         """Goods that are under way keep their margin until their real transit shows."""
         is_here = (record.arrives or 0.0) <= self._situation.now
         if record.via is None or is_here or self._traffic.transit_is_known(record):

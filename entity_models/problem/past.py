@@ -9,6 +9,7 @@ from ..domain.jobs import Job, encode_name
 from ..domain.plan import Plan, PlannedOperation
 from ..domain.scenario import Scenario
 from ..domain.situation import Situation
+from .model import Problem
 
 
 class PlanIndex:
@@ -90,3 +91,16 @@ def order_name(root: str, orders: set[str]) -> str:
     """The encoded name of the order that a top job is, or is a lot of."""
     name, _, lot = root.rpartition("#")
     return name if root not in orders and lot.isdigit() else root
+
+
+def remainder(plan: Plan, problem: Problem, started: Plan) -> Plan:
+    """The part of a plan from start to end that is the problem's, as far as it is still complete."""
+    jobs = tuple(row for row in plan.jobs if row.job in problem.tasks and row.finish is not None)
+    names = {row.job for row in jobs}
+    begun = {(row.job, row.stage) for row in started.operations}
+    return Plan(
+        jobs=jobs,
+        operations=tuple(o for o in plan.operations if o.job in names and (o.job, o.stage) not in begun),
+        routes=tuple(route for route in plan.routes if any(job in names for job in route.jobs)),
+        unserved=tuple(root for root in plan.unserved if root in problem.tasks),
+    )

@@ -1,8 +1,10 @@
 """Checks a plan against every rule and recomputes its cost. It shares no code with the planners."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 
 from ..domain.events import Event
+from ..domain.jobs import Job, explode
 from ..domain.plan import Agreement, Plan
 from ..domain.scenario import Scenario
 from .audit import Audit
@@ -44,15 +46,23 @@ def verify(
     agreements: Collection[Agreement] = (),
     missed: Collection[str] | None = None,
     roots: Collection[str] | None = None,
+    jobs: Mapping[str, Job] | None = None,
+    past: Plan | None = None,
 ) -> Verdict:
     """Name each rule that `plan` breaks, and add up its cost by kind and by entity.
 
     Only the given `events` apply, not the scenario's. `missed` names the orders that may miss their
-    deadline; None accepts any. With `roots`, only those top jobs have to be complete.
+    deadline; None accepts any. With `roots`, only those top jobs have to be complete. A company that
+    checks its own plan gives its own `jobs`, in place of those of the scenario's orders.
+    What the `past` breaks by itself is not named: it is fact, and may have gaps where orders were put away.
     """
-    audit = audited(scenario, plan, events or (), missed, roots)
+    audit = audited(scenario, plan, events or (), missed, roots, jobs)
     charge_early_delivery(audit, agreements)
-    return audit.verdict()
+    verdict = audit.verdict()
+    if past is None or verdict.valid:
+        return verdict
+    excused = set(verify(scenario, past, events=events, roots=(), jobs=audit.jobs).violations)
+    return replace(verdict, violations=tuple(each for each in verdict.violations if each not in excused))
 
 
 def audited(
@@ -61,9 +71,10 @@ def audited(
     events: Sequence[Event],
     missed: Collection[str] | None = None,
     roots: Collection[str] | None = None,
+    jobs: Mapping[str, Job] | None = None,
 ) -> Audit:
     """Everything that the checks have worked out about a plan."""
-    audit = Audit(scenario, plan, events, roots)
+    audit = Audit(scenario, explode(scenario) if jobs is None else jobs, plan, events, roots)
     read_entries(audit)
     for check in _CHECKS:
         check(audit)

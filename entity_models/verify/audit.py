@@ -2,12 +2,12 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ..domain.demand import Order, Progress
 from ..domain.events import Event
-from ..domain.jobs import Job, explode
+from ..domain.jobs import Job
 from ..domain.plan import Plan, PlannedJob, PlannedOperation
 from ..domain.scenario import Scenario, natural_key
 from .tables import Tables, grouped
@@ -52,12 +52,17 @@ class Shipment:
 
 class Audit:
     def __init__(
-        self, scenario: Scenario, plan: Plan, events: Sequence[Event], roots: Collection[str] | None
+        self,
+        scenario: Scenario,
+        jobs: Mapping[str, Job],
+        plan: Plan,
+        events: Sequence[Event],
+        roots: Collection[str] | None,
     ) -> None:
         self.scenario = scenario
         self.plan = plan
         self.tables = Tables(scenario, events)
-        self.jobs = explode(scenario)
+        self.jobs = jobs
         self.orders: dict[str, Order] = {job.id: job.order for job in self.jobs.values() if job.order}
         self.roots = set(self.orders if roots is None else roots)
         self.unserved = set(plan.unserved)

@@ -1,50 +1,63 @@
-"""One planner for all sites: the benchmark, and the whole round for a chain of one entity."""
+"""One planner for all sites: the yardstick, and the whole round for a chain of one entity."""
 
+import math
 import time
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ...agents.market import Market
-from ...agents.planning import covers, remainder
-from ...entity_models.domain.jobs import Job
+from ...agents.order_book import OrderBook
+from ...agents.quoting import Market
+from ...agents.records import Commitments, FloorReport
+from ...entity_models.domain.company import CompanyScenario
+from ...entity_models.domain.jobs import Job, explode
+from ...entity_models.domain.plan import Plan
 from ...entity_models.domain.scenario import Scenario
 from ...entity_models.domain.situation import Situation
-from ...entity_models.problem.build import build_problem, combine
+from ...entity_models.problem.build import build_problem
 from ...entity_models.problem.model import Problem
+from ...entity_models.problem.past import PlanIndex, combine, open_jobs, remainder
 from ...entity_models.problem.score import score
 from ...entity_models.problem.solution import Effort, Planner, Solution
-from ..options import Options
-from .briefing import Briefing
-from .effort import first_round_work, round_work
-from .network import Network
+from ...entity_models.verify import verify
+from ...protocols.messages import Workload
+from ...protocols.round import round_work
+from ..options import Options, chosen_planner
 from .outcome import Outcome
-from .sourcing import Sourcing
-from .staff import chosen_planner
 
 _EVERYONE = "everyone"
 
 
-def plan_centrally(
-    scenario: Scenario, jobs: Mapping[str, Job], options: Options, situation: Situation
-) -> Outcome:
-    planner, began = chosen_planner(scenario, options), time.perf_counter()
+def plan_centrally(scenario: Scenario, options: Options, situation: Situation) -> Outcome:
+    planner, began, jobs = chosen_planner(scenario, options), time.perf_counter(), explode(scenario)
     work, later = options.effort, {}
     if situation.standing is not None or scenario.horizon is not None:
-        sourcing = _as_one_entity(scenario, jobs, situation)
-        work *= round_work(sourcing) / (first_round_work(len(sourcing.jobs)) or 1.0)
-        later = _beyond_the_horizon(sourcing)
+        wanted = open_jobs(scenario, jobs, situation, PlanIndex(situation.started))
+        unplanned = _unplanned_roots(wanted, situation)
+        work *= _share_of_work(wanted, unplanned, situation)
+        later = _beyond_the_horizon(scenario, jobs, unplanned, situation)
     problem = build_problem(scenario, {j.id: j for j in jobs.values() if j.root not in later}, situation)
     seconds = options.time_limit and max(options.time_limit - (time.perf_counter() - began), 1e-3)
     solution = _solve(planner, problem, Effort(options.solver, options.seed, seconds, work), situation)
-    is_whole = not situation.started.jobs and not later
-    return Outcome(
+    is_whole, entities = not situation.started.jobs and not later, set(scenario.owners.values())
+    gap = None if solution.bound is None else max(0.0, solution.score.cost - solution.bound)
+    outcome = Outcome(
         plan=combine(situation.started, solution.plan),
         objective=solution.score.cost if is_whole else None,
         bound=solution.bound if is_whole else None,
         proven=solution.proven and not later,
-        seconds=time.perf_counter() - began,
         next_entry=min(later.values(), default=None),
+        gaps=dict.fromkeys(entities, 0.0 if solution.proven else gap)
+        if len(entities) == 1 and problem.tasks
+        else {},
     )
+    if situation.standing is not None and (
+        faults := _faults(scenario, jobs, situation, outcome.plan, problem)
+    ):
+        name = entities.pop() if len(entities) == 1 else "the central planner"
+        is_waiting = bool(_unplanned_roots(wanted, situation) - later.keys())
+        retry = math.nextafter(situation.now, math.inf) if is_waiting else outcome.next_entry
+        outcome = Outcome(situation.standing, next_entry=retry, faults={name: faults})
+    return replace(outcome, seconds=time.perf_counter() - began)
 
 
 def _solve(planner: Planner, problem: Problem, effort: Effort, situation: Situation) -> Solution:
@@ -53,21 +66,55 @@ def _solve(planner: Planner, problem: Problem, effort: Effort, situation: Situat
         return planner(problem, effort, None)
     start = remainder(situation.standing, problem, situation.started)
     solution = planner(problem, effort, start)
-    if not covers(start, problem):
+    if not _covers(start, problem):
         return solution
     carrying_on = Solution(start, score(problem, start))
-    return solution if solution.score.beats(carrying_on.score) else carrying_on
+    if solution.score.beats(carrying_on.score):
+        return solution
+    is_as_good = not carrying_on.score.beats(solution.score)
+    return replace(carrying_on, bound=solution.bound, proven=solution.proven and is_as_good)
 
 
-def _as_one_entity(scenario: Scenario, jobs: Mapping[str, Job], situation: Situation) -> Sourcing:
-    sites = tuple(row.model_copy(update={"entity": _EVERYONE}) for row in scenario.sites)
-    return Sourcing(scenario.model_copy(update={"sites": sites}), jobs, replace(situation, agreements=()))
+def _covers(plan: Plan, problem: Problem) -> bool:
+    """Whether the plan delivers every task, or leaves it unserved by choice, and no trip has lost cargo."""
+    delivered = {row.job for row in plan.jobs if row.arrives is not None}
+    unserved = set(plan.unserved)
+    if not all(delivered.issuperset(route.jobs) for route in plan.routes):
+        return False
+    return all(task in delivered or task.partition("/")[0] in unserved for task in problem.tasks)
 
 
-def _beyond_the_horizon(sourcing: Sourcing) -> dict[str, float]:
-    """When each such top job comes within it, by the lead times that the entities would quote."""
-    waiting = [root for root in sourcing.trees if root not in sourcing.carried]
-    if sourcing.scenario.horizon is None or not waiting:
+def _faults(
+    scenario: Scenario, jobs: Mapping[str, Job], situation: Situation, plan: Plan, problem: Problem
+) -> tuple[str, ...]:
+    roots = [name for name in problem.tasks if jobs[name].parent is None]
+    verdict = verify(scenario, plan, events=situation.events, roots=roots, jobs=jobs, past=situation.started)
+    return tuple(map(str, verdict.violations))
+
+
+def _unplanned_roots(wanted: Mapping[str, Job], situation: Situation) -> set[str]:
+    standing = situation.standing or Plan()
+    settled = {*(row.job for row in standing.jobs if row.arrives is not None), *standing.unserved}
+    return {job.id for job in wanted.values() if job.parent is None and job.id not in settled}
+
+
+def _share_of_work(wanted: Mapping[str, Job], unplanned: set[str], situation: Situation) -> float:
+    """A later round gets as much of the usual effort as a negotiation would."""
+    events = sum(situation.since is None or event.at > situation.since for event in situation.events)
+    workload = Workload(len(wanted), sum(job.root in unplanned for job in wanted.values()), events)
+    return round_work(workload, situation.standing is None) / (round_work(workload, True) or 1.0)
+
+
+def _beyond_the_horizon(
+    scenario: Scenario, jobs: Mapping[str, Job], waiting: set[str], situation: Situation
+) -> dict[str, float]:
+    """When each such top job comes within it, by the estimates that one company would make for all."""
+    if scenario.horizon is None or not waiting:
         return {}
-    market = Market(Briefing(Network(sourcing)).views[_EVERYONE])
-    return {root: entry for root in waiting if (entry := market.entry(root)) is not None}
+    everyone = CompanyScenario.model_construct(None, **dict(scenario), company=_EVERYONE, key=_EVERYONE)
+    stocked = {job.id: job.stock_site for job in jobs.values() if job.stock_site is not None}
+    orders = OrderBook(FloorReport(everyone, situation, stocked=stocked), Commitments())
+    market = Market(orders, ())
+    roots = [root for root in orders.orders if root in waiting]
+    market.survey_orders(roots)
+    return market.entries(roots)

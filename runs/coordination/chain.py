@@ -1,23 +1,165 @@
-"""One round of coordination, in any mode."""
+"""The Mesa model of a chain: an agent for each party on a network space, and rounds held among them."""
 
-from ...agents.planning import OnProgress
+import itertools
+import threading
+import time
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
+from dataclasses import replace
+
+import mesa
+import networkx as nx
+from mesa.discrete_space import Network
+
+from ...agents.carrier import CarrierAgent
+from ...agents.customer import CustomerAgent
+from ...agents.entity import EntityAgent
+from ...agents.local_planner import PlannerSettings
+from ...agents.records import Commitments
 from ...entity_models.domain.jobs import explode
+from ...entity_models.domain.plan import Plan
 from ...entity_models.domain.scenario import Scenario
 from ...entity_models.domain.situation import Situation
-from ..options import Options
+from ...entity_models.problem.model import Problem
+from ...entity_models.problem.solution import Effort, Planner, Solution
+from ...protocols.channels.in_process import Faults, InProcessChannel
+from ...protocols.mediator import Mediator
+from ...protocols.round import Agenda, OnProgress, hold_round
+from ...protocols.waves import waves
+from ..options import Options, chosen_planner
+from .call_offs import implied_commitments
+from .floors import floor_reports
+from .merging import HeldRound, merged_outcome
 from .outcome import Outcome
+from .partition import Partition
 
-_FRESH = Situation()
+_AGENTS = {"entity": EntityAgent, "customer": CustomerAgent, "carrier": CarrierAgent}
 
 
-def coordinate(
-    scenario: Scenario, options: Options, situation: Situation = _FRESH, on_progress: OnProgress | None = None
-) -> Outcome:
-    """Plan what remains. `scenario` has the orders known by now, and `situation` the known events."""
-    if options.mode == "central" or len(set(scenario.owners.values())) < 2:
-        from .central import plan_centrally
+class Chain(mesa.Model):  # type: ignore[misc]
+    """Shows each agent its own floor and merges their plans. All that passes between them is a message.
 
-        return plan_centrally(scenario, explode(scenario), options, situation)
-    from .round import hold_round  # Needs Mesa, which takes a second to import.
+    `parties` has the agents by name. `lanes` has an edge from each supplier to its buyer, and `grid` is the
+    same graph as Mesa's space, without directions. A customer or a carrier joins when it is first needed.
+    """
 
-    return hold_round(scenario, explode(scenario), options, situation, on_progress)
+    def __init__(self, seed: int = 0) -> None:
+        super().__init__(rng=seed % 2**63)
+        self.parties: dict[str, EntityAgent] = {}
+        self.lanes: nx.DiGraph[str] = nx.DiGraph()
+        self.restore(None)
+
+    def admit(self, partition: Partition) -> None:
+        """Give each new party its agent and its place."""
+        size = len(self.lanes), self.lanes.number_of_edges()
+        self.lanes.update(partition.graph)
+        if size == (len(self.lanes), self.lanes.number_of_edges()):
+            return
+        # Mesa 3.3 counts agents in a table of all models, which would keep this one alive for ever.
+        counters = getattr(mesa.Agent, "_ids", {})
+        counters[self] = itertools.count(len(self.parties) + 1)
+        for name, details in partition.graph.nodes.items():
+            if name not in self.parties:
+                self.parties[name] = _AGENTS[details["role"]](self, partition.scenarios[name])
+        del counters[self]
+        self.grid = Network(nx.Graph(self.lanes), random=self.random)
+        for name, agent in self.parties.items():
+            agent.cell = self.grid[name]
+
+    def restore(self, commitments: Mapping[str, Commitments] | None) -> None:
+        """Go on from a stored round. Without commitments, they are worked out from the joint plan."""
+        self._stored, self._knows_the_past = commitments, False
+
+    def hold_round(
+        self,
+        scenario: Scenario,
+        options: Options,
+        situation: Situation,
+        on_progress: OnProgress | None = None,
+    ) -> Outcome:
+        planner, began = chosen_planner(scenario, options), time.perf_counter()
+        partition = Partition(scenario, explode(scenario), situation.events)
+        self.admit(partition)
+        agents = self.agents.select(lambda agent: agent.name in partition.graph)
+        self._show_floors(partition, situation)
+        agents.do("start_round", _settings(planner, options, len(set(partition.owners.values()))))
+        silent = _silent_until(situation)
+        reachable = [name for name in partition.graph if name not in silent]
+        if not scenario.orders or (silent and nx.is_empty(partition.graph.subgraph(reachable))):
+            reachable = []
+        agents.select(lambda agent: agent.name not in reachable).do("plan_alone")
+        agenda = Agenda(
+            is_first=situation.standing is None,
+            protocol=(options.protocol or waves) if options.mode == "negotiated" else None,
+            afresh=options.mode == "upstream",
+            effort=options.effort,
+            deadline=None if options.time_limit is None else began + options.time_limit,
+        )
+        seed = hash((options.seed, float(situation.now)))
+        with ThreadPoolExecutor(options.workers) if options.workers > 1 else nullcontext() as threads:
+            channel = InProcessChannel(
+                {name: self.parties[name] for name in reachable},
+                self.grid.G,
+                faults=_faults(scenario),
+                seed=seed,
+                at=situation.now,
+                threads=threads,
+            )
+            mediator = Mediator(channel, seed)
+            minutes = hold_round(mediator, agenda, on_progress)
+        reports = {name: self.parties[name].finish_round() for name in partition.graph}
+        held = HeldRound(reports, minutes, tuple(mediator.letters), silent)
+        outcome = merged_outcome(partition, situation, held)
+        return replace(outcome, seconds=time.perf_counter() - began)
+
+    def _show_floors(self, partition: Partition, situation: Situation) -> None:
+        if not self._knows_the_past:
+            known = self._stored if self._stored is not None else implied_commitments(partition, situation)
+            for name, agent in self.parties.items():
+                agent.commitments = known.get(name, Commitments())
+            self._knows_the_past = True
+        commitments = {name: self.parties[name].commitments for name in partition.graph}
+        for name, report in floor_reports(partition, situation, commitments).items():
+            self.parties[name].observe(report)
+
+
+def _settings(planner: Planner, options: Options, companies: int) -> PlannerSettings:
+    return PlannerSettings(
+        planner=planner if options.workers == 1 else _one_at_a_time(planner),
+        solver=options.solver,
+        searches=options.planner is None and options.solver != "mip",
+        seed=options.seed,
+        effort=options.effort,
+        time_limit=options.time_limit,
+        companies=companies,
+    )
+
+
+def _one_at_a_time(planner: Planner) -> Planner:
+    """The search lets go of the interpreter, so threads do for it. Other planners may not be safe."""
+    lock = threading.Lock()
+
+    def locked(problem: Problem, effort: Effort, start: Plan | None = None) -> Solution:
+        with lock:
+            return planner(problem, effort, start)
+
+    return locked
+
+
+def _faults(scenario: Scenario) -> Faults:
+    return Faults(
+        scenario.message_loss,
+        scenario.message_delay,
+        scenario.message_duplication,
+        scenario.message_reordering,
+    )
+
+
+def _silent_until(situation: Situation) -> dict[str, float]:
+    ends: dict[str, float] = {}
+    for event in situation.events:
+        end = event.at + (event.duration or 0.0)
+        if event.event == "silence" and event.entity and event.at <= situation.now < end:
+            ends[event.entity] = max(end, ends.get(event.entity, end))
+    return ends

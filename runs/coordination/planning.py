@@ -1,37 +1,66 @@
 """One round of planning, and the result that a verified plan makes."""
 
+import warnings
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING
 
 from ...entity_models.domain.plan import Agreement, Plan
 from ...entity_models.domain.scenario import Scenario
+from ...entity_models.domain.situation import Situation
 from ...entity_models.problem.state import stated_situation
 from ...entity_models.verify import Verdict, verify
-from ...results.result import EntityAccount, Result, Status
+from ...results.result import EntityAccount, LocalStatus, Result, Status
 from ..options import Options
-from .chain import coordinate
-from .outcome import Outcome
+from .outcome import BrokenPlanError, Outcome
+
+if TYPE_CHECKING:
+    from .chain import Chain
 
 OnProgress = Callable[[float, float, str], None]
 
 _SLACK = 1e-5
 
 
-class BrokenPlanError(RuntimeError):
-    """A planner returned a plan that breaks a rule. The fault is the planner's, never the input's."""
+class Coordinator:
+    """Holds the rounds of one plan or run. A central planner needs no agents, and so no Mesa."""
 
-    def __init__(self, what: str, violations: Sequence[object]) -> None:
-        super().__init__(what, violations)
-        self.what, self.violations = what, violations
+    def __init__(self, chain: "Chain | None" = None) -> None:
+        self._chain = chain
+        self._stored: Outcome | None = None
 
-    def __str__(self) -> str:
-        return "\n".join([f"{self.what} breaks the rules:", *(f"  {each}" for each in self.violations[:10])])
+    def restore(self, outcome: Outcome) -> None:
+        """The next round goes on from this one, whatever the agents have done since."""
+        self._stored = outcome
+
+    def hold_round(
+        self,
+        scenario: Scenario,
+        options: Options,
+        situation: Situation,
+        on_progress: OnProgress | None = None,
+    ) -> Outcome:
+        """Plan what remains. `scenario` has the orders known by now, and `situation` the known events."""
+        if options.mode == "central" or len(set(scenario.owners.values())) < 2:
+            from .central import plan_centrally
+
+            return plan_centrally(scenario, options, situation)
+        if self._chain is None:
+            from .chain import Chain  # Mesa takes a second to import.
+
+            self._chain = Chain(options.seed)
+        if self._stored is not None:
+            self._chain.restore(self._stored.commitments)
+            self._stored = None
+        return self._chain.hold_round(scenario, options, situation, on_progress)
 
 
 def plan_scenario(scenario: Scenario, options: Options, on_progress: OnProgress | None = None) -> Result:
     """Plan all orders at once, from the stated state and without events."""
     known = scenario.model_copy(update={"events": (), "perturbations": (), "horizon": None})
-    outcome = coordinate(known, options, stated_situation(known), on_progress)
+    outcome = Coordinator().hold_round(known, options, stated_situation(known), on_progress)
+    for warning in outcome.warnings:
+        warnings.warn(warning, stacklevel=3)
     return verified_result(
         scenario, options, outcome, verify(known, outcome.plan, agreements=outcome.agreements)
     )
@@ -56,6 +85,7 @@ def verified_result(scenario: Scenario, options: Options, outcome: Outcome, verd
         objective=_objective(outcome, verdict),
         saving=sum(outcome.gains.values(), 0.0),
         waves=outcome.waves,
+        notes=tuple(outcome.warnings),
         transcript=outcome.transcript,
     )
 
@@ -94,6 +124,14 @@ def _accounts(outcome: Outcome, verdict: Verdict) -> tuple[EntityAccount, ...]:
             compensation=outcome.compensations.get(entity, 0.0),
             gain=outcome.gains.get(entity, 0.0),
             dates_kept=kept.get(entity, 1.0),
+            status=_local_status(outcome.gaps, entity),
+            bound=None if (gap := outcome.gaps.get(entity)) is None else round(cost - gap, 9),
         )
         for entity, cost in verdict.entity_costs.items()
     )
+
+
+def _local_status(gaps: Mapping[str, float | None], entity: str) -> LocalStatus | None:
+    if entity not in gaps:
+        return None
+    return "optimal" if gaps[entity] == 0 else "feasible"

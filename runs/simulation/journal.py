@@ -13,7 +13,7 @@ from ...entity_models.domain.demand import Order
 from ...entity_models.domain.events import Event
 from ...entity_models.domain.scenario import Scenario
 from ...io.writing import row_to_data, scenario_to_data
-from ...protocols.transcript import Letter
+from ...protocols.channels import Letter
 from ..coordination.outcome import Outcome
 from ..options import Options
 from .store import Store, options_to_data

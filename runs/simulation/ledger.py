@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from ...entity_models.domain.plan import Agreement, Plan
-from ...protocols.transcript import Letter
+from ...protocols.channels import Letter
 from ..coordination.outcome import Outcome
 from .execution.floor import INSTANT, Floor
 
@@ -16,6 +16,7 @@ class Ledger:
         self._compensations: dict[str, float] = defaultdict(float)
         self._gains: dict[str, float] = defaultdict(float)
         self._transcript: list[Letter] = []
+        self._gaps: dict[str, float | None] = {}
         self._outcomes = 0
         self._last = Outcome(Plan())
         self._seconds = 0.0
@@ -38,6 +39,7 @@ class Ledger:
             for entity, amount in amounts.items():
                 totals[entity] += amount
         self._transcript += outcome.transcript
+        self._gaps.update(outcome.gaps)
         self._outcomes, self._last, self._seconds = (
             self._outcomes + 1,
             outcome,
@@ -65,6 +67,7 @@ class Ledger:
             waves=first.waves,
             transcript=tuple(self._transcript),
             seconds=self._seconds,
+            gaps=dict(self._gaps),
         )
 
     def owed(self, plan: Plan) -> list[Agreement]:

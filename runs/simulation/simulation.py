@@ -1,6 +1,7 @@
 """A run, round by round."""
 
 import math
+import warnings
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -15,9 +16,8 @@ from ...errors import InputError, quoted
 from ...io import build_addition
 from ...results.json_form import with_orders
 from ...results.result import Result, Round
-from ..coordination.chain import coordinate
-from ..coordination.outcome import Outcome
-from ..coordination.planning import BrokenPlanError, OnProgress, dates_kept, verified_result
+from ..coordination.outcome import BrokenPlanError, Outcome
+from ..coordination.planning import Coordinator, OnProgress, dates_kept, verified_result
 from ..options import Options
 from .archive import put_away
 from .clock import Clock, Meter
@@ -30,6 +30,7 @@ from .world import World
 STORE_NAME = "run.sqlite"
 # After this many rounds in a row with nothing new, the clock goes straight to the next that has something.
 MOST_QUIET_ROUNDS = 100
+_MOST_FAILED_ROUNDS = 3
 _DEFAULTS = Options()
 
 
@@ -69,7 +70,12 @@ class Simulation:
         self._rounds: list[Round] = []
         self._planned_at: float | None = None
         self._wake_at = math.inf
-        self._archived_cost = 0.0
+        self._coordinator = self._new_coordinator()
+        self._last = Outcome(Plan())
+        self._failed_rounds = 0
+        self._warnings: list[str] = []
+        self._costs: Mapping[str, float] = {}
+        self._archived: Mapping[str, float] = {}
         self._excused: Collection[Violation] = ()
         self._journal = None if store is None else Journal(Path(store), scenario, options, resume)
         if self._journal is not None:
@@ -110,9 +116,13 @@ class Simulation:
         """Hold the remaining rounds, and return what really happened."""
         last_due = max((order.due for order in (*self._scenario.orders, *self._added)), default=self.now)
         meter = None if on_progress is None else Meter(on_progress, self._clock, last_due)
-        while not self.finished:
-            number, floor = len(self._rounds) + 1, self._next_world().floor
-            self._hold_round(None if meter is None else meter.of_round(number, floor))
+        try:
+            while not self.finished:
+                number, floor = len(self._rounds) + 1, self._next_world().floor
+                self._hold_round(None if meter is None else meter.of_round(number, floor))
+        finally:
+            if self._journal is not None:
+                self._journal.store.release()
         return self._result(self._next_world().closed())
 
     def result(self) -> Result:
@@ -130,10 +140,19 @@ class Simulation:
         earliest = math.nextafter(self.now, math.inf) if self._scenario.stock else self.now
         return order.model_copy(update={"placed": max(order.placed, earliest)})
 
+    def _new_coordinator(self) -> Coordinator:
+        return Coordinator()
+
     def _hold_round(self, on_progress: OnProgress | None) -> None:
         floor = self._next_world().floor
-        outcome = self._coordinate(floor, on_progress) if self._must_plan() else None
-        self._take(Held(floor.now, outcome), self._journal)
+        try:
+            outcome = self._coordinate(floor, on_progress) if self._must_plan() else None
+            self._take(Held(floor.now, outcome), self._journal)
+        except BaseException:
+            self._coordinator.restore(self._last)
+            raise
+        for warning in _warnings(floor.now, outcome) if outcome else ():
+            warnings.warn(warning, stacklevel=2)
 
     def _must_plan(self) -> bool:
         world = self._next_world()
@@ -165,7 +184,14 @@ class Simulation:
             since=self._planned_at,
         )
         options = replace(self._options, seed=self._options.seed + len(self._rounds))
-        return coordinate(floor.scenario, options, situation, on_progress)
+        if self._failed_rounds:
+            # Work is waiting because a plan broke the rules. The built-in planner gets a try at it.
+            options = replace(options, planner=None)
+        outcome = self._coordinator.hold_round(floor.scenario, options, situation, on_progress)
+        if outcome.faults and self._failed_rounds >= _MOST_FAILED_ROUNDS:
+            name, faults = next(iter(outcome.faults.items()))
+            raise BrokenPlanError(f"The plan of {name} in the round at {floor.now:.15g}", faults)
+        return outcome
 
     def _replay(self, journal: Journal) -> None:
         for entry in journal.entries():
@@ -174,39 +200,45 @@ class Simulation:
                     f"its round at {entry.at:.15g} does not fit. Resume with the version that wrote it."
                 )
             self._take(entry, None)
+        self._coordinator.restore(self._last)
 
     def _take(self, entry: Entry, journal: Journal | None) -> None:
         """Nothing changes until the entry is verified and stored, so a step that fails can be repeated."""
         outcome = entry.outcome if isinstance(entry, Held) else None
-        cost = None if outcome is None else self._verified_cost(self._next_world().floor, outcome)
+        costs = None if outcome is None else self._verified_costs(self._next_world().floor, outcome)
         if journal is not None:
             journal.write(entry)
         if isinstance(entry, Order):
             self._world, self._added = self._world.awaiting(entry), (*self._added, entry)
         elif isinstance(entry, Event):
             self._world = self._world.expecting(entry)
-        elif outcome is not None and cost is not None:
-            self._follow(self._next_world(), outcome, cost)
+        elif outcome is not None and costs is not None:
+            self._follow(self._next_world(), outcome, costs)
         else:
             self._world = replace(self._next_world(), has_news=False)
             self._rounds.append(Round(entry.at, self._rounds[-1].cost, None, Plan(), replanned=False))
         self._upcoming = None
 
-    def _verified_cost(self, floor: Floor, outcome: Outcome) -> float:
+    def _verified_costs(self, floor: Floor, outcome: Outcome) -> dict[str, float]:
+        """What the past and the plan cost each entity."""
         verdict = _verdict(floor.following(outcome.plan), outcome)
         if broken := [violation for violation in verdict.violations if violation not in self._excused]:
             raise BrokenPlanError(f"The plan of the round at {floor.now:.15g}", broken)
-        return round(self._archived_cost + verdict.cost["total"], 9)
+        return {name: self._archived.get(name, 0.0) + cost for name, cost in verdict.entity_costs.items()}
 
-    def _follow(self, world: World, outcome: Outcome, cost: float) -> None:
+    def _follow(self, world: World, outcome: Outcome, costs: dict[str, float]) -> None:
         changes = self._ledger.enter(world.floor, outcome)
         floor, archive = world.floor.following(outcome.plan), world.archive
-        self._rounds.append(_round(floor, outcome, cost, changes))
+        self._rounds.append(_round(floor, outcome, round(math.fsum(costs.values()), 8), changes))
+        self._last, self._costs = outcome, costs
+        self._warnings += _warnings(floor.now, outcome)
+        self._failed_rounds = self._failed_rounds + 1 if outcome.faults and floor.unplanned_roots() else 0
         if smaller := put_away(floor, archive):
             floor, archive = smaller
             # Gaps in what stays of the past look like broken rules. The end of the run verifies it whole.
             verdict = _verdict(floor, outcome)
-            self._archived_cost, self._excused = cost - verdict.cost["total"], set(verdict.violations)
+            self._archived = {name: costs[name] - cost for name, cost in verdict.entity_costs.items()}
+            self._excused = set(verdict.violations)
         self._world = replace(world, floor=floor, archive=archive, has_news=False)
         self._planned_at, self._wake_at = floor.now, _wake_at(floor, outcome)
 
@@ -225,13 +257,19 @@ class Simulation:
             rounds=tuple(self._rounds),
             events=world.effects,
             added_orders=self._added,
-            notes=world.notes,
+            notes=(*world.notes, *self._warnings),
         )
 
 
 def _verdict(floor: Floor, outcome: Outcome) -> Verdict:
     roots = None if outcome.next_entry is None else floor.jobs.keys() - floor.unplanned_roots()
-    return verify(floor.scenario, floor.standing, events=floor.events, roots=roots)
+    return verify(
+        floor.scenario, floor.standing, events=floor.events, agreements=outcome.agreements, roots=roots
+    )
+
+
+def _warnings(at: float, outcome: Outcome) -> list[str]:
+    return [f"The round at {at:.15g}: {warning[0].lower()}{warning[1:]}" for warning in outcome.warnings]
 
 
 def _wake_at(floor: Floor, outcome: Outcome) -> float:

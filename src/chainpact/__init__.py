@@ -20,6 +20,7 @@ from .results.result import Result
 from .runs.options import Options
 
 __all__ = [
+    "ChainModel",
     "Event",
     "Experiment",
     "InputError",
@@ -52,17 +53,19 @@ __all__ = [
 
 # These bring in solvers or pandas, so they are imported when they are first used.
 _DEFERRED = {
+    "ChainModel": ".runs.simulation.model",
     "Experiment": ".runs.experiments",
-    "NegotiationProtocol": ".protocols.table",
+    "NegotiationProtocol": ".protocols.mediator",
     "Simulation": ".runs.simulation",
     "load_experiment": ".runs.experiments",
     "run_experiment": ".runs.experiments",
 }
 
 if TYPE_CHECKING:
-    from .protocols.table import NegotiationProtocol
+    from .protocols.mediator import NegotiationProtocol
     from .runs.experiments import Experiment, load_experiment, run_experiment
     from .runs.simulation import Simulation
+    from .runs.simulation.model import ChainModel
 else:
 
     def __getattr__(name: str) -> object:

@@ -5,9 +5,10 @@ from .entity_models.problem.model import Problem
 from .entity_models.problem.score import score
 from .entity_models.problem.solution import Effort, Planner, Score, Solution
 from .entity_models.solvers.planner import solve
+from .protocols.mediator import Mediator as Table
+from .protocols.mediator import NegotiationProtocol
 from .protocols.meeting import Meeting
-from .protocols.party import Stance
-from .protocols.table import NegotiationProtocol, Table
+from .protocols.stance import Stance
 
 __all__ = [
     "Effort",

@@ -2,11 +2,11 @@ import random
 
 import pytest
 from random_scenarios import ALL, random_scenario, with_random_events
-from small_chains import OPTIMUM, bikes, case, hold
+from small_chains import OPTIMUM, bikes, books_in_force, case, hold
 
-from chainpact.protocols import table as tables
+from chainpact.protocols import NoAgreementError
+from chainpact.protocols.channels import in_process
 from chainpact.protocols.waves import waves
-from chainpact.runs.coordination.outcome import NoAgreementError
 from chainpact.runs.options import Options
 from chainpact.runs.simulation import run_scenario
 
@@ -37,16 +37,20 @@ def test_faults_cost_messages_and_not_the_optimum():
 @pytest.mark.parametrize("seed", range(3))
 def test_both_sides_of_a_lane_hold_the_same_dates_after_every_wave(seed, monkeypatch):
     # With so few repeats, many meetings break up, at any of their steps.
-    monkeypatch.setattr(tables, "_RISK_IN_A_WAVE", 0.1)
+    monkeypatch.setattr(in_process, "_RISK_IN_A_WAVE", 0.02)
     states = set()
 
     def watched(table):
         for _ in waves(table):
-            books = {name: agent.in_force for name, agent in table._parties.items()}
+            books = books_in_force(table)
             bought = {
-                (job, d.partner, name, d.date) for name, b in books.items() for job, d in b.purchases.items()
+                (d.reference, d.partner, name, d.date)
+                for name, b in books.items()
+                for d in b.purchases.values()
             }
-            sold = {(job, name, d.partner, d.date) for name, b in books.items() for job, d in b.sales.items()}
+            sold = {
+                (d.reference, name, d.partner, d.date) for name, b in books.items() for d in b.sales.values()
+            }
             assert bought == sold
             states.add(frozenset(bought))
             yield

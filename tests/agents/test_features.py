@@ -157,3 +157,56 @@ def test_names_of_customers_and_entities_do_not_collide():
     assert hold(
         bikes(rival, orders=BIKES["orders"][:1], tours=[tour("T1", capacity=1)])
     ).cost == pytest.approx(6)
+
+
+def test_the_stated_price_for_coming_late_is_blurred_by_up_to_a_quarter():
+    held = hold(bikes(orders=[order(f"O{n}", 20 + n) for n in range(8)]), mode="upstream")
+    calls = [call for message in held.messages("request") for call in message.body.calls]
+    assert {call.early_price for call in calls} == {2}
+    assert len({call.late_price for call in calls} - {5}) == 8
+    assert all(4 <= call.late_price <= 6.25 for call in calls)
+
+
+def test_a_bid_states_a_price_only_where_makers_compete():
+    def prices(scenario):
+        return {
+            bid.price for each in hold(scenario, mode="upstream").messages("quote") for bid in each.body.bids
+        }
+
+    assert prices(bikes()) == {0}
+    assert prices(bikes(RIVAL, tours=[tour("T1", capacity=2)])) == {3 + 10 / 2, 4 + 0.5}
+
+
+def test_like_jobs_share_one_enquiry():
+    held = hold(bikes(orders=[order(f"O{n}", 20 + n) for n in range(8)]), mode="upstream")
+    assert [len(each.body.needs) for each in held.messages("enquiry")] == [1]
+
+
+def test_a_pin_reaches_the_maker_through_whichever_company_calls_the_part_off():
+    more = {
+        "sites": [{"site": "Mill"}, *RIVAL["sites"]],
+        "components": [{"product": "frame", "component": "tube"}],
+        "operations": [
+            makes("Mill", "tube", 1, 1, "saw"),
+            makes("Mill", "tube", 1, 9, "laser"),
+            *RIVAL["operations"],
+        ],
+        "couriers": [*RIVAL["couriers"], *(courier(f"To {s}", "Mill", s) for s in ("Kassel", "Gera"))],
+        "pins": [{"job": "O1/frame/tube", "machine": "laser"}],
+    }
+    held = hold(bikes(more, tours=[tour("T1", capacity=100)]), effort=1)
+    machines = {row.job: row.machine for row in held.outcome.plan.operations}
+    assert (machines["O1/frame/tube"], machines["O2/frame/tube"]) == ("laser", "saw")
+    assert sites(held)["O1/frame"] == "Gera"
+
+
+def test_a_plan_that_is_only_better_on_risk_does_not_replace_the_fallback():
+    # A reward for reserve time is no money. Shipping both frames early earns it, and costs more to hold.
+    sailings = [
+        {"service": f"S{at}", "from": "Kassel", "to": "Dresden", "departs": at, "arrives": at + 4}
+        for at in (4, 14, 24)
+    ]
+    scenario = bikes(tours=[], timetable=sailings, reserve_reward=1)
+    upstream, held = hold(scenario, mode="upstream"), hold(scenario, effort=1)
+    assert min(wave.cost for wave in held.outcome.waves) < upstream.cost - 1
+    assert held.cost == pytest.approx(upstream.cost)

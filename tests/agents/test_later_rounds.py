@@ -1,6 +1,8 @@
 import pytest
 from small_chains import OPTIMUM, UPSTREAM, bikes, case, courier, hold, later, makes, order
 
+import chainpact
+from chainpact import ChainModel
 from chainpact.entity_models.domain.events import Event
 from chainpact.entity_models.domain.situation import Situation
 from chainpact.runs.options import Options
@@ -94,3 +96,62 @@ def test_a_run_outlasts_a_silence_with_a_breakdown_in_it():
     result = run(bikes({"orders": [order("O3", 40, placed=2)]}, events=events, replan_every=2))
     assert not any(1 <= letter.at < 9 for letter in result.transcript)
     assert sum(row.arrives is not None for row in result.plan.jobs) == 6
+
+
+def test_a_buyer_learns_of_a_delay_only_from_a_notice_or_from_goods_that_do_not_come():
+    events = [BREAKDOWN, {"at": 1, "event": "silence", "entity": "Kassel", "duration": 30}]
+    events += [{"at": at, "event": "due_change", "order": "O2", "due": 31} for at in (2, 22)]
+    model = ChainModel(bikes(events=events, replan_every=2), mode="upstream")
+    expected = {}
+    while model.at < 22:
+        model.step()
+        starts = {row.job: row.start for row in model.parties["Dresden"].commitments.plan.operations}
+        expected[model.at] = starts["O1"]
+    # The frame was agreed for 18 and comes at 26. At 22 it is four hours overdue.
+    assert (expected[0], expected[2], expected[22]) == pytest.approx((18, 18, 26))
+    assert chainpact.check(model.result().scenario, model.result()).valid
+
+
+def test_a_cancellation_reaches_a_silent_supplier_when_it_is_back():
+    events = [{"at": 1, "event": "silence", "entity": "Kassel", "duration": 4}]
+    events += [{"at": 1, "event": "order_cancelled", "order": "O2"}]
+    model = ChainModel(bikes(events=events, replan_every=2), mode="upstream")
+    sales = []
+    while model.at < 6:
+        model.step()
+        sales.append(len(model.parties["Kassel"].commitments.sales))
+    assert sales == [2, 2, 2, 1]
+    assert {row.job for row in model.result().plan.jobs} == {"O1", "O1/frame"}
+
+
+def test_work_that_has_begun_upstream_ties_an_order_to_its_suppliers():
+    rival = {
+        "sites": [{"site": "Gera"}, {"site": "Mill"}],
+        "components": [{"product": "frame", "component": "tube"}],
+        "operations": [makes("Gera", "frame", 2, 15), makes("Mill", "tube", 9, 1)],
+        "couriers": [
+            courier("Hand", "Gera", "Dresden"),
+            *(courier(f"To {s}", "Mill", s) for s in ("Kassel", "Gera")),
+        ],
+    }
+    result = run(bikes(rival, events=[BREAKDOWN | {"at": 5, "duration": 40}], replan_every=1))
+    sites = {row.job: row.site for row in result.plan.jobs}
+    assert (sites["O1/frame"], sites["O2/frame"]) == ("Kassel", "Gera")
+    assert len(result.plan.jobs) == 6
+
+
+def test_a_delay_uses_up_the_buffer_before_it_moves_the_buyers_work():
+    events = [{"at": 12, "event": "delay", "transport": name, "duration": 2} for name in ("T1", "T2")]
+    result = run(bikes(buffer=3, events=events, replan_every=1, orders=[order("O1", 20)]), mode="upstream")
+    jobs = {row.job: row for row in result.plan.jobs}
+    assert (jobs["O1/frame"].arrives, result.cost["lateness"]) == pytest.approx((17, 0))
+
+
+def test_frozen_work_keeps_its_maker():
+    rival = {
+        "sites": [{"site": "Gera"}],
+        "operations": [makes("Gera", "frame", 2, 15)],
+        "couriers": [courier("Hand", "Gera", "Dresden")],
+    }
+    result = run(bikes(rival, events=[BREAKDOWN], replan_every=2, frozen=100))
+    assert {row.job: row.site for row in result.plan.jobs}["O1/frame"] == "Kassel"

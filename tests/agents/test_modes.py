@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import pytest
 from small_chains import OPTIMUM, UPSTREAM, bikes, case, hold, order
@@ -89,7 +90,9 @@ def test_a_users_planner_makes_every_plan():
         return answers[-1]
 
     held = hold(bikes(), planner=planner, effort=2)
-    assert set(held.outcome.plan.jobs) <= {row for answer in answers for row in answer.plan.jobs}
+    # A supplier's planner knows a job under the supplier's own id.
+    planned = {replace(row, job="") for answer in answers for row in answer.plan.jobs}
+    assert {replace(row, job="") for row in held.outcome.plan.jobs} <= planned
 
 
 def test_a_users_protocol_replaces_the_waves():

@@ -1,55 +1,68 @@
 import math
 import random
+from typing import get_args
 
 import msgpack
 import pytest
 
 from chainpact.protocols import codec
-from chainpact.protocols.codec import MalformedMessageError, decode, encode
-from chainpact.protocols.messages import (
-    Allotment,
-    Bid,
-    Booking,
-    Call,
-    Commit,
-    Message,
-    Notice,
-    Offer,
-    Promise,
-    Quote,
-    Receipt,
-    Request,
-)
+from chainpact.protocols import messages as m
+from chainpact.protocols.codec import MalformedMessageError, decode, encode, plain_body
+from chainpact.protocols.stance import Stance
 
-DATES = (("O1/Köln", 12.5),)
+DATES = ((17, 12.5),)
+TERMS = m.OrderTerms(20.0, None, 30.0, None, 0.2, 5.0, 0.0, None, None)
+FRAMES = m.CallOff("Köln frame", 2.0, "Dresden", 0.0, 0.9, 17, TERMS)
 BODIES = [
-    Quote((Bid("O1/frame", "Dresden", 6.0, 0.0),), (("T1", 4.0),)),
-    Request(DATES, (Call("O1/Köln", "Dresden", 0.2, 5.0),), ("O2/frame",)),
-    Promise(DATES, ("O2/frame",), ()),
-    Notice(DATES),
-    Booking((("Ship#2", 3.0),)),
-    Allotment(()),
-    Offer(missed=-1.5, price=2.25),
-    Commit(7, DATES),
-    Receipt(3),
+    m.Enquiry((m.Need(FRAMES, 18.0),), ("frame",), (17,), (18,)),
+    m.Quote((m.Bid(0, 6.0, 0.0, 12.0),), (("T1", 4.0),)),
+    m.Advice((m.Dispatch(17, 9.0, 0.5),), (18,), (19,), (("T1", 4.0),)),
+    m.Notice(DATES, (18,)),
+    m.Renewal(((17, 0.2, 5.0),)),
+    m.Request(DATES, (m.Call(FRAMES, 0.2, 5.0),), (18,)),
+    m.Promise(DATES, (18,), ()),
+    m.Commit(DATES),
+    m.Booking((("Ship#2", 3.0),)),
+    m.Allotment(()),
+    m.Offer(missed=-1.5, price=2.25),
+    m.Workload(3, 1, 0.5),
+    m.RollCall(),
+    m.Attendance("entity", ("Kassel",)),
+    m.Opening(("Kassel",)),
+    m.Invitation(("Kassel",), 7, 5, 2),
+    m.Turn("propose", ("Kassel",), (), Stance(late_price=0.5, jobs=3, eager=True)),
+    m.Report(("Kassel",), True, False, False),
+    m.Signature(True),
+    m.Closing(7, 2),
+    m.Receipt(3),
 ]
 VERSION_1 = bytes.fromhex("960105a141a142a66e6f74696365919192a24f31cb4029000000000000")
+VERSION_2 = bytes.fromhex("970205a141a14203a66e6f7469636592919211cb402900000000000090")
 
 
-def packed(kind="notice", body=(DATES,), version=1):
-    return msgpack.packb([version, 1, "A", "B", kind, body])
+def packed(kind="notice", body=(DATES,), version=2):
+    return msgpack.packb([version, 1, "A", "B", 3, kind, body])
+
+
+def test_every_kind_has_a_sample():
+    assert {type(body) for body in BODIES} == set(get_args(m.Body))
 
 
 @pytest.mark.parametrize("body", BODIES, ids=lambda body: type(body).__name__)
 def test_a_message_comes_back_as_it_was(body):
-    serial, message = decode(encode(Message("A", "B", body), 9))
-    assert (serial, message, type(message.body)) == (9, ("A", "B", body), type(body))
+    serial, message = decode(encode(m.Message("A", "B", 3, body), 9))
+    assert (serial, message, type(message.body)) == (9, ("A", "B", 3, body), type(body))
 
 
-def test_version_1_stays_as_it_is():
-    message = Message("A", "B", Notice((("O1", 12.5),)))
-    assert encode(message, 5) == VERSION_1
-    assert decode(VERSION_1) == (5, message)
+def test_version_2_stays_as_it_is():
+    message = m.Message("A", "B", 3, m.Notice(DATES))
+    assert encode(message, 5) == VERSION_2
+    assert decode(VERSION_2) == (5, message)
+
+
+def test_a_transcript_can_show_both_versions():
+    assert plain_body(VERSION_1) == [[["O1", 12.5]]]
+    assert plain_body(VERSION_2) == {"dates": [[17, 12.5]], "unplanned": []}
 
 
 @pytest.mark.parametrize(
@@ -60,17 +73,19 @@ def test_version_1_stays_as_it_is():
         packed() + b"\x00",
         b"\x91" * 5000,
         b"\xdd\xff\xff\xff\xff",
-        packed(version=2),
+        packed(version=1),
         packed(kind="schedule"),
-        packed(body=(DATES, "more")),
+        packed(body=(DATES, (), "more")),
         packed(body={"dates": DATES}),
-        packed(body=((("O1", math.nan),),)),
-        packed(body=((("O1", "12"),),)),
-        packed(body=((("O1", True),),)),
+        packed(body=(((17, math.nan),),)),
+        packed(body=(((17, "12"),),)),
+        packed(body=(((17, True),),)),
         packed(body=(((msgpack.ExtType(1, b"x"), 1.0),),)),
         packed("booking", ((("Ship", -1.0),),)),
+        packed("turn", ("propose", (), (), (1.0, 2.0))),
+        packed("turn", ("schedule",)),
     ],
-    ids=range(14),
+    ids=range(16),
 )
 def test_what_is_not_a_message_is_refused(data):
     with pytest.raises(MalformedMessageError):
@@ -86,7 +101,7 @@ def test_an_oversized_message_is_refused_unread(monkeypatch):
 def test_damaged_bytes_are_refused_or_read_as_a_well_formed_message():
     rng, refused = random.Random(1), 0
     for _ in range(2000):
-        data = bytearray(encode(Message("A", "B", rng.choice(BODIES)), 1))
+        data = bytearray(encode(m.Message("A", "B", 3, rng.choice(BODIES)), 1))
         data[rng.randrange(len(data))] = rng.randrange(256)
         try:
             serial, message = decode(bytes(data))

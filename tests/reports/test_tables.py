@@ -9,9 +9,9 @@ from sample_result import HOSTILE, sample_data, sample_planned, sample_run
 
 from chainpact import Event, InputError, load_result, save_result, tables
 from chainpact.entity_models.domain.plan import Plan
+from chainpact.protocols.channels import Letter
 from chainpact.protocols.codec import encode
 from chainpact.protocols.messages import Message, Promise
-from chainpact.protocols.transcript import Letter
 from chainpact.results.orders import on_time_rate, order_outcomes
 from chainpact.results.result import EventEffect
 
@@ -80,12 +80,12 @@ def test_an_unknown_entity_gets_a_suggestion():
 
 
 def test_the_folder_holds_every_form_and_names_stay_text(tmp_path):
-    payload = encode(Message("A", "B", Promise((("O1/frame", 10.0),))), 1)
+    payload = encode(Message("A", "B", 1, Promise(((17, 10.0),))), 1)
     result = sample_run(HOSTILE, start="2026-03-02 06:00")
     save_result(replace(result, transcript=(Letter(0.0, 1, "A", "B", "promise", payload),)), tmp_path)
     assert load_result(tmp_path) == replace(result, transcript=())
     letter = json.loads((tmp_path / "transcript.jsonl").read_text())
-    assert (letter["format"], letter["kind"], letter["body"]["dates"]) == (1, "promise", [["O1/frame", 10]])
+    assert (letter["format"], letter["kind"], letter["body"]["dates"]) == (1, "promise", [[17, 10]])
     with (tmp_path / "operations.csv").open(encoding="utf-8-sig") as file:
         assert {row["machine"] for row in csv.DictReader(file)} == {"'=SUM(A1)", "_007"}
     book = load_workbook(tmp_path / "results.xlsx")

@@ -4,8 +4,7 @@ from chainpact import Result, build_scenario
 from chainpact.entity_models.domain.jobs import explode
 from chainpact.entity_models.domain.plan import Plan, PlannedJob, PlannedOperation
 from chainpact.entity_models.verify import verify
-from chainpact.results.result import EntityAccount
-from chainpact.runs.coordination.outcome import Wave
+from chainpact.results.result import EntityAccount, Wave
 
 
 def large_result(entities, orders):

@@ -8,9 +8,8 @@ from dataclasses import replace
 from chainpact.entity_models.domain.plan import Agreement, Plan, PlannedJob, PlannedOperation
 from chainpact.entity_models.verify import verify
 from chainpact.io import build_scenario
-from chainpact.protocols.transcript import Letter
-from chainpact.results.result import EntityAccount, EventEffect, Result, Round
-from chainpact.runs.coordination.outcome import Wave
+from chainpact.protocols.channels import Letter
+from chainpact.results.result import EntityAccount, EventEffect, Result, Round, Wave
 
 NAMES = {
     name: name

@@ -13,8 +13,8 @@ from chainpact.entity_models.domain.situation import Situation
 from chainpact.entity_models.verify import Verdict, verify
 from chainpact.io import build_scenario, load_scenario
 from chainpact.protocols.codec import decode
-from chainpact.runs.coordination.chain import coordinate
 from chainpact.runs.coordination.outcome import Outcome
+from chainpact.runs.coordination.planning import Coordinator
 from chainpact.runs.options import Options
 
 UPSTREAM, OPTIMUM = 36, 30
@@ -84,7 +84,7 @@ class Held:
 def hold(scenario, situation=None, *, complete=True, **options):
     """One verified round."""
     situation = situation or Situation()
-    outcome = coordinate(scenario, replace(QUICK, **options), situation)
+    outcome = Coordinator().hold_round(scenario, replace(QUICK, **options), situation)
     roots = None if complete else ()
     verdict = verify(
         scenario, outcome.plan, events=situation.events, agreements=outcome.agreements, roots=roots
@@ -98,3 +98,12 @@ def later(held, now=1.0, events=(), standing=None):
     return Situation(
         now, Plan(), standing or held.outcome.plan, tuple(events), held.outcome.agreements, since=0.0
     )
+
+
+def parties_of(mediator):
+    """The side of each agent that speaks in this round."""
+    return {name: agent._party for name, agent in mediator._channel.recipients.items()}
+
+
+def books_in_force(mediator):
+    return {name: party._state(mediator._in_force[name]) for name, party in parties_of(mediator).items()}

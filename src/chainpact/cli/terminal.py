@@ -13,7 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 from ..errors import InputError
-from ..runs.coordination.outcome import NoAgreementError
+from ..protocols import NoAgreementError
 from ..words import cell_text, is_numeric
 
 BROKEN_RULE, BAD_INPUT, OWN_FAULT, INTERRUPTED = 1, 2, 3, 130
@@ -98,7 +98,7 @@ def plain_errors() -> Iterator[None]:
         note("Stopped.", "yellow")
         raise typer.Exit(INTERRUPTED) from None
     except RuntimeError as error:
-        from ..runs.coordination.planning import BrokenPlanError
+        from ..runs.coordination.outcome import BrokenPlanError
 
         if not isinstance(error, BrokenPlanError):
             raise

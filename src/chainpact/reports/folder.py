@@ -5,14 +5,13 @@ import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from ..errors import Fault, InputError, Location
 from ..io.locks import Lock
 from ..io.replacing import ensure_replaceable, ensure_writable, replace_files
 from ..io.saving import json_bytes
 from ..io.spreadsheets import csv_bytes, workbook_bytes
-from ..protocols.transcript import Letter
+from ..protocols.channels import Letter
 from ..results.json_form import FORMAT, result_from_data, result_to_data
 from ..results.ledger import Ledger
 from ..results.result import Result
@@ -141,22 +140,11 @@ def read_json(source: Path) -> object:
 
 
 def _transcript_line(letter: Letter) -> str:
-    from ..protocols.codec import MalformedMessageError, decode
+    from ..protocols.codec import plain_body
 
-    try:
-        body = _plain(decode(letter.payload)[1].body)
-    except MalformedMessageError:
-        body = None
     way = {"sender": letter.sender, "recipient": letter.recipient, "kind": letter.kind, "fate": letter.fate}
     line = {"format": FORMAT, "at": letter.at, "wave": letter.wave, **way, "bytes": len(letter.payload)}
-    return json.dumps(line | {"body": body}, ensure_ascii=False) + "\n"
-
-
-def _plain(value: Any) -> object:
-    """Named tuples become objects, so that a transcript can be read without the message types."""
-    if hasattr(value, "_asdict"):
-        return {name: _plain(part) for name, part in value._asdict().items()}
-    return [_plain(part) for part in value] if isinstance(value, tuple) else value
+    return json.dumps(line | {"body": plain_body(letter.payload)}, ensure_ascii=False) + "\n"
 
 
 def _fault(path: Path, message: str) -> InputError:

@@ -8,20 +8,27 @@ from ..entity_models.domain.demand import Order
 from ..entity_models.domain.events import Event
 from ..entity_models.domain.plan import Agreement, Plan
 from ..entity_models.domain.scenario import Scenario
-from ..protocols.transcript import Letter
+from ..protocols.channels import Letter
 
 Status = Literal["optimal", "feasible", "missed_deadlines"]
+LocalStatus = Literal["optimal", "feasible"]
 
 
 @dataclass(frozen=True, slots=True)
 class EntityAccount:
-    """`compensation` is money received. `gain` is the saving against the fall-back, compensation included."""
+    """`compensation` is money received. `gain` is the saving against the fall-back, compensation included.
+
+    `status` and `bound` are what the entity's own MIP proved about its own plan, under the agreed dates. An
+    entity that was planned centrally with others has neither.
+    """
 
     entity: str
     cost: float
     compensation: float = 0.0
     gain: float = 0.0
     dates_kept: float = 1.0
+    status: LocalStatus | None = None
+    bound: float | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -27,13 +27,13 @@ def long_run(orders):
 
 
 def test_a_round_s_work_does_not_grow_with_the_run(monkeypatch):
-    sizes, coordinate = [], simulation.coordinate
+    sizes, coordinate = [], simulation.Coordinator.hold_round
 
-    def spy(scenario, options, situation, on_progress):
+    def spy(self, scenario, options, situation, on_progress):
         sizes.append((len(scenario.orders), len(situation.started.jobs)))
-        return coordinate(scenario, options, situation, on_progress)
+        return coordinate(self, scenario, options, situation, on_progress)
 
-    monkeypatch.setattr(simulation, "coordinate", spy)
+    monkeypatch.setattr(simulation.Coordinator, "hold_round", spy)
     result = long_run(40)
     assert len(result.plan.jobs) == 80
     assert max(orders for orders, _ in sizes) < 14 and max(jobs for _, jobs in sizes) < 28

@@ -120,13 +120,13 @@ def test_an_event_or_a_rush_order_can_start_a_round_at_once():
 
 
 def test_planners_see_nothing_of_the_future(monkeypatch):
-    seen, coordinate = [], simulation.coordinate
+    seen, coordinate = [], simulation.Coordinator.hold_round
 
-    def spy(scenario, options, situation, on_progress):
+    def spy(self, scenario, options, situation, on_progress):
         seen.append((scenario, situation))
-        return coordinate(scenario, options, situation, on_progress)
+        return coordinate(self, scenario, options, situation, on_progress)
 
-    monkeypatch.setattr(simulation, "coordinate", spy)
+    monkeypatch.setattr(simulation.Coordinator, "hold_round", spy)
     future = """
     replan_every: 2
     couriers: [{courier: Van, from: A, to: X, lead_time: 'uniform(1, 9)'}]

@@ -105,7 +105,7 @@ def test_a_full_disk_loses_nothing(scenario, uninterrupted, tmp_path, monkeypatc
 def test_a_finished_run_is_returned_without_planning_and_never_overwritten(tmp_path, monkeypatch):
     scenario = scenario_of(CHAIN, BREAKDOWN)
     first = run_scenario(scenario, OPTIONS, tmp_path)
-    monkeypatch.delattr(simulation, "coordinate")
+    monkeypatch.delattr(simulation.Coordinator, "hold_round")
     with pytest.raises(InputError, match="already holds a result"):
         run_scenario(scenario, OPTIONS, tmp_path)
     assert run_scenario(scenario, replace(OPTIONS, workers=2), tmp_path, resume=True) == first

@@ -40,6 +40,8 @@ class Trial:
             result = getattr(chainpact, self.command)(built, options)
         verdict = chainpact.check(built, json.loads(json.dumps(result_to_data(result))))
         assert verdict.valid, f"the saved result fails the check: {verdict.violations[0]}"
+        refused = [note for note in result.notes if "broke the rules" in note]
+        assert not refused, refused[0]
         _assert_every_order_ends(result)
         for order in (*built.orders, *result.added_orders):
             assert str(chainpact.explain(result, order.order))

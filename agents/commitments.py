@@ -1,38 +1,40 @@
-"""An entity's standing: what it makes, its deals with partners, and the plan that goes with them."""
+"""A company's side of one agreement: what it makes, its deals with partners, its plan, and their worth."""
 
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from ..protocols.offers import TOLERANCE
-from .desk import Desk, Schedule
-from .view import Loads
-
-Trucks = tuple[tuple[str, float], ...]
+from ..entity_models.domain.plan import Plan
+from ..protocols.messages import TOLERANCE, Offer, Trucks
+from .order_book import OrderBook
+from .records import Loads
+from .schedule import LocalProblem, Schedule
 
 
 class Deal(NamedTuple):
     """One job between a buyer and a supplier, with the dates that each of them last stated.
 
     `anchor` is the date of the last round's agreement. The buyer alone keeps the quoted date (`soonest`)
-    and `lead` time, and `cushion`: how long before its need it wants the job.
+    and `lead` time, the `parent` that the job goes into, and `cushion`: how long before its need it wants it.
     """
 
     partner: str
+    reference: int
     place: str
-    early_price: float
-    late_price: float
+    early_price: float = 0.0
+    late_price: float = 0.0
     asked: float | None = None
     promised: float | None = None
     anchor: float | None = None
     soonest: float = 0.0
     lead: float = 0.0
     cushion: float = 0.0
+    parent: str = ""
 
     @property
     def date(self) -> float:
         """The agreed date: the old one if both sides can keep it, and else the nearest that they can."""
-        assert self.asked is not None and self.promised is not None
-        if self.anchor is None:
+        assert self.asked is not None
+        if self.anchor is None or self.promised is None:
             return self.asked
         if self.promised - TOLERANCE <= self.anchor <= self.asked + TOLERANCE:
             return self.anchor
@@ -52,12 +54,12 @@ class Deal(NamedTuple):
 class Book:
     """`made` has the site of each job that the entity makes. `left_out` has the orders left unserved.
 
-    `desk` is None once the jobs or the transports have changed, and `schedule` may then be out of date.
+    `problem` is None once the jobs or the transports have changed, and `schedule` may then be out of date.
     `trucks` and `taken` are what suppliers and carriers last said; `told` and `booked` what it said itself.
     """
 
     schedule: Schedule
-    desk: Desk | None = None
+    problem: LocalProblem | None = None
     made: dict[str, str] = field(default_factory=dict)
     purchases: dict[str, Deal] = field(default_factory=dict)
     sales: dict[str, Deal] = field(default_factory=dict)
@@ -75,7 +77,7 @@ class Book:
     def draft(self) -> "Book":
         return replace(
             self,
-            desk=None if self.wanted else self.desk,
+            problem=None if self.wanted else self.problem,
             wanted=(),
             made=dict(self.made),
             purchases=dict(self.purchases),
@@ -88,7 +90,7 @@ class Book:
 
     def outdate(self) -> None:
         """The schedule no longer fits the jobs or the transports."""
-        self.desk, self.is_stale = None, True
+        self.problem, self.is_stale = None, True
 
     @property
     def is_overbooked(self) -> bool:
@@ -99,3 +101,34 @@ class Book:
             for run, load in loads.items()
             if run in room
         )
+
+
+def valuation(orders: OrderBook, book: Book) -> Offer:
+    """The supplier pays for holding up to the agreed date, and the buyer from then on."""
+    schedule, change_cost = book.schedule, orders.scenario.change_cost
+    undelivered, rebooked, missed, cost = schedule.own
+    for job, deal in book.sales.items():
+        cost += deal.early_price * (deal.date - schedule.arrivals[job] + schedule.margins[job])
+    for job, deal in book.purchases.items():
+        cost += deal.early_price * (schedule.needs[job] - deal.date)
+        if change_cost and job in orders.agreed and orders.agreed[job][1] != deal.date:
+            cost += change_cost
+    for root in sorted(book.left_out):
+        price = unserved_cost(orders, root)
+        undelivered, cost = undelivered + (price is None), cost + (price or 0.0)
+    return Offer(undelivered=undelivered, rebooked=rebooked, missed=missed, price=cost)
+
+
+def whole_plan(orders: OrderBook, book: Book) -> Plan:
+    """The book's plan, with the orders that it leaves out."""
+    plan, left_out = book.schedule.plan, sorted(book.left_out)
+    unserved = [root for root in left_out if unserved_cost(orders, root) is not None]
+    undelivered = {root: orders.situation.now for root in left_out if root not in unserved}
+    return replace(
+        plan, unserved=(*plan.unserved, *unserved), undelivered={**plan.undelivered, **undelivered}
+    )
+
+
+def unserved_cost(orders: OrderBook, root: str) -> float | None:
+    order = orders.jobs[root].order
+    return None if order is None else order.unserved_cost

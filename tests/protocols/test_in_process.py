@@ -3,26 +3,26 @@ from random import Random
 import networkx as nx
 import pytest
 
+from chainpact.protocols.channels.in_process import Faults, InProcessChannel, InProcessLine, Wire
 from chainpact.protocols.codec import encode
 from chainpact.protocols.messages import Message, Notice
-from chainpact.protocols.post import Faults, PostOffice, Wire
-from chainpact.protocols.record import Record
 
 LINE = nx.DiGraph([("A", "B"), ("B", "C")])
 ROUGH = Faults(0.3, 0.3, 0.3, 0.3)
 
 
 def notice(date, sender="A", recipient="B"):
-    return Message(sender, recipient, Notice((("job", float(date)),)))
+    return Message(sender, recipient, 1, Notice(((17, float(date)),)))
 
 
-def office(faults, seed=0):
+def office(faults, seed=0, present="ABC"):
     wire = Wire(faults, Random(seed))
-    return PostOffice(LINE, wire, faults.tries(1e-12) if faults else None, at=0.0, wave=0), wire
+    channel = InProcessChannel(dict.fromkeys(present), LINE)
+    return InProcessLine(channel, 0, wire, faults.tries(1e-12) if faults else 1), wire
 
 
 def test_messages_go_both_ways_along_an_edge_and_into_the_transcript():
-    post, _ = office(Faults())
+    post = InProcessChannel(dict.fromkeys("ABC"), LINE).line(0, must_arrive=False)
     messages = [notice(1), notice(2, "C", "B")]
     assert post.deliver(messages) == messages
     assert [(each.sender, each.kind, each.fate) for each in post.letters] == [
@@ -65,21 +65,10 @@ def test_rubbish_and_messages_from_strangers_do_no_harm():
     assert post.deliver([notice(1)]) == [notice(1)]
 
 
-def test_an_agreement_takes_effect_with_its_last_signature():
-    record = Record()
-    record.open(1, "AB")
-    record.sign(1, "A")
-    assert not record.in_force(1)
-    record.sign(1, "B")
-    assert record.in_force(1)
+def test_nothing_goes_to_a_party_that_cannot_be_reached():
+    with pytest.raises(ValueError, match="no lane"):
+        office(Faults(), present="AC")[0].deliver([notice(1)])
 
 
-def test_only_final_agreements_outlast_an_annulment():
-    record = Record()
-    for agreement, parties in enumerate(["A", "AB", "A"]):
-        record.open(agreement, parties)
-        record.sign(agreement, "A")
-        if agreement == 1:
-            record.make_final()
-    record.annul()
-    assert [record.in_force(agreement) for agreement in range(3)] == [True, False, False]
+def test_the_mediator_takes_no_name_that_a_party_has():
+    assert InProcessChannel({}, nx.DiGraph([("mediator", "B")])).mediator == "mediator'"

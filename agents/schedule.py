@@ -9,7 +9,7 @@ from ..entity_models.domain.plan import Plan, PlannedJob
 from ..entity_models.problem.model import Carrier, Due, Problem, Supply
 from ..entity_models.problem.score import TOLERANCE, way_of
 from ..entity_models.problem.solution import Score, Solution
-from .view import Loads
+from .records import Loads
 
 if TYPE_CHECKING:
     from ..entity_models.solvers.search import Search
@@ -67,12 +67,14 @@ class Schedule:
         return self.own._replace(missed=self.own.missed + missed, cost=self.own.cost + cost)
 
 
-class Desk:
+class LocalProblem:
     """`taken` is what others hold of the `shared` runs. Those runs, and the `wanted` tours, count as paid."""
 
     def __init__(
-        self, problem: Problem, bought: set[str], shared: set[str], taken: Loads, wanted: Collection[str]
+        self, problem: Problem, terms: Terms, shared: set[str], taken: Loads, wanted: Collection[str]
     ) -> None:
+        self._sold = list(terms.dues)
+        bought = {supply.job for supplies in terms.supplies.values() for supply in supplies}
         self._capacities = {each.name: each.capacity for each in problem.carriers if each.name in shared}
         free = {*taken, *wanted}
         carriers = tuple(
@@ -112,7 +114,7 @@ class Desk:
     def read(self, solution: Solution, terms: Terms) -> Schedule:
         plan, score = solution.plan, solution.score
         rows = {row.job: row for row in plan.jobs if row.arrives is not None}
-        margins = {job: self._margin(rows[job]) for job in terms.dues if "/" in job and job in rows}
+        margins = {job: self._margin(rows[job]) for job in self._sold if job in rows}
         loads = self._loads(plan)
         schedule = Schedule(
             plan=plan,

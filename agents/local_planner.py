@@ -1,0 +1,266 @@
+"""A company's own planning: the compiled search for quick questions, and its MIP to finish a plan."""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
+from random import Random
+from typing import NamedTuple
+
+from ..entity_models.domain.plan import Plan
+from ..entity_models.problem.build import Border, build_problem, order_due
+from ..entity_models.problem.model import Due, Problem, Supply
+from ..entity_models.problem.past import remainder
+from ..entity_models.problem.score import score
+from ..entity_models.problem.solution import Effort, Planner, Score, Solution, Solver
+from ..protocols.messages import TOLERANCE
+from ..protocols.stance import FIRM, Stance
+from .commitments import Book, Deal
+from .order_book import OrderBook
+from .schedule import LocalProblem, Schedule, Terms
+
+_MOVES_PER_TASK, _LEAST_MOVES, _NEIGHBOURS = 40, 200, 6
+# Counted work: about the seconds that each step takes on one core.
+_WORK_PER_MOVE, _WORK_PER_QUESTION, _WORK_PER_TASK = 3e-6, 7e-4, 4e-5
+_WORK_PER_PROBLEM, _WORK_PER_PLANNER_CALL, _WORK_PER_PLANNER_TASK = 2e-3, 5e-3, 1e-3
+_QUICK_PLANNER_WORK, _THOROUGH_PLANNER_WORK = 0.005, 0.02
+# A company's first and last plan of a round get less effort where they would add up to too much.
+_OPENING_EFFORT, _JOBS_WITH_FULL_EFFORT, _SHARE_IN_A_LATER_ROUND = 10.0, 1000, 0.2
+_SECONDS_PER_JOB_AND_EFFORT = 3e-3
+# The share of a time limit that one call of the full planner by every company may take.
+_SHARE_OF_A_PASS = 0.02
+
+
+@dataclass(frozen=True, slots=True)
+class PlannerSettings:
+    """The same for all of a round's `companies`. `searches` is False if `planner` must make every plan."""
+
+    planner: Planner
+    solver: Solver = "auto"
+    searches: bool = True
+    seed: int = 0
+    effort: float = 1.0
+    time_limit: float | None = None
+    companies: int = 1
+
+
+class _Proof(NamedTuple):
+    """No plan for the `book`'s jobs and transports scores below `bound` under these terms."""
+
+    book: Book
+    terms: Terms
+    bound: Score | None
+
+
+class LocalPlanner:
+    def __init__(self, orders: OrderBook, settings: PlannerSettings, rng: Random) -> None:
+        self._orders, self._settings, self._rng = orders, settings, rng
+        self._proofs: list[_Proof] = []
+        self.work = 0.0
+
+    def carry_on(self, book: Book, terms: Terms) -> Schedule:
+        """The book's plan as it is, with what it costs."""
+        if not book.made:
+            return Schedule()
+        local = self._local_problem(book, terms)
+        plan = remainder(book.schedule.plan, local.problem, self._orders.situation.started)
+        return local.read(Solution(plan, score(local.problem_under(terms), plan)), terms)
+
+    def replan(self, book: Book, terms: Terms, stance: Stance, *, is_opening: bool = False) -> Schedule:
+        """The best schedule found, which is the present one if that is still the best."""
+        if not book.made:
+            return Schedule()
+        local = self._local_problem(book, terms)
+        start = book.schedule.plan
+        if is_opening:
+            terms = terms._replace(dues=terms.dues | self._optional_dues(book))
+            stance = replace(stance, effort=self._opening_effort(len(book.made)))
+            start = (
+                remainder(start, local.problem, self._orders.situation.started) if book.is_stale else start
+            )
+        solution = self._solve(local, terms, stance, start)
+        if stance.thorough:
+            bound = None if solution.bound is None else solution.score._replace(cost=solution.bound)
+            self._proofs.append(_Proof(book.draft(), terms, solution.score if solution.proven else bound))
+        present = None if book.is_stale or book.is_overbooked else book.schedule.score_under(terms)
+        if present is not None and not solution.score.beats(present):
+            return book.schedule
+        return local.read(solution, terms)
+
+    def gap(self, book: Book) -> float | None:
+        """The most that any other plan could save under the agreed dates. None if the MIP proved nothing."""
+        if not book.made or book.is_stale:
+            return None if book.made else 0.0
+        proofs = [proof for proof in self._proofs if _holds_for(proof, book)]
+        if not proofs:
+            self.replan(book, terms_of(book, FIRM, (), self._rng, 1.0), Stance(thorough=True))
+            proofs = self._proofs[-1:]
+        scores = ((book.schedule.score_under(proof.terms), proof.bound) for proof in proofs)
+        gaps = [
+            max(0.0, own.cost - bound.cost) if bound.beats(own) else 0.0
+            for own, bound in scores
+            if own is not None and bound is not None and not bound._replace(cost=own.cost).beats(own)
+        ]
+        return min(gaps, default=None)
+
+    def _share_of_effort(self, tasks: int) -> float:
+        settings = self._settings
+        share = min(1.0, _JOBS_WITH_FULL_EFFORT / (tasks * settings.companies)) * min(1.0, settings.effort)
+        return share if self._orders.situation.since is None else share * _SHARE_IN_A_LATER_ROUND
+
+    def _opening_effort(self, tasks: int) -> float:
+        settings, effort = self._settings, _OPENING_EFFORT * self._share_of_effort(tasks)
+        if settings.time_limit is None:
+            return effort
+        return min(effort, settings.time_limit / (_SECONDS_PER_JOB_AND_EFFORT * tasks * settings.companies))
+
+    def _solve(self, local: LocalProblem, terms: Terms, stance: Stance, start: Plan) -> Solution:
+        settings, tasks, seed = self._settings, len(local.problem.tasks), self._rng.getrandbits(31)
+        if settings.searches and not stance.thorough and not local.problem.fleets:
+            near = min(tasks, _NEIGHBOURS + len(terms.focus)) if terms.focus else tasks
+            moves = int(stance.effort * (_LEAST_MOVES + _MOVES_PER_TASK * near))
+            self.work += _WORK_PER_QUESTION + _WORK_PER_TASK * tasks + _WORK_PER_MOVE * moves
+            focus = terms.focus if near < tasks else ()
+            return local.search.solve(
+                start, moves, seed, stance.heat, terms.dues, local.supplies(terms), focus
+            )
+        self.work += _WORK_PER_PLANNER_CALL + _WORK_PER_PLANNER_TASK * tasks
+        solver = "search" if settings.searches and not stance.thorough else settings.solver
+        work = (
+            _THOROUGH_PLANNER_WORK * self._share_of_effort(tasks) if stance.thorough else _QUICK_PLANNER_WORK
+        )
+        seconds = settings.time_limit and _SHARE_OF_A_PASS * settings.time_limit / settings.companies
+        effort = Effort(solver, seed, seconds, stance.effort * work, threads=1)
+        return settings.planner(local.problem_under(terms), effort, start if start.jobs else None)
+
+    def _local_problem(self, book: Book, terms: Terms) -> LocalProblem:
+        if book.problem is None:
+            problem = self._problem(book, terms)
+            runs = (carrier.name for carrier in problem.carriers if carrier.timetabled)
+            shared = set(filter(self._orders.partners.carrier_of, runs))
+            taken = {run: load for loads in book.taken.values() for run, load in loads.items()}
+            book.problem = LocalProblem(problem, terms, shared, taken, book.wanted)
+            self.work += _WORK_PER_PROBLEM + 4 * _WORK_PER_TASK * len(problem.tasks)
+        return book.problem
+
+    def _problem(self, book: Book, terms: Terms) -> Problem:
+        orders = self._orders
+        firm = {root: replace(due, unserved_cost=None) for root, due in self._optional_dues(book).items()}
+        trucks = {tour: date for dates in book.trucks.values() for tour, date in dates}
+        supplies = orders.with_deliveries(book.made, terms.supplies)
+        border = Border(terms.dues | firm, supplies, trucks=trucks, betas=orders.betas(book.made))
+        return build_problem(orders.scenario, *orders.scope(book.made), border)
+
+    def _optional_dues(self, book: Book) -> dict[str, Due]:
+        """Of the orders that may be left out, but not without telling a partner."""
+        jobs = self._orders.jobs
+        shared = {jobs[job].root for job in (*book.purchases, *book.awards)}
+        orders = {root: jobs[root].order for root in book.made if root in shared}
+        return {root: order_due(o) for root, o in orders.items() if o and o.unserved_cost is not None}
+
+
+def _holds_for(proof: _Proof, book: Book) -> bool:
+    """A bound holds for the same jobs and transports, under dates that leave no more room."""
+    then, terms = proof.book, proof.terms
+    if (then.made.keys(), then.trucks, then.taken) != (book.made.keys(), book.trucks, book.taken):
+        return False
+    supplies = {supply.job: supply for listed in terms.supplies.values() for supply in listed}
+    return (
+        supplies.keys() == book.purchases.keys()
+        and all(
+            (supply := supplies[job]).site == deal.place
+            and supply.earliest == supply.date <= deal.date + deal.cushion + TOLERANCE
+            and supply.wait_price == deal.early_price
+            for job, deal in book.purchases.items()
+        )
+        and all(
+            (due := terms.dues[job]).place == deal.place
+            and due.due == due.deadline >= deal.date - TOLERANCE
+            and due.early_rate == deal.early_price
+            for job, deal in book.sales.items()
+        )
+    )
+
+
+def terms_of(book: Book, stance: Stance, partners: Collection[str], rng: Random, step: float) -> Terms:
+    """Dates with anyone but the `partners` at the table stay as agreed. Others move by whole `step`s."""
+    sales, purchases = _open_to_change(book, stance, partners, rng)
+    factors = _factors(stance.spread, rng)
+    dues = {
+        job: _due(deal, deal.partner in partners, stance if job in sales else FIRM, factors)
+        for job, deal in book.sales.items()
+    }
+    supplies: dict[str, list[Supply]] = defaultdict(list)
+    for job, deal in book.purchases.items():
+        supply = _supply(
+            job, deal, deal.partner in partners, stance if job in purchases else FIRM, factors, step
+        )
+        supplies[deal.parent].append(supply)
+    focus = set() if stance.jobs is None else {*sales, *(book.purchases[job].parent for job in purchases)}
+    return Terms(dues, {job: tuple(listed) for job, listed in supplies.items()}, focus)
+
+
+def _open_to_change(
+    book: Book, stance: Stance, partners: Collection[str], rng: Random
+) -> tuple[set[str], set[str]]:
+    """The sales and purchases at the table: all, or those of a few jobs that finish near one another."""
+    sales = {job for job, deal in book.sales.items() if deal.partner in partners and stance.moves_sales}
+    purchases = {
+        job for job, deal in book.purchases.items() if deal.partner in partners and stance.moves_purchases
+    }
+    if stance.jobs is None or not (sales or purchases):
+        return sales, purchases
+    movable = sales | {book.purchases[job].parent for job in purchases}
+    jobs = [job for job in book.made if job in movable]
+    finishes = {row.job: row.finish or 0.0 for row in book.schedule.plan.jobs}
+    centre = finishes.get(rng.choice(jobs), 0.0)
+    jobs.sort(key=lambda job: abs(finishes.get(job, centre) - centre) * rng.random())
+    chosen = set(jobs[: stance.jobs])
+    return sales & chosen, {job for job in purchases if book.purchases[job].parent in chosen}
+
+
+def _factors(spread: float, rng: Random) -> Iterator[float]:
+    while True:
+        yield spread ** (2 * rng.random() - 1)
+
+
+def _due(deal: Deal, is_present: bool, stance: Stance, factors: Iterator[float]) -> Due:
+    date = deal.asked if is_present else deal.date
+    assert date is not None
+    early_rate = deal.early_price * stance.early_price
+    if stance.late_price is None:
+        # A buyer who cannot be asked gets a job that has lost its plan as soon as it pays.
+        deadline = date if is_present or deal.promised is not None else math.inf
+        return Due(deal.place, date, date, deadline, early_rate, deal.late_price)
+    return Due(
+        deal.place,
+        date,
+        date,
+        math.inf,
+        early_rate * next(factors),
+        deal.late_price * stance.late_price * next(factors),
+    )
+
+
+def _supply(
+    job: str, deal: Deal, is_present: bool, stance: Stance, factors: Iterator[float], step: float
+) -> Supply:
+    holding = deal.early_price
+    if deal.promised is None:
+        return Supply(job, deal.place, deal.soonest, deal.soonest, holding)
+    date = (deal.promised if is_present else deal.date) + deal.cushion
+    date += step * math.ceil(stance.patience * deal.lead / step)
+    wait_price = holding * stance.wait_price
+    if stance.hurry_price is None:
+        return Supply(job, deal.place, date, date, holding, wait_price)
+    slack = max(0.0, deal.promised - deal.soonest)
+    earliest = date - min(slack, step * math.ceil(stance.reach * slack / step))
+    return Supply(
+        job,
+        deal.place,
+        earliest,
+        date,
+        holding,
+        wait_price * next(factors),
+        deal.late_price * stance.hurry_price * next(factors),
+    )

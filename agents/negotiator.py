@@ -1,0 +1,291 @@
+"""A company's work in one meeting: what its partners' messages change in its draft, and what to say next."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
+from random import Random
+
+from ..protocols.messages import TOLERANCE, Allotment, Booking, Cue, Dated, Promise, Request, Trucks
+from ..protocols.party import Post
+from ..protocols.stance import Stance
+from .commitments import Book, Deal
+from .local_planner import LocalPlanner, terms_of
+from .order_book import OrderBook
+from .procurement import Buyer, Choices
+from .quoting import Market
+
+_Dates = dict[str, list[tuple[int, float]]]
+_SAME = 1e-9
+
+
+@dataclass(frozen=True, slots=True)
+class Departments:
+    """What a company keeps from one meeting of a round to the next.
+
+    `present` are the round's partners, and `faults` the rules that its planner has broken.
+    """
+
+    orders: OrderBook
+    market: Market
+    buyer: Buyer
+    planner: LocalPlanner
+    rng: Random
+    present: Collection[str]
+    faults: dict[str, None] = field(default_factory=dict)
+
+
+class Negotiator:
+    """Works on the draft `book`, with these `partners` in the meeting.
+
+    A draft is stuck once it has lost a job that a partner counts on. Only the opening may give one up.
+    """
+
+    def __init__(self, company: Departments, book: Book, partners: Collection[str]) -> None:
+        self._company, self.book, self._partners = company, book, partners
+        self._orders, self._buyer = company.orders, company.buyer
+        company.buyer.begin(book, partners)
+        self.is_touched = self._has_heard = self._is_stuck = self._is_opening = False
+        self._news: set[str] = set()
+        """The jobs whose dates, or whose parts' dates, have changed since the company last planned."""
+
+    @property
+    def agrees(self) -> bool:
+        book = self.book
+        if book.is_stale or book.is_overbooked or self._buyer.outbox:
+            return False
+        return all(deal.fits for deals in (book.purchases, book.sales) for deal in deals.values())
+
+    @property
+    def is_idle(self) -> bool:
+        if self._is_stuck or not self.is_touched:
+            return True
+        return not (
+            self._news or self._has_heard or self._is_pressed("request") or self._is_pressed("promise")
+        )
+
+    @property
+    def is_workable(self) -> bool:
+        return not self._is_stuck and self.agrees and self._keeps_its_word()
+
+    def greet(self) -> Post:
+        """Tell the partners what has changed in their absence."""
+        post = self._statements()
+        self.is_touched = bool(post)
+        return post
+
+    def reopen(self, roots: Collection[str], afresh: bool) -> None:
+        """Put orders that have no plan into the draft. `afresh` also sets all promises aside."""
+        book = self.book
+        self._is_opening = self.is_touched = self._has_heard = True
+        for deals in (book.purchases, book.sales) if afresh else ():
+            for job, deal in deals.items():
+                if deal.partner in self._partners:
+                    deals[job] = deal._replace(promised=None, cushion=self._orders.scenario.buffer)
+        book.is_stale = book.is_stale or afresh
+        self._expect_all_trucks()
+        for root in roots:
+            self._buyer.place_order(root)
+
+    def hear(self, sender: str, body: Request | Promise | Allotment) -> None:
+        self._has_heard = self.is_touched = True
+        if isinstance(body, Request):
+            self._hear_request(sender, body)
+        elif isinstance(body, Promise):
+            self._hear_promise(sender, body)
+        else:
+            self.book.taken[sender], self.book.problem = dict(body.taken), None
+
+    def turn(self, cue: Cue, stance: Stance) -> Post:
+        """Re-plan if asked to propose, or if a request or a promise that it heard calls for it."""
+        if self._is_stuck or not (self.is_touched or cue == "propose"):
+            return []
+        if stance.reconsider:
+            self._reconsider(stance)
+        elif cue == "propose":
+            self._replan(stance)
+        elif self._is_pressed(cue) or (stance.eager and self._news):
+            self._replan(stance, () if self.book.is_stale else self._news)
+        elif not self._has_heard:
+            return []
+        self._has_heard = False
+        return [] if self._is_stuck else self._statements()
+
+    def _hear_request(self, buyer: str, request: Request) -> None:
+        book, orders = self.book, self._orders
+        for reference in request.withdrawn:
+            if (job := orders.sold(buyer, reference)) is not None:
+                self._buyer.drop(job)
+        dates = dict(request.dates) if request.calls else {}
+        for call in request.calls:
+            if call.call_off.reference is not None:
+                job = orders.take_in(buyer, call.call_off)
+                self._buyer.accept(buyer, job, call, dates.get(call.call_off.reference))
+        for reference, date in request.dates:
+            if (job := orders.sold(buyer, reference)) is not None and job in book.sales:
+                book.sales[job] = book.sales[job]._replace(asked=date)
+                self._news.add(job)
+        if request.trucks is not None and buyer in book.told:
+            book.told[buyer], book.wanted = None, (*book.wanted, *request.trucks)
+            book.outdate()
+
+    def _hear_promise(self, supplier: str, promise: Promise) -> None:
+        book = self.book
+        for job, deal, date in self._purchases(supplier, promise.dates):
+            cushion = deal.cushion
+            if deal.promised is None and job in book.schedule.needs:
+                cushion = min(cushion, max(0.0, book.schedule.needs[job] - date))
+            book.purchases[job] = deal._replace(promised=date, cushion=cushion)
+            self._news.add(deal.parent)
+        for reference in promise.refused:
+            if (refused := self._orders.bought(supplier, reference)) is not None:
+                self._buyer.replace_supplier(refused, supplier)
+        if promise.trucks is not None and promise.trucks != book.trucks.get(supplier):
+            book.trucks[supplier] = promise.trucks
+            book.outdate()
+
+    def _purchases(self, supplier: str, dates: Dated) -> Iterator[tuple[str, Deal, float]]:
+        """A supplier can only speak for its own deals."""
+        for reference, date in dates:
+            job = self._orders.bought(supplier, reference) or ""
+            if (deal := self.book.purchases.get(job)) is not None and deal.partner == supplier:
+                yield job, deal, date
+
+    def _is_pressed(self, cue: Cue) -> bool:
+        book = self.book
+        if book.is_stale or book.is_overbooked:
+            return True
+        if cue == "request":
+            return not all(deal.fits for deal in book.sales.values())
+        return not all(deal.is_in_time(book.schedule.needs[job]) for job, deal in book.purchases.items())
+
+    def _replan(self, stance: Stance, focus: Collection[str] = ()) -> None:
+        book, company = self.book, self._company
+        terms = terms_of(book, stance, self._partners, company.rng, company.market.step)
+        terms = terms._replace(focus=terms.focus or [job for job in focus if job in book.made])
+        book.schedule = company.planner.replan(book, terms, stance, is_opening=self._is_opening)
+        book.is_stale, self.is_touched, self._news = False, True, set()
+        lost = self._lost_jobs()
+        self._is_stuck = (bool(lost) and not self._is_opening) or not self._has_every_date(lost)
+        if lost and not self._is_stuck:
+            for job in lost:
+                self._buyer.give_up(job)
+            self._replan(stance)
+
+    def _lost_jobs(self) -> list[str]:
+        """The jobs that the plan leaves out although a partner counts on them, or works for them."""
+        book, plan = self.book, self.book.schedule.plan
+        left_out = [*plan.undelivered, *plan.unserved]
+        if not left_out:
+            return []
+        shared = {*book.sales, *book.awards, *(self._orders.jobs[job].root for job in book.purchases)}
+        return [job for job in left_out if job in shared]
+
+    def _has_every_date(self, lost: list[str]) -> bool:
+        """A user's planner may drop a job without saying so."""
+        book, schedule = self.book, self.book.schedule
+        is_whole = len(schedule.arrivals) == len(book.sales) and len(schedule.needs) == len(book.purchases)
+        if not is_whole and not lost:
+            self._company.faults["missing_job: a job that a partner counts on is not in the plan"] = None
+        return is_whole or bool(lost)
+
+    def _reconsider(self, stance: Stance) -> None:
+        book, company = self.book, self._company
+        if any(book.taken.values()) and company.rng.random() < 0.5:
+            self._claim_shared_runs(stance)
+            return
+        if book.trucks and company.rng.random() < 0.5:
+            self._expect_all_trucks()
+        else:
+            Choices(self._orders, company.market, self._buyer, company.rng, book).reconsider()
+        self._replan(stance)
+
+    def _claim_shared_runs(self, stance: Stance) -> None:
+        """Plan as if the others had booked next to nothing. They must then make room, or object."""
+        book, taken = self.book, self.book.taken
+        book.taken = {carrier: dict.fromkeys(loads, 0.0) for carrier, loads in taken.items()}
+        book.problem = None
+        self._replan(stance)
+        book.taken, book.problem = taken, None
+
+    def _expect_all_trucks(self) -> None:
+        """Plan on every truck that a supplier has quoted, until it says which of them run."""
+        for supplier, dates in self._company.market.trucks.items():
+            if supplier in self._partners:
+                self.book.trucks[supplier] = tuple(sorted(dates.items()))
+                self.book.outdate()
+                self._buyer.outbox.hopes.add(supplier)
+
+    def _statements(self) -> Post:
+        """Tell the partners in the meeting every date of the schedule that they have not heard."""
+        outbox = self._buyer.outbox
+        asked, promised, trucks = self._needs(), self._arrivals(), self._trucks()
+        post: Post = []
+        for partner in self._partners:
+            calls, refused = outbox.calls.pop(partner, {}), outbox.refused.pop(partner, [])
+            withdrawn = outbox.withdrawn.pop(partner, [])
+            hopes = self._trucks_sent_on(partner) if partner in outbox.hopes else None
+            if calls or withdrawn or partner in asked or hopes is not None:
+                request = Request(tuple(asked[partner]), tuple(calls.values()), tuple(withdrawn), hopes)
+                post.append((partner, request))
+            if refused or partner in promised or partner in trucks:
+                post.append((partner, Promise(tuple(promised[partner]), tuple(refused), trucks.get(partner))))
+        return post + self._bookings()
+
+    def _trucks_sent_on(self, supplier: str) -> tuple[str, ...]:
+        self._buyer.outbox.hopes.remove(supplier)
+        used = {row.via for row in self.book.schedule.plan.jobs}
+        followed = {row.available for row in self._orders.scenario.tours if row.tour in used}
+        return tuple(tour for tour, _ in self.book.trucks[supplier] if tour in followed)
+
+    def _needs(self) -> _Dates:
+        purchases = self.book.purchases
+        dates: _Dates = defaultdict(list)
+        for job, need in self.book.schedule.needs.items():
+            deal = purchases[job]
+            date = (
+                need - deal.cushion if deal.promised is not None else max(need - deal.cushion, deal.soonest)
+            )
+            if deal.partner in self._partners and (deal.asked is None or abs(deal.asked - date) > _SAME):
+                purchases[job] = deal._replace(asked=date)
+                dates[deal.partner].append((deal.reference, date))
+        return dates
+
+    def _arrivals(self) -> _Dates:
+        sales = self.book.sales
+        dates: _Dates = defaultdict(list)
+        for job, date in self.book.schedule.arrivals.items():
+            deal = sales[job]
+            if deal.partner in self._partners:
+                if deal.promised is None or abs(deal.promised - date) > _SAME:
+                    sales[job] = deal._replace(promised=date)
+                    dates[deal.partner].append((deal.reference, date))
+            elif deal.promised is None and deal.partner not in self._company.present:
+                sales[job] = deal._replace(asked=max(deal.date, date), promised=max(deal.date, date))
+        return dates
+
+    def _trucks(self) -> dict[str, Trucks]:
+        book, news = self.book, {}
+        for buyer in book.told:
+            running = self._orders.running_trucks(book.schedule.plan, buyer)
+            if buyer in self._partners and running != book.told[buyer]:
+                news[buyer] = book.told[buyer] = running
+        return news
+
+    def _bookings(self) -> Post:
+        book, loads, carrier_of = self.book, self.book.schedule.loads, self._orders.partners.carrier_of
+        changed = [run for run in {**book.booked, **loads} if loads.get(run) != book.booked.get(run)]
+        carriers = [name for name in self._partners if name in map(carrier_of, changed)] if changed else []
+        if carriers:
+            book.booked = loads
+        return [(name, Booking(self._orders.cargo(name, loads))) for name in carriers]
+
+    def _keeps_its_word(self) -> bool:
+        """Whether the schedule holds to all that partners beyond the meeting rely on."""
+        book, schedule = self.book, self.book.schedule
+        if any(load > book.booked.get(run, -1.0) + TOLERANCE for run, load in schedule.loads.items()):
+            return False
+        for buyer, told in book.told.items():
+            running = dict(self._orders.running_trucks(schedule.plan, buyer))
+            if any(running.get(tour, date + 1) > date + TOLERANCE for tour, date in told or ()):
+                return False
+        return all(date <= book.sales[job].date + TOLERANCE for job, date in schedule.arrivals.items())

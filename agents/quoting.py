@@ -1,0 +1,257 @@
+"""What a company knows of the ways to get each job: its suppliers' bids, and its own."""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection
+from functools import cached_property
+from typing import NamedTuple
+
+from ..protocols.messages import Bid, CallOff, Enquiry, Need, Quote, Trucks
+from ..protocols.party import Post
+from .estimates import Estimator
+from .order_book import OrderBook
+
+_FINEST_GRID = 6000
+
+
+class Source(NamedTuple):
+    """A maker's earliest date and least price. For an own `site`, also when the parts are `ready`."""
+
+    maker: str
+    date: float
+    price: float
+    site: str | None = None
+    ready: float = 0.0
+
+
+class _Asked(NamedTuple):
+    """A buyer's need, as a job of the company."""
+
+    job: str
+    place: str
+    by: float | None
+
+
+class Market:
+    """Jobs of one product, quantity and release share their estimates and bids, unless they are special.
+
+    So enquiries grow with the kinds of goods, and not with the number of ways through the chain.
+    """
+
+    def __init__(self, orders: OrderBook, present: Collection[str]) -> None:
+        self._orders, self._present, self._estimator = orders, present, Estimator(orders)
+        self._samples: dict[CallOff, str] = {}
+        self._models: dict[tuple[object, ...], str] = {}
+        self._surveyed: set[tuple[str, str, bool, bool]] = set()
+        self._needs: dict[str, dict[Need, int]] = defaultdict(dict)
+        self._priced: dict[str, dict[str, None]] = defaultdict(dict)
+        self._sent: dict[str, tuple[int, int]] = {}
+        self._bids: dict[tuple[str, int], Bid] = {}
+        self._asked: dict[str, list[_Asked | None]] = defaultdict(list)
+        self._to_price: dict[str, set[str]] = defaultdict(set)
+        self._quoted: dict[tuple[str, int], Bid] = {}
+        self._quoted_trucks: dict[str, Trucks] = {}
+        self._struck: set[tuple[str, str, str]] = set()
+        self._known: dict[tuple[str, str], list[Source]] = {}
+        self.has_rivals = False
+        self.trucks: dict[str, dict[str, float]] = {name: {} for name in orders.partners.with_trucks}
+
+    def survey_orders(self, roots: Collection[str]) -> None:
+        for root in roots:
+            order = self._orders.jobs[root].order
+            assert order is not None
+            self.survey(root, order.customer)
+
+    def survey(self, job: str, place: str, *, priced: bool = False) -> None:
+        """Note what must be estimated or asked for to know the ways to get a job to this place."""
+        orders = self._orders
+        model, sites, suppliers = self._model(job), orders.sites(job), orders.suppliers(job)
+        if sites:
+            order = orders.jobs[job].order
+            self._estimator.include(model, place, max(orders.release(job), order.due if order else 0.0))
+        if len(sites) + len(suppliers) > 1:
+            priced = self.has_rivals = True
+        if orders.has_left(job) or (model, place, bool(suppliers), priced) in self._surveyed:
+            return
+        self._surveyed.add((model, place, bool(suppliers), priced))
+        for supplier in suppliers:
+            self._bid(job, supplier, place)
+            if priced:
+                self._priced[supplier][orders.jobs[job].product] = None
+        for site in sites:
+            for part in orders.jobs[job].children:
+                self.survey(part, site, priced=priced)
+
+    def hear_enquiry(self, buyer: str, enquiry: Enquiry) -> None:
+        self._asked[buyer] += [self._as_job(buyer, need) for need in enquiry.needs]
+        self._to_price[buyer].update(enquiry.priced)
+        asked = [each for each in self._asked[buyer] if each is not None]
+        for job, place, _ in asked:
+            self.survey(job, place, priced=self._orders.jobs[job].product in self._to_price[buyer])
+        for job, place, by in asked:
+            if by is not None:
+                self._estimator.include(self._model(job), place, by)
+
+    def enquiries(self) -> dict[str, Enquiry]:
+        """For each supplier, the needs that it has not heard yet."""
+        for asked in self._asked.values():
+            for job, place, by in filter(None, asked):
+                if by is not None:
+                    self._last_start(job, place, by)
+        found = {}
+        for supplier, needs in self._needs.items():
+            heard, priced = self._sent.get(supplier, (0, 0))
+            enquiry = Enquiry(tuple(needs)[heard:], tuple(self._priced[supplier])[priced:])
+            self._sent[supplier] = len(needs), len(self._priced[supplier])
+            if enquiry != Enquiry():
+                found[supplier] = enquiry
+        return found
+
+    def hear_quote(self, supplier: str, quote: Quote) -> None:
+        self._bids.update(((supplier, bid.need), bid) for bid in quote.bids)
+        self.hear_trucks(supplier, quote.trucks)
+
+    def hear_trucks(self, supplier: str, trucks: Trucks) -> None:
+        """The earliest that is said of a truck stands."""
+        for tour, date in trucks if supplier in self.trucks else ():
+            self.trucks[supplier][tour] = min(date, self.trucks[supplier].get(tour, date))
+        self._estimator.use_trucks(
+            {tour: date for each in self.trucks.values() for tour, date in each.items()}
+        )
+
+    def quotes(self) -> Post:
+        """The bids that buyers have not heard yet."""
+        self._known = {}
+        post: Post = []
+        for buyer, asked in self._asked.items():
+            bids = (self._own_bid(buyer, number, need) for number, need in enumerate(asked) if need)
+            new = tuple(bid for bid in bids if bid and bid != self._quoted.get((buyer, bid.need)))
+            self._quoted.update(((buyer, bid.need), bid) for bid in new)
+            trucks = self._truck_dates(buyer)
+            if new or trucks != self._quoted_trucks.get(buyer, ()):
+                self._quoted_trucks[buyer] = trucks
+                post.append((buyer, Quote(new, trucks)))
+        return post
+
+    def strike(self, job: str, place: str, supplier: str) -> None:
+        """Forget the bid of a supplier that turned out unable to deliver."""
+        self._struck.add((job, place, supplier))
+        self._known = {}
+
+    def sources(self, job: str, place: str) -> list[Source]:
+        if (job, place) not in self._known:
+            own = (self._own(job, site, place) for site in self._orders.sites(job))
+            bought = (self._bought(job, supplier, place) for supplier in self._orders.suppliers(job))
+            self._known[job, place] = [source for source in (*own, *bought) if source is not None]
+        return self._known[job, place]
+
+    def soonest(self, job: str, place: str, supplier: str) -> float | None:
+        source = self._bought(job, supplier, place)
+        return None if source is None else source.date
+
+    @cached_property
+    def step(self) -> float:
+        """The grid of its own times and of the quoted dates. Dates that leave it leave odd remainders."""
+        scenario = self._orders.scenario
+        times = [row.time for rows in (scenario.operations, scenario.outsourcing) for row in rows]
+        times += [row.transit or 0.0 for rows in (scenario.tours, scenario.couriers) for row in rows]
+        times += [bid.date for bid in self._bids.values()]
+        return (math.gcd(*(round(time * _FINEST_GRID) for time in times)) or 1) / _FINEST_GRID
+
+    def entries(self, roots: Collection[str]) -> dict[str, float]:
+        """When each of these orders comes within the horizon, if it lies beyond."""
+        orders, horizon = self._orders, self._orders.scenario.horizon
+        if horizon is None:
+            return {}
+        goals = {
+            root: (order.customer, order.due if order.deadline is None else min(order.due, order.deadline))
+            for root in roots
+            if (order := orders.jobs[root].order) is not None and root not in orders.begun
+        }
+        entries = {root: round(self._last_start(root, *goal) - horizon, 9) for root, goal in goals.items()}
+        return {root: entry for root, entry in entries.items() if entry > orders.situation.now + 1e-9}
+
+    def _model(self, job: str) -> str:
+        """The job whose estimates serve for this one."""
+        orders, details = self._orders, self._orders.jobs[job]
+        if orders.is_special(job):
+            return job
+        return self._models.setdefault(
+            (details.product, details.quantity, orders.release(job), orders.beta(job)), job
+        )
+
+    def _as_job(self, buyer: str, need: Need) -> _Asked | None:
+        call_off, orders = need.call_off, self._orders
+        if buyer not in orders.partners.buyers:
+            return None
+        if call_off.reference is not None:
+            return _Asked(orders.take_in(buyer, call_off), call_off.place, need.by)
+        if call_off not in self._samples:
+            self._samples[call_off] = sample = f"%?{len(self._samples)}"
+            orders.add_tree(sample, call_off)
+        return _Asked(self._samples[call_off], call_off.place, need.by)
+
+    def _bid(self, job: str, supplier: str, place: str, by: float | None = None) -> Bid | None:
+        """A need that is new goes into the next enquiry."""
+        orders, needs = self._orders, self._needs[supplier]
+        is_known = orders.is_known_to(job, supplier)
+        need = Need(orders.call_off(job, supplier, place) if is_known else orders.goods(job, place), by)
+        return self._bids.get((supplier, needs.setdefault(need, len(needs))))
+
+    def _bought(self, job: str, supplier: str, place: str) -> Source | None:
+        orders = self._orders
+        if (job, place, supplier) in self._struck or (
+            orders.is_firm(job) and orders.purchases[job].place != place
+        ):
+            return None
+        bid = self._bid(job, supplier, place)
+        if (
+            bid is None
+            and supplier not in self._present
+            and (date := orders.anchor(job, supplier)) is not None
+        ):
+            return Source(supplier, date, 0.0)
+        return None if bid is None else Source(supplier, bid.date, bid.price)
+
+    def _own(self, job: str, site: str, place: str) -> Source | None:
+        orders = self._orders
+        ready, price = orders.situation.now, 0.0
+        for part in orders.jobs[job].children:
+            if orders.has_left(part):
+                ready = max(ready, orders.arrival(part))
+            elif sources := self.sources(part, site):
+                ready = max(ready, min(source.date for source in sources))
+                price += min(source.price for source in sources)
+            else:
+                return None
+        own = self._estimator.estimate(self._model(job), site, place, ready)
+        return own and Source(orders.name, own.date, price + own.price, site, ready)
+
+    def _last_start(self, job: str, place: str, by: float) -> float:
+        """When the first work for a job must begin, at whichever company, for it to arrive by then."""
+        orders, starts = self._orders, [-math.inf]
+        for site in orders.sites(job):
+            start = self._estimator.last_start(self._model(job), site, place, by)
+            parts = [part for part in orders.jobs[job].children if not orders.has_left(part)]
+            if start > -math.inf:
+                starts.append(min([start, *(self._last_start(part, site, start) for part in parts)]))
+        bids = (self._bid(job, supplier, place, by) for supplier in orders.suppliers(job))
+        return max(
+            starts + [bid.last_start for bid in bids if bid is not None and bid.last_start is not None]
+        )
+
+    def _own_bid(self, buyer: str, number: int, asked: _Asked) -> Bid | None:
+        job, place, by = asked
+        if self._orders.has_left(job) or not (sources := self.sources(job, place)):
+            return None
+        is_priced = self._orders.jobs[job].product in self._to_price[buyer]
+        price = min(source.price for source in sources) if is_priced else 0.0
+        start = -math.inf if by is None else self._last_start(job, place, by)
+        return Bid(
+            number, min(source.date for source in sources), price, start if start > -math.inf else None
+        )
+
+    def _truck_dates(self, buyer: str) -> Trucks:
+        tours = self._orders.partners.handovers.get(buyer, ())
+        arrivals = self._estimator.first_arrivals() if tours else {}
+        return tuple((tour, arrivals[tour]) for tour in tours if tour in arrivals)

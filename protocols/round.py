@@ -1,0 +1,136 @@
+"""A whole round, as the mediator holds it: the opening, the waves, and each party's own MIP and check."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from .mediator import Budget, Mediator, NegotiationProtocol
+from .messages import TOLERANCE, Workload
+from .stance import Stance
+from .upstream import exchange_news, plan_upstream
+
+# Counted work, of which 1 is about a second on one core.
+_PER_PAIR_OF_JOBS, _MOST_FOR_PAIRS, _PER_JOB, _PER_NEW_JOB = 0.012, 3.0, 0.006, 0.014
+_JOBS_THAT_AN_EVENT_TOUCHES = 10
+_CLOSING_SECONDS_PER_JOB = 4e-4
+_PROGRESS_STEP = 0.01
+
+OnProgress = Callable[[float, float, str], None]
+
+
+@dataclass(frozen=True, slots=True)
+class Agenda:
+    """Without a `protocol` there are no waves. `deadline` is on the clock of `time.perf_counter`.
+
+    With `afresh`, upstream planning sets all agreed dates aside.
+    """
+
+    is_first: bool
+    protocol: NegotiationProtocol | None = None
+    afresh: bool = False
+    effort: float = 1.0
+    deadline: float | None = None
+
+
+class WaveRecord(NamedTuple):
+    """What the best agreement after a wave changes against the fall-back, and the messages that it took."""
+
+    change: float
+    messages: int
+
+
+class Minutes(NamedTuple):
+    """If the parties `carry_on`, the fall-back is the standing agreement. If not `is_agreed`, it stays."""
+
+    waves: list[WaveRecord]
+    carry_on: bool
+    is_agreed: bool
+
+
+def round_work(workload: Workload, is_first: bool) -> float:
+    """The default work of a round. That of a later one is in proportion to what is new in it."""
+    whole = min(_PER_PAIR_OF_JOBS * workload.jobs**2, _MOST_FOR_PAIRS) + _PER_JOB * workload.jobs
+    touched = max(1, _JOBS_THAT_AN_EVENT_TOUCHES * workload.events)
+    return whole if is_first else min(whole, _PER_NEW_JOB * (workload.new_jobs + touched))
+
+
+def hold_round(mediator: Mediator, agenda: Agenda, on_progress: OnProgress | None = None) -> Minutes:
+    return _Round(mediator, agenda).hold(on_progress)
+
+
+class _Round:
+    def __init__(self, mediator: Mediator, agenda: Agenda) -> None:
+        self._mediator, self._agenda = mediator, agenda
+        self._waves: list[WaveRecord] = []
+        self._settling_seconds = 0.0
+
+    def hold(self, on_progress: OnProgress | None) -> Minutes:
+        mediator, agenda = self._mediator, self._agenda
+        exchange_news(mediator)
+        opening = plan_upstream(mediator, afresh=agenda.afresh)
+        carry_on = opening is None or not (agenda.is_first or opening.unplanned)
+        is_agreed = opening is not None and (carry_on or self._agree_on_fallback())
+        if is_agreed and (agenda.protocol is not None or not agenda.is_first):
+            self._end_wave()
+            if agenda.protocol is not None:
+                self._negotiate(agenda.protocol, on_progress)
+            self._settle()
+            if not self._beats_fallback():
+                mediator.return_to_fallback()
+        mediator.close_round()
+        self._end_wave()
+        return Minutes(self._waves, carry_on or not is_agreed, is_agreed)
+
+    def _agree_on_fallback(self) -> bool:
+        """Where carrying on leaves work without a plan, upstream planning is what the round must beat."""
+        mediator = self._mediator
+        if self._agenda.is_first:
+            self._settle()
+        verdict = mediator.meet(mediator.graph).verification()
+        if verdict is None or verdict.objections:
+            mediator.return_to_fallback()
+            return False
+        mediator.make_fallback()
+        return True
+
+    def _negotiate(self, protocol: NegotiationProtocol, on_progress: OnProgress | None) -> None:
+        mediator, agenda, shown = self._mediator, self._agenda, 0.0
+        workload = mediator.meet(mediator.graph).workload()
+        if not workload.jobs:
+            return
+        closing = self._settling_seconds + _CLOSING_SECONDS_PER_JOB * workload.jobs
+        deadline = None if agenda.deadline is None else agenda.deadline - closing
+        mediator.return_to_best()
+        mediator.allow(Budget(agenda.effort * round_work(workload, agenda.is_first), deadline))
+        for _ in protocol(mediator) if mediator.progress < 1 else ():
+            self._end_wave()
+            if on_progress is not None and mediator.progress >= shown + _PROGRESS_STEP:
+                shown = mediator.progress
+                on_progress(shown, 1.0, f"Wave {mediator.wave - 1}")
+            if mediator.progress >= 1:
+                break
+        mediator.allow(None)
+        mediator.return_to_best()
+
+    def _settle(self) -> None:
+        """Each entity finishes its plan with its MIP, within the dates that its partners leave it."""
+        began, mediator = time.perf_counter(), self._mediator
+        if self._agenda.deadline is None or began < self._agenda.deadline:
+            meeting = mediator.meet(mediator.graph)
+            meeting.all_propose(Stance(thorough=True), buyers_first=True)
+            if meeting.tally() < -TOLERANCE:
+                meeting.commit()
+        mediator.return_to_best()
+        self._settling_seconds = time.perf_counter() - began
+
+    def _beats_fallback(self) -> bool:
+        """Plans made on risk may really cost more than the fall-back. Only a rescue is worth that."""
+        mediator = self._mediator
+        has_rescued = any(change < -TOLERANCE for change in mediator.change.priorities)
+        verdict = mediator.meet(mediator.graph).verification()
+        return verdict is not None and not verdict.objections and (has_rescued or verdict.price <= TOLERANCE)
+
+    def _end_wave(self) -> None:
+        messages = self._mediator.end_wave()
+        self._waves.append(WaveRecord(self._mediator.change.price, messages))

@@ -1,0 +1,47 @@
+"""What the mediator lets a party try in its turn."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Stance:
+    """How far a party may depart from its partners' dates when it re-plans. By default it may not.
+
+    Prices are multiples of what a delay of the job costs its buyer, and None makes that side firm.
+    """
+
+    late_price: float | None = None
+    """For delivering later than requested."""
+    hurry_price: float | None = None
+    """For needing a part earlier than promised."""
+    reach: float = 1.0
+    """How much earlier, as a share of the time between the quoted and the promised date."""
+    patience: float = 0.0
+    """Plan as if parts came later than promised, by this share of their quoted lead time."""
+    early_price: float = 1.0
+    """For delivering earlier than requested, as a share of the buyer's holding cost."""
+    wait_price: float = 1.0
+    """For using a part later than promised, as a share of its holding cost."""
+    spread: float = 1.0
+    """Each job's prices are multiplied by a random factor between this and its inverse."""
+    jobs: int | None = None
+    """The prices are open to this many jobs that are close in time, or to all."""
+    effort: float = 1.0
+    heat: float = 1.0
+    eager: bool = False
+    """Re-plan after any new date, even one that the current plan keeps."""
+    reconsider: bool = False
+    """First move some work to another maker or site, claim a vehicle, or drop or serve an order."""
+    thorough: bool = False
+    """Use the full planner, MIP included."""
+
+    @property
+    def moves_sales(self) -> bool:
+        return self.late_price is not None or self.early_price != 1
+
+    @property
+    def moves_purchases(self) -> bool:
+        return self.hurry_price is not None or self.wait_price != 1 or self.patience > 0
+
+
+FIRM = Stance()

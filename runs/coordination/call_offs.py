@@ -1,0 +1,95 @@
+"""The call-offs behind work that a joint scenario states, or behind a joint plan that was made elsewhere."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+from ...agents.records import Commitments, Purchase, Sale
+from ...entity_models.domain.company import call_off_reference, sold_job
+from ...entity_models.domain.jobs import Job
+from ...entity_models.domain.plan import Plan
+from ...entity_models.domain.situation import Situation
+from ...entity_models.problem.arrivals import Arrivals
+from ...entity_models.problem.build import build_problem
+from ...entity_models.problem.past import PlanIndex
+from ...entity_models.problem.solution import Effort
+from ...entity_models.problem.ways import Catalogue
+from ...protocols.messages import CallOff, OrderTerms
+from .floors import plans_by_company
+from .job_names import JobNames
+from .partition import Partition
+
+_QUICK = Effort("search", work=0.05)
+
+
+def implied_commitments(partition: Partition, situation: Situation) -> dict[str, Commitments]:
+    """What the companies would have kept if they had come to this situation among themselves."""
+    past, standing = PlanIndex(situation.started), PlanIndex(situation.standing or Plan())
+    sites, rows = _sites(partition, situation, past, standing), past.jobs | standing.jobs
+    dates = {row.job: row.date for row in situation.agreements}
+    purchases: dict[str, list[Purchase]] = defaultdict(list)
+    sales: dict[str, list[Sale]] = defaultdict(list)
+    made: dict[str, dict[str, str]] = defaultdict(dict)
+
+    def pass_down(job: Job, buyer: str, name: str, place: str) -> None:
+        maker, own = partition.owners[sites[job.id]], name
+        is_agreed = job.id in standing.jobs and job.root in standing.jobs
+        if maker != buyer:
+            reference = call_off_reference(partition.key(buyer), name, maker)
+            own, date = sold_job(buyer, reference), None
+            if job.parent is not None and (is_agreed or past.has_left(job.id)):
+                date = dates.get(job.id, rows[job.id].arrives or situation.now)
+            purchases[buyer].append(Purchase(name, maker, reference, place, is_agreed, date))
+            sales[maker].append(Sale(buyer, _call_off(partition, job, place, reference), is_agreed, date))
+        if is_agreed and not past.has_left(job.id):
+            made[maker][own] = sites[job.id]
+        for part in job.children:
+            if part in sites:
+                pass_down(partition.jobs[part], maker, own + part.removeprefix(job.id), sites[job.id])
+
+    for job in partition.jobs.values():
+        if job.order is not None and job.id in sites:
+            pass_down(job, partition.holder(job), job.id, job.order.customer)
+    found = {
+        name: Commitments(tuple(purchases[name]), tuple(sales[name]), made[name]) for name in partition.graph
+    }
+    if situation.standing is None:
+        return found
+    plans = plans_by_company(partition, situation.standing, JobNames(found))
+    return {
+        name: replace(own, plan=plans[name], declined=plans[name].unserved) for name, own in found.items()
+    }
+
+
+def _call_off(partition: Partition, job: Job, place: str, reference: int) -> CallOff:
+    order = partition.jobs[job.root].order
+    assert order is not None
+    terms = None if job.order is None else OrderTerms.of(order)
+    return CallOff(job.product, job.quantity, place, job.release, order.beta, reference, terms)
+
+
+def _sites(
+    partition: Partition, situation: Situation, past: PlanIndex, standing: PlanIndex
+) -> dict[str, str]:
+    """Of each job that has begun or is planned, and of all above it.
+
+    A joint scenario does not say for which of several buyers a part was begun. A quick joint plan decides.
+    """
+    scenario, jobs, catalogue = partition.joint, partition.jobs, Catalogue(partition.joint)
+    sites = {job: row.site for job, row in (past.jobs | standing.jobs).items()}
+    arrivals = Arrivals(scenario, jobs, situation, (past, standing), catalogue)
+    choices: dict[str, list[str]] = {}
+    for job in reversed(list(jobs.values())) if sites else ():
+        if job.id not in sites and any(part in sites or part in choices for part in job.children):
+            bound = [supply.site for supply in arrivals.supplies(job, None)]
+            choices[job.id] = bound[:1] or list(dict.fromkeys(way.site for way in catalogue.ways(job)))
+    if undecided := {jobs[job].root for job, options in choices.items() if len(options) > 1}:
+        from ...entity_models.solvers.planner import solve
+
+        problem = build_problem(scenario, {j.id: j for j in jobs.values() if j.root in undecided}, situation)
+        must_serve = {
+            name: replace(task, due=task.due and replace(task.due, unserved_cost=None))
+            for name, task in problem.tasks.items()
+        }
+        plan = solve(replace(problem, tasks=must_serve), _QUICK).plan
+        choices.update({row.job: [row.site] for row in plan.jobs if row.job in choices})
+    return sites | {job: options[0] for job, options in choices.items()}

@@ -1,0 +1,230 @@
+"""Cuts a joint scenario into the scenarios of its companies, its shared carriers and some customers."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from hashlib import blake2b
+from typing import Any
+
+import networkx as nx
+
+from ...entity_models.domain.company import CompanyScenario, Partner, call_off_reference, sold_job
+from ...entity_models.domain.demand import Pin
+from ...entity_models.domain.events import Event
+from ...entity_models.domain.jobs import Job
+from ...entity_models.domain.roads import RoadNetwork
+from ...entity_models.domain.scenario import Scenario, Settings
+from ...entity_models.domain.timetables import Timetable
+from ...entity_models.problem.ways import Catalogue, pinned
+
+_PUBLIC = ("roads", "places", "docks")
+_BY_SITE = (
+    *("sites", "operations", "outsourcing", "setups", "downtime", "holding"),
+    *("feeders", "stock", "shifts", "breaks", "fleets"),
+)
+
+
+class Partition:
+    """`graph` has every party with its `role`, and an edge from each supplier or carrier to its buyer.
+
+    `holders` names the party that holds each order: its maker, or the customer if makers compete for it.
+    `stocked` has the jobs that each company's stock serves. Events can make a service scarce, and so shared.
+    """
+
+    def __init__(self, scenario: Scenario, jobs: Mapping[str, Job], events: Sequence[Event] = ()) -> None:
+        self.joint, self.jobs, self.owners = scenario, jobs, scenario.owners
+        self.graph: nx.DiGraph[str] = nx.DiGraph()
+        self.graph.add_nodes_from(dict.fromkeys(self.owners.values()), role="entity")
+        self.holders: dict[str, str] = {}
+        self.stocked: dict[str, dict[str, str]] = defaultdict(dict)
+        self._nodes: dict[tuple[str, str], str] = {}
+        self._rows: dict[str, dict[str, list[Any]]] = defaultdict(lambda: defaultdict(list))
+        self._partners: dict[str, dict[tuple[Any, ...], None]] = defaultdict(dict)
+        self._secret = blake2b(repr((scenario.operations, scenario.outsourcing)).encode()).digest()
+        self._timetable = Timetable(scenario.timetable)
+        self._users = self._service_users()
+        self._operators = self._transport_operators()
+        self._makers: dict[str, dict[str, None]] = defaultdict(dict)
+        for rows in scenario.operations, scenario.outsourcing:
+            for row in rows:
+                self._makers[row.product][self.owners[row.site]] = None
+        self._deal_rows()
+        self._deal_orders()
+        self._share_trucks()
+        self._share_services(events)
+        self.scenarios = {name: self._scenario(name) for name in self.graph}
+
+    def key(self, party: str) -> str:
+        return blake2b(party.encode(), key=self._secret, digest_size=16).hexdigest()
+
+    def holder(self, job: Job) -> str:
+        order = self.jobs[job.root].order
+        assert order is not None
+        return self.holders[order.order]
+
+    def witnesses(self, event: Event) -> Iterable[str]:
+        """The parties that see an event on their own floor."""
+        if event.event == "road_closed":
+            return dict.fromkeys(self.owners.values())
+        if event.transport is not None:
+            return self.operators(event.transport)
+        names = self.holders.get(event.order or ""), self.owners.get(event.site or ""), event.entity
+        return [name for name in names if name is not None]
+
+    def operators(self, transport: str) -> Iterable[str]:
+        """The companies that can send goods with it."""
+        users = self._users.get(self._timetable.identify(transport)[0], ())
+        return dict.fromkeys((*self._operators.get(transport, ()), *users))
+
+    def _deal_rows(self) -> None:
+        scenario, owners = self.joint, self.owners
+        for table in _BY_SITE:
+            for row in getattr(scenario, table):
+                self._rows[owners[row.site]][table].append(row)
+        for table in "tours", "couriers":
+            for row in getattr(scenario, table):
+                if row.origin in owners:
+                    self._rows[owners[row.origin]][table].append(row)
+        for row in scenario.timetable:
+            for user in self._users[row.service]:
+                self._rows[user]["timetable"].append(row)
+        stockists: dict[str, list[str]] = defaultdict(list)
+        for row in scenario.stock:
+            stockists[row.product].append(owners[row.site])
+        for row in scenario.products:
+            for company in dict.fromkeys((*self._makers[row.product], *stockists[row.product])):
+                self._rows[company]["products"].append(row)
+        for row in scenario.components:
+            for company in self._makers[row.product]:
+                self._rows[company]["components"].append(row)
+                self._buy(company, row.component)
+
+    def _deal_orders(self) -> None:
+        pins: dict[str, list[Pin]] = defaultdict(list)
+        for pin in self.joint.pins:
+            pins[pin.job].append(pin)
+        makers = self._restricted_makers(pins)
+        roots: dict[str, list[Job]] = defaultdict(list)
+        for job in self.jobs.values():
+            if job.order is not None:
+                roots[job.order.order].append(job)
+        for order in self.joint.orders:
+            rivals = {
+                name for job in roots[order.order] for name in makers.get(job.id, self._makers[job.product])
+            }
+            holder = rivals.pop() if len(rivals) == 1 else self._node("customer", order.customer)
+            self.holders[order.order] = holder
+            self._rows[holder]["orders"].append(order)
+            if self.graph.nodes[holder]["role"] == "customer":
+                self._buy(holder, order.product)
+            for job in roots[order.order]:
+                self._pass_down(job, holder, job.id, makers, pins)
+
+    def _restricted_makers(self, pins: Mapping[str, list[Pin]]) -> dict[str, list[str]]:
+        """Who may make each job that a pin or stock bears on, and each job above it."""
+        catalogue, found = Catalogue(self.joint), {}
+        for job in reversed(list(self.jobs.values())):
+            if job.stock_site is not None or job.id in pins or any(part in found for part in job.children):
+                ways = catalogue.ways(job)
+                for pin in pins.get(job.id, ()):
+                    ways = pinned(ways, pin)
+                makers = list(dict.fromkeys(self.owners[way.site] for way in ways))
+                for pin in pins.get(job.id, ()):
+                    makers = [
+                        name for name in makers if name in self.operators(pin.transport or "")
+                    ] or makers
+                found[job.id] = makers
+        return found
+
+    def _pass_down(
+        self, job: Job, buyer: str, name: str, makers: Mapping[str, list[str]], pins: Mapping[str, list[Pin]]
+    ) -> None:
+        """A joint scenario names a job by its order. Each maker gets it under its own id for it."""
+        for maker in makers.get(job.id, ()):
+            self._link(maker, buyer, job=name)
+            own = (
+                name if maker == buyer else sold_job(buyer, call_off_reference(self.key(buyer), name, maker))
+            )
+            self._rows[maker]["pins"] += [pin.model_copy(update={"job": own}) for pin in pins.get(job.id, ())]
+            if job.stock_site is not None:
+                self.stocked[maker][own] = job.stock_site
+            for part in job.children:
+                self._pass_down(self.jobs[part], maker, own + part.removeprefix(job.id), makers, pins)
+
+    def _share_trucks(self) -> None:
+        tours = {row.tour: row for row in self.joint.tours}
+        for row in tours.values():
+            if isinstance(row.available, str) and row.available in tours:
+                supplier, buyer = self.owners[tours[row.available].origin], self.owners[row.origin]
+                if supplier != buyer:
+                    self._link(supplier, buyer, transport=row.available)
+
+    def _share_services(self, events: Sequence[Event]) -> None:
+        limited = (event.transport or "" for event in events if event.event == "capacity_change")
+        changed = {self._timetable.identify(run)[0] for run in limited}
+        for service, rows in self._timetable.services.items():
+            is_scarce = service in changed or any(row.capacity is not None or row.cost for row in rows)
+            if is_scarce and len(self._users[service]) > 1:
+                carrier = self._node("carrier", service)
+                self._rows[carrier]["timetable"] += rows
+                for user in self._users[service]:
+                    self._partners[user][carrier, "carrier", None, None, service] = None
+                    self.graph.add_edge(carrier, user)
+
+    def _buy(self, buyer: str, product: str) -> None:
+        for maker in self._makers[product]:
+            if maker != buyer:
+                self._link(maker, buyer, product=product)
+
+    def _link(
+        self,
+        supplier: str,
+        buyer: str,
+        product: str | None = None,
+        job: str | None = None,
+        transport: str | None = None,
+    ) -> None:
+        self._partners[buyer][supplier, "supplier", product, job, transport] = None
+        if supplier != buyer:
+            self._partners[supplier][buyer, "buyer", None, None, transport] = None
+            self.graph.add_edge(supplier, buyer)
+
+    def _node(self, role: str, name: str) -> str:
+        if (role, name) not in self._nodes:
+            node = f"{role} {name}"
+            while node in self.graph:
+                node += "'"
+            self.graph.add_node(node, role=role)
+            self._nodes[role, name] = node
+        return self._nodes[role, name]
+
+    def _service_users(self) -> dict[str, list[str]]:
+        nearby: dict[str, set[str]] = defaultdict(set)
+        if self.joint.timetable:
+            roads = RoadNetwork(self.joint.roads)
+            for site in self.joint.sites:
+                for terminal in roads.reach(site.site):
+                    nearby[terminal].add(site.owner)
+        return {
+            service: sorted({entity for row in rows for entity in nearby[row.origin]})
+            for service, rows in self._timetable.services.items()
+        }
+
+    def _transport_operators(self) -> dict[str, list[str]]:
+        origins = [(row.tour, row.origin) for row in self.joint.tours]
+        origins += [(row.courier, row.origin) for row in self.joint.couriers]
+        origins += [(row.fleet, row.site) for row in self.joint.fleets]
+        operators: dict[str, list[str]] = defaultdict(list)
+        for transport, origin in origins:
+            operators[transport] += [self.owners[origin]] if origin in self.owners else []
+        return operators
+
+    def _scenario(self, name: str) -> CompanyScenario:
+        values: dict[str, Any] = {
+            field: getattr(self.joint, field) for field in (*Settings.model_fields, *_PUBLIC)
+        }
+        values.update({table: tuple(rows) for table, rows in self._rows[name].items()})
+        partners = tuple(
+            Partner.model_construct(partner=partner, role=role, product=product, job=job, transport=transport)
+            for partner, role, product, job, transport in self._partners[name]
+        )
+        return CompanyScenario.model_construct(company=name, key=self.key(name), partners=partners, **values)
