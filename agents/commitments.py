@@ -13,6 +13,7 @@ from .schedule import LocalProblem, Schedule
 class Deal(NamedTuple):
     """One job between a buyer and a supplier, with the dates that each of them last stated.
 
+    Dates within `slack` are the same.
     `anchor` is the date of the last round's agreement. The buyer alone keeps the quoted date (`soonest`)
     and `lead` time, the `parent` that the job goes into, and `cushion`: how long before its need it wants it.
     """
@@ -20,6 +21,7 @@ class Deal(NamedTuple):
     partner: str
     reference: int
     place: str
+    slack: float
     early_price: float = 0.0
     late_price: float = 0.0
     asked: float | None = None
@@ -36,18 +38,18 @@ class Deal(NamedTuple):
         assert self.asked is not None
         if self.anchor is None or self.promised is None:
             return self.asked
-        if self.promised - TOLERANCE <= self.anchor <= self.asked + TOLERANCE:
+        if self.promised - self.slack <= self.anchor <= self.asked + self.slack:
             return self.anchor
         return min(max(self.anchor, self.promised), self.asked)
 
     @property
     def fits(self) -> bool:
         return (
-            self.asked is not None and self.promised is not None and self.promised <= self.asked + TOLERANCE
+            self.asked is not None and self.promised is not None and self.promised <= self.asked + self.slack
         )
 
     def is_in_time(self, need: float) -> bool:
-        return self.promised is None or self.promised + self.cushion <= need + TOLERANCE
+        return self.promised is None or self.promised + self.cushion <= need + self.slack
 
 
 @dataclass(slots=True)
@@ -116,7 +118,9 @@ def valuation(orders: OrderBook, book: Book) -> Offer:
     for root in sorted(book.left_out):
         price = unserved_cost(orders, root)
         undelivered, cost = undelivered + (price is None), cost + (price or 0.0)
-    return Offer(undelivered=undelivered, rebooked=rebooked, missed=missed, price=cost)
+    return Offer(
+        undelivered=undelivered, rebooked=rebooked, missed=missed / orders.tolerance.hour, price=cost
+    )
 
 
 def whole_plan(orders: OrderBook, book: Book) -> Plan:

@@ -6,12 +6,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+from ..entity_models.domain.tolerance import LOAD_SLACK
 from ..entity_models.problem.build import Border, build_problem
 from ..entity_models.problem.model import Carrier, Due, Leg, Problem, Task, Way
-from ..entity_models.problem.ways import duration
+from ..entity_models.problem.timing import earliest_finish, earliest_trip, latest_departure, latest_start
 from .order_book import ELSEWHERE, OrderBook
-
-_HALVINGS = 50
 
 
 class Estimate(NamedTuple):
@@ -22,8 +21,19 @@ class Estimate(NamedTuple):
 class _Lane(NamedTuple):
     """A job on its way to one place, with the transports of the problem that it is part of."""
 
+    problem: Problem
     task: Task
     legs: Mapping[tuple[str, str], list[tuple[Carrier, Leg]]]
+
+    def ways(self, site: str) -> list[Way]:
+        return [way for way in self.task.ways if way.site == site]
+
+    def transports(self, site: str, place: str) -> Iterator[tuple[Carrier, Leg, float]]:
+        """Those that have room for the job, each with the margin of its risk."""
+        for carrier, leg in self.legs.get((site, place), ()):
+            if self.task.load <= carrier.capacity + LOAD_SLACK:
+                allowance = self.task.allowances.get(carrier.name)
+                yield carrier, leg, allowance.margin if allowance else 0.0
 
 
 class Estimator:
@@ -56,41 +66,39 @@ class Estimator:
 
     def last_start(self, job: str, site: str, place: str, by: float) -> float:
         """The latest time at which the job can begin and still arrive by then. Minus infinity if none."""
-
-        def is_in_time(ready: float) -> bool:
-            estimate = self._estimate(job, site, place, ready)
-            return estimate is not None and estimate.date <= by
-
-        early, late = self._orders.release(job), by
-        soonest = self.estimate(job, site, place, early)
-        if soonest is None or soonest.date > by:
+        lane = self._lane(job, place, by)
+        if lane is None:
             return -math.inf
-        # Where nothing ever waits, the lead time is the same at all times.
-        steady = by - (soonest.date - early)
-        if is_in_time(steady) and not is_in_time(steady + 1e-9 * max(1.0, abs(by))):
-            return steady
-        for _ in range(_HALVINGS):
-            middle = (early + late) / 2
-            early, late = (middle, late) if is_in_time(middle) else (early, middle)
-        return early
+        departures = (
+            latest_departure(lane.problem, lane.task, carrier, leg, by - margin)
+            for carrier, leg, margin in lane.transports(site, place)
+        )
+        finish = by if site == place else max((each for each in departures if each is not None), default=None)
+        ways = [] if finish is None else lane.ways(site)
+        return max((latest_start(lane.problem, way, finish or 0.0) for way in ways), default=-math.inf)
 
     def first_arrivals(self) -> dict[str, float]:
         """The earliest arrival of each carrier, whatever it carries."""
         self._build()
         return self._first_arrivals
 
-    def _estimate(self, job: str, site: str, place: str, ready: float) -> Estimate | None:
+    def _lane(self, job: str, place: str, until: float) -> _Lane | None:
         if (job, place) not in self._lanes:
-            self.include(job, place, ready)
+            self.include(job, place, until)
             self._build()
-        lane = self._lanes[job, place]
-        ways = [] if lane is None else [way for way in lane.task.ways if way.site == site]
-        if lane is None or not ways:
+        return self._lanes[job, place]
+
+    def _estimate(self, job: str, site: str, place: str, ready: float) -> Estimate | None:
+        lane = self._lane(job, place, ready)
+        if lane is None or not (ways := lane.ways(site)):
             return None
         start = max(ready, lane.task.release)
-        finish = min(start + duration(way, min) if way.finished is None else way.finished for way in ways)
-        finish = max(finish, lane.task.release)
+        finish = max(lane.task.release, min(earliest_finish(lane.problem, way, start) for way in ways))
         trips = [Estimate(finish, 0.0)] if site == place else list(_trips(lane, site, place, finish))
+        if not trips and ready > self._wanted[job, place] and self._orders.scenario.timetable:
+            # The parts come so late that the timetable may not have been unrolled far enough.
+            self.include(job, place, 2 * ready - self._orders.situation.now)
+            return self._estimate(job, site, place, ready)
         if not trips:
             return None
         return Estimate(min(t.date for t in trips), min(map(_least_cost, ways)) + min(t.price for t in trips))
@@ -112,7 +120,9 @@ class Estimator:
                     legs[leg.origin, leg.destination].append((carrier, leg))
                     self._first_arrivals.setdefault(carrier.name, carrier.earliest + leg.transit)
             for job, place in goals.items():
-                self._lanes[job, place] = _Lane(problem.tasks[job], legs) if job in problem.tasks else None
+                self._lanes[job, place] = (
+                    _Lane(problem, problem.tasks[job], legs) if job in problem.tasks else None
+                )
 
     def _problem(self, goals: Mapping[str, str]) -> Problem:
         orders = self._orders
@@ -129,13 +139,10 @@ class Estimator:
 
 def _trips(lane: _Lane, site: str, place: str, finish: float) -> Iterator[Estimate]:
     task = lane.task
-    for carrier, leg in lane.legs.get((site, place), ()):
-        departs = max(finish + leg.lead, carrier.earliest)
-        if departs <= carrier.latest + 1e-9 and task.load <= carrier.capacity + 1e-9:
-            allowance = task.allowances.get(carrier.name)
+    for carrier, leg, margin in lane.transports(site, place):
+        if (trip := earliest_trip(lane.problem, task, carrier, leg, finish)) is not None:
             share = task.load / carrier.capacity if carrier.shared and carrier.capacity else 1.0
-            price = leg.cost + leg.unit_cost * task.load + carrier.cost * share
-            yield Estimate(departs + leg.transit + (allowance.margin if allowance else 0.0), price)
+            yield Estimate(trip[1] + margin, leg.cost + leg.unit_cost * task.load + carrier.cost * share)
 
 
 def _least_cost(way: Way) -> float:

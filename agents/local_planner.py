@@ -13,7 +13,6 @@ from ..entity_models.problem.model import Due, Problem, Supply
 from ..entity_models.problem.past import remainder
 from ..entity_models.problem.score import score
 from ..entity_models.problem.solution import Effort, Planner, Score, Solution, Solver
-from ..protocols.messages import TOLERANCE
 from ..protocols.stance import FIRM, Stance
 from .commitments import Book, Deal
 from .order_book import OrderBook
@@ -169,13 +168,13 @@ def _holds_for(proof: _Proof, book: Book) -> bool:
         supplies.keys() == book.purchases.keys()
         and all(
             (supply := supplies[job]).site == deal.place
-            and supply.earliest == supply.date <= deal.date + deal.cushion + TOLERANCE
+            and supply.earliest == supply.date <= deal.date + deal.cushion + deal.slack
             and supply.wait_price == deal.early_price
             for job, deal in book.purchases.items()
         )
         and all(
             (due := terms.dues[job]).place == deal.place
-            and due.due == due.deadline >= deal.date - TOLERANCE
+            and due.due == due.deadline >= deal.date - deal.slack
             and due.early_rate == deal.early_price
             for job, deal in book.sales.items()
         )

@@ -1,5 +1,6 @@
 """A company's work in one meeting: what its partners' messages change in its draft, and what to say next."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
@@ -15,7 +16,6 @@ from .procurement import Buyer, Choices
 from .quoting import Market
 
 _Dates = dict[str, list[tuple[int, float]]]
-_SAME = 1e-9
 
 
 @dataclass(frozen=True, slots=True)
@@ -245,7 +245,9 @@ class Negotiator:
             date = (
                 need - deal.cushion if deal.promised is not None else max(need - deal.cushion, deal.soonest)
             )
-            if deal.partner in self._partners and (deal.asked is None or abs(deal.asked - date) > _SAME):
+            if deal.partner in self._partners and (
+                deal.asked is None or abs(deal.asked - date) > self._orders.tolerance.noise
+            ):
                 purchases[job] = deal._replace(asked=date)
                 dates[deal.partner].append((deal.reference, date))
         return dates
@@ -256,7 +258,7 @@ class Negotiator:
         for job, date in self.book.schedule.arrivals.items():
             deal = sales[job]
             if deal.partner in self._partners:
-                if deal.promised is None or abs(deal.promised - date) > _SAME:
+                if deal.promised is None or abs(deal.promised - date) > self._orders.tolerance.noise:
                     sales[job] = deal._replace(promised=date)
                     dates[deal.partner].append((deal.reference, date))
             elif deal.promised is None and deal.partner not in self._company.present:
@@ -281,11 +283,11 @@ class Negotiator:
 
     def _keeps_its_word(self) -> bool:
         """Whether the schedule holds to all that partners beyond the meeting rely on."""
-        book, schedule = self.book, self.book.schedule
+        book, schedule, slack = self.book, self.book.schedule, self._orders.tolerance.slack
         if any(load > book.booked.get(run, -1.0) + TOLERANCE for run, load in schedule.loads.items()):
             return False
         for buyer, told in book.told.items():
             running = dict(self._orders.running_trucks(schedule.plan, buyer))
-            if any(running.get(tour, date + 1) > date + TOLERANCE for tour, date in told or ()):
+            if any(running.get(tour, math.inf) > date + slack for tour, date in told or ()):
                 return False
-        return all(date <= book.sales[job].date + TOLERANCE for job, date in schedule.arrivals.items())
+        return all(date <= book.sales[job].date + slack for job, date in schedule.arrivals.items())

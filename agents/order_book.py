@@ -11,6 +11,7 @@ from ..entity_models.domain.jobs import BillOfMaterials, Job
 from ..entity_models.domain.plan import Plan
 from ..entity_models.domain.situation import Situation
 from ..entity_models.domain.timetables import Timetable
+from ..entity_models.domain.tolerance import Tolerance
 from ..entity_models.problem.arrivals import Arrivals
 from ..entity_models.problem.model import Supply
 from ..entity_models.problem.past import PlanIndex, open_jobs
@@ -27,7 +28,7 @@ class Partners:
 
     def __init__(self, report: FloorReport) -> None:
         rows = report.scenario.partners
-        self._timetable = Timetable(report.scenario.timetable)
+        self._timetable = Timetable(report.scenario)
         self.buyers = {row.partner for row in rows if row.role == "buyer"}
         self.carriers = {row.transport: row.partner for row in rows if row.role == "carrier"}
         self.of_product: dict[str, list[str]] = defaultdict(list)
@@ -63,6 +64,7 @@ class OrderBook:
     def __init__(self, report: FloorReport, commitments: Commitments) -> None:
         self.scenario, self.situation, self.name = report.scenario, report.situation, report.scenario.company
         self.partners, self.catalogue = Partners(report), Catalogue(report.scenario)
+        self.tolerance = Tolerance.of(report.scenario)
         self.past = PlanIndex(report.situation.started)
         self._bill = BillOfMaterials(report.scenario, report.stocked)
         self.jobs = self._bill.explode(report.scenario.orders)

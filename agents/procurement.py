@@ -78,7 +78,13 @@ class Buyer:
         else:
             prices, anchor = (call.early_price, call.late_price), orders.anchor(job, buyer)
             self._book.sales[job] = Deal(
-                buyer, orders.reference_of_sale(job), place, *prices, date, anchor=anchor
+                buyer,
+                orders.reference_of_sale(job),
+                place,
+                orders.tolerance.slack,
+                *prices,
+                date,
+                anchor=anchor,
             )
 
     def give_up(self, job: str) -> None:
@@ -129,6 +135,7 @@ class Buyer:
             partner=supplier,
             reference=orders.reference(job, supplier),
             place=place,
+            slack=orders.tolerance.slack,
             early_price=orders.catalogue.holding(orders.jobs[job], place),
             late_price=urgency,
             anchor=orders.anchor(job, supplier),

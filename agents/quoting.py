@@ -11,7 +11,7 @@ from ..protocols.party import Post
 from .estimates import Estimator
 from .order_book import OrderBook
 
-_FINEST_GRID = 6000
+_STEPS_IN_AN_HOUR = 18_000
 
 
 class Source(NamedTuple):
@@ -90,7 +90,7 @@ class Market:
             self.survey(job, place, priced=self._orders.jobs[job].product in self._to_price[buyer])
         for job, place, by in asked:
             if by is not None:
-                self._estimator.include(self._model(job), place, by)
+                self._include_until(job, place, by)
 
     def enquiries(self) -> dict[str, Enquiry]:
         """For each supplier, the needs that it has not heard yet."""
@@ -156,7 +156,8 @@ class Market:
         times = [row.time for rows in (scenario.operations, scenario.outsourcing) for row in rows]
         times += [row.transit or 0.0 for rows in (scenario.tours, scenario.couriers) for row in rows]
         times += [bid.date for bid in self._bids.values()]
-        return (math.gcd(*(round(time * _FINEST_GRID) for time in times)) or 1) / _FINEST_GRID
+        finest = self._orders.tolerance.hour / _STEPS_IN_AN_HOUR
+        return (math.gcd(*(round(time / finest) for time in times)) or 1) * finest
 
     def entries(self, roots: Collection[str]) -> dict[str, float]:
         """When each of these orders comes within the horizon, if it lies beyond."""
@@ -168,8 +169,17 @@ class Market:
             for root in roots
             if (order := orders.jobs[root].order) is not None and root not in orders.begun
         }
-        entries = {root: round(self._last_start(root, *goal) - horizon, 9) for root, goal in goals.items()}
-        return {root: entry for root, entry in entries.items() if entry > orders.situation.now + 1e-9}
+        for root, goal in goals.items():
+            self._include_until(root, *goal)
+        soon = orders.situation.now + orders.tolerance.edge
+        entries = {root: self._last_start(root, *goal) - horizon for root, goal in goals.items()}
+        return {root: orders.tolerance.round(at) for root, at in entries.items() if at > soon}
+
+    def _include_until(self, job: str, place: str, by: float) -> None:
+        for site in self._orders.sites(job):
+            self._estimator.include(self._model(job), place, by)
+            for part in self._orders.jobs[job].children:
+                self._include_until(part, site, by)
 
     def _model(self, job: str) -> str:
         """The job whose estimates serve for this one."""

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ..entity_models.domain.plan import Plan, PlannedJob
 from ..entity_models.problem.model import Carrier, Due, Problem, Supply
-from ..entity_models.problem.score import TOLERANCE, way_of
+from ..entity_models.problem.score import way_of
 from ..entity_models.problem.solution import Score, Solution
+from ..entity_models.problem.timing import latest_start
 from .records import Loads
 
 if TYPE_CHECKING:
@@ -43,6 +44,7 @@ class Schedule:
     needs: Mapping[str, float] = field(default_factory=dict)
     loads: Loads = field(default_factory=dict)
     room: Loads = field(default_factory=dict)
+    slack: float = 0.0
 
     def at_border(self, terms: Terms) -> tuple[float, float]:
         """The time by which it misses firm dates, and what it pays for dates, under these terms."""
@@ -51,7 +53,7 @@ class Schedule:
             due = terms.dues[job]
             late = arrival - due.due
             cost += late * (due.late_rate if late > 0 else -due.early_rate)
-            missed += arrival - due.deadline if arrival > due.deadline + TOLERANCE else 0.0
+            missed += arrival - due.deadline if arrival > due.deadline + self.slack else 0.0
         for supplies in terms.supplies.values():
             for supply in supplies:
                 wait = self.needs.get(supply.job, supply.date) - supply.date
@@ -61,7 +63,7 @@ class Schedule:
     def score_under(self, terms: Terms) -> Score | None:
         """None if it uses a part before these terms allow."""
         supplies = (supply for listed in terms.supplies.values() for supply in listed)
-        if any(self.needs[supply.job] < supply.earliest - TOLERANCE for supply in supplies):
+        if any(self.needs[supply.job] < supply.earliest - self.slack for supply in supplies):
             return None
         missed, cost = self.at_border(terms)
         return self.own._replace(missed=self.own.missed + missed, cost=self.own.cost + cost)
@@ -122,6 +124,7 @@ class LocalProblem:
             margins=margins,
             needs=self._needs(plan, rows, terms),
             loads=loads,
+            slack=self.problem.tolerance.slack,
             room={run: self._capacities[run] - load for run, load in loads.items()},
         )
         missed, cost = schedule.at_border(terms)
@@ -143,7 +146,7 @@ class LocalProblem:
                 starts[operation.job] = operation.start
         for job in terms.supplies.keys() - starts.keys():
             if job in rows and (way := way_of(self.problem.tasks[job], rows[job])):
-                starts[job] = (rows[job].finish or 0.0) - way.time
+                starts[job] = latest_start(self.problem, way, rows[job].finish or 0.0)
         return {
             each.job: starts[job] for job, parts in terms.supplies.items() if job in starts for each in parts
         }

@@ -11,7 +11,7 @@ from ..entity_models.problem.border import Border
 from ..entity_models.problem.model import Due, Supply
 from ..entity_models.problem.past import PlanIndex, combine
 from ..entity_models.replay import replay
-from ..protocols.messages import TOLERANCE, Advice, Allotment, Body, Booking, Dispatch, Enquiry, Notice
+from ..protocols.messages import Advice, Allotment, Body, Booking, Dispatch, Enquiry, Notice
 from ..protocols.party import Post
 from .commitments import Book, Deal
 from .order_book import OrderBook
@@ -168,7 +168,13 @@ class Standing:
                 book.awards[root] = sale.buyer
             else:
                 prices = sale.early_price, sale.late_price
-                deal = Deal(sale.buyer, orders.reference_of_sale(root), sale.call_off.place, *prices)
+                deal = Deal(
+                    sale.buyer,
+                    orders.reference_of_sale(root),
+                    sale.call_off.place,
+                    orders.tolerance.slack,
+                    *prices,
+                )
                 book.sales[root] = _standing_deal(deal, sale.date, arrivals.get(root))
         deals = (*book.purchases.items(), *book.sales.items())
         orders.agreed = {job: (deal.partner, deal.anchor) for job, deal in deals if deal.anchor is not None}
@@ -191,7 +197,13 @@ class Standing:
                 book.awards[job] = purchase.supplier
         else:
             assert purchase.date is not None
-            deal = Deal(purchase.supplier, purchase.reference, purchase.place, parent=details.parent)
+            deal = Deal(
+                purchase.supplier,
+                purchase.reference,
+                purchase.place,
+                orders.tolerance.slack,
+                parent=details.parent,
+            )
             expected = self._expected.get(job, purchase.date)
             book.purchases[job] = _standing_deal(
                 deal, purchase.date, expected if expected < math.inf else None
@@ -280,7 +292,7 @@ class Standing:
             arrives = orders.arrival(root) if orders.has_left(root) else deal and deal.promised
             if agreed is not None and arrives is None:
                 unplanned.append(orders.reference_of_sale(root))
-            elif agreed is not None and arrives is not None and arrives > agreed + TOLERANCE:
+            elif agreed is not None and arrives is not None and arrives > agreed + orders.tolerance.slack:
                 late.append((orders.reference_of_sale(root), arrives))
         return Notice(tuple(late), tuple(unplanned))
 
@@ -340,5 +352,5 @@ class Standing:
 
 def _standing_deal(deal: Deal, agreed: float, arrival: float | None) -> Deal:
     """Without an arrival, nothing is promised until the supplier has planned again."""
-    date = arrival if arrival is not None and arrival > agreed + TOLERANCE else agreed
+    date = arrival if arrival is not None and arrival > agreed + deal.slack else agreed
     return deal._replace(asked=date, promised=None if arrival is None else date, anchor=agreed)

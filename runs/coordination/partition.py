@@ -40,7 +40,7 @@ class Partition:
         self._rows: dict[str, dict[str, list[Any]]] = defaultdict(lambda: defaultdict(list))
         self._partners: dict[str, dict[tuple[Any, ...], None]] = defaultdict(dict)
         self._secret = blake2b(repr((scenario.operations, scenario.outsourcing)).encode()).digest()
-        self._timetable = Timetable(scenario.timetable)
+        self._timetable = Timetable(scenario)
         self._users = self._service_users()
         self._operators = self._transport_operators()
         self._makers: dict[str, dict[str, None]] = defaultdict(dict)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from ...entity_models.domain.plan import Agreement, Plan
 from ...entity_models.domain.scenario import Scenario
 from ...entity_models.domain.situation import Situation
+from ...entity_models.domain.tolerance import Tolerance
 from ...entity_models.problem.state import stated_situation
 from ...entity_models.verify import Verdict, verify
 from ...results.result import EntityAccount, LocalStatus, Result, Status
@@ -79,7 +80,7 @@ def verified_result(scenario: Scenario, options: Options, outcome: Outcome, verd
         seconds=outcome.seconds,
         cost=verdict.cost,
         plan=outcome.plan,
-        entities=_accounts(outcome, verdict),
+        entities=_accounts(scenario, outcome, verdict),
         agreements=outcome.agreements,
         missed=tuple(verdict.missed),
         objective=_objective(outcome, verdict),
@@ -90,14 +91,15 @@ def verified_result(scenario: Scenario, options: Options, outcome: Outcome, verd
     )
 
 
-def dates_kept(plan: Plan, agreements: Sequence[Agreement]) -> dict[str, float]:
+def dates_kept(scenario: Scenario, plan: Plan, agreements: Sequence[Agreement]) -> dict[str, float]:
     """Each supplier's share of the agreed dates that it met."""
     arrivals = {job.job: job.arrives for job in plan.jobs if job.arrives is not None}
+    slack = Tolerance.of(scenario).verified
     promised = Counter(agreement.supplier for agreement in agreements)
     kept = Counter(
         agreement.supplier
         for agreement in agreements
-        if agreement.job in arrivals and arrivals[agreement.job] <= agreement.date + _SLACK
+        if agreement.job in arrivals and arrivals[agreement.job] <= agreement.date + slack
     )
     return {supplier: kept[supplier] / count for supplier, count in promised.items()}
 
@@ -115,8 +117,8 @@ def _objective(outcome: Outcome, verdict: Verdict) -> float | None:
     return outcome.objective
 
 
-def _accounts(outcome: Outcome, verdict: Verdict) -> tuple[EntityAccount, ...]:
-    kept = dates_kept(outcome.plan, outcome.agreements)
+def _accounts(scenario: Scenario, outcome: Outcome, verdict: Verdict) -> tuple[EntityAccount, ...]:
+    kept = dates_kept(scenario, outcome.plan, outcome.agreements)
     return tuple(
         EntityAccount(
             entity=entity,

@@ -249,7 +249,7 @@ class Simulation:
         scenario = with_orders(self._scenario, self._added)
         verdict = verify(scenario, plan, events=events, agreements=outcome.agreements)
         result = verified_result(self._scenario, self._options, outcome, verdict)
-        kept = dates_kept(plan, self._ledger.owed(plan))
+        kept = dates_kept(scenario, plan, self._ledger.owed(plan))
         return replace(
             result,
             entities=tuple(replace(each, dates_kept=kept.get(each.entity, 1.0)) for each in result.entities),

@@ -155,3 +155,30 @@ def test_frozen_work_keeps_its_maker():
     }
     result = run(bikes(rival, events=[BREAKDOWN], replan_every=2, frozen=100))
     assert {row.job: row.site for row in result.plan.jobs}["O1/frame"] == "Kassel"
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_the_horizon_knows_a_suppliers_weekend(mode):
+    # Time 0 is Thursday. To leave by 04:00 on Monday the frame must start by 14:00 on Friday, at 38.
+    shifts = [{"site": "Kassel", "days": "mon-fri", "opens": 8, "closes": 16}]
+    scenario = bikes(start="2026-03-05", shifts=shifts, horizon=10, orders=[order("O1", 106)])
+    assert hold(scenario, complete=False, mode=mode).outcome.next_entry == pytest.approx(28, abs=1e-3)
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_the_horizon_knows_sailing_days(mode):
+    ship = {"service": "Ship", "from": "Kassel", "to": "Dresden", "departs": 10, "arrives": 14, "every": 168}
+    scenario = bikes(tours=[], timetable=[ship], horizon=10, orders=[order("O1", 500)])
+    assert hold(scenario, complete=False, mode=mode).outcome.next_entry == pytest.approx(346 - 2 - 10)
+
+
+def test_a_part_with_a_long_lead_time_still_finds_a_train():
+    train = {"service": "Train", "from": "Kassel", "to": "Dresden", "departs": 10, "arrives": 14, "every": 24}
+    mill = {
+        "sites": [{"site": "Mill"}],
+        "components": [{"product": "frame", "component": "tube"}],
+        "operations": [makes("Mill", "tube", 900, 1)],
+        "couriers": [courier("Tubes", "Mill", "Kassel")],
+    }
+    held = hold(bikes(mill, tours=[], timetable=[train], orders=[order("O1", 1000)]), mode="upstream")
+    assert held.jobs["O1"].arrives <= 1000

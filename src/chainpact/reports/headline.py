@@ -4,9 +4,10 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Literal
 
+from ..entity_models.domain.tolerance import Tolerance
 from ..io.spreadsheets import Sheet
 from ..results.ledger import Ledger
-from ..results.orders import TOLERANCE, OrderOutcome, OrderStatus, on_time_rate
+from ..results.orders import OrderOutcome, OrderStatus, on_time_rate
 from ..results.result import Result
 from ..words import counted, money, percent
 
@@ -64,7 +65,7 @@ def in_trouble(ledger: Ledger) -> list[OrderOutcome]:
 def without_slack(ledger: Ledger) -> list[OrderOutcome]:
     """The orders that any delay would make late. A run is over, so it has none."""
     on_time = [row for row in ledger.orders if row.status == "on time" and ledger.result.rounds is None]
-    return [row for row in on_time if (row.slack or 0.0) <= TOLERANCE]
+    return [row for row in on_time if (row.slack or 0.0) <= Tolerance.of(ledger.result.scenario).verified]
 
 
 def _cost(ledger: Ledger) -> Tile:

@@ -8,10 +8,10 @@ from typing import Literal
 from ..entity_models.domain.demand import Order
 from ..entity_models.domain.events import Event
 from ..entity_models.domain.jobs import lots_of
+from ..entity_models.domain.tolerance import Tolerance
 from .json_form import with_orders
 from .result import Result
 
-TOLERANCE = 1e-5
 OrderStatus = Literal["on time", "late", "undelivered", "unserved", "cancelled", "not planned"]
 
 
@@ -41,8 +41,9 @@ def order_outcomes(result: Result) -> list[OrderOutcome]:
         events[entry.event.order].append(entry.event)
     lost: dict[str, OrderStatus] = dict.fromkeys(result.plan.unserved, "unserved")
     lost |= dict.fromkeys(result.plan.undelivered, "undelivered")
+    slack = Tolerance.of(result.scenario).verified
     orders = with_orders(result.scenario, result.added_orders).orders
-    return [_outcome(order, arrivals, lost, events[order.order]) for order in orders]
+    return [_outcome(order, arrivals, lost, events[order.order], slack) for order in orders]
 
 
 def on_time_rate(outcomes: Iterable[OrderOutcome]) -> float | None:
@@ -52,7 +53,11 @@ def on_time_rate(outcomes: Iterable[OrderOutcome]) -> float | None:
 
 
 def _outcome(
-    order: Order, arrivals: dict[str, float | None], lost: dict[str, OrderStatus], events: Sequence[Event]
+    order: Order,
+    arrivals: dict[str, float | None],
+    lost: dict[str, OrderStatus],
+    events: Sequence[Event],
+    slack: float,
 ) -> OrderOutcome:
     lots = lots_of(order)
     times = [time for lot in lots if lot not in lost and (time := arrivals.get(lot)) is not None]
@@ -65,4 +70,4 @@ def _outcome(
         return OrderOutcome(
             order, due, None, min((lost[lot] for lot in lots if lot in lost), default="not planned")
         )
-    return OrderOutcome(order, due, arrives, "late" if arrives > due + TOLERANCE else "on time")
+    return OrderOutcome(order, due, arrives, "late" if arrives > due + slack else "on time")

@@ -5,6 +5,7 @@ import pytest
 from rolling_cases import CHAIN, ONE_JOB, QUICK
 from tables import scenario_of
 
+from chainpact import Scenario
 from chainpact.entity_models.domain.plan import Agreement, Plan, PlannedJob
 from chainpact.entity_models.solvers.planner import solve
 from chainpact.io import load_scenario
@@ -51,4 +52,4 @@ def test_a_broken_plan_is_never_returned():
 def test_a_date_is_kept_only_by_arriving_by_then():
     plan = Plan(tuple(PlannedJob(job, "S", False, 1, "T", 1, 5) for job in "ab"))
     agreements = [Agreement(job, "S", "B", "B", date) for job, date in zip("abcd", (5, 4, 9, 9), strict=True)]
-    assert dates_kept(plan, agreements) == {"S": 0.25}
+    assert dates_kept(Scenario(), plan, agreements) == {"S": 0.25}
