@@ -8,6 +8,8 @@ from ..domain.jobs import Job, explode
 from ..domain.plan import Agreement, Plan
 from ..domain.scenario import Scenario
 from .audit import Audit
+from .corrections import uncorrected
+from .docks import check_docks
 from .entries import check_coverage, read_entries
 from .facts import check_now, check_pins, check_progress
 from .fleets import check_fleets
@@ -18,7 +20,7 @@ from .orders import check_left_out, check_orders, check_shelf_life
 from .shipments import check_shipments
 from .verdict import Charge, Verdict, Violation
 
-__all__ = ["Charge", "Verdict", "Violation", "audited", "verify"]
+__all__ = ["Charge", "Verdict", "Violation", "as_planned", "audited", "verify"]
 
 _CHECKS = (
     check_coverage,
@@ -28,6 +30,7 @@ _CHECKS = (
     check_permutation,
     check_shipments,
     check_fleets,
+    check_docks,
     check_shelf_life,
     check_left_out,
     check_progress,
@@ -63,6 +66,14 @@ def verify(
         return verdict
     excused = set(verify(scenario, past, events=events, roots=(), jobs=audit.jobs).violations)
     return replace(verdict, violations=tuple(each for each in verdict.violations if each not in excused))
+
+
+def as_planned(scenario: Scenario, plan: Plan, events: Sequence[Event]) -> Scenario:
+    """The scenario by which a stored result is read: that of format 1, if only its rules fit the plan."""
+    if verify(scenario, plan, events=events, roots=()).valid:
+        return scenario
+    former = uncorrected(scenario, plan)
+    return former if verify(former, plan, events=events, roots=()).valid else scenario
 
 
 def audited(

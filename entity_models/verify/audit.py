@@ -11,7 +11,7 @@ from ..domain.jobs import Job
 from ..domain.plan import Plan, PlannedJob, PlannedOperation
 from ..domain.scenario import Scenario, natural_key
 from .tables import Tables, grouped
-from .tolerance import differs, less, show
+from .tolerance import show
 from .verdict import Charge, Verdict, Violation
 
 _KINDS = ("processing", "setup", "outsourcing", "transport", "holding", "earliness", "lateness")
@@ -62,6 +62,7 @@ class Audit:
         self.scenario = scenario
         self.plan = plan
         self.tables = Tables(scenario, events)
+        self.times = self.tables.times
         self.jobs = jobs
         self.orders: dict[str, Order] = {job.id: job.order for job in self.jobs.values() if job.order}
         self.roots = set(self.orders if roots is None else roots)
@@ -81,7 +82,7 @@ class Audit:
         if not events:
             return math.inf
         arrives = self.entries[root].planned.arrives if root in self.entries else None
-        return math.inf if arrives is not None and less(arrives, events[0].at) else events[0].at
+        return math.inf if arrives is not None and self.times.less(arrives, events[0].at) else events[0].at
 
     def stopped_at(self, root: str) -> float:
         """When work on a top job and its components ended for good."""
@@ -124,7 +125,7 @@ class Audit:
 
     def check_step(self, moment: float, what: str) -> None:
         step = self.scenario.time_step
-        if step and differs(moment, moment - math.remainder(moment, step)):
+        if step and self.times.differs(moment, self.tables.clock.nearest_step(moment, step)):
             self.reject("time_step", f"{what} at {show(moment)}, which is no multiple of {show(step)}")
 
     def reject(self, rule: str, message: str) -> None:

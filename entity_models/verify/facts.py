@@ -2,7 +2,7 @@
 
 from ..domain.demand import Pin, Progress
 from .audit import Audit, Entry
-from .tolerance import differs, less, show
+from .tolerance import show
 
 
 def check_progress(audit: Audit) -> None:
@@ -16,7 +16,7 @@ def _agrees(audit: Audit, entry: Entry, row: Progress) -> bool:
     planned = entry.planned
     if row.site not in (None, planned.site) or row.via not in (None, planned.via):
         return False
-    if not (_is_start(row.departs, planned.departs) and _is_end(audit, row.arrives, planned.arrives)):
+    if not (_is_start(audit, row.departs, planned.departs) and _is_end(audit, row.arrives, planned.arrives)):
         return False
     if row.outsourced or entry.job.stock_site:
         return planned.outsourced == row.outsourced and _is_end(audit, row.finish, planned.finish)
@@ -25,20 +25,20 @@ def _agrees(audit: Audit, entry: Entry, row: Progress) -> bool:
     return any(
         row.stage in (None, operation.stage)
         and row.machine in (None, operation.machine)
-        and _is_start(row.start, operation.start)
+        and _is_start(audit, row.start, operation.start)
         and _is_end(audit, row.finish, operation.finish)
         for operation in entry.operations
     )
 
 
-def _is_start(stated: float | None, planned: float | None) -> bool:
-    return stated is None or (planned is not None and not differs(planned, stated))
+def _is_start(audit: Audit, stated: float | None, planned: float | None) -> bool:
+    return stated is None or (planned is not None and not audit.times.differs(planned, stated))
 
 
 def _is_end(audit: Audit, stated: float | None, planned: float | None) -> bool:
     """An end that still lies ahead may slip when an event comes first."""
-    if stated is None or planned is None or not less(stated, planned):
-        return _is_start(stated, planned)
+    if stated is None or planned is None or not audit.times.less(stated, planned):
+        return _is_start(audit, stated, planned)
     return any(audit.scenario.now <= event.at <= stated for event in audit.tables.events)
 
 
@@ -50,7 +50,7 @@ def check_now(audit: Audit) -> None:
             steps.append(entry.start)
         if entry.planned.via and entry.planned.departs is not None and not audit.stated_trip(entry):
             steps.append(entry.planned.departs)
-        if now and steps and less(min(steps), now):
+        if now and steps and audit.times.less(min(steps), now):
             audit.reject("now", f"{entry.id} has a step at {show(min(steps))}, before now ({show(now)})")
 
 

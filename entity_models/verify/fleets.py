@@ -8,7 +8,7 @@ from ..domain.transport import Fleet
 from .audit import Audit, Shipment
 from .entries import are_times
 from .tables import grouped
-from .tolerance import differs, less, show
+from .tolerance import lighter, show
 from .trips import Trip, check_trip, stop_times
 
 
@@ -52,7 +52,8 @@ def _load(audit: Audit, trips: Sequence[Trip], cargo: Sequence[Shipment]) -> Non
             (stop, trip)
             for place in audit.destinations(shipment.entry)
             for stop, trip in calls[place]
-            if trip.origin == shipment.entry.site and not differs(shipment.departs, trip.route.departs)
+            if trip.origin == shipment.entry.site
+            and not audit.times.differs(shipment.departs, trip.route.departs)
         ]
         if candidates:
             min(candidates, key=lambda call: _misfit(audit, shipment, *call))[1].cargo.append(shipment)
@@ -66,8 +67,12 @@ def _misfit(audit: Audit, shipment: Shipment, stop: str, trip: Trip) -> tuple[bo
     """Ranks the trips that could carry a job which no route lists."""
     reached = stop_times(audit, trip)[trip.route.stops.index(stop)]
     load = sum(other.load for other in trip.cargo) + shipment.load
-    full = trip.fleet.capacity is not None and less(trip.fleet.capacity, load)
-    return less(shipment.arrives, reached), full, round(shipment.arrives - reached, 4)
+    full = trip.fleet.capacity is not None and lighter(trip.fleet.capacity, load)
+    return (
+        audit.times.less(shipment.arrives, reached),
+        full,
+        round((shipment.arrives - reached) / audit.times.tolerance.edge),
+    )
 
 
 def _check_vehicles(audit: Audit, fleet: Fleet, trips: Sequence[Trip]) -> None:
@@ -81,7 +86,7 @@ def _check_vehicles(audit: Audit, fleet: Fleet, trips: Sequence[Trip]) -> None:
         else:
             audit.charge("transport", fleet.site, None, fleet.cost)
     firsts = [own[0].route.departs for own in vehicles.values()]
-    if fleet.leave_together and firsts and differs(min(firsts), max(firsts)):
+    if fleet.leave_together and firsts and audit.times.differs(min(firsts), max(firsts)):
         times = f"{show(min(firsts))} and {show(max(firsts))}"
         audit.reject("leave_together", f"the vehicles of {fleet.fleet} must leave together, not at {times}")
     last_return = max((trip.route.returns for trip in trips), default=0.0)
@@ -95,7 +100,7 @@ def _check_succession(audit: Audit, fleet: Fleet, trips: Sequence[Trip]) -> None
     if trips[0].origin != fleet.site:
         audit.reject("route", f"{trips[0]} starts at {trips[0].origin}, but the vehicle is at {fleet.site}")
     for before, after in itertools.pairwise(trips):
-        if less(after.route.departs, before.route.returns):
+        if audit.times.less(after.route.departs, before.route.returns):
             audit.reject(
                 "trips", f"{after} leaves before the vehicle is back at {show(before.route.returns)}"
             )

@@ -11,7 +11,7 @@ from ..domain.plan import PlannedOperation
 from ..domain.production import Operation
 from .audit import Audit, Entry
 from .tables import grouped
-from .tolerance import differs, less, show
+from .tolerance import show
 
 
 class Work(NamedTuple):
@@ -21,7 +21,7 @@ class Work(NamedTuple):
     @property
     def middle(self) -> float:
         """Sorts an operation of no length correctly against a neighbour that rounding has moved."""
-        return round((self.operation.start + self.operation.finish) / 2, 7)
+        return (self.operation.start + self.operation.finish) / 2
 
     def __str__(self) -> str:
         return f"{self.entry.id} (stage {self.operation.stage})"
@@ -31,7 +31,9 @@ def _in_order(audit: Audit) -> list[Work]:
     """All work in the order of time. Ties keep the plan's order."""
     listed = {(row.job, row.stage): index for index, row in enumerate(audit.plan.operations)}
     works = [Work(entry, operation) for entry in audit.entries.values() for operation in entry.operations]
-    return sorted(works, key=lambda work: (work.middle, listed[work.entry.id, work.operation.stage]))
+    return sorted(
+        works, key=lambda work: (audit.times.key(work.middle), listed[work.entry.id, work.operation.stage])
+    )
 
 
 def sequences(audit: Audit) -> dict[tuple[str, str], list[Work]]:
@@ -53,6 +55,7 @@ class _Machine:
         self.label = f"{name} at {site}"
         self.breakdowns = audit.tables.breakdowns(site, name)
         self.downtime = audit.tables.downtime(site, name)
+        self.hours = audit.tables.calendar(site, machine=name)
         self.calendar = audit.tables.calendar(site, machine=name, closed=self.breakdowns)
         stopped = [*self.breakdowns, *self.downtime.intervals]
         self.calendar_with_downtime = audit.tables.calendar(site, machine=name, closed=stopped)
@@ -75,22 +78,22 @@ class _Machine:
             audit.check_step(operation.start, f"{work} starts")
             self._check_start(before, work, setup.time if setup else 0.0)
             self._check_duration(work, row)
-        elif fact.finish is None and less(operation.finish, operation.start + _time_of(row, job)):
+        elif fact.finish is None and audit.times.less(operation.finish, operation.start + _time_of(row, job)):
             audit.reject("duration", f"{work} ends at {show(operation.finish)}, before its work can be done")
 
     def _check_start(self, before: Work | None, work: Work, setup: float) -> None:
         start = work.operation.start
         starts = f"{work} starts on {self.label} at {show(start)}"
-        if before and less(start, before.operation.finish):
+        if before and self.audit.times.less(start, before.operation.finish):
             self.audit.reject("overlap", f"{starts}, before {before} ends at {show(before.operation.finish)}")
-        elif not self.calendar.is_open(start):
+        elif not (self.calendar.is_open(start) and self.hours.lets_start(start)):
             broken = any(begin <= start < end for begin, end in self.breakdowns)
             rule, state = ("breakdown", "broken down") if broken else ("working_hours", "closed")
             self.audit.reject(rule, f"{starts}, while it is {state}")
         elif setup:
             free = max(before.operation.finish if before else -math.inf, self.audit.scenario.now)
             ready = self.calendar.earliest_end(max(free, self.downtime.last_end(start)), setup)
-            if less(start, ready):
+            if self.audit.times.less(start, ready):
                 self.audit.reject("setup", f"{starts}, but its setup cannot end before {show(ready)}")
 
     def _check_duration(self, work: Work, row: Operation) -> None:
@@ -139,7 +142,7 @@ def check_feeders(audit: Audit) -> None:
             setup = audit.tables.setup(site, feeder, family, after, feeder=True)
             audit.charge("setup", site, first.entry.id, setup.cost if setup else 0.0)
             ready = max(free, audit.scenario.now) + setup.time if setup else free
-            if less(first.operation.start, ready) and not audit.stated_work(
+            if audit.times.less(first.operation.start, ready) and not audit.stated_work(
                 first.entry, first.operation.stage
             ):
                 audit.reject(
@@ -175,7 +178,7 @@ def _simultaneous(audit: Audit, works: list[Work]) -> Iterator[set[str]]:
     group, moment = facts, -math.inf
     for work in works:
         if not audit.stated_work(work.entry, work.operation.stage):
-            if differs(moment, work.middle):
+            if audit.times.differs(moment, work.middle):
                 yield group
                 group = set()
             group.add(work.entry.id)

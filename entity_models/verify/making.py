@@ -3,7 +3,7 @@
 import itertools
 
 from .audit import Audit, Entry
-from .tolerance import differs, less, show
+from .tolerance import show
 
 
 def check_making(audit: Audit) -> None:
@@ -34,8 +34,18 @@ def _check_outsourced(audit: Audit, entry: Entry) -> None:
             "outsourcing", f"{job.id} is outsourced, but {entry.site} cannot outsource {job.product}"
         )
     elif finish is not None:
-        entry.start = finish - row.time - row.unit_time * job.quantity
+        time = row.time + row.unit_time * job.quantity
+        entry.start = (
+            _start_in_working_time(audit, entry, finish, time) if row.working_time else finish - time
+        )
         audit.charge("outsourcing", entry.site, job.id, row.cost + row.unit_cost * job.quantity)
+
+
+def _start_in_working_time(audit: Audit, entry: Entry, finish: float, time: float) -> float:
+    hours = audit.tables.calendar(entry.site)
+    if time and not hours.is_open(finish) and not audit.start_is_stated(entry):
+        audit.reject("working_hours", f"{entry.id} is done at {show(finish)}, while {entry.site} is closed")
+    return hours.latest_begin(finish, time)
 
 
 def _check_stages(audit: Audit, entry: Entry) -> None:
@@ -50,7 +60,7 @@ def _check_stages(audit: Audit, entry: Entry) -> None:
     if planned != (stages[: len(planned)] if finish is None else stages):
         audit.reject("stages", f"{job.id} runs the stages {planned}, but needs {stages}")
     for before, after in itertools.pairwise(operations):
-        if less(after.start, before.finish) and not audit.stated_work(entry, after.stage):
+        if audit.times.less(after.start, before.finish) and not audit.stated_work(entry, after.stage):
             audit.reject(
                 "stage_order",
                 f"{job.id} starts stage {after.stage} at {show(after.start)}, "
@@ -58,7 +68,7 @@ def _check_stages(audit: Audit, entry: Entry) -> None:
             )
     if operations:
         entry.start = operations[0].start
-        if finish is not None and differs(finish, operations[-1].finish):
+        if finish is not None and audit.times.differs(finish, operations[-1].finish):
             last = show(operations[-1].finish)
             audit.reject("finish", f"{job.id} finishes at {show(finish)}, but its last stage ends at {last}")
 
@@ -67,7 +77,7 @@ def _check_start(audit: Audit, entry: Entry, start: float) -> None:
     job = entry.job
     if audit.start_is_stated(entry):
         return
-    if less(start, job.release):
+    if audit.times.less(start, job.release):
         audit.reject(
             "release", f"{job.id} starts at {show(start)}, before its release at {show(job.release)}"
         )
@@ -75,7 +85,7 @@ def _check_start(audit: Audit, entry: Entry, start: float) -> None:
         arrives = audit.entries[child].planned.arrives if child in audit.entries else None
         if arrives is None:
             audit.reject("components", f"{job.id} starts at {show(start)}, but {child} never arrives")
-        elif less(start, arrives):
+        elif audit.times.less(start, arrives):
             audit.reject(
                 "components", f"{job.id} starts at {show(start)}, before {child} arrives at {show(arrives)}"
             )

@@ -7,13 +7,13 @@ from ..domain.demand import Order
 from ..domain.jobs import Job
 from .audit import Audit, Entry, Shipment
 from .tables import Tables, grouped
-from .tolerance import less, show
+from .tolerance import show
 
 
 def order_at(tables: Tables, order: Order, moment: float) -> Order:
     """The order with the due date that it had at that moment."""
     for event in tables.events_of("due_change", order.order):
-        if event.due is not None and not less(moment, event.at):
+        if event.due is not None and not tables.times.less(moment, event.at):
             order = order.model_copy(update={"due": event.due})
     return order
 
@@ -28,7 +28,7 @@ def check_orders(audit: Audit, may_miss: Collection[str] | None) -> None:
         order = order_at(audit.tables, placed, arrives)
         _charge_timing(audit, entry, order, arrives)
         deadline = order.hard_deadline
-        if deadline is not None and less(deadline, arrives):
+        if deadline is not None and audit.times.less(deadline, arrives):
             audit.missed.add(order.order)
             if declared is not None and not {root, order.order} & declared:
                 audit.reject(
@@ -39,8 +39,8 @@ def check_orders(audit: Audit, may_miss: Collection[str] | None) -> None:
 def _charge_timing(audit: Audit, entry: Entry, order: Order, arrives: float) -> None:
     early = order.early_cost * order.quantity * max(order.early_until - arrives, 0.0)
     late = (order.late_cost or 0.0) * order.quantity * max(arrives - order.due, 0.0)
-    early += order.early_fee if less(arrives, order.early_until) else 0.0
-    late += (order.late_fee or 0.0) if less(order.due, arrives) else 0.0
+    early += order.early_fee if audit.times.less(arrives, order.early_until) else 0.0
+    late += (order.late_fee or 0.0) if audit.times.less(order.due, arrives) else 0.0
     audit.charge("earliness", entry.site, entry.id, early)
     audit.charge("lateness", entry.site, entry.id, late)
 
@@ -52,7 +52,11 @@ def check_shelf_life(audit: Audit) -> None:
         if shipment.via in audit.tables.couriers:
             return shipment.entry.id
         if shipment.via in audit.tables.fleets:
-            return id(trips[shipment.entry.id]) if shipment.entry.id in trips else round(shipment.departs, 4)
+            return (
+                id(trips[shipment.entry.id])
+                if shipment.entry.id in trips
+                else round(shipment.departs / audit.times.tolerance.edge)
+            )
         return None
 
     for shipments in audit.shipments.values():
@@ -68,7 +72,7 @@ def _check_age(audit: Audit, shipment: Shipment, batch_done: float) -> None:
     if product is None or product.shelf_life is None:
         return
     made = batch_done if product.shelf_life_from == "batch" else entry.planned.finish or 0.0
-    if not less(made + product.shelf_life, shipment.arrives):
+    if not audit.times.less(made + product.shelf_life, shipment.arrives):
         return
     # No plan can keep goods fresh against what happens once they are being made.
     began = made if entry.start is None else entry.start
@@ -99,7 +103,8 @@ def _check_unserved(audit: Audit, root: str) -> None:
     elif order.unserved_cost is None:
         audit.reject("unserved", f"{root} is left out, but has no unserved_cost")
     elif audit.cancelled_at(root) == math.inf:
-        for site in _makers(audit, audit.jobs[root])[:1]:
+        stocked = [row.site for row in audit.scenario.stock if row.product == order.product]
+        for site in (_makers(audit, audit.jobs[root]) or stocked)[:1]:
             audit.charge("unserved", site, root, order.unserved_cost)
 
 
@@ -136,6 +141,8 @@ def _always_connected(tables: Tables, site: str, place: str) -> bool:
         (row.origin, row.to) == (site, place)
         and not tables.events_of("cancellation", row.courier)
         and not tables.events_of("capacity_change", row.courier)
+        # Its own hours and the dock's might never meet.
+        and not (site in tables.docks and tables.calendar(site, transport=row.courier).week)
         for row in tables.scenario.couriers
     )
 
@@ -146,7 +153,7 @@ def _check_nothing_after_cancellation(audit: Audit, entry: Entry) -> None:
         return
     departs = entry.planned.departs if entry.planned.via else None
     steps = [entry.start, departs, *(operation.start for operation in entry.operations)]
-    if any(step is not None and less(cancelled, step) for step in steps):
+    if any(step is not None and audit.times.less(cancelled, step) for step in steps):
         audit.reject(
             "order_cancelled", f"{entry.id} goes on after its order was cancelled at {show(cancelled)}"
         )

@@ -2,12 +2,12 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..domain.events import Event
 from ..domain.transport import Road
-from .tolerance import within
+from .tolerance import Times
 
 
 class Way(NamedTuple):
@@ -22,12 +22,13 @@ _Closed = frozenset[tuple[str | None, str | None]]
 
 
 class Roads:
-    def __init__(self, roads: Iterable[Road], closures: Sequence[Event]) -> None:
-        self.closures = closures
+    def __init__(self, roads: Sequence[Road], closures: Sequence[Event], times: Times) -> None:
+        self.closures, self._times = closures, times
+        directions = {(road.origin, road.to) for road in roads}
         self._exits: dict[str, list[tuple[str, Road]]] = defaultdict(list)
         for road in roads:
             self._exits[road.origin].append((road.to, road))
-            if not road.one_way:
+            if not (road.one_way or (road.to, road.origin) in directions):
                 self._exits[road.to].append((road.origin, road))
         self._trees: dict[tuple[str, _Closed], dict[str, Way]] = {}
 
@@ -39,20 +40,26 @@ class Roads:
         return self._trees[origin, closed].get(to)
 
     def closed_at(self, moment: float) -> _Closed:
-        active = (event for event in self.closures if within(moment, event.at, event.duration or 0))
+        active = (
+            event for event in self.closures if self._times.within(moment, event.at, event.duration or 0)
+        )
         return frozenset((event.origin, event.to) for event in active)
 
     def _ways_from(self, origin: str, closed: _Closed) -> dict[str, Way]:
         ways: dict[str, Way] = {}
-        frontier = [(Way(), origin)]
+        frontier = [(0, 0.0, 0.0, Way(), origin)]
         while frontier:
-            way, place = heapq.heappop(frontier)
+            *_, way, place = heapq.heappop(frontier)
             if place in ways:
                 continue
             ways[place] = way
             for neighbour, road in self._exits[place]:
                 if neighbour not in ways and not _is_closed(road, closed):
-                    heapq.heappush(frontier, (_extended(way, road), neighbour))
+                    longer = _extended(way, road)
+                    heapq.heappush(
+                        frontier,
+                        (self._times.key(longer.time), longer.unit_cost, longer.distance, longer, neighbour),
+                    )
         return ways
 
 
@@ -62,4 +69,4 @@ def _is_closed(road: Road, closed: _Closed) -> bool:
 
 def _extended(way: Way, road: Road) -> Way:
     distance = road.time if road.distance is None else road.distance
-    return Way(round(way.time + road.time, 9), way.unit_cost + road.unit_cost, way.distance + distance)
+    return Way(way.time + road.time, way.unit_cost + road.unit_cost, way.distance + distance)

@@ -6,7 +6,7 @@ from ..domain.transport import Courier, Tour
 from .audit import Audit, Entry, Shipment
 from .roads import Way
 from .services import check_service, runs_named
-from .tolerance import differs, less, show
+from .tolerance import show
 from .vehicles import (
     check_arrival,
     check_load,
@@ -48,7 +48,7 @@ def _check_departure(audit: Audit, entry: Entry) -> None:
         audit.shipments[planned.via].append(Shipment(entry, planned.via, departs, arrives))
         if audit.destinations(entry) == [entry.site]:
             audit.reject("on_site", f"{entry.id} stays at {entry.site}, and so takes no transport")
-        if less(departs, finish) and not audit.stated_trip(entry):
+        if audit.times.less(departs, finish) and not audit.stated_trip(entry):
             audit.reject(
                 "departure", f"{entry.id} leaves at {show(departs)}, before it is finished at {show(finish)}"
             )
@@ -62,7 +62,7 @@ def _check_on_site(audit: Audit, entry: Entry, finish: float, departs: float, ar
         )
         return
     entry.destination = entry.site
-    if differs(departs, finish) or differs(arrives, finish):
+    if audit.times.differs(departs, finish) or audit.times.differs(arrives, finish):
         audit.reject(
             "on_site", f"{entry.id} stays on site, so it departs and arrives at its finish, {show(finish)}"
         )
@@ -84,8 +84,15 @@ def _check_courier(audit: Audit, rows: Sequence[Courier], shipment: Shipment) ->
         check_runs(audit, name, departs)
         check_not_held(audit, name, departs)
         check_load(audit, name, departs, [shipment], None)
+        _check_hours(audit, name, row.origin, departs)
     transit = real_transit(audit.tables, shipment, row.to, mean_transit(row.lead_time, row.transit))
-    check_arrival(audit, shipment, delayed_arrival(audit.tables, shipment, departs, departs + transit))
+    reached = delayed_arrival(audit.tables, shipment, departs, departs + transit)
+    check_arrival(audit, shipment, row.to, reached)
+
+
+def _check_hours(audit: Audit, transport: str, site: str, departs: float) -> None:
+    if not audit.tables.calendar(site, transport=transport).lets_start(departs):
+        audit.reject("working_hours", f"{transport} leaves at {show(departs)}, outside its working hours")
 
 
 def _check_tour(audit: Audit, tour: Tour, cargo: Sequence[Shipment]) -> None:
@@ -98,13 +105,13 @@ def _check_tour(audit: Audit, tour: Tour, cargo: Sequence[Shipment]) -> None:
             continue
         shipment.entry.destination = tour.to
         audit.charge_cargo([shipment], (tour.unit_cost + way.unit_cost) * shipment.load)
-        if differs(shipment.departs, departs):
+        if audit.times.differs(shipment.departs, departs):
             audit.reject(
                 "one_trip", f"{tour.tour} leaves at {show(departs)} and again at {show(shipment.departs)}"
             )
         transit = real_transit(audit.tables, shipment, tour.to, way.time)
-        arrives = delayed_arrival(audit.tables, shipment, shipment.departs, shipment.departs + transit)
-        check_arrival(audit, shipment, arrives)
+        reached = delayed_arrival(audit.tables, shipment, shipment.departs, shipment.departs + transit)
+        check_arrival(audit, shipment, tour.to, reached)
     if not is_stated(audit, cargo):
         check_runs(audit, tour.tour, departs)
         check_load(audit, tour.tour, departs, cargo, tour.capacity, tour.min_load)
@@ -132,13 +139,12 @@ def _check_tour_departure(audit: Audit, tour: Tour, departs: float) -> None:
             audit.reject("available", f"{leaves}, but its truck never comes, as {available} does not run")
             return
         available = max(shipment.arrives for shipment in inbound)
-    if less(departs, available):
+    if audit.times.less(departs, available):
         audit.reject("available", f"{leaves}, but is available only from {show(available)}")
     for event in audit.tables.events_of("delay", tour.tour):
         stated = 0.0 if isinstance(tour.available, str) else tour.available
         held = max(event.at, stated) + (event.duration or 0) if event.not_before is None else event.not_before
-        if not less(departs, event.at) and less(departs, held):
+        if not audit.times.less(departs, event.at) and audit.times.less(departs, held):
             audit.reject("delay", f"{leaves}, but is held up until {show(held)}")
-    if not audit.tables.calendar(tour.origin, transport=tour.tour).is_open(departs):
-        audit.reject("working_hours", f"{leaves}, outside its working hours")
+    _check_hours(audit, tour.tour, tour.origin, departs)
     audit.check_step(departs, f"{tour.tour} leaves")

@@ -7,9 +7,10 @@ from typing import TypeVar
 from ..domain.events import Event, EventKind
 from ..domain.production import Setup
 from ..domain.scenario import Scenario
-from .calendars import Calendar, Interval, Spans, Week
+from ..domain.tolerance import Tolerance
+from .calendars import Calendar, Clock, Interval, Spans, Week
 from .roads import Roads
-from .tolerance import within
+from .tolerance import Times
 
 _Item = TypeVar("_Item")
 _Key = TypeVar("_Key")
@@ -25,6 +26,7 @@ def grouped(items: Iterable[_Item], key: Callable[[_Item], _Key]) -> defaultdict
 class Tables:
     def __init__(self, scenario: Scenario, events: Sequence[Event]) -> None:
         self.scenario = scenario
+        self.times, self.clock = Times(Tolerance.of(scenario)), Clock(scenario)
         self.events = sorted(events, key=lambda event: event.at)
         self.owners = scenario.owners
         self.products = {row.product: row for row in scenario.products}
@@ -44,7 +46,12 @@ class Tables:
         self.couriers = grouped(scenario.couriers, lambda row: row.courier)
         self.fleets = {row.fleet: row for row in scenario.fleets}
         self.places = {row.place: (row.x, row.y) for row in scenario.places}
-        self.roads = Roads(scenario.roads, [event for event in self.events if event.event == "road_closed"])
+        closures = [event for event in self.events if event.event == "road_closed"]
+        self.roads = Roads(scenario.roads, closures, self.times)
+        self.docks = {
+            place: Calendar(Week(self.clock, rows), (), self.times)
+            for place, rows in grouped(scenario.docks, lambda row: row.place).items()
+        }
         self._holding = {(row.site, row.product): row.cost for row in scenario.holding}
         self._setups = {(row.site, row.machine, row.origin, row.to): row for row in scenario.setups}
         self._downtime = grouped(scenario.downtime, lambda row: (row.site, row.machine))
@@ -69,7 +76,7 @@ class Tables:
         return self._events.get((kind, name, site), [])
 
     def downtime(self, site: str, machine: str) -> Spans:
-        return Spans((row.start, row.end) for row in self._downtime[site, machine])
+        return Spans(((row.start, row.end) for row in self._downtime[site, machine]), self.times)
 
     def breakdowns(self, site: str, machine: str) -> list[Interval]:
         events = self.events_of("breakdown", machine, site)
@@ -77,7 +84,7 @@ class Tables:
 
     def slowdowns(self, site: str, machine: str, start: float) -> list[Event]:
         events = self.events_of("slowdown", machine, site)
-        return [event for event in events if within(start, event.at, event.duration or 0)]
+        return [event for event in events if self.times.within(start, event.at, event.duration or 0)]
 
     def calendar(
         self,
@@ -87,10 +94,12 @@ class Tables:
         transport: str | None = None,
         closed: Iterable[Interval] = (),
     ) -> Calendar:
-        own, common = (site, machine, transport), (site, None, None)
+        """Without a machine or a transport, the site's. Only its own rows bind a courier."""
+        own = site, machine, transport
+        common = own if transport and self.couriers.get(transport) else (site, None, None)
         shifts = self._shifts[own] or self._shifts[common]
         breaks = [(row.start, row.end) for row in self._breaks[own] + self._breaks[common]]
-        return Calendar(Week(self.scenario, shifts) if shifts else None, [*breaks, *closed])
+        return Calendar(Week(self.clock, shifts) if shifts else None, [*breaks, *closed], self.times)
 
 
 def _subject(event: Event) -> tuple[EventKind, str | None, str | None]:

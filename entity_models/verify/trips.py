@@ -9,7 +9,7 @@ from ..domain.transport import Fleet
 from .audit import Audit, Shipment
 from .roads import Way
 from .tables import Tables, grouped
-from .tolerance import differs, less, show
+from .tolerance import show
 from .vehicles import check_load, check_not_held, check_runs, is_stated
 
 
@@ -65,9 +65,12 @@ def check_trip(audit: Audit, trip: Trip) -> None:
     if trip.end != trip.fleet.site and not anywhere:
         audit.reject("route", f"{trip} may not end at {trip.end}")
     if not is_stated(audit, trip.cargo):
-        delay = _check_times(audit, trip, ways, unloaded)
+        hours = _Hours(audit, trip)
+        delay = _check_times(audit, trip, ways, unloaded, hours)
         _check_departure(audit, trip)
-        _check_length(audit, trip, trip.route.returns - delay)
+        # A delay may make it miss a dock, and then wait for any length of time.
+        may_wait = delay and not audit.tables.docks.keys().isdisjoint(trip.route.stops)
+        _check_length(audit, trip, trip.route.departs if may_wait else trip.route.returns - delay, hours)
 
 
 def _way(audit: Audit, trip: Trip, origin: str, to: str) -> Way:
@@ -89,9 +92,12 @@ def _unloading(audit: Audit, trip: Trip) -> dict[int, list[Shipment]]:
         if not stops or entry.site != trip.origin:
             audit.reject_lane(shipment)
             continue
-        if differs(shipment.departs, trip.route.departs):
+        if audit.times.differs(shipment.departs, trip.route.departs):
             audit.reject("route", f"{entry.id} leaves at {show(shipment.departs)}, but is on {trip}")
-        stop = max((index for index in stops if not less(shipment.arrives, times[index])), default=min(stops))
+        stop = max(
+            (index for index in stops if not audit.times.less(shipment.arrives, times[index])),
+            default=min(stops),
+        )
         entry.destination = trip.route.stops[stop]
         unloaded[stop].append(shipment)
     return unloaded
@@ -108,37 +114,58 @@ def _charge(audit: Audit, trip: Trip, ways: list[Way], unloaded: dict[int, list[
             audit.charge_cargo([shipment], tolls * shipment.load)
 
 
-def _check_times(audit: Audit, trip: Trip, ways: list[Way], unloaded: dict[int, list[Shipment]]) -> float:
-    """Follows the vehicle from stop to stop, and returns the time that it lost to delays."""
-    clock, lost = trip.route.departs, 0.0
+class _Hours:
+    """The working hours of one trip. It must be back when its fleet `closes` for more than a pause."""
+
+    def __init__(self, audit: Audit, trip: Trip) -> None:
+        fleet, route, self._less = trip.fleet, trip.route, audit.times.less
+        pause = audit.times.tolerance.hour if fleet.max_pause is None else fleet.max_pause
+        self.calendar = audit.tables.calendar(fleet.site, transport=fleet.fleet)
+        self.closes = self.calendar.closes_for_longer(route.departs, pause, route.returns)
+        self.lets_leave = self.calendar.lets_start(route.departs)
+
+    def after(self, moment: float, time: float) -> float:
+        """A trip that breaks its hours anyway is timed without them, so that one fault is named once."""
+        end = self.calendar.earliest_end(moment, time)
+        return end if self.lets_leave and not self._less(self.closes, end) else moment + time
+
+    def pauses_at(self, moment: float) -> bool:
+        return self.lets_leave and moment < self.closes and not self.calendar.is_open(moment)
+
+
+def _check_times(
+    audit: Audit, trip: Trip, ways: list[Way], unloaded: dict[int, list[Shipment]], hours: _Hours
+) -> float:
+    """Follows the vehicle from stop to stop, and returns the time that it lost to delays.
+
+    Once it is delayed, it keeps no pauses.
+    """
+    less, clock, lost = audit.times.less, trip.route.departs, 0.0
     delays = [event for event in audit.tables.events_of("delay", trip.fleet.fleet) if less(clock, event.at)]
     for index, way in enumerate(ways):
-        reached = clock + way.time
+        time = way.time + (trip.fleet.stop_time if index else 0.0)
+        reached, unpaused = clock + time if lost else hours.after(clock, time), clock + time
         stated = [shipment.arrives for shipment in unloaded[index]]
         while delays and less(delays[0].at, max([reached, *stated])):
             delay = delays.pop(0)
             lost += delay.duration or 0
-            reached += (delay.duration or 0) if less(delay.at, reached) else 0
+            unpaused += (delay.duration or 0) if less(delay.at, reached) else 0
+            reached = unpaused
         for shipment in unloaded[index]:
-            _check_delivery(audit, shipment, reached)
-        clock = max([reached, *stated]) + trip.fleet.stop_time
+            arrives = f"{shipment.entry.id} arrives at {show(shipment.arrives)}"
+            if less(shipment.arrives, reached):
+                audit.reject("transit", f"{arrives}, but its vehicle gets there only at {show(reached)}")
+            elif not lost and hours.pauses_at(shipment.arrives):
+                audit.reject("working_hours", f"{arrives}, while {trip.fleet.fleet} pauses")
+        clock = max([reached, *stated])
     if less(trip.route.returns, reached):
         audit.reject("return", f"{trip} is back at {show(reached)}, not at {show(trip.route.returns)}")
     return lost
 
 
-def _check_delivery(audit: Audit, shipment: Shipment, reached: float) -> None:
-    job = shipment.entry.job
-    arrives = f"{job.id} arrives at {show(shipment.arrives)}"
-    if less(shipment.arrives, reached):
-        audit.reject("transit", f"{arrives}, but its vehicle gets there only at {show(reached)}")
-    if job.order and job.order.opens is not None and less(shipment.arrives, job.order.opens):
-        audit.reject("opens", f"{arrives}, before its customer opens at {show(job.order.opens)}")
-
-
 def _check_departure(audit: Audit, trip: Trip) -> None:
     fleet, departs = trip.fleet, trip.route.departs
-    if less(departs, fleet.available):
+    if audit.times.less(departs, fleet.available):
         audit.reject("available", f"{trip} leaves before the fleet is available at {show(fleet.available)}")
     audit.check_step(departs, f"{fleet.fleet} leaves")
     check_runs(audit, fleet.fleet, departs)
@@ -146,11 +173,11 @@ def _check_departure(audit: Audit, trip: Trip) -> None:
     check_load(audit, fleet.fleet, departs, trip.cargo, fleet.capacity, fleet.min_load)
 
 
-def _check_length(audit: Audit, trip: Trip, returns: float) -> None:
+def _check_length(audit: Audit, trip: Trip, returns: float, hours: _Hours) -> None:
     """`returns` is when the trip would have ended without delays."""
     fleet, departs = trip.fleet, trip.route.departs
-    if fleet.max_route_time is not None and less(departs + fleet.max_route_time, returns):
+    if fleet.max_route_time is not None and audit.times.less(departs + fleet.max_route_time, returns):
         limit = show(fleet.max_route_time)
         audit.reject("route_time", f"{trip} takes {show(returns - departs)}, but may take {limit}")
-    if not audit.tables.calendar(fleet.site, transport=fleet.fleet).stays_open(departs, returns):
+    if not hours.lets_leave or audit.times.less(hours.closes, returns):
         audit.reject("working_hours", f"{trip} does not lie within one stretch of working hours")

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 from ..domain.distributions import parse_distribution
 from .audit import Audit, Shipment
+from .docks import handover
 from .tables import Tables
-from .tolerance import differs, less, show
+from .tolerance import lighter, show
 
 
 @functools.lru_cache(maxsize=4096)
@@ -28,19 +29,22 @@ def delayed_arrival(
     """When the goods arrive, `onward` after their vehicle does, with the delays that hit it under way."""
     for event in tables.events_of("delay", shipment.via):
         # A delay at the very moment of arrival may or may not have caught the vehicle.
-        caught = less(event.at, arrives) or (
-            not less(arrives, event.at) and less(arrives + onward, shipment.arrives)
+        caught = tables.times.less(event.at, arrives) or (
+            not tables.times.less(arrives, event.at) and tables.times.less(arrives + onward, shipment.arrives)
         )
-        if less(departs, event.at) and caught:
+        if tables.times.less(departs, event.at) and caught:
             arrives += event.duration or 0
     return arrives + onward
 
 
-def check_arrival(audit: Audit, shipment: Shipment, expected: float) -> None:
-    fact = audit.stated_trip(shipment.entry)
+def check_arrival(audit: Audit, shipment: Shipment, place: str, reached: float) -> None:
+    """The goods are handed over as soon as they can be, once their vehicle has `reached` the place."""
+    fact, expected = audit.stated_trip(shipment.entry), handover(audit, shipment, place, reached)
+    if fact is None and not audit.times.differs(shipment.arrives, reached):
+        return  # If it should have waited, `check_docks` says for what.
     # The events of a run may lie before a stated departure, and then say nothing about its arrival.
     given = fact is not None and (fact.arrives is not None or bool(audit.tables.events))
-    if differs(shipment.arrives, expected) and not given:
+    if audit.times.differs(shipment.arrives, expected) and not given:
         audit.reject(
             "transit",
             f"{shipment.entry.id} leaves on {shipment.via} at {show(shipment.departs)}, "
@@ -54,7 +58,7 @@ def is_stated(audit: Audit, cargo: Sequence[Shipment]) -> bool:
 
 def check_runs(audit: Audit, name: str, departs: float) -> None:
     for event in audit.tables.events_of("cancellation", name)[:1]:
-        if not less(departs, event.at):
+        if not audit.times.less(departs, event.at):
             audit.reject(
                 "cancellation", f"{name} leaves at {show(departs)}, but was cancelled at {show(event.at)}"
             )
@@ -64,7 +68,7 @@ def check_not_held(audit: Audit, name: str, departs: float) -> None:
     """A delayed courier or fleet takes nothing new."""
     for event in audit.tables.events_of("delay", name):
         until = event.at + (event.duration or 0)
-        if not less(departs, event.at) and less(departs, until):
+        if not audit.times.less(departs, event.at) and audit.times.less(departs, until):
             audit.reject("delay", f"{name} leaves at {show(departs)}, but is held up until {show(until)}")
 
 
@@ -77,10 +81,10 @@ def check_load(
     least: float = 0.0,
 ) -> None:
     for event in audit.tables.events_of("capacity_change", name):
-        if not less(departs, event.at):
+        if not audit.times.less(departs, event.at):
             capacity = event.capacity
     load = sum(shipment.load for shipment in cargo)
-    if capacity is not None and less(capacity, load):
+    if capacity is not None and lighter(capacity, load):
         audit.reject("capacity", f"{name} carries {show(load)}, but has room for {show(capacity)}")
-    if less(load, least):
+    if lighter(load, least):
         audit.reject("min_load", f"{name} carries {show(load)}, but runs only with at least {show(least)}")

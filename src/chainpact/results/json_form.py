@@ -41,6 +41,7 @@ class Claim:
     total: float | None
     events: tuple[Event, ...] | None
     missed: tuple[str, ...] | None
+    is_format_1: bool = False
 
 
 def result_to_data(result: Result) -> Data:
@@ -89,6 +90,7 @@ def claim_from_data(data: object, scenario: Scenario, source: str = "plan") -> C
         total=None if total is None else _parse(float, total, f"{source}, cost, total"),
         events=events,
         missed=None if missed is None else _parse(tuple[str, ...], missed, f"{source}, missed"),
+        is_format_1=not isinstance(own := top.get("scenario"), dict) or own.get("format") == 1,
     )
 
 

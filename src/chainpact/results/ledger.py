@@ -12,7 +12,7 @@ from ..entity_models.domain.production import Operation, Outsourcing
 from ..entity_models.domain.roads import RoadNetwork
 from ..entity_models.domain.scenario import natural_key
 from ..entity_models.domain.timetables import Timetable
-from ..entity_models.verify import verify
+from ..entity_models.verify import as_planned, verify
 from ..errors import InputError, quoted, suggestion
 from .json_form import with_orders
 from .orders import OrderOutcome, order_outcomes
@@ -147,7 +147,8 @@ class Ledger:
     def _own_cost(self, entity: str) -> dict[str, float]:
         result = self.result
         events = [row.event for row in result.events]
-        verdict = verify(self.scenario, result.plan, events=events, agreements=result.agreements)
+        scenario = as_planned(self.scenario, result.plan, events)
+        verdict = verify(scenario, result.plan, events=events, agreements=result.agreements)
         kinds: dict[str, float] = defaultdict(float)
         for charge in verdict.charges:
             if charge.entity == entity:

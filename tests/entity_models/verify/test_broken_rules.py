@@ -220,7 +220,7 @@ CASES = [
     ("leave_together", FLEET % ", leave_together: true", two_trips(2, 4), two_trips(2, 5)),
     (
         "working_hours",
-        FLEET % "" + "breaks: [{site: S, transport: F, start: 8, end: 9}]",
+        FLEET % "" + "breaks: [{site: S, transport: F, start: 8, end: 10}]",
         van(),
         van(5, 7, 9),
     ),

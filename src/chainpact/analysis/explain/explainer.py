@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ...entity_models.domain.jobs import lots_of
-from ...entity_models.verify import audited
+from ...entity_models.verify import as_planned, audited
 from ...entity_models.verify.services import runs_named
 from ...errors import InputError, quoted, suggestion
 from ...io.clock import show_time
@@ -33,6 +33,10 @@ class Explainer:
         self._outcomes = {outcome.order.order: outcome for outcome in order_outcomes(result)}
         events = [entry.event for entry in result.events]
         self._audit = audited(self._scenario, result.plan, events, roots=())
+        if self._audit.verdict().violations:
+            self._audit = audited(
+                as_planned(self._scenario, result.plan, events), result.plan, events, roots=()
+            )
         if violations := self._audit.verdict().violations:
             raise InputError(f"The result breaks a rule ({violations[0]}). Plan its scenario again.")
         self._lateness, self._dearness = Lateness(self._audit), Dearness(self._audit)
