@@ -66,8 +66,8 @@ class OrderBook:
         self.partners, self.catalogue = Partners(report), Catalogue(report.scenario)
         self.tolerance = Tolerance.of(report.scenario)
         self.past = PlanIndex(report.situation.started)
-        self._bill = BillOfMaterials(report.scenario, report.stocked)
-        self.jobs = self._bill.explode(report.scenario.orders)
+        self._bill = BillOfMaterials(report.scenario)
+        self.jobs = self._bill.explode(self._bill.top_jobs(report.scenario.orders))
         wanted = open_jobs(self.scenario, self.jobs, self.situation, self.past)
         self.jobs.update(wanted)
         self.orders = [job.id for job in wanted.values() if job.parent is None]
@@ -98,7 +98,7 @@ class OrderBook:
         self._pins: dict[str, list[Pin]] = defaultdict(list)
         for pin in self.scenario.pins:
             self._pins[pin.job].append(pin)
-        named = (*self.past.jobs, *self.purchases, *self._pins, *self.partners.of_job, *report.stocked)
+        named = (*self.past.jobs, *self.purchases, *self._pins, *self.partners.of_job)
         self._special = {job.partition("/")[0] for job in named}
 
     def take_in(self, buyer: str, call_off: CallOff) -> str:
@@ -118,8 +118,8 @@ class OrderBook:
     def add_tree(self, root: str, call_off: CallOff) -> None:
         self.call_offs[root], order = call_off, _order_of(root, call_off)
         parent = ELSEWHERE if order is None else None
-        jobs = self._bill.jobs(root, parent, call_off.product, call_off.quantity, call_off.release, order)
-        self.jobs.update((job.id, job) for job in jobs)
+        top = self._bill.job(root, parent, call_off.product, call_off.quantity, call_off.release, order)
+        self.jobs.update(self._bill.explode([top]))
 
     def sold(self, buyer: str, reference: int) -> str | None:
         return self._sold.get((buyer, reference))

@@ -16,13 +16,12 @@ class FloorReport:
     """What a company sees at the start of a round, under its own job ids.
 
     `situation` has its own work and shipments so far and the events that it has witnessed. `receipts` tells
-    when bought goods have come, and `stocked` the site of each job that its stock serves.
+    when bought goods have come.
     """
 
     scenario: CompanyScenario
     situation: Situation = field(default_factory=Situation)
     receipts: Mapping[str, float] = field(default_factory=dict)
-    stocked: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)

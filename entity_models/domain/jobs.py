@@ -1,20 +1,26 @@
-"""Turns orders into jobs through lots, the bill of materials and opening stock."""
+"""Turns orders into jobs, through the bill of materials and what covers each job."""
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cache
 
 from .demand import Order
+from .material import NO_MATERIAL, Cover, Material
 from .production import Component, Product
 from .scenario import Scenario
+
+MADE = Cover("make")
 
 
 @dataclass(frozen=True, slots=True)
 class Job:
-    """Making one product for one order.
+    """Getting one product to one place, for an order or as a lot that several jobs take from.
 
-    `root` is the id of the job at the top of its tree. Only that job holds the `order`, cut down to its lot.
+    `root` is the id of the top job that it is for. Only that job holds the `order`, cut down to its
+    `lot_size`. A lot is its own root, and the `parent` of the components of all jobs that take from it.
+    A job is needed when the first `stage` of its parent from that number on starts.
     """
 
     id: str
@@ -27,7 +33,13 @@ class Job:
     load: float
     release: float
     order: Order | None = None
-    stock_site: str | None = None
+    cover: Cover = MADE
+    stage: int | None = None
+    is_lot: bool = False
+
+    @property
+    def stock_site(self) -> str | None:
+        return self.cover.site if self.cover.source == "stock" else None
 
 
 def encode_name(name: str) -> str:
@@ -50,64 +62,128 @@ def _lot(order: Order, size: float) -> Order:
     return order.model_copy(update={"quantity": size, **shares})
 
 
-def explode(scenario: Scenario) -> dict[str, Job]:
-    """Every job of the scenario by id, each parent before its components."""
-    return BillOfMaterials(scenario).explode(scenario.orders)
+def explode(scenario: Scenario, material: Material = NO_MATERIAL) -> dict[str, Job]:
+    """Every job of the scenario by id, each parent before its children."""
+    bill = BillOfMaterials(scenario)
+    return bill.explode(bill.top_jobs(scenario.orders), material)
+
+
+def portion_id(job: str, number: int) -> str:
+    """Of a split job's portion, counted from 1. It has no components, so none can have this id."""
+    return f"{job}/#{number}"
+
+
+def part_id(job: str, product: str) -> str:
+    return f"{job}/{encode_name(product)}"
 
 
 class BillOfMaterials:
-    """With `stocked`, stock serves just the jobs that it names, each from the given site."""
-
-    def __init__(self, scenario: Scenario, stocked: Mapping[str, str] | None = None) -> None:
+    def __init__(self, scenario: Scenario) -> None:
         self._products = {row.product: row for row in scenario.products}
-        self._components: dict[str, list[Component]] = defaultdict(list)
+        self.components: dict[str, list[Component]] = defaultdict(list)
         for component in scenario.components:
-            self._components[component.product].append(component)
-        self._stocked = stocked
-        self._stock: dict[str, dict[str, float]] = defaultdict(dict)
-        for row in scenario.stock:
-            self._stock[row.product][row.site] = row.quantity
+            self.components[component.product].append(component)
 
-    def explode(self, orders: Iterable[Order]) -> dict[str, Job]:
-        # Stock goes out in the order that demand becomes known, so a later order never changes earlier jobs.
-        return {
-            job.id: job
+    def top_jobs(self, orders: Iterable[Order]) -> list[Job]:
+        return [
+            self.job(root, None, lot.product, lot.quantity, max(lot.release, lot.placed, 0.0), lot)
             for order in sorted(orders, key=lambda order: (order.placed, order.due))
             for root, lot in lots_of(order).items()
-            for job in self.jobs(
-                root, None, lot.product, lot.quantity, max(lot.release, lot.placed, 0.0), lot
-            )
-        }
+        ]
 
-    def jobs(
-        self, job: str, parent: str | None, product: str, quantity: float, release: float, order: Order | None
-    ) -> Iterator[Job]:
-        """A job, and all that go into it."""
+    def job(
+        self,
+        job: str,
+        parent: str | None,
+        product: str,
+        quantity: float,
+        release: float,
+        order: Order | None = None,
+    ) -> Job:
+        """Without its cover and its children."""
         if product not in self._products:
             self._products[product] = Product(product=product)
-        details = self._products[product]
-        stock_site = self._take_stock(product, quantity) if self._stocked is None else self._stocked.get(job)
-        components = [] if stock_site else self._components[product]
-        children = {f"{job}/{encode_name(row.component)}": row for row in components}
-        yield Job(
-            id=job,
-            root=job.partition("/")[0],
-            parent=parent,
-            children=tuple(children),
-            product=product,
-            family=details.family or product,
-            quantity=quantity,
-            load=quantity * details.size,
-            release=release,
-            order=order,
-            stock_site=stock_site,
-        )
-        for child, row in children.items():
-            yield from self.jobs(child, job, row.component, quantity * row.quantity, release, None)
+        details, root = self._products[product], job.partition("/")[0]
+        family, load = details.family or product, quantity * details.size
+        return Job(job, root, parent, (), product, family, quantity, load, release, order)
 
-    def _take_stock(self, product: str, quantity: float) -> str | None:
-        for site, left in self._stock[product].items():
-            if left >= quantity - 1e-9:
-                self._stock[product][site] = left - quantity
-                return site
-        return None
+    def explode(self, tops: Iterable[Job], material: Material = NO_MATERIAL) -> dict[str, Job]:
+        """These jobs, the material's lots, and all that go into them. Lots come first."""
+        found: dict[str, Job] = {}
+        for name, lot in material.lots.items():
+            job = self.job(name, None, lot.product, lot.quantity, 0.0)
+            found[name] = replace(job, cover=Cover(lot.source, lot.site, lot.supplier), is_lot=True)
+        takers: dict[str, list[Job]] = defaultdict(list)
+        for top in tops:
+            self._add(top, material, found, takers)
+        # A lot's surplus needs components, which other lots may hold. So a product comes before its parts.
+        for name in self._downwards(material) if material.lots else ():
+            self._fill(name, material, found, takers)
+        return found
+
+    def _add(self, job: Job, material: Material, found: dict[str, Job], takers: dict[str, list[Job]]) -> None:
+        cover = material.covers.get(job.id, MADE)
+        if cover.lot is not None and cover.site is None and cover.lot in material.lots:
+            cover = replace(cover, site=material.lots[cover.lot].site)
+        children, lot = self._children(job, cover, material), cover.lot if cover.source == "lot" else None
+        own = () if lot is not None else tuple([child.id for child in children])
+        found[job.id] = Job(
+            *(
+                job.id,
+                job.root,
+                job.parent,
+                own,
+                job.product,
+                job.family,
+                job.quantity,
+                job.load,
+                job.release,
+            ),
+            *(job.order, cover, job.stage),
+        )
+        if lot is not None:
+            takers[lot] += [found[job.id], *children]
+        for child in children:
+            self._add(child, material, found, takers)
+
+    def _children(self, job: Job, cover: Cover, material: Material) -> list[Job]:
+        if cover.source == "make":
+            return self._parts(job, job.quantity, job.id)
+        if cover.source == "lot" and (lot := material.lots.get(cover.lot or "")) and lot.source == "make":
+            return self._parts(job, job.quantity, cover.lot)
+        if cover.source == "transfer":
+            return [self.job(part_id(job.id, job.product), job.id, job.product, job.quantity, job.release)]
+        return [
+            self.job(portion_id(job.id, number), job.id, job.product, quantity, job.release)
+            for number, quantity in enumerate(cover.quantities if cover.source == "split" else (), start=1)
+        ]
+
+    def _parts(self, job: Job, quantity: float, parent: str | None) -> list[Job]:
+        parts = []
+        for row in self.components.get(job.product, ()):
+            part = self.job(
+                part_id(job.id, row.component), parent, row.component, quantity * row.quantity, job.release
+            )
+            parts.append(part if row.stage is None else replace(part, stage=row.stage))
+        return parts
+
+    def _fill(
+        self, name: str, material: Material, found: dict[str, Job], takers: dict[str, list[Job]]
+    ) -> None:
+        lot = found[name]
+        taking = [job for job in takers[name] if job.parent != name]
+        lot = replace(lot, release=max((job.release for job in taking), default=0.0))
+        surplus = lot.quantity - math.fsum(job.quantity for job in taking)
+        needs_parts = lot.cover.source == "make" and surplus > 1e-9 * lot.quantity
+        extra = self._parts(lot, round(surplus, 9), name) if needs_parts else []
+        parts = [job for job in takers[name] if job.parent == name] + extra
+        found[name] = replace(lot, children=tuple(part.id for part in parts))
+        for part in extra:
+            self._add(part, material, found, takers)
+
+    def _downwards(self, material: Material) -> list[str]:
+        @cache
+        def height(product: str) -> int:
+            return 1 + max((height(row.component) for row in self.components.get(product, ())), default=0)
+
+        return sorted(material.lots, key=lambda name: -height(material.lots[name].product))

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from .material import NO_MATERIAL, Material
+
 
 @dataclass(frozen=True, slots=True)
 class PlannedJob:
@@ -47,7 +49,8 @@ class Plan:
     """Jobs left out are named by the id of their top job.
 
     `undelivered` had no way to be delivered, and maps to the time that they were given up.
-    `unserved` were left out by choice, at their `unserved_cost`.
+    `unserved` were left out by choice, at their `unserved_cost`. `material` says what covers each job.
+    A job that is taken from stock or from a lot finishes when it is taken. A lot stays on site.
     """
 
     jobs: tuple[PlannedJob, ...] = ()
@@ -55,6 +58,7 @@ class Plan:
     routes: tuple[Route, ...] = ()
     undelivered: Mapping[str, float] = field(default_factory=dict)
     unserved: tuple[str, ...] = ()
+    material: Material = NO_MATERIAL
 
 
 @dataclass(frozen=True, slots=True)

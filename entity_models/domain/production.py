@@ -20,6 +20,10 @@ class Site(Row):
         default=0, description="Paid for each unit of time up to the site's last finish."
     )
 
+    warehouse: bool = Field(
+        default=False, description="Goods may pass through. A site that makes nothing is one anyway."
+    )
+
     @property
     def owner(self) -> str:
         return self.entity or self.site
@@ -40,6 +44,7 @@ class Product(Row):
         default="job",
         description="Count from the job's finish, or from the last finish among its trip's cargo.",
     )
+    split: bool = Field(default=False, description="Any load of it may be shared between vehicles.")
 
 
 class Component(Row):
@@ -48,6 +53,9 @@ class Component(Row):
     product: Name = Field(description="What is assembled.")
     component: Name = Field(description="What goes into it.")
     quantity: Positive = Field(default=1, description="Units of the component in one unit of the product.")
+    stage: Count | None = Field(
+        default=None, description="It is needed when this stage starts. Blank: the first."
+    )
 
 
 class Operation(Row):
@@ -73,6 +81,30 @@ class Outsourcing(Row):
     cost: Amount = Field(default=0, description="Cost for each job.")
     unit_cost: Amount = Field(default=0, description="Further cost for each unit.")
     working_time: bool = Field(default=False, description="The time counts only while the site is open.")
+
+
+class Purchasing(Row):
+    """What a site can buy, with no components of its own. One purchase may serve many orders."""
+
+    site: Name = Field(description="Where the goods come.")
+    product: Name = Field(description="What is bought.")
+    supplier: Name | None = Field(default=None, description="Tells the rows of several suppliers apart.")
+    time: Duration = Field(default=0, description="From the order to the delivery.")
+    cost: Amount = Field(default=0, description="Cost for each purchase.")
+    unit_cost: Amount = Field(default=0, description="Further cost for each unit.")
+    min_lot: Amount = Field(default=0, description="The least quantity of a purchase.")
+    multiple: Positive | None = Field(default=None, description="A purchase is a multiple of this.")
+    working_time: bool = Field(default=False, description="The time counts only while the site is open.")
+
+
+class LotSizing(Row):
+    """The site may make the product for several orders in one lot, and for one order in several."""
+
+    site: Name = Field(description="Where it is made.")
+    product: Name = Field(description="What is made.")
+    min_lot: Amount = Field(default=0, description="The least quantity of a lot. A surplus goes to stock.")
+    max_lot: Positive | None = Field(default=None, description="The largest quantity. Blank: no limit.")
+    multiple: Positive | None = Field(default=None, description="A lot is a multiple of this.")
 
 
 class Setup(Row):
@@ -116,11 +148,15 @@ class Feeder(Row):
 
 
 class Stock(Row):
-    """Opening stock. It serves whole jobs, in the order that they are placed and due."""
+    """Goods in store or on their way there. The planner decides which orders they serve."""
 
     site: Name = Field(description="Where it lies.")
     product: Name = Field(description="What it is.")
     quantity: Amount = Field(description="How many units there are.")
+    available: Moment = Field(
+        default=0,
+        description="When they are there, as for an open purchase order. Blank: from the beginning.",
+    )
 
 
 class Shift(Row):

@@ -17,9 +17,11 @@ from .production import (
     Downtime,
     Feeder,
     Holding,
+    LotSizing,
     Operation,
     Outsourcing,
     Product,
+    Purchasing,
     Setup,
     Shift,
     Site,
@@ -109,6 +111,8 @@ class Scenario(Settings):
     components: tuple[Component, ...] = ()
     operations: tuple[Operation, ...] = ()
     outsourcing: tuple[Outsourcing, ...] = ()
+    purchasing: tuple[Purchasing, ...] = ()
+    lots: tuple[LotSizing, ...] = ()
     setups: tuple[Setup, ...] = ()
     downtime: tuple[Downtime, ...] = ()
     holding: tuple[Holding, ...] = ()

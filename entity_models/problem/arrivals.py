@@ -43,7 +43,9 @@ class Arrivals:
                 arrives = record.arrives or 0.0
                 margin = 0.0 if risk is None else self.margin(record, site, risk)
                 holding = self._catalogue.holding(self._jobs[child], site)
-                yield Supply(child, site, arrives + margin, arrives, holding, wait_price=holding)
+                yield Supply(
+                    child, site, arrives + margin, arrives, holding, holding, stage=self._jobs[child].stage
+                )
 
     def _destination(self, record: PlannedJob, parent: Job) -> str:
         """A plan does not say where a shipment goes, only where its parent is made."""

@@ -123,13 +123,28 @@ class _Builder:
 
     def _find_dues(self) -> dict[str, Due]:
         begun = {job.partition("/")[0] for job in self._past.jobs}
-        return {
+        tops = [job for job in self._jobs.values() if job.parent not in self._jobs]
+        dues = {
             job.id: self._border.dues[job.id]
             if job.order is None or job.id in self._border.dues
             else order_due(job.order, optional=job.id not in begun)
-            for job in self._jobs.values()
-            if job.parent not in self._jobs
+            for job in tops
+            if not job.is_lot
         }
+        lots = [job for job in tops if job.is_lot]
+        if lots:
+            dates = (*(order.due for order in self._scenario.orders), *(due.due for due in dues.values()))
+            last_due = max(dates, default=0.0)
+            taken: dict[str | None, float] = defaultdict(float)
+            for job in self._all_jobs.values():
+                if job.id in self._jobs or job.id in self._past.jobs:
+                    taken[job.cover.lot] += job.quantity
+            for lot in lots:
+                # Its surplus is held until the last due date, which is the same as finishing early.
+                site = lot.cover.site or ""
+                rate = self._catalogue.holding(lot, site) * max(0.0, 1 - taken[lot.id] / lot.quantity)
+                dues[lot.id] = Due(site, last_due, last_due, early_rate=rate)
+        return dues
 
     def _find_supplies(self) -> dict[str, tuple[Supply, ...]]:
         plans = self._past, self._standing
@@ -139,7 +154,19 @@ class _Builder:
             if job.children and (own := tuple(arrivals.supplies(job, self._attitude(job)))):
                 names = {supply.job for supply in own}
                 found[job.id] = own + tuple(s for s in found.get(job.id, ()) if s.job not in names)
+            if job.id not in self._past.jobs and (since := self._in_store_since(job)) is not None:
+                site = job.cover.site or ""
+                found[job.id] = (
+                    Supply(f"{job.id}/", site, since, since, 0.0, self._catalogue.holding(job, site)),
+                )
         return found
+
+    def _in_store_since(self, job: Job) -> float | None:
+        """For a job that is taken from stock, or from a lot that is finished."""
+        if job.cover.source == "stock":
+            return job.cover.available
+        lot = self._past.jobs.get(job.cover.lot or "")
+        return None if lot is None or job.cover.lot in self._jobs else lot.finish
 
     def _attitude(self, job: Job) -> Attitude | None:
         top = job
@@ -156,6 +183,11 @@ class _Builder:
         reached: dict[str, set[str]] = defaultdict(set)
         for supply in self._supplies.get(job.id, ()):
             reached[supply.job].add(supply.site)
+        for child in filter(None, map(self._jobs.get, job.children)):
+            if child.cover.source == "split":
+                reached[child.id].add(child.cover.site or "")
+        if job.cover.lot is not None and job.cover.lot not in self._jobs and job.id not in self._supplies:
+            return ()
         for sites in reached.values():
             ways = at_sites(ways, sites)
         return at_sites(ways, [self._border.sites[job.id]]) if job.id in self._border.sites else ways
@@ -244,13 +276,22 @@ class _Builder:
             if order:
                 self._ways.update(keeping_order(site.site, order, self._ways, self._past))
             plants[site.site] = builder.plant(site, frozen, order)
+        # Portions come together at their destination, which may be a customer.
+        for job in self._jobs.values():
+            if job.cover.source == "split" and (place := job.cover.site) is not None:
+                plants.setdefault(place, Plant(place))
         return plants
 
     def _task(self, job: Job, frozen: Frozen, allowances: Allowances) -> Task:
         due, product = self._dues.get(job.id), self._products.get(job.product)
+        product = None if job.is_lot or job.cover.source == "split" else product
         waiting = (
             {} if due else {site: self._catalogue.holding(job, site) for site in self._destinations(job)}
         )
+        whole = self._dues.get(job.parent or "") if job.parent and self._is_portion(job) else None
+        if whole is not None:
+            # Each portion is early on its own.
+            waiting = {whole.place: whole.early_rate * job.quantity / self._jobs[job.parent or ""].quantity}
         transports = (pin.transport for pin in self._pins.get(job.id, ()) if pin.transport)
         return Task(
             id=job.id,
@@ -266,7 +307,13 @@ class _Builder:
             booked=next(transports, frozen.booked.get(job.id)),
             shelf_life=math.inf if product is None else product.shelf_life or 0.0,
             batch_life=product is not None and product.shelf_life_from == "batch",
+            stage=job.stage,
+            opens=-math.inf if whole is None else whole.opens,
+            lot=job.cover.lot if job.cover.lot in self._jobs else None,
         )
+
+    def _is_portion(self, job: Job) -> bool:
+        return job.parent in self._jobs and self._jobs[job.parent].cover.source == "split"
 
     def _allowances(self, job: Job, allowances: Allowances) -> Mapping[str, Allowance]:
         if (risk := self._attitude(job)) is None:

@@ -109,6 +109,10 @@ class Way:
     finished: float | None = None
     pauses: tuple[Interval, ...] = ()
 
+    def stage_from(self, number: int | None) -> int:
+        """The place in `stages` of the first one from that number on. 0 if there is none."""
+        return next((place for place, stage in enumerate(self.stages) if stage.number >= (number or 0)), 0)
+
 
 @dataclass(frozen=True, slots=True)
 class Supply:
@@ -117,6 +121,7 @@ class Supply:
     The task starts no sooner than `earliest`. It pays `holding` from its start to its finish, `wait_price`
     for each unit of time that it starts after `date`, and `hurry_price` for each unit before.
     A firm arrival has `earliest` equal to `date`, and `wait_price` equal to `holding`.
+    With a `stage`, all this counts from the start of `Way.stage_from(stage)` and not of the task.
     """
 
     job: str
@@ -126,6 +131,7 @@ class Supply:
     holding: float = 0.0
     wait_price: float = 0.0
     hurry_price: float = 0.0
+    stage: int | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -167,6 +173,9 @@ class Task:
     transport name. `booked` names a transport that it keeps unless that makes it undeliverable.
     With `batch_life`, its shelf life counts from the last finish among its transport's cargo.
     A task without `ways` cannot be delivered, and neither can the rest of its tree.
+    It must be at its parent when `Way.stage_from(stage)` starts, and is not handed over before it `opens`.
+    A task with a `lot` has one way, which takes no time. It starts no sooner than that task finishes, pays
+    the way's `holding` from then on, and cannot be delivered if the lot cannot. A lot is due at its own site.
     """
 
     id: str
@@ -182,6 +191,9 @@ class Task:
     booked: str | None = None
     shelf_life: float = math.inf
     batch_life: bool = False
+    stage: int | None = None
+    opens: float = -math.inf
+    lot: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -232,8 +244,9 @@ class Carrier:
 
 @dataclass(frozen=True, slots=True)
 class Problem:
-    """`tasks` lists each parent before its components. No release or carrier lies before `now`.
+    """`tasks` lists each parent before its components, and the trees of lots first.
 
+    No release or carrier lies before `now`.
     With a `time_step`, operations start and shared carriers without a timetable leave on its multiples.
     From the time of each of the `clock_changes` on, the multiples are moved by its offset.
     `docks` has the closed intervals in which nothing is handed over at a place, and no fleet leaves it.

@@ -44,6 +44,7 @@ def combine(started: Plan, future: Plan) -> Plan:
         routes=(*started.routes, *future.routes),
         undelivered={**future.undelivered, **started.undelivered},
         unserved=tuple(dict.fromkeys((*started.unserved, *future.unserved))),
+        material=started.material | future.material,
     )
 
 
@@ -60,7 +61,17 @@ def open_jobs(
         is_needed = job.parent not in jobs or job.parent in found
         if is_needed and job.root not in dropped and not past.has_left(job.id):
             found[job.id] = job
+    # A lot that has not begun is wanted only as long as a job takes from it.
+    while idle := _idle_lots(found, past):
+        for job in list(found.values()):
+            if job.id in idle or (job.parent in jobs and job.parent not in found):
+                del found[job.id]
     return {job: _with_due(found[job], dues) for job in _parents_first(found)}
+
+
+def _idle_lots(jobs: Mapping[str, Job], past: PlanIndex) -> set[str]:
+    lots = {job.id for job in jobs.values() if job.is_lot and job.id not in past.jobs}
+    return lots and lots - {job.cover.lot for job in jobs.values()}
 
 
 def _parents_first(jobs: Mapping[str, Job]) -> list[str]:
@@ -103,4 +114,5 @@ def remainder(plan: Plan, problem: Problem, started: Plan) -> Plan:
         operations=tuple(o for o in plan.operations if o.job in names and (o.job, o.stage) not in begun),
         routes=tuple(route for route in plan.routes if any(job in names for job in route.jobs)),
         unserved=tuple(root for root in plan.unserved if root in problem.tasks),
+        material=plan.material,
     )

@@ -39,7 +39,7 @@ class _Reader:
 
     def plan(self) -> Plan:
         for job in self._jobs.values():
-            if job.id in self._rows or (job.stock_site and job.parent in self._records):
+            if job.id in self._rows or (job.cover.source == "stock" and job.parent in self._records):
                 self._records[job.id] = self._moved(job, self._made(job))
         routes, arrivals = stated_routes(self._scenario, self._records.values(), self._places, self._jobs)
         jobs = (replace(row, arrives=arrivals.get(row.job, row.arrives)) for row in self._records.values())

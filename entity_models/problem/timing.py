@@ -46,7 +46,7 @@ def last_open_step(problem: Problem, closed: Sequence[Interval], time: float) ->
 
 def opening(task: Task) -> float:
     """Before this, no transport hands the task over."""
-    return task.due.opens if task.due else -math.inf
+    return task.due.opens if task.due else task.opens
 
 
 def handover(problem: Problem, task: Task, place: str, reached: float) -> float:

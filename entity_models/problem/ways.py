@@ -27,6 +27,7 @@ class Catalogue:
         self._outsourcing: dict[str, list[Outsourcing]] = defaultdict(list)
         for offer in scenario.outsourcing:
             self._outsourcing[offer.product].append(offer)
+        self._purchasing = {(row.site, row.product, row.supplier): row for row in scenario.purchasing}
         self._known: dict[tuple[str, float], Ways] = {}
 
     def holding(self, job: Job, site: str) -> float:
@@ -35,9 +36,23 @@ class Catalogue:
         return job.quantity * (self._holding.get((site, None), 0.0) if rate is None else rate)
 
     def ways(self, job: Job) -> Ways:
-        if job.stock_site is not None:
-            way = Way(job.stock_site, holding=self.holding(job, job.stock_site))
-            return (way,) if job.stock_site in self._sites else ()
+        cover, site = job.cover, job.cover.site
+        if cover.source == "make":
+            ways = self._made(job)
+            if job.is_lot:
+                return tuple(replace(way, holding=0.0) for way in ways if way.site == site and way.stages)
+            return ways if site is None else at_sites(ways, [site])
+        if site is None or (site not in self._sites and cover.source != "split"):
+            return ()
+        holding = 0.0 if job.is_lot else self.holding(job, site)
+        if cover.source != "purchase":
+            return (Way(site, holding=holding),)
+        row = self._purchasing.get((site, job.product, cover.supplier))
+        if row is None:
+            return ()
+        return (Way(site, time=row.time, cost=row.cost + row.unit_cost * job.quantity, holding=holding),)
+
+    def _made(self, job: Job) -> Ways:
         key = job.product, job.quantity
         if key not in self._known:
             own = [self._on_machines(job, site) for site in self._operations[job.product]]
@@ -82,18 +97,22 @@ def _rest(way: Way, job: str, past: PlanIndex) -> Way:
 def with_working_time(
     scenario: Scenario, jobs: Mapping[str, Job], ways: Mapping[str, Ways], span: Interval
 ) -> dict[str, Ways]:
-    """The ways that change because their outsourcing halts while the site is closed, within the span."""
-    working = {(row.site, row.product) for row in scenario.outsourcing if row.working_time}
+    """The ways that change because work outside halts while the site is closed, within the span."""
+    working = {(row.site, row.product, "make", None) for row in scenario.outsourcing if row.working_time}
+    bought = {
+        (row.site, row.product, "purchase", row.supplier) for row in scenario.purchasing if row.working_time
+    }
+    offers = {*working, *bought}
     calendars = Calendars(scenario)
-    closed = {site: calendars.site(site).closed(*span) for site, _ in working}
+    closed = {site: calendars.site(site).closed(*span) for site, *_ in offers}
     return {
         job.id: tuple(
             replace(way, pauses=closed[way.site])
-            if way.outsourced and way.time and (way.site, job.product) in working
+            if way.time and (way.site, job.product, job.cover.source, job.cover.supplier) in offers
             else way
             for way in ways[job.id]
         )
-        for job in (jobs.values() if working else ())
+        for job in (jobs.values() if offers else ())
     }
 
 

@@ -85,7 +85,7 @@ def audited(
     jobs: Mapping[str, Job] | None = None,
 ) -> Audit:
     """Everything that the checks have worked out about a plan."""
-    audit = Audit(scenario, explode(scenario) if jobs is None else jobs, plan, events, roots)
+    audit = Audit(scenario, explode(scenario, plan.material) if jobs is None else jobs, plan, events, roots)
     read_entries(audit)
     for check in _CHECKS:
         check(audit)

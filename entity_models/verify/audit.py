@@ -118,7 +118,9 @@ class Audit:
         """Stock that went into a started job needs no row of its own."""
         if entry.operations:
             return self.stated_work(entry, entry.operations[0].stage) is not None
-        return entry.id in self.facts or (entry.job.stock_site is not None and entry.job.parent in self.facts)
+        return entry.id in self.facts or (
+            entry.job.cover.source == "stock" and entry.job.parent in self.facts
+        )
 
     def stated_trip(self, entry: Entry) -> Progress | None:
         return next((row for row in self.facts.get(entry.id, ()) if row.via is not None), None)

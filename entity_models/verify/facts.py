@@ -18,7 +18,7 @@ def _agrees(audit: Audit, entry: Entry, row: Progress) -> bool:
         return False
     if not (_is_start(audit, row.departs, planned.departs) and _is_end(audit, row.arrives, planned.arrives)):
         return False
-    if row.outsourced or entry.job.stock_site:
+    if row.outsourced or entry.job.cover.source == "stock":
         return planned.outsourced == row.outsourced and _is_end(audit, row.finish, planned.finish)
     if row.start is None and row.finish is None:
         return True

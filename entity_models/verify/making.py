@@ -8,7 +8,7 @@ from .tolerance import show
 
 def check_making(audit: Audit) -> None:
     for entry in audit.entries.values():
-        if entry.job.stock_site is not None:
+        if entry.job.cover.source == "stock":
             _check_stock(audit, entry)
         elif entry.planned.outsourced:
             _check_outsourced(audit, entry)
@@ -19,8 +19,8 @@ def check_making(audit: Audit) -> None:
 
 
 def _check_stock(audit: Audit, entry: Entry) -> None:
-    if entry.site != entry.job.stock_site or entry.planned.outsourced or entry.operations:
-        audit.reject("stock", f"{entry.id} comes from the stock at {entry.job.stock_site} and is not made")
+    if entry.site != entry.job.cover.site or entry.planned.outsourced or entry.operations:
+        audit.reject("stock", f"{entry.id} comes from the stock at {entry.job.cover.site} and is not made")
     entry.start = entry.planned.finish
 
 

@@ -118,7 +118,7 @@ def _check_undelivered(audit: Audit, root: str) -> None:
 
 
 def _makers(audit: Audit, job: Job) -> list[str]:
-    return [job.stock_site] if job.stock_site else audit.tables.makers[job.product]
+    return [job.cover.site] if job.cover.site else audit.tables.makers[job.product]
 
 
 def _surely_reaches(audit: Audit, name: str, place: str) -> bool:

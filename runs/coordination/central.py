@@ -112,8 +112,7 @@ def _beyond_the_horizon(
     if scenario.horizon is None or not waiting:
         return {}
     everyone = CompanyScenario.model_construct(None, **dict(scenario), company=_EVERYONE, key=_EVERYONE)
-    stocked = {job.id: job.stock_site for job in jobs.values() if job.stock_site is not None}
-    orders = OrderBook(FloorReport(everyone, situation, stocked=stocked), Commitments())
+    orders = OrderBook(FloorReport(everyone, situation), Commitments())
     market = Market(orders, ())
     roots = [root for root in orders.orders if root in waiting]
     market.survey_orders(roots)

@@ -44,7 +44,6 @@ def floor_reports(
                 for row in commitments[name].purchases
                 if (job := names.joint(name, row.job)) is not None and job in arrived
             },
-            stocked=partition.stocked[name],
         )
         for name, scenario in partition.scenarios.items()
     }

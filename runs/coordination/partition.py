@@ -18,7 +18,7 @@ from ...entity_models.problem.ways import Catalogue, pinned
 
 _PUBLIC = ("roads", "places", "docks")
 _BY_SITE = (
-    *("sites", "operations", "outsourcing", "setups", "downtime", "holding"),
+    *("sites", "operations", "outsourcing", "purchasing", "lots", "setups", "downtime", "holding"),
     *("feeders", "stock", "shifts", "breaks", "fleets"),
 )
 
@@ -27,7 +27,7 @@ class Partition:
     """`graph` has every party with its `role`, and an edge from each supplier or carrier to its buyer.
 
     `holders` names the party that holds each order: its maker, or the customer if makers compete for it.
-    `stocked` has the jobs that each company's stock serves. Events can make a service scarce, and so shared.
+    Events can make a service scarce, and so shared.
     """
 
     def __init__(self, scenario: Scenario, jobs: Mapping[str, Job], events: Sequence[Event] = ()) -> None:
@@ -35,7 +35,6 @@ class Partition:
         self.graph: nx.DiGraph[str] = nx.DiGraph()
         self.graph.add_nodes_from(dict.fromkeys(self.owners.values()), role="entity")
         self.holders: dict[str, str] = {}
-        self.stocked: dict[str, dict[str, str]] = defaultdict(dict)
         self._nodes: dict[tuple[str, str], str] = {}
         self._rows: dict[str, dict[str, list[Any]]] = defaultdict(lambda: defaultdict(list))
         self._partners: dict[str, dict[tuple[Any, ...], None]] = defaultdict(dict)
@@ -120,10 +119,10 @@ class Partition:
                 self._pass_down(job, holder, job.id, makers, pins)
 
     def _restricted_makers(self, pins: Mapping[str, list[Pin]]) -> dict[str, list[str]]:
-        """Who may make each job that a pin or stock bears on, and each job above it."""
+        """Who may make each job that a pin bears on, and each job above it."""
         catalogue, found = Catalogue(self.joint), {}
         for job in reversed(list(self.jobs.values())):
-            if job.stock_site is not None or job.id in pins or any(part in found for part in job.children):
+            if job.id in pins or any(part in found for part in job.children):
                 ways = catalogue.ways(job)
                 for pin in pins.get(job.id, ()):
                     ways = pinned(ways, pin)
@@ -145,8 +144,6 @@ class Partition:
                 name if maker == buyer else sold_job(buyer, call_off_reference(self.key(buyer), name, maker))
             )
             self._rows[maker]["pins"] += [pin.model_copy(update={"job": own}) for pin in pins.get(job.id, ())]
-            if job.stock_site is not None:
-                self.stocked[maker][own] = job.stock_site
             for part in job.children:
                 self._pass_down(self.jobs[part], maker, own + part.removeprefix(job.id), makers, pins)
 

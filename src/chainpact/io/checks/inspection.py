@@ -20,7 +20,7 @@ from .carriers import Carriers
 
 _RowType = TypeVar("_RowType", bound=Row)
 TRANSPORT_TABLES = ("tours", "timetable", "couriers", "fleets")
-MAKING_TABLES = ("operations", "outsourcing", "stock")
+MAKING_TABLES = ("operations", "outsourcing", "stock", "purchasing")
 _NEAR_MISS = 0.8
 _MOST_ROWS_LISTED = 5
 _WITHOUT_DIGITS = str.maketrans("", "", "0123456789")
