@@ -1,6 +1,8 @@
 import errno
 import io
 import json
+import re
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,7 +11,7 @@ from rich.console import Console
 from sample_result import HOSTILE, NAMES, sample_data, sample_plan, sample_run
 from typer.testing import CliRunner
 
-from chainpact import load_scenario, save_scenario
+from chainpact import load_scenario, report, save_scenario, tables
 from chainpact.cli import build_app
 from chainpact.cli.progress import ProgressBar
 from chainpact.cli.summary import print_summary
@@ -281,3 +283,31 @@ def test_an_undelivered_order_is_shown_with_its_cause_in_the_summary_and_the_rep
     for text in (shown, Path("out/report.html").read_text(encoding="utf-8")):
         assert "orders stay undelivered" in text and "deadlines are missed" not in text
         assert "from P to C: Truck" in text
+
+
+def test_each_entity_s_proof_is_shown_and_stays_out_of_the_others_reports(capsys):
+    run = sample_run()
+    dresden, kassel = run.entities
+    proofs = replace(dresden, status="optimal", bound=7.31), replace(kassel, status="feasible", bound=4.57)
+    result = replace(run, entities=proofs)
+    print_summary(result)
+    assert re.search(r"Dresden .* optimal +7.31", capsys.readouterr().out)
+    assert tables(result)["entities"][["status", "bound"]].values.tolist() == [
+        ["optimal", 7.31],
+        ["feasible", 4.57],
+    ]
+    own = report(result, entity="Kassel")
+    assert (">4.57<" in own, ">7.31<" in own) == (True, False)
+    print_summary(run)
+    assert "bound" not in capsys.readouterr().out
+
+
+def test_a_note_that_was_a_warning_is_said_once(monkeypatch):
+    def plan(*_):
+        warnings.warn("Its plan was refused.", stacklevel=1)
+        return replace(sample_run(), notes=("Its plan was refused.", "Something else."))
+
+    monkeypatch.setattr("chainpact.runs.coordination.planning.plan_scenario", plan)
+    done = chainpact("plan", "two-plants")
+    assert "warning: Its plan was refused." in done.stderr
+    assert ("refused" in done.stdout, "Note: Something else." in done.stdout) == (False, True)

@@ -6,13 +6,13 @@ from dataclasses import replace
 from rich.table import Table
 
 from ..io.spreadsheets import Sheet
-from ..reports.headline import accounts_table, headline, subtitle
+from ..reports.headline import accounts_caption, accounts_table, headline, subtitle
 from ..reports.tables import readable, result_table
 from ..results.ledger import Ledger
 from ..results.orders import on_time_rate, order_outcomes
 from ..results.result import Result
 from ..words import money, percent
-from .terminal import MOST_ROWS, console, print_table, say, text
+from .terminal import MOST_ROWS, console, print_table, say, text, was_warned
 
 _TONES = {"plain": "bold", "good": "bold green", "bad": "bold red"}
 
@@ -22,12 +22,15 @@ def print_summary(result: Result) -> None:
     _print_headline(ledger)
     print_costs(ledger.cost)
     _print_sheet("Cost by entity", accounts_table(ledger), ledger)
+    if caption := accounts_caption(ledger):
+        say(caption, "dim")
     _print_events(ledger)
     _print_orders(ledger)
-    for line in result.notes[:MOST_ROWS]:
+    notes = [line for line in result.notes if not was_warned(line)]
+    for line in notes[:MOST_ROWS]:
         say(f"Note: {line}")
-    if len(result.notes) > MOST_ROWS:
-        say(f"... and {len(result.notes) - MOST_ROWS:,} more notes", "dim")
+    if len(notes) > MOST_ROWS:
+        say(f"... and {len(notes) - MOST_ROWS:,} more notes", "dim")
 
 
 def print_costs(cost: Mapping[str, float]) -> None:

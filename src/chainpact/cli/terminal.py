@@ -19,6 +19,7 @@ from ..words import cell_text, is_numeric
 BROKEN_RULE, BAD_INPUT, OWN_FAULT, INTERRUPTED = 1, 2, 3, 130
 MOST_ROWS = 12
 _WIDTH_OF_A_FILE = 132
+_warned: set[str] = set()
 
 
 def tolerate_any_text() -> None:
@@ -49,7 +50,13 @@ def note(words: str, style: str = "dim") -> None:
 
 
 def warn(words: str) -> None:
+    _warned.add(words)
     note(f"warning: {words}", "yellow")
+
+
+def was_warned(words: str) -> bool:
+    """Whether this command has said so already."""
+    return words in _warned
 
 
 def print_json(data: Mapping[str, object]) -> None:
@@ -83,6 +90,7 @@ def print_table(
 @contextmanager
 def plain_errors() -> Iterator[None]:
     """Ends a command with a message and its exit status instead of a traceback. Warnings are plain too."""
+    _warned.clear()
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: warn(str(message))

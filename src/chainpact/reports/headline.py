@@ -8,7 +8,7 @@ from ..entity_models.domain.tolerance import Tolerance
 from ..io.spreadsheets import Sheet
 from ..results.ledger import Ledger
 from ..results.orders import OrderOutcome, OrderStatus, on_time_rate
-from ..results.result import Result
+from ..results.result import EntityAccount, Result
 from ..words import counted, money, percent
 
 Tone = Literal["plain", "good", "bad"]
@@ -41,19 +41,29 @@ def headline(ledger: Ledger) -> list[Tile]:
 
 
 def accounts_table(ledger: Ledger) -> Sheet:
-    """The entities, the dearest first. Where nothing was agreed, only their costs say anything."""
+    """The entities, the dearest first. Where nothing was agreed, the columns of the negotiation are blank."""
     suppliers = {agreement.supplier for agreement in ledger.agreements}
-    rows = [
-        (
+    has_agreed = bool(ledger.result.agreements) or ledger.entity is not None
+
+    def cells(row: EntityAccount) -> tuple[str | None, ...]:
+        kept = percent(row.dates_kept) if row.entity in suppliers else None
+        agreed = (money(row.compensation), money(row.gain), kept) if has_agreed else (None, None, None)
+        return (
             row.entity,
-            *map(money, (row.cost, row.compensation, row.gain)),
-            percent(row.dates_kept) if row.entity in suppliers else "-",
+            money(row.cost),
+            *agreed,
+            row.status,
+            None if row.bound is None else money(row.bound),
         )
-        for row in sorted(ledger.accounts, key=lambda account: -account.cost)
-    ]
-    if not ledger.result.agreements and ledger.entity is None:
-        return Sheet(("entity", "cost"), [row[:2] for row in rows])
-    return Sheet(("entity", "cost", "compensation", "gain", "dates_kept"), rows)
+
+    rows = [cells(row) for row in sorted(ledger.accounts, key=lambda account: -account.cost)]
+    return Sheet(("entity", "cost", "compensation", "gain", "dates_kept", "own_plan", "lower_bound"), rows)
+
+
+def accounts_caption(ledger: Ledger) -> str:
+    if all(row.status is None and row.bound is None for row in ledger.accounts):
+        return ""
+    return "Own plan and lower bound are what an entity's own MIP proved, with the agreed dates as given."
 
 
 def in_trouble(ledger: Ledger) -> list[OrderOutcome]:

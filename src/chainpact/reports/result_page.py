@@ -12,7 +12,7 @@ from .chain_graph import chain_figure, working_entities
 from .cost_plots import cost_figure, gain_figure, round_figure, wave_figure
 from .gantt_data import gantt_data
 from .gantt_plot import gantt_figure
-from .headline import accounts_table, headline, in_trouble, subtitle
+from .headline import accounts_caption, accounts_table, headline, in_trouble, subtitle
 from .page import Script, Section, Table, render_page
 from .route_map import route_figure
 from .tables import readable, result_table
@@ -55,7 +55,7 @@ def result_page(ledger: Ledger) -> str:
         Section("Machines and transports", widget="gantt.html"),
         _listing(ledger, "What the events did", result_table(ledger, "events")),
         *(Section(*_CAPTIONS[name], [figures[name]], wide=False) for name in _CAPTIONS if name in figures),
-        _listing(ledger, "Entities", accounts_table(ledger), wide=False),
+        _listing(ledger, "Entities", accounts_table(ledger), caption=accounts_caption(ledger)),
         *(_listing(ledger, title, result_table(ledger, name)) for name, title in _LISTS.items()),
         _notes(ledger),
     ]
@@ -84,9 +84,11 @@ def _notes(ledger: Ledger) -> Section | None:
     return _listing(ledger, "Notes", Sheet(["note"], [[note] for note in notes]))
 
 
-def _listing(ledger: Ledger, title: str, sheet: Sheet, wide: bool = True) -> Section | None:
+def _listing(
+    ledger: Ledger, title: str, sheet: Sheet, wide: bool = True, caption: str = ""
+) -> Section | None:
     if not sheet.rows:
         return None
     shown = readable(Sheet(sheet.columns, sheet.rows[:_MOST_ROWS]), ledger.scenario)
     text = f"The first {_MOST_ROWS} of {len(sheet.rows):,}." if len(sheet.rows) > _MOST_ROWS else ""
-    return Section(title, text, table=Table(shown.columns, shown.rows), wide=wide)
+    return Section(title, f"{caption} {text}".strip(), table=Table(shown.columns, shown.rows), wide=wide)

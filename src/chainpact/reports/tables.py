@@ -62,7 +62,7 @@ def _costs(ledger: Ledger) -> Rows:
 
 def _entities(ledger: Ledger) -> Rows:
     for row in ledger.accounts:
-        yield row.entity, row.cost, row.compensation, row.gain, row.dates_kept
+        yield row.entity, row.cost, row.compensation, row.gain, row.dates_kept, row.status, row.bound
 
 
 def _orders(ledger: Ledger) -> Rows:
@@ -130,7 +130,7 @@ def _goods(ledger: Ledger, name: str) -> tuple[str, str, str, float]:
 _GOODS = "job order product quantity"
 TABLES = {
     "costs": _Table("kind cost", _costs),
-    "entities": _Table("entity cost compensation gain dates_kept", _entities),
+    "entities": _Table("entity cost compensation gain dates_kept status bound", _entities),
     "orders": _Table("order product quantity customer due arrives slack status", _orders),
     "operations": _Table(f"site machine start finish {_GOODS} stage", _operations),
     "transports": _Table(

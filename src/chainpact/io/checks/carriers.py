@@ -9,6 +9,7 @@ from ...entity_models.domain.distributions import parse_distribution
 from ...entity_models.domain.roads import RoadNetwork
 from ...entity_models.domain.scenario import Scenario
 from ...entity_models.domain.timetables import Timetable, mean_transit
+from ...entity_models.domain.tolerance import Tolerance
 from ...entity_models.domain.transport import Courier, Fleet, Service, Tour
 
 
@@ -24,6 +25,7 @@ class Carriers:
         self, scenario: Scenario, roads: RoadNetwork, timetable: Timetable, only: str | None = None
     ) -> None:
         self._roads, self._owners = roads, scenario.owners
+        self._slack = Tolerance.of(scenario).slack
         self._sites_of: dict[str | None, list[str]] = defaultdict(list)
         for site, owner in self._owners.items():
             self._sites_of[owner].append(site)
@@ -103,7 +105,7 @@ class Carriers:
             return True
         ways_back = (self.driving_time(fleet, destination, home) for home in self.depots(fleet))
         back = min((time for time in ways_back if time is not None), default=math.inf)
-        return outward + fleet.stop_time + back <= fleet.max_route_time + 1e-9
+        return outward + fleet.stop_time + back <= fleet.max_route_time + self._slack
 
 
 def _service_carriage(row: Service) -> Carriage:

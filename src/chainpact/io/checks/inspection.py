@@ -11,6 +11,7 @@ from ...entity_models.domain.columns import Row
 from ...entity_models.domain.roads import RoadNetwork
 from ...entity_models.domain.scenario import Scenario
 from ...entity_models.domain.timetables import Timetable
+from ...entity_models.domain.tolerance import Tolerance
 from ...errors import MOST_FAULTS_SHOWN, Location, closest, quoted, suggestion
 from ...words import counted
 from ..clock import show_time
@@ -31,6 +32,7 @@ class Inspection:
         self.scenario = scenario
         self._document = document
         self._sources = sources
+        self.slack = Tolerance.of(scenario).slack
         self.say = document.warn
         self.warned: set[int] = set()
 

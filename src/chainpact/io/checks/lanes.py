@@ -9,10 +9,10 @@ from collections.abc import Mapping, Sequence
 from ...entity_models.domain.columns import LARGEST_NUMBER, Row
 from ...entity_models.domain.demand import Order
 from ...entity_models.domain.jobs import Job
+from ...entity_models.domain.tolerance import LOAD_SLACK
 from ...errors import MOST_FAULTS_SHOWN, quoted
 from .inspection import MAKING_TABLES, TRANSPORT_TABLES, Inspection, near_miss
 
-_SLACK = 1e-9
 _MOST_SITES_NAMED = 4
 
 
@@ -78,9 +78,9 @@ class _Lanes:
 
     def _can_reach(self, job: Job, destination: str) -> bool:
         shelf_life = self._shelf_lives.get(job.product)
-        longest = math.inf if shelf_life is None else shelf_life + _SLACK
+        longest = math.inf if shelf_life is None else shelf_life + self._inspection.slack
         return any(
-            job.load <= carriage.capacity + _SLACK and carriage.time <= longest
+            job.load <= carriage.capacity + LOAD_SLACK and carriage.time <= longest
             for site in self._sites[job.id]
             for carriage in self._carriers.between(site, destination)
         )
@@ -89,7 +89,7 @@ class _Lanes:
         sites, column = self._sites[job.id], "customer" if job.order else "component"
         lane = f"from {_either(sites)} to {_either(destinations)}"
         ways = {way for site in sites for end in destinations for way in self._carriers.between(site, end)}
-        large = [way for way in ways if job.load <= way.capacity + _SLACK]
+        large = [way for way in ways if job.load <= way.capacity + LOAD_SLACK]
         if not ways:
             # Finding a remedy is slow, and of many orders that are left out only the first is described.
             is_shown = len(self._left_out) < MOST_FAULTS_SHOWN or self._order_of(job).unserved_cost is None

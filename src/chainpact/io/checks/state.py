@@ -6,6 +6,7 @@ from functools import cache
 
 from ...entity_models.domain.demand import Pin, Progress
 from ...entity_models.domain.jobs import Job
+from ...entity_models.domain.tolerance import LOAD_SLACK
 from ...errors import quoted
 from .carriers import Carriers
 from .inspection import Inspection
@@ -87,7 +88,7 @@ class _Movements:
             if not name or lane[0] != lane[1]
             for way in self._carriers(name).between(*lane)
         ]
-        if not any(job.load <= way.capacity + 1e-9 for way in ways):
+        if not any(job.load <= way.capacity + LOAD_SLACK for way in ways):
             site, end = lanes[0]
             carrier = f"{quoted(name)} cannot take" if name else "no transport can take"
             message = (

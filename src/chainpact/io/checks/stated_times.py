@@ -11,14 +11,12 @@ from ...entity_models.problem.state import stated_situation
 from ...errors import quoted
 from .inspection import Inspection
 
-_SLACK = 1e-6
-
 
 def check_stated_times(inspection: Inspection, jobs: Mapping[str, Job]) -> None:
     now = inspection.scenario.now
     for row in inspection.scenario.progress:
         for column, time in (("start", row.start), ("departs", row.departs)):
-            if time is not None and time > now + _SLACK:
+            if time is not None and time > now + inspection.slack:
                 message = f"{inspection.time(time)} is after now, which is {inspection.time(now)}."
                 inspection.fault(row, column, f"{message} Set now, or use pins for what is yet to happen.")
     if not inspection.has_faults:
@@ -52,7 +50,7 @@ class _Past:
         self._check_in_turn(operations)
         first = self._row_of(operations[0]) if operations else rows[0]
         start = operations[0].start if operations else first.start
-        if start is not None and start > self._inspection.scenario.now + _SLACK:
+        if start is not None and start > self._inspection.scenario.now + self._inspection.slack:
             self._inspection.fault(
                 first, "start", "this is blank, and the finish puts it after now. Give it."
             )
@@ -72,7 +70,7 @@ class _Past:
     def _check_after(
         self, row: Progress, column: str, time: float | None, due: float | None, what: str
     ) -> None:
-        if time is not None and due is not None and time < due - _SLACK:
+        if time is not None and due is not None and time < due - self._inspection.slack:
             message = f"{self._inspection.time(time)} is before {what}, at {self._inspection.time(due)}."
             self._inspection.fault(row, column, f"{message} Give the real times of both.")
 
@@ -81,7 +79,7 @@ class _Past:
         for row in self._inspection.scenario.progress:
             if row.via and row.departs is not None and self._inspection.transports.get(row.via) == "tours":
                 first = departures.setdefault(row.via, row.departs)
-                if abs(first - row.departs) > _SLACK:
+                if abs(first - row.departs) > self._inspection.slack:
                     message = (
                         f"{self._inspection.time(row.departs)} differs from {self._inspection.time(first)}"
                     )

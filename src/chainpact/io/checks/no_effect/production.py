@@ -16,11 +16,11 @@ from ....entity_models.domain.production import (
     Stock,
 )
 from ....entity_models.domain.scenario import Scenario
+from ....entity_models.domain.tolerance import LOAD_SLACK
 from .goods import Goods
 from .reasons import Findings, Reason, Unordered
 
 _OfProduct = TypeVar("_OfProduct", Product, Component, Operation, Outsourcing, Holding, Stock)
-_SLACK = 1e-9
 
 
 class Production:
@@ -142,7 +142,7 @@ class Production:
             return None
         if (demand := self._goods.demand.get(row.product)) is None:
             return self._goods.unneeded(row.product)
-        if row.quantity < demand.smallest - _SLACK:
+        if row.quantity < demand.smallest - LOAD_SLACK:
             wording = (
                 "stock serves whole jobs, and the smallest for {} needs {}. Split the order with lot_size."
             )

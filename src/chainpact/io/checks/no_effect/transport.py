@@ -9,13 +9,13 @@ from typing import NamedTuple
 from ....entity_models.domain.distributions import parse_distribution
 from ....entity_models.domain.scenario import Settings
 from ....entity_models.domain.timetables import is_endless, mean_transit, run_count, run_departure
+from ....entity_models.domain.tolerance import LOAD_SLACK
 from ....entity_models.domain.transport import Courier, Fleet, Service, Tour
 from ..inspection import Inspection
 from .goods import Goods
 from .reasons import Findings, Reason, Time
 
 Vehicle = Tour | Service | Courier | Fleet
-_SLACK = 1e-6
 
 
 class _Cargo(NamedTuple):
@@ -78,7 +78,7 @@ class Transport:
             return Reason("it ends where it begins, and goods that stay on site need no transport.")
         if (cargo := self._direct_cargo(row.origin, row.to)) is None:
             return _no_lane(row)
-        too_slow = _spoils(cargo, self._inspection.carriers.transit(row))
+        too_slow = self._spoils(cargo, self._inspection.carriers.transit(row))
         return too_slow or (
             self._misfit(name, cargo, row.capacity, row.min_load) if isinstance(row, Tour) else None
         )
@@ -88,7 +88,7 @@ class Transport:
             _last_departure(row, self._inspection.scenario),
             (row.service, "delay") in self._hit,
         )
-        if last < self._scenario.now - _SLACK and not is_delayed:
+        if last < self._scenario.now - self._inspection.slack and not is_delayed:
             wording = "{} leaves for the last time at {}, before the plan begins at {}."
             return Reason(wording, row.service, Time(last), Time(self._scenario.now))
         if (cargo := self._rail_cargo(row.origin, row.to)) is None:
@@ -97,7 +97,7 @@ class Transport:
             wording = "{} leaves for the last time at {}, and no goods can be aboard before {}."
             return Reason(wording, row.service, Time(last), Time(cargo.ready + row.loading))
         time = row.loading + mean_transit(row) + row.unloading
-        return _spoils(cargo, time) or self._misfit(row.service, cargo, row.capacity, 0.0)
+        return self._spoils(cargo, time) or self._misfit(row.service, cargo, row.capacity, 0.0)
 
     def _leaves_too_soon(self, row: Service, cargo: _Cargo) -> bool:
         """A timetable may well begin before the first goods are made, as long as it goes on after that."""
@@ -106,7 +106,7 @@ class Transport:
             _last_departure(row, self._inspection.scenario) - row.loading,
             self._last_cut_offs[row.origin, row.to],
         )
-        return cut_off < there - _SLACK or last_cut_off < cargo.ready - _SLACK
+        return cut_off < there - self._inspection.slack or last_cut_off < cargo.ready - self._inspection.slack
 
     def _fleet(self, row: Fleet) -> Reason | None:
         if row.vehicles == 0 or row.trips == 0:
@@ -123,14 +123,19 @@ class Transport:
         cargo = self._cargo({product: 0.0 for _, product in loads})
         return cargo and self._misfit(row.fleet, cargo, row.capacity, row.min_load)
 
+    def _spoils(self, cargo: _Cargo, time: float) -> Reason | None:
+        if time <= cargo.shelf_life + self._inspection.slack:
+            return None
+        return Reason("it takes {}, and no goods on its way keep longer than {}.", time, cargo.shelf_life)
+
     def _misfit(self, name: str, cargo: _Cargo, capacity: float | None, min_load: float) -> Reason | None:
         is_final = (name, "capacity_change") not in self._hit
-        if capacity is not None and capacity < cargo.lightest - _SLACK and is_final:
+        if capacity is not None and capacity < cargo.lightest - LOAD_SLACK and is_final:
             wording = (
                 "{} takes {}, and the lightest job on its way is a load of {}. Split orders with lot_size."
             )
             return Reason(wording, name, capacity, cargo.lightest)
-        if min_load > cargo.load + _SLACK:
+        if min_load > cargo.load + LOAD_SLACK:
             wording = "{} needs a load of {}, and all goods on its way come to {}. Lower its min_load."
             return Reason(wording, name, min_load, cargo.load)
         return None
@@ -200,9 +205,3 @@ def _last_departure(row: Service, settings: Settings) -> float:
 
 def _no_lane(row: Tour | Service | Courier) -> Reason:
     return Reason("no order needs goods to go from {} to {}.", row.origin, row.to)
-
-
-def _spoils(cargo: _Cargo, time: float) -> Reason | None:
-    if time <= cargo.shelf_life + _SLACK:
-        return None
-    return Reason("it takes {}, and no goods on its way keep longer than {}.", time, cargo.shelf_life)
