@@ -129,7 +129,9 @@ class OrderBook:
 
     def reference(self, job: str, supplier: str) -> int:
         if (job, supplier) not in self._references:
-            reference = self._references[job, supplier] = call_off_reference(self.scenario.key, job, supplier)
+            reference = self._references[job, supplier] = call_off_reference(
+                self.scenario.key, job, self.jobs[job], supplier
+            )
             self._bought[supplier, reference] = job
         return self._references[job, supplier]
 

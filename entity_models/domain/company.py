@@ -5,8 +5,8 @@ from typing import Literal
 
 from pydantic import Field
 
-from .columns import Name, Row
-from .jobs import encode_name
+from .columns import Moment, Name, Row
+from .jobs import Job, encode_name
 from .scenario import Scenario
 
 
@@ -25,12 +25,24 @@ class Partner(Row):
 class CompanyScenario(Scenario):
     company: Name = Field(description="Whose scenario this is.")
     key: Name = Field(description="A secret that keeps partners from guessing what a reference stands for.")
+    period_end: Moment | None = Field(default=None, description="The chain's last due date, which all know.")
     partners: tuple[Partner, ...] = ()
 
+    @property
+    def last_due(self) -> float:
+        return super().last_due if self.period_end is None else self.period_end
 
-def call_off_reference(key: str, job: str, supplier: str) -> int:
-    """The number under which the company with this key calls one of its jobs off from a supplier."""
-    return int.from_bytes(blake2b(repr((key, job, supplier)).encode(), digest_size=7).digest())
+
+def call_off_reference(key: str, job: str, goods: Job, supplier: str) -> int:
+    """The number under which the company with this key calls one of its jobs off from a supplier.
+
+    Another quantity is another call-off.
+    """
+    return int.from_bytes(
+        blake2b(
+            repr((key, job, float(goods.quantity), float(goods.release), supplier)).encode(), digest_size=7
+        ).digest()
+    )
 
 
 def sold_job(buyer: str, reference: int) -> str:

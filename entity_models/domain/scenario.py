@@ -140,6 +140,11 @@ class Scenario(Settings):
         return tuple(sorted(value, key=_row_key)) if isinstance(value, tuple) else value
 
     @property
+    def last_due(self) -> float:
+        """Goods that are never used are held until then."""
+        return max((order.due for order in self.orders), default=0.0)
+
+    @property
     def owners(self) -> dict[str, str]:
         """The entity of each site."""
         return {row.site: row.owner for row in self.sites}

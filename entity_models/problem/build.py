@@ -133,8 +133,7 @@ class _Builder:
         }
         lots = [job for job in tops if job.is_lot]
         if lots:
-            dates = (*(order.due for order in self._scenario.orders), *(due.due for due in dues.values()))
-            last_due = max(dates, default=0.0)
+            last_due = self._scenario.last_due
             taken: dict[str | None, float] = defaultdict(float)
             for job in self._all_jobs.values():
                 if job.id in self._jobs or job.id in self._past.jobs:

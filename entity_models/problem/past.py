@@ -116,3 +116,23 @@ def remainder(plan: Plan, problem: Problem, started: Plan) -> Plan:
         unserved=tuple(root for root in plan.unserved if root in problem.tasks),
         material=plan.material,
     )
+
+
+def settled(plan: Plan, jobs: Mapping[str, Job], arrivals: Mapping[str, float] | None = None) -> Plan:
+    """A split job is there with its last portion, whatever time a solver gave it.
+
+    `arrivals` has those of portions that are not in the plan.
+    """
+    splits = [job for job in jobs.values() if job.cover.source == "split"]
+    if not splits:
+        return plan
+    times = {**(arrivals or {}), **{row.job: row.arrives for row in plan.jobs if row.arrives is not None}}
+    moved = {}
+    for job in reversed(splits):
+        if job.id in times and all(portion in times for portion in job.children):
+            times[job.id] = moved[job.id] = max(times[portion] for portion in job.children)
+    rows = (
+        row if (at := moved.get(row.job)) is None else replace(row, finish=at, departs=at, arrives=at)
+        for row in plan.jobs
+    )
+    return replace(plan, jobs=tuple(rows))

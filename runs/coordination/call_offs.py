@@ -34,7 +34,7 @@ def implied_commitments(partition: Partition, situation: Situation) -> dict[str,
         maker, own = partition.owners[sites[job.id]], name
         is_agreed = job.id in standing.jobs and job.root in standing.jobs
         if maker != buyer:
-            reference = call_off_reference(partition.key(buyer), name, maker)
+            reference = call_off_reference(partition.key(buyer), name, job, maker)
             own, date = sold_job(buyer, reference), None
             if job.parent is not None and (is_agreed or past.has_left(job.id)):
                 date = dates.get(job.id, rows[job.id].arrives or situation.now)

@@ -141,7 +141,9 @@ class Partition:
         for maker in makers.get(job.id, ()):
             self._link(maker, buyer, job=name)
             own = (
-                name if maker == buyer else sold_job(buyer, call_off_reference(self.key(buyer), name, maker))
+                name
+                if maker == buyer
+                else sold_job(buyer, call_off_reference(self.key(buyer), name, job, maker))
             )
             self._rows[maker]["pins"] += [pin.model_copy(update={"job": own}) for pin in pins.get(job.id, ())]
             for part in job.children:
