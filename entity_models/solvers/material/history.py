@@ -1,0 +1,181 @@
+"""What the past leaves to choose: the covers and lots that must stay, and the stock that is free."""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
+
+from ...domain.jobs import MADE, BillOfMaterials, Job
+from ...domain.material import Cover, Lot, Material
+from ...domain.plan import Plan, PlannedJob
+from ...domain.production import Stock
+from ...domain.scenario import Scenario
+from ...domain.situation import Situation
+from ...problem.past import PlanIndex, open_jobs
+
+_NOISE = 1e-9
+
+
+def free_stock(scenario: Scenario, tops: Sequence[Job], situation: Situation) -> list[Stock]:
+    """What can still be given out: stock, the surplus of begun lots, and what stopped orders have left."""
+    return History(scenario, tops, situation).stock
+
+
+def lineage(job: str) -> Iterator[str]:
+    """The job and those that it is for, up to its root."""
+    while job:
+        yield job
+        job = job.rpartition("/")[0]
+
+
+class History:
+    """The jobs in `firm` count as begun. `extra` is further stock.
+
+    `kept` has the cover of each job that must keep it. A job that is to be made may still change its lot,
+    unless that is one of the `lots` that stay. `material` is the part that no choice touches.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        tops: Sequence[Job],
+        situation: Situation,
+        firm: Collection[str] = (),
+        extra: Sequence[Stock] = (),
+    ) -> None:
+        self._situation, self._sites = situation, scenario.owners
+        self.past, self.standing = PlanIndex(situation.started), PlanIndex(situation.standing or Plan())
+        self.before = (situation.standing or Plan()).material | situation.started.material
+        has_past = bool(self.past.jobs or self.before or firm or (scenario.frozen and self.standing.jobs))
+        self.jobs = (
+            BillOfMaterials(scenario).explode(tops, self.before) if has_past else {j.id: j for j in tops}
+        )
+        self.open = open_jobs(scenario, self.jobs, situation, self.past)
+        self.tops = [self.open[top.id] for top in tops if top.id in self.open]
+        self._takers: dict[str, list[Job]] = defaultdict(list)
+        for job in self.jobs.values():
+            if job.cover.source == "lot":
+                self._takers[job.cover.lot or ""].append(job)
+        self.kept: dict[str, Cover] = {}
+        self.lots: dict[str, Lot] = {}
+        self.dissolved: dict[str, Lot] = {}
+        self.frozen = set(self._frozen(situation.now + scenario.frozen)) if scenario.frozen else set()
+        self._keep([*self.past.jobs, *firm, *sorted(self.frozen)])
+        self.material = Material(self.kept, self.lots | self.dissolved)
+        self.stock = self._free([*scenario.stock, *extra])
+
+    def _frozen(self, until: float) -> Iterator[str]:
+        for job in self.open:
+            row, operations = self.standing.jobs.get(job), self.standing.operations.get(job)
+            start = operations[0].start if operations else row and row.finish
+            if start is not None and start < until:
+                yield job
+
+    def _keep(self, begun: list[str]) -> None:
+        seen: set[str] = set()
+        while begun:
+            for name in lineage(begun.pop()):
+                if name in seen:
+                    break
+                seen.add(name)
+                if job := self.jobs.get(name):
+                    begun += self._keep_lot(job) if job.is_lot else self._keep_cover(job)
+        for name, cover in self.kept.items():
+            if cover.source == "lot" and cover.lot not in self.lots:
+                self.kept[name] = Cover("make", cover.site)
+
+    def _keep_cover(self, job: Job) -> Iterable[str]:
+        """Returns the jobs that must stay with it."""
+        self.kept[job.id] = job.cover
+        lot = self.before.lots.get(job.cover.lot or "")
+        if lot is not None and (lot.source == "purchase" or job.id in self.frozen or self._is_load(job, lot)):
+            return [job.cover.lot or ""] if job.id in self.open or job.id in self.past.jobs else []
+        is_wanted = job.id in self.open and job.cover.source in ("split", "transfer")
+        return job.children if is_wanted else ()
+
+    def _is_load(self, job: Job, lot: Lot) -> bool:
+        """Portions of one job that are made together cannot be made apart."""
+        return sum(other.parent == job.parent for other in self._takers[job.cover.lot or ""]) > 1 and (
+            job.parent in self.jobs and self.jobs[job.parent].cover.source == "split"
+        )
+
+    def _keep_lot(self, job: Job) -> Iterable[str]:
+        lot, takers = self.before.lots[job.id], self._takers[job.id]
+        wanted = [taker for taker in takers if taker.id in self.open]
+        if job.id in self.past.jobs:
+            self.lots[job.id] = lot
+            finish = self.past.jobs[job.id].finish
+            # Goods that are there, and whose components no job has to account for, are given out afresh.
+            is_stock = not job.children and finish is not None and finish <= self._situation.now
+            return [] if is_stock else [taker.id for taker in takers]
+        if wanted and (len(wanted) == len(takers) or not job.children):
+            self.lots[job.id] = lot
+            return [taker.id for taker in wanted]
+        surplus = lot.quantity - math.fsum(taker.quantity for taker in takers)
+        if surplus > _NOISE and job.children:
+            self.dissolved[job.id] = replace(lot, quantity=surplus)
+        elif not takers and job.id in self._situation.started.undelivered:
+            self.dissolved[job.id] = lot
+        return []
+
+    def _free(self, rows: list[Stock]) -> list[Stock]:
+        piles: dict[tuple[str, str], dict[float, float]] = defaultdict(lambda: defaultdict(float))
+        for row in (*rows, *self._surpluses(), *self._leftovers()):
+            piles[row.site, row.product][row.available] += row.quantity
+        for name, cover in self.kept.items():
+            if cover.source == "stock" and (name in self.past.jobs or name in self.open):
+                job = self.jobs[name]
+                _take(piles[cover.site or "", job.product], job.quantity, cover.available)
+        return [
+            _stock(site, product, round(quantity, 9), available)
+            for (site, product), pile in piles.items()
+            for available, quantity in sorted(pile.items())
+            if quantity > _NOISE and site in self._sites
+        ]
+
+    def _surpluses(self) -> Iterator[Stock]:
+        for name, lot in self.lots.items():
+            if (row := self.past.jobs.get(name)) and row.finish is not None:
+                takers = (job for job in self._takers[name] if job.id in self.kept)
+                taken = (job.quantity for job in takers if job.id in self.open or job.id in self.past.jobs)
+                yield _stock(lot.site, lot.product, lot.quantity - math.fsum(taken), row.finish)
+
+    def _leftovers(self) -> Iterator[Stock]:
+        for row in self.past.jobs.values():
+            job = self.jobs.get(row.job)
+            if job is None or job.is_lot or row.finish is None or job.parent in self.past.jobs:
+                continue
+            is_stopped = job.root in self.dissolved or not self._is_wanted(job)
+            if is_stopped and row.arrives is None:
+                yield _stock(row.site, job.product, job.quantity, row.finish)
+            elif is_stopped and row.arrives is not None and (site := self._destination(job, row)):
+                yield _stock(site, job.product, job.quantity, row.arrives)
+
+    def _is_wanted(self, job: Job) -> bool:
+        """A job that has left is no longer open, but the one that it is for still is."""
+        return job.id in self.open or (self.past.has_left(job.id) and job.id.rpartition("/")[0] in self.open)
+
+    def _destination(self, job: Job, row: PlannedJob) -> str | None:
+        """None for goods that have gone to their customer."""
+        parent = self.jobs.get(job.parent or "")
+        if parent is None or (parent.cover.source == "split" and parent.parent not in self.jobs):
+            return None
+        if row.via is None:
+            return row.site
+        if parent.cover != MADE:
+            return parent.cover.site
+        planned = self.standing.jobs.get(parent.id)
+        agreed = (agreement.site for agreement in self._situation.agreements if agreement.job == job.id)
+        return planned.site if planned else next(agreed, None)
+
+
+def _stock(site: str, product: str, quantity: float, available: float) -> Stock:
+    return Stock.model_construct(site=site, product=product, quantity=quantity, available=available)
+
+
+def _take(pile: dict[float, float], quantity: float, available: float) -> None:
+    """From the units of that date, or else from those nearest to it."""
+    for date in sorted(pile, key=lambda date: abs(date - available)):
+        taken = min(quantity, pile[date])
+        pile[date] -= taken
+        quantity -= taken
