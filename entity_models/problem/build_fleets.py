@@ -82,7 +82,7 @@ def _fleet(
     kept = _kept(row.fleet, situation, scenario.frozen)
     cancelled = any(event.event == "cancellation" for event in events)
     stretches = list(_open_stretches(Calendars(scenario).transport(row.site, row.fleet), since, horizon))
-    pauses = _pauses(stretches, min(0.0, longest_pause(row, scenario)))
+    pauses = _pauses(stretches, longest_pause(row, scenario))
     return RoutedFleet(
         name=row.fleet,
         site=row.site,

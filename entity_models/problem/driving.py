@@ -100,13 +100,9 @@ def unless_home(fleet: RoutedFleet, site: str) -> str | None:
     return None if site == fleet.site else site
 
 
-def windows_from(fleet: RoutedFleet, time: float) -> Sequence[Window]:
+def windows_from(fleet: RoutedFleet, time: float, noise: float = 0.0) -> Sequence[Window]:
     """The windows in which a trip can still leave at `time`."""
-    return fleet.windows[bisect_right(fleet.windows, time + 1e-7, key=lambda window: window.end) :]
-
-
-def on_step(time: float, step: float | None) -> float:
-    return math.ceil(time / step - 1e-9) * step if step else time
+    return fleet.windows[bisect_right(fleet.windows, time + noise, key=lambda window: window.end) :]
 
 
 def destinations(problem: Problem, plan: Plan) -> dict[str, str]:

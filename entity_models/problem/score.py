@@ -3,12 +3,15 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any
 
+from ..domain.calendars import first_open
 from ..domain.plan import Plan, PlannedJob, PlannedOperation, Route
 from .driving import destinations, drive, windows_from
 from .fleets import RoutedFleet
-from .model import Allowance, Carrier, Due, Leg, Machine, Problem, Supply, Task, Way
+from .model import Allowance, Carrier, Leg, Machine, Problem, Supply, Task, Way
 from .solution import Score
+from .timing import handover, latest_start
 
 TOLERANCE = 1e-6
 _NO_ALLOWANCE = Allowance()
@@ -26,38 +29,43 @@ def way_of(task: Task, job: PlannedJob) -> Way | None:
 
 def bookings(problem: Problem, plan: Plan) -> dict[str, Booking]:
     """The carrier and leg of each job whose transport the problem offers: the nearest match in time."""
-    named: dict[str | None, list[Carrier]] = defaultdict(list)
+    used = {job.via for job in plan.jobs}
+    offers: dict[tuple[str | None, str, str | None], list[Booking]] = defaultdict(list)
     for carrier in problem.carriers:
-        named[carrier.name].append(carrier)
-    sites = {job.job: job.site for job in plan.jobs}
-    found = {}
-    for job in plan.jobs:
-        if task := problem.tasks.get(job.job):
-            lane = job.site, task.due.place if task.due else sites.get(task.parent or "")
-            offers = [
-                Booking(carrier, leg)
-                for carrier in named[job.via]
-                for leg in carrier.legs
-                if (leg.origin, leg.destination) == lane
-            ]
-            if offers:
-                found[job.job] = nearest_booking(offers, job)
-    return found
+        for leg in carrier.legs if carrier.name in used else ():
+            offers[carrier.name, leg.origin, leg.destination].append(Booking(carrier, leg))
+    places = destinations(problem, plan)
+    return {
+        job.job: nearest_booking(problem, found, job)
+        for job in plan.jobs
+        if (found := offers.get((job.via, job.site, places.get(job.job))))
+    }
 
 
-def nearest_booking(offers: list[Booking], job: PlannedJob) -> Booking:
-    def mismatch(offer: Booking) -> float:
-        leaves = (job.departs or 0.0) + offer.leg.lead
-        outside = max(offer.carrier.earliest - leaves, leaves - offer.carrier.latest, 0.0)
-        return outside + abs(leaves + offer.leg.transit - (job.arrives or 0.0))
+def nearest_booking(problem: Problem, offers: list[Booking], job: PlannedJob) -> Booking:
+    """The offer that can leave when the job does, and of several the one that arrives when it does."""
+
+    def mismatch(offer: Booking) -> tuple[float, float]:
+        carrier, leg, tolerance = offer.carrier, offer.leg, problem.tolerance
+        leaves = (job.departs or 0.0) + leg.lead
+        opens = first_open(carrier.closed, max(leaves, carrier.earliest), tolerance)
+        outside = max(opens - leaves, leaves - carrier.latest, tolerance.drift)
+        arrives = handover(problem, problem.tasks[job.job], leg.destination, leaves + leg.transit)
+        return outside, abs(arrives - (job.arrives or 0.0))
 
     return offers[0] if len(offers) == 1 else min(offers, key=mismatch)
 
 
-def due_cost(due: Due, arrives: float) -> float:
+def due_cost(due: Any, arrives: float, tolerance: float = TOLERANCE) -> float:
+    """`due` is a `Due` or a kernel's row with its fields: the kernels compile this and `excess`."""
     early, late = due.early_before - arrives, arrives - due.due
-    cost = due.early_rate * max(early, 0.0) + due.late_rate * max(late, 0.0)
-    return cost + due.early_fee * (early > TOLERANCE) + due.late_fee * (late > TOLERANCE)
+    cost: float = due.early_fee + due.early_rate * early if early > tolerance else 0.0
+    cost += due.late_fee + due.late_rate * late if late > tolerance else 0.0
+    return cost
+
+
+def excess(time: float, limit: float, tolerance: float) -> float:
+    return time - limit if time > limit + tolerance else 0.0
 
 
 def supply_cost(supply: Supply, start: float, finish: float) -> float:
@@ -75,12 +83,14 @@ def score(problem: Problem, plan: Plan) -> Score:
         operations[operation.job][operation.stage] = operation
     unserved = set(plan.unserved)
     undelivered = rebooked = 0
+    slack = problem.tolerance.slack
     missed, cost = 0.0, _carriers_cost(jobs, booked) + _plants_cost(problem, plan, jobs)
     for task in problem.tasks.values():
         job = jobs.get(task.id)
         if job is not None:
-            cost += _making_cost(task, job, operations[task.id]) + _moving_cost(task, job, jobs, booked)
-            missed += _missed(task, job)
+            cost += _making_cost(problem, task, job, operations[task.id])
+            cost += _moving_cost(task, job, jobs, booked, slack)
+            missed += _missed(task, job, slack)
             rebooked += task.booked is not None and job.via != task.booked
         elif task.due and task.due.unserved_cost is not None and task.id in unserved:
             cost += task.due.unserved_cost
@@ -91,7 +101,13 @@ def score(problem: Problem, plan: Plan) -> Score:
         routes = [r for r in plan.routes if r.fleet == fleet.name and any(j in problem.tasks for j in r.jobs)]
         rebooked += sum(fleet.kept.get(job, r.vehicle) != r.vehicle for r in routes for job in r.jobs)
         cost += _vehicles_cost(fleet, routes) + sum(_route_cost(problem, fleet, r, places) for r in routes)
-    return Score(undelivered, rebooked, missed, cost)
+    return Score(undelivered, rebooked, rounded_miss(problem, missed), cost)
+
+
+def rounded_miss(problem: Problem, missed: float) -> float:
+    """A miss outranks cost, so in a fine unit its rounding errors must not tell two plans apart."""
+    slack = problem.tolerance.slack
+    return problem.tolerance.round(round(missed / slack) * slack)
 
 
 def _times(job: PlannedJob) -> tuple[float, float, float]:
@@ -99,18 +115,20 @@ def _times(job: PlannedJob) -> tuple[float, float, float]:
     return job.finish, job.departs, job.arrives
 
 
-def _missed(task: Task, job: PlannedJob) -> float:
+def _missed(task: Task, job: PlannedJob, slack: float) -> float:
     if task.due is None:
         return 0.0
-    over = _times(job)[2] + task.allowances.get(job.via or "", _NO_ALLOWANCE).margin - task.due.deadline
-    return over if over > TOLERANCE else 0.0
+    margin = task.allowances.get(job.via or "", _NO_ALLOWANCE).margin
+    return excess(_times(job)[2] + margin, task.due.deadline, slack)
 
 
-def _making_cost(task: Task, job: PlannedJob, operations: dict[int, PlannedOperation]) -> float:
+def _making_cost(
+    problem: Problem, task: Task, job: PlannedJob, operations: dict[int, PlannedOperation]
+) -> float:
     way = way_of(task, job)
     assert way is not None
     finish, departs, _ = _times(job)
-    start = operations[way.stages[0].number].start if way.stages else finish - way.time
+    start = operations[way.stages[0].number].start if way.stages else latest_start(problem, way, finish)
     processing = sum(
         option.cost
         for stage in way.stages
@@ -122,7 +140,7 @@ def _making_cost(task: Task, job: PlannedJob, operations: dict[int, PlannedOpera
 
 
 def _moving_cost(
-    task: Task, job: PlannedJob, jobs: dict[str, PlannedJob], booked: dict[str, Booking]
+    task: Task, job: PlannedJob, jobs: dict[str, PlannedJob], booked: dict[str, Booking], slack: float
 ) -> float:
     allowance = task.allowances.get(job.via or "", _NO_ALLOWANCE)
     arrives = _times(job)[2]
@@ -131,7 +149,7 @@ def _moving_cost(
         cost += booking.leg.cost + booking.leg.unit_cost * task.load
         cost += 0.0 if booking.carrier.shared else booking.carrier.cost
     if task.due:
-        return cost + due_cost(task.due, arrives + allowance.margin)
+        return cost + due_cost(task.due, arrives + allowance.margin, slack)
     parent = jobs[task.parent or ""]
     return cost + task.waiting.get(parent.site, 0.0) * (_times(parent)[0] - arrives)
 
@@ -153,7 +171,7 @@ def _vehicles_cost(fleet: RoutedFleet, routes: list[Route]) -> float:
 
 
 def _route_cost(problem: Problem, fleet: RoutedFleet, route: Route, places: Mapping[str, str]) -> float:
-    driven = drive(fleet, windows_from(fleet, route.departs)[0].network, route, {})
+    driven = drive(fleet, windows_from(fleet, route.departs, problem.tolerance.noise)[0].network, route, {})
     cargo = [problem.tasks[job] for job in route.jobs if job in problem.tasks]
     return driven.distance_cost + sum(driven.tolls[places[task.id]] * task.load for task in cargo)
 

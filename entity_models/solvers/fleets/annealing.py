@@ -1,8 +1,10 @@
 """Runs the compiled trip search, from a plan's routes to a plan with better ones."""
 
+import math
 import time
 from collections.abc import Iterator
 from dataclasses import replace
+from threading import Event
 
 import numpy as np
 
@@ -21,7 +23,10 @@ _STEPS = 60
 _MOVES_A_PAIR, _MOST_VISITS = 1_500, 4e7
 _VISITS_AT_ONCE, _VISITS_A_SECOND = 20_000, 2e7
 _MOVES_A_PAIR_TO_MELT = 150
-_TRIES_TO_PLACE = 60
+# Moves for each job that has no trip yet, round by round. Short of time, it gets as few as will do.
+_TRIES_TO_PLACE, _HURRIED_TRIES = (60, 240), (3, 6, 15, 60, 240)
+# About a tenth of a second, after which Ctrl-C is heard.
+_MOST_AT_ONCE = 2_000_000
 
 
 class TripSearch:
@@ -32,34 +37,51 @@ class TripSearch:
         self._state, self._walk = blank_state(layout.tables), blank_walk(layout.tables)
         self._random = np.random.default_rng(seed)
         self._numbers = {task.id: number for number, task in enumerate(layout.cargo.tasks)}
+        self._visits_a_move = len(self._numbers) + 20
 
     @property
     def value(self) -> tuple[float, float, float]:
         best = self._walk.tallies[BEST]
-        return round(best["lost"], 6), round(best["missed"], 6), best["cost"]
+        return round(best["lost"], 6), round(best["missed"] / self._tables.calendar.tolerance), best["cost"]
 
-    def start_from(self, routes: tuple[Route, ...]) -> None:
+    def copy(self, seed: int) -> "TripSearch":
+        other = TripSearch(self._layout, seed)
+        other._adopt(self._best())
+        return other
+
+    def start_from(self, routes: tuple[Route, ...], budget: Budget) -> None:
         """Takes the routes, and finds a place for the cargo that they leave behind."""
         self._adopt(self._tokens(routes))
         stranded = np.flatnonzero(np.isinf(self._state.jobs["arrives"]))
         urgent_first = stranded[np.argsort(self._tables.jobs["due"][stranded], kind="stable")]
-        for tries in (_TRIES_TO_PLACE, 4 * _TRIES_TO_PLACE):
-            if len(urgent_first):
-                self._try(np.repeat(urgent_first, tries), tries * len(urgent_first), 0.0, 0.0)
-                self._adopt(self._best())
-                urgent_first = urgent_first[np.isinf(self._state.jobs["arrives"][urgent_first])]
+        allowed = (
+            math.inf if budget.seconds is None else max(budget.seconds * _VISITS_A_SECOND, _MOST_AT_ONCE)
+        )
+        affordable = allowed / self._visits_a_move
+        is_hurried = _TRIES_TO_PLACE[0] * len(stranded) > affordable
+        is_stuck = False
+        for tries in _HURRIED_TRIES if is_hurried else _TRIES_TO_PLACE:
+            if not len(urgent_first) or (is_stuck and tries * len(urgent_first) > affordable):
+                break
+            self._try(np.repeat(urgent_first, tries), tries * len(urgent_first), 0.0, 0.0)
+            self._adopt(self._best())
+            left = np.isinf(self._state.jobs["arrives"][urgent_first])
+            urgent_first, is_stuck = urgent_first[left], bool(left.all())
 
-    def anneal(self, budget: Budget, heat: float) -> None:
+    def anneal(self, budget: Budget, heat: float, stopped: Event) -> None:
         """Cools once, from `heat` times the usual temperature."""
         jobs = len(self._numbers)
         moves = _moves(jobs, budget)
-        chunk = 1 + (_VISITS_AT_ONCE // (jobs + 20) if budget.timed else moves // _STEPS)
+        steps = max(_STEPS, moves * self._visits_a_move // _MOST_AT_ONCE)
+        chunk = 1 + (_VISITS_AT_ONCE // self._visits_a_move if budget.timed else moves // steps)
         # A short search must not melt more than it has the time to rebuild.
         heat = max(min(heat, moves / (_MOVES_A_PAIR_TO_MELT * jobs**2)), 2 * _COLD / _HOT)
         self._try(self._random.permutation(jobs), min(chunk, 1_000), 0.0, 0.0)
         rises = self._walk.rises[self._walk.rises > 0]
         scale = float(np.median(rises)) if len(rises) else 0.0
-        for progress in _progress(budget):
+        for progress in _progress(budget, steps):
+            if stopped.is_set():
+                return
             cooled = heat * _HOT * (_COLD / _HOT / heat) ** progress
             self._try(self._random.permutation(jobs), chunk, cooled, scale)
         self._adopt(self._best())
@@ -97,8 +119,12 @@ class TripSearch:
         return [job for job, number in self._numbers.items() if optional[number] and job not in carried]
 
     def _try(self, jobs: Tokens, moves: int, heat: float, scale: float) -> None:
-        seed = int(self._random.integers(2**31))
-        load_kernel()(self._tables, self._state, self._walk, jobs, moves, heat, scale, seed)
+        most = 2 + _MOST_AT_ONCE // self._visits_a_move
+        for done in range(0, moves, most):
+            seed, turn = int(self._random.integers(2**31)), np.roll(jobs, -done) if done else jobs
+            load_kernel()(
+                self._tables, self._state, self._walk, turn, min(most, moves - done), heat, scale, seed
+            )
 
     def _adopt(self, tokens: Tokens) -> None:
         load_kernel()(self._tables, self._state, self._walk, tokens, ADOPT, 0.0, 0.0, 0)
@@ -185,9 +211,9 @@ def _moves(jobs: int, budget: Budget) -> int:
     return int(budget.seconds * _VISITS_A_SECOND / (jobs + 20))
 
 
-def _progress(budget: Budget) -> Iterator[float]:
+def _progress(budget: Budget, steps: int) -> Iterator[float]:
     if budget.deadline is None:
-        yield from (step / _STEPS for step in range(_STEPS))
+        yield from (step / steps for step in range(steps))
         return
     began = time.monotonic()
     while (now := time.monotonic()) < budget.deadline:

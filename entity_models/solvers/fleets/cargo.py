@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 from ...domain.plan import Plan, PlannedOperation
 from ...problem.driving import destinations
-from ...problem.model import Carrier, Due, Leg, Problem, Task, Way
+from ...problem.model import Carrier, Due, Interval, Leg, Problem, Task, Way
 from ...problem.score import bookings, due_cost, way_of
+from ...problem.timing import latest_start
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,6 +21,7 @@ class Alternative:
     transit: float = 0.0
     earliest: float = -math.inf
     latest: float = math.inf
+    closed: tuple[Interval, ...] = ()
 
 
 class Cargo:
@@ -66,7 +68,11 @@ class Cargo:
             top = self.problem.tasks[top.parent or ""]
         way, job = self.way(parent, self.places[task.id]), self.jobs[parent.id]
         assert way is not None and job.finish is not None
-        starts = self.operations[parent.id][-len(way.stages)].start if way.stages else job.finish - way.time
+        starts = (
+            self.operations[parent.id][-len(way.stages)].start
+            if way.stages
+            else latest_start(self.problem, way, job.finish)
+        )
         lead = (self.jobs[top.id].arrives or 0.0) - starts
         return Due(
             place=job.site,
@@ -99,7 +105,7 @@ class Cargo:
         runs_anyway = carrier.shared and carrier.name in self._sharing
         cost = (0.0 if runs_anyway else carrier.cost) + leg.cost + leg.unit_cost * task.load
         leaves = carrier.earliest - leg.lead, carrier.latest - leg.lead
-        return Alternative(leg.origin, carrier.name, cost, leg.lead + leg.transit, *leaves)
+        return Alternative(leg.origin, carrier.name, cost, leg.lead + leg.transit, *leaves, carrier.closed)
 
     def _price(self, task: Task, offer: Alternative) -> tuple[bool, float, bool, float]:
         job, due = self.jobs.get(task.id), self.due(task)
@@ -109,7 +115,12 @@ class Cargo:
         )
         elsewhere = job is not None and job.site != offer.site
         missed = max(0.0, arrives - due.deadline)
-        return ready > offer.latest, missed, elsewhere, offer.cost + due_cost(due, arrives)
+        return (
+            ready > offer.latest,
+            missed,
+            elsewhere,
+            offer.cost + due_cost(due, arrives, self.problem.tolerance.slack),
+        )
 
     def _can_ride(self, task: Task) -> bool:
         place, sites = self.places.get(task.id), {way.site for way in task.ways}

@@ -4,14 +4,15 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
+from ...domain.calendars import first_open
 from ...domain.plan import Plan, PlannedJob, Route
 from ...problem.driving import Drive, Yard, destinations, drive, origin_of, windows_from
 from ...problem.fleets import Network, RoutedFleet, Vehicle
 from ...problem.model import Carrier, Leg, Problem, Task
-from ...problem.score import TOLERANCE
-from .doors import Doors, opens_of
+from ...problem.timing import opening
+from .departures import closed_departures
+from .doors import Doors
 from .relaxation import networks_of
 
 # No place has this name. A leg to it is a trip's longest, and so keeps the vehicle's next trip waiting.
@@ -20,12 +21,10 @@ _BACK = ""
 _TRIP_NAME = "trip {:0200d}"
 # The part of the price on the last return that hurries the vehicles not expected to be last.
 _GENTLE_HURRY = 0.01
-# A trip leaves clearly before its window ends, or a solver's tolerance could change its network.
-LEAVES_BEFORE_END = 1e-4
 
 
 @dataclass(frozen=True, slots=True)
-class _Trip:
+class _FixedRoute:
     name: str
     fleet: RoutedFleet
     vehicle: Vehicle
@@ -70,10 +69,12 @@ class FixedTrips:
         carriers = [doors.always_open(carrier) for carrier in self._problem.carriers] + [
             doors.open_in_time(carrier)
             for trip in self._trips
-            for carrier in _carriers(trip, rates.get(trip.name, 0.0), together.get(trip.fleet.name))
+            for carrier in _carriers(
+                self._problem, trip, rates.get(trip.name, 0.0), together.get(trip.fleet.name)
+            )
         ]
         tasks = {name: doors.task(self._task(task, booked)) for name, task in self._problem.tasks.items()}
-        return replace(self._problem, tasks=tasks, carriers=tuple(carriers), fleets=())
+        return replace(self._problem, tasks=tasks, carriers=tuple(carriers), fleets=(), docks=doors.docks())
 
     def with_routes(self, plan: Plan) -> Plan | None:
         """A plan with carriers in terms of fleets. None if a trip cannot be driven with its new cargo."""
@@ -81,21 +82,22 @@ class FixedTrips:
         for job in plan.jobs:
             cargo[job.via].append(job)
         places = destinations(self._problem, plan)
-        routes = [_as_driven(trip, cargo[trip.name], places) for trip in self._trips if cargo[trip.name]]
-        if not all(routes) or any(self._is_too_soon(job) for trip in self._trips for job in cargo[trip.name]):
+        routes = [
+            _as_driven(self._problem, trip, cargo[trip.name], places)
+            for trip in self._trips
+            if cargo[trip.name]
+        ]
+        if not all(routes):
             return None
         fleets = {trip.name: trip.fleet.name for trip in self._trips}
         jobs = (replace(job, via=fleets[job.via]) if job.via in fleets else job for job in plan.jobs)
         return replace(plan, jobs=tuple(jobs), routes=tuple(filter(None, routes)))
 
-    def _is_too_soon(self, job: PlannedJob) -> bool:
-        return (job.arrives or 0.0) < opens_of(self._problem.tasks[job.job]) - TOLERANCE
-
     def _task(self, task: Task, booked: bool) -> Task:
         held = task.id in self._names and (booked or task.booked is not None)
         return replace(task, booked=self._names[task.id]) if held else task
 
-    def _drivable(self) -> Iterator[_Trip]:
+    def _drivable(self) -> Iterator[_FixedRoute]:
         yard, last = Yard(self._problem), dict[tuple[str, int], str]()
         routes = sorted(self._plan.routes, key=lambda route: (route.departs, route.returns))
         for number, planned in enumerate(routes):
@@ -105,7 +107,7 @@ class FixedTrips:
             route = self._loadable(fleet, planned)
             if route.jobs and (drives := self._drives(fleet, route)):
                 name, key = _TRIP_NAME.format(number), (route.fleet, route.vehicle)
-                yield _Trip(name, fleet, vehicle, route, drives, last.get(key), self._opens(route))
+                yield _FixedRoute(name, fleet, vehicle, route, drives, last.get(key), self._opens(route))
                 last[key] = name
                 yard.book(route)
 
@@ -118,18 +120,21 @@ class FixedTrips:
 
     def _drives(self, fleet: RoutedFleet, route: Route) -> dict[Network, Drive]:
         waits = {self._places[job]: (self._jobs[job].arrives or 0.0) - route.departs for job in route.jobs}
-        drives = {network: drive(fleet, network, route, waits) for network in networks_of(fleet)}
+        drives = {
+            network: drive(fleet, network, route, waits, self._problem) for network in networks_of(fleet)
+        }
         return {
             network: driven
             for network, driven in drives.items()
-            if driven.duration <= fleet.max_route_time + TOLERANCE / 10 and driven.duration < math.inf
+            if driven.duration <= fleet.max_route_time + self._problem.tolerance.noise
+            and driven.duration < math.inf
         }
 
     def _opens(self, route: Route) -> dict[str, float]:
         """When each stop accepts all of its cargo."""
         opens = dict.fromkeys(route.stops, -math.inf)
         for job in route.jobs:
-            opens[self._places[job]] = max(opens[self._places[job]], opens_of(self._problem.tasks[job]))
+            opens[self._places[job]] = max(opens[self._places[job]], opening(self._problem.tasks[job]))
         return opens
 
     def _departure_rates(self) -> dict[str, float]:
@@ -140,18 +145,21 @@ class FixedTrips:
         return rates | {trip.name: trip.fleet.return_cost for trip in last.values()}
 
 
-def _carriers(trip: _Trip, departure_rate: float, together: float | None) -> Iterator[Carrier]:
+def _carriers(
+    problem: Problem, trip: _FixedRoute, departure_rate: float, together: float | None
+) -> Iterator[Carrier]:
     """One for each network that the trip may drive on."""
-    fleet, origin = trip.fleet, origin_of(trip.fleet, trip.route)
+    fleet, origin, tolerance = trip.fleet, origin_of(trip.fleet, trip.route), problem.tolerance
     for network, driven in trip.drives.items():
-        spans = list(_departure_spans(trip, network, driven))
+        welcome = max(trip.opens[stop] - time for stop, time in driven.arrivals.items())
+        free = max(welcome, problem.now if trip.follows else trip.vehicle.free)
+        closed = closed_departures(problem, fleet, trip.route, network, driven, free)
+        earliest, last = closed[0][1], closed[-1][0] if closed[-1][1] == math.inf else math.inf
+        latest = max(earliest, tolerance.round(last - tolerance.slack / 2))
         if together is not None and trip.leaves_with_others:
-            spans = [
-                (together, together)
-                for start, end in spans
-                if start - TOLERANCE <= together <= end + TOLERANCE
-            ]
-        if not spans:
+            is_open = first_open(closed, together, tolerance) <= together + tolerance.slack
+            earliest = latest = together if is_open else math.inf
+        if earliest == math.inf:
             continue
         legs = [
             Leg(origin, stop, time, unit_cost=driven.tolls[stop]) for stop, time in driven.arrivals.items()
@@ -159,36 +167,20 @@ def _carriers(trip: _Trip, departure_rate: float, together: float | None) -> Ite
         yield Carrier(
             name=trip.name,
             legs=(*legs, Leg(origin, _BACK, driven.duration)),
-            earliest=spans[0][0],
-            latest=spans[-1][1],
+            earliest=earliest,
+            latest=latest,
             capacity=fleet.capacity,
             min_load=fleet.min_load,
             cost=driven.distance_cost + (0.0 if trip.vehicle.run else fleet.cost),
             departure_rate=departure_rate,
-            closed=tuple((_just_after(before[1]), after[0]) for before, after in pairwise(spans)),
+            closed=tuple((start, end) for start, end in closed if earliest < start < latest),
             follows=trip.follows,
         )
 
 
-def _departure_spans(trip: _Trip, network: Network, driven: Drive) -> Iterator[tuple[float, float]]:
-    """The first and last time at which the trip may leave in each window."""
-    welcome = max(trip.opens[stop] - time for stop, time in driven.arrivals.items())
-    free = max(welcome, -math.inf if trip.follows else trip.vehicle.free)
-    for window in windows_from(trip.fleet, free):
-        first, last = (
-            max(window.start, free),
-            min(window.end - LEAVES_BEFORE_END, window.closes - driven.duration),
-        )
-        if window.network is network and first <= last + 1e-9:
-            yield first, max(first, last)
-
-
-def _just_after(time: float) -> float:
-    """A closed interval holds its start, and the last departure before it must stay open."""
-    return time + TOLERANCE / 10
-
-
-def _as_driven(trip: _Trip, cargo: Sequence[PlannedJob], places: Mapping[str, str]) -> Route | None:
+def _as_driven(
+    problem: Problem, trip: _FixedRoute, cargo: Sequence[PlannedJob], places: Mapping[str, str]
+) -> Route | None:
     departs = cargo[0].departs or 0.0
     waits = {places[job.job]: (job.arrives or 0.0) - departs for job in cargo}
     order = {stop: number for number, stop in enumerate(trip.route.stops)}
@@ -196,9 +188,13 @@ def _as_driven(trip: _Trip, cargo: Sequence[PlannedJob], places: Mapping[str, st
     route = replace(
         trip.route, departs=departs, stops=tuple(sorted(waits, key=order.__getitem__)), jobs=tuple(jobs)
     )
-    network = windows_from(trip.fleet, departs)[0].network
-    driven = drive(trip.fleet, network, route, waits)
-    on_time = all(driven.arrivals[stop] <= wait + TOLERANCE for stop, wait in waits.items())
-    if not on_time or driven.duration > trip.drives[network].duration + TOLERANCE:
+    network = windows_from(trip.fleet, departs, problem.tolerance.noise)[0].network
+    if network not in trip.drives:
+        return None
+    driven, slack = drive(trip.fleet, network, route, waits, problem), problem.tolerance.slack
+    on_time = all(
+        abs(departs + driven.arrivals[places[job.job]] - (job.arrives or 0.0)) <= slack for job in cargo
+    )
+    if not on_time or driven.duration > trip.drives[network].duration + slack:
         return None
     return replace(route, returns=departs + driven.duration)

@@ -7,15 +7,16 @@ neighbouring routes at a time get further in the same time, and can use every co
 import warnings
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass
+from threading import Event
 
 import numpy as np
 import pyvrp
 from pyvrp.exceptions import PenaltyBoundWarning
 from pyvrp.search import NeighbourhoodParams, PerturbationParams
-from pyvrp.stop import MaxIterations, MaxRuntime
+from pyvrp.stop import MaxIterations
 
+from ..cores import Threads
 from .budget import Budget
 
 _DISTRICT_CLIENTS, _DISTRICT_ROUTES, _PASSES = 100, 4, 12
@@ -25,16 +26,20 @@ _ITERATIONS, _CLIENTS_A_SECOND = 2_500, 250_000
 _ITERATIONS_A_MEMORY, _NEIGHBOURS, _PERTURBATIONS = 25, 20, 15
 
 
-def solve_vrp(data: pyvrp.ProblemData, budget: Budget, seed: int, threads: int) -> pyvrp.Solution:
+def solve_vrp(data: pyvrp.ProblemData, budget: Budget, seed: int, cores: int) -> pyvrp.Solution:
     quiet = warnings.catch_warnings(action="ignore", category=PenaltyBoundWarning)
-    with quiet, ThreadPoolExecutor(threads) as pool:
+    with quiet, Threads(cores) as threads:
         if data.num_clients < 2 * _DISTRICT_CLIENTS:
-            seeds = range(seed, seed + (threads if budget.timed else 1))
-            solutions = pool.map(lambda seed: _solve(data, None, budget, seed), seeds)
+            seeds = range(seed, seed + (cores if budget.timed else 1))
+            solutions = threads.map(lambda seed: _solve(data, None, budget, seed, threads.stopped), seeds)
             return min(solutions, key=pyvrp.CostEvaluator([0], 0, 0).cost)
-        solution, rng = _solve(data, None, budget.share(0.05), seed), np.random.default_rng(seed)
+        solution, rng = (
+            _solve(data, None, budget.share(0.05), seed, threads.stopped),
+            np.random.default_rng(seed),
+        )
         for turn in budget.turns(_PASSES):
-            solution = _improve(data, solution, turn, rng, pool, threads)
+            if not turn.spent:
+                solution = _improve(data, solution, turn, rng, threads)
         return solution
 
 
@@ -50,7 +55,7 @@ class _Penalties(pyvrp.PenaltyParams):
 
 
 def _solve(
-    data: pyvrp.ProblemData, start: pyvrp.Solution | None, budget: Budget, seed: int
+    data: pyvrp.ProblemData, start: pyvrp.Solution | None, budget: Budget, seed: int, stopped: Event
 ) -> pyvrp.Solution:
     seconds = budget.seconds
     iterations = int(
@@ -62,7 +67,11 @@ def _solve(
         neighbourhood=NeighbourhoodParams(num_neighbours=_NEIGHBOURS),
         perturbation=PerturbationParams(1, _PERTURBATIONS),
     )
-    stop = MaxIterations(iterations) if seconds is None else MaxRuntime(seconds)
+    enough = MaxIterations(iterations)
+
+    def stop(best_cost: int) -> bool:
+        return stopped.is_set() or (budget.spent if budget.timed else enough(best_cost))
+
     return pyvrp.solve(data, stop, seed, collect_stats=False, params=params, initial_solution=start).best
 
 
@@ -71,8 +80,7 @@ def _improve(
     solution: pyvrp.Solution,
     budget: Budget,
     rng: np.random.Generator,
-    pool: Executor,
-    threads: int,
+    threads: Threads,
 ) -> pyvrp.Solution:
     groups, seed = list(_split(data, solution.routes(), rng)), int(rng.integers(2**31))
     used = Counter(route.vehicle_type() for route in solution.routes())
@@ -81,11 +89,15 @@ def _improve(
     ]
 
     def improve(number: int) -> list[pyvrp.Route]:
-        share = budget.share(min(1.0, threads / (len(groups) - number))) if budget.timed else budget
-        return groups[number] if share.spent else _improve_district(data, groups[number], spare, share, seed)
+        share = budget.share(min(1.0, threads.count / (len(groups) - number))) if budget.timed else budget
+        return (
+            groups[number]
+            if share.spent
+            else _improve_district(data, groups[number], spare, share, seed, threads.stopped)
+        )
 
     return pyvrp.Solution(
-        data, [route for routes in pool.map(improve, range(len(groups))) for route in routes]
+        data, [route for routes in threads.map(improve, range(len(groups))) for route in routes]
     )
 
 
@@ -111,7 +123,12 @@ def _split(
 
 
 def _improve_district(
-    whole: pyvrp.ProblemData, routes: list[pyvrp.Route], spare: Sequence[int], budget: Budget, seed: int
+    whole: pyvrp.ProblemData,
+    routes: list[pyvrp.Route],
+    spare: Sequence[int],
+    budget: Budget,
+    seed: int,
+    stopped: Event,
 ) -> list[pyvrp.Route]:
     """The district has its routes' vehicles, and its share of the `spare` ones of each kind."""
     clients = [client for route in routes for client in _clients(route)]
@@ -120,7 +137,7 @@ def _improve_district(
     part, kinds = _part(whole, clients, counts), list(counts)
     numbers = {client: number for number, client in enumerate(clients)}
     start = [_renumbered(part, route, numbers, kinds.index(route.vehicle_type())) for route in routes]
-    best = _solve(part, pyvrp.Solution(part, start), budget, seed)
+    best = _solve(part, pyvrp.Solution(part, start), budget, seed, stopped)
     names = dict(enumerate(clients))
     return [_renumbered(whole, route, names, kinds[route.vehicle_type()]) for route in best.routes()]
 

@@ -27,8 +27,7 @@ _LEAST_ROWS = 450
 def optimise_routes(problem: Problem, start: Solution, budget: Budget, *, thorough: bool) -> Solution:
     """Never worse than the start. A model that is too large is not solved."""
     rows, work = _THOROUGH if thorough else _QUICK
-    if not thorough:
-        rows = max(rows * min(budget.work, 1.0), _LEAST_ROWS)
+    rows = rows if thorough else max(int(rows * min(budget.work, 1.0)), _LEAST_ROWS)
     limits = Limits(deadline=budget.deadline or math.inf)
     scope = Scope(rows=rows, work=math.inf if budget.timed else work * budget.work, drop_sailings=False)
     found = optimise(as_couriers(problem), start, limits, _Fleets(problem), scope)
@@ -79,7 +78,8 @@ class _Fleets(Extension):
 
 
 def _extra_time(problem: Problem, fleet: RoutedFleet) -> float:
-    last_date = max(fleet.windows[-1].start, *(vehicle.free for vehicle in fleet.vehicles))
+    docks = (closed[-1][1] for closed in problem.docks.values() if closed)
+    last_date = max(fleet.windows[-1].start, *(vehicle.free for vehicle in fleet.vehicles), *docks)
     a_task = 2 * longest_hop(fleet) + fleet.stop_time + (problem.time_step or 0.0)
     return max(0.0, last_date - problem.now) + len(problem.tasks) * a_task
 

@@ -1,16 +1,14 @@
 """Improves routes and production in turn, and keeps the best plan that a planner has confirmed."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from random import Random
-from threading import Thread
 
 from ...domain.plan import Plan, Route
 from ...problem.model import Problem
 from ...problem.score import score
 from ...problem.solution import Effort, Planner, Solution
-from ..cores import usable_cores
+from ..cores import Threads, usable_cores
 from .annealing import TripSearch
 from .budget import NOTHING, Budget
 from .cargo import Cargo
@@ -22,7 +20,8 @@ from .shares import shares_for
 # Below this much work, a plan that already delivers everything is only refined.
 _FRESH_START = 0.2
 _ROUNDS = 4
-_PYVRP_FROM = 12
+# From the second number of jobs on, PyVRP is the quicker way to a first plan too.
+_PYVRP_FROM, _PYVRP_QUICKER_FROM = 12, 200
 _WARM, _COOL = 1.0, 0.1
 # About what it takes to hand a plan to the inner planner and to read its answer.
 SECONDS_A_TASK = 0.0006
@@ -73,7 +72,10 @@ class JointSearch:
             self._settle(cargo.base, NOTHING, booked=False)
             return
         layout, starts = Layout(cargo, reschedule=False), [known.routes if known else ()]
-        if len(cargo.tasks) >= _PYVRP_FROM and budget.work >= _FRESH_START and not budget.spent:
+        if (
+            len(cargo.tasks) >= (_PYVRP_QUICKER_FROM if budget.spent else _PYVRP_FROM)
+            and budget.work >= _FRESH_START
+        ):
             found = self._pyvrp(layout, budget.share(shares.pyvrp))
             starts = [found, *filter(None, starts)]
         self._anneal(layout, starts, budget.share(shares.trips), _WARM if shares.coupled else _COOL)
@@ -114,21 +116,22 @@ class JointSearch:
         return self._anneal(Layout(cargo, reschedule=reschedule), [cargo.base.routes], budget, heat)
 
     def _anneal(self, layout: Layout, starts: list[tuple[Route, ...]], budget: Budget, heat: float) -> bool:
-        tried = [(self._trip_search(layout, routes), routes) for routes in starts]
-        first, routes = min(tried, key=lambda pair: pair[0].value)
+        tried = [self._trip_search(layout, routes, budget) for routes in starts]
+        first = min(tried, key=lambda search: search.value)
         searches = [first]
         if not budget.spent:
             # Under a time limit, each further core cools the same routes on its own.
-            searches += [
-                self._trip_search(layout, routes) for _ in range(1, self._cores if budget.timed else 1)
-            ]
-            cool = partial(TripSearch.anneal, budget=budget.share(0.95), heat=heat)
-            _side_by_side(cool, searches)
+            searches += [first.copy(self._seed()) for _ in range(1, self._cores if budget.timed else 1)]
+            with Threads(len(searches)) as threads:
+                cool = partial(
+                    TripSearch.anneal, budget=budget.share(0.95), heat=heat, stopped=threads.stopped
+                )
+                threads.map(cool, searches)
         return self._settle(min(searches, key=lambda search: search.value).plan(), NOTHING, booked=True)
 
-    def _trip_search(self, layout: Layout, routes: tuple[Route, ...]) -> TripSearch:
+    def _trip_search(self, layout: Layout, routes: tuple[Route, ...], budget: Budget) -> TripSearch:
         search = TripSearch(layout, self._seed())
-        search.start_from(routes)
+        search.start_from(routes, budget)
         return search
 
     def _seed(self) -> int:
@@ -151,16 +154,6 @@ class JointSearch:
 
     def _inner_effort(self, budget: Budget) -> Effort:
         return budget.effort("search", self._seed(), self._effort.threads)
-
-
-def _side_by_side(work: Callable[[TripSearch], None], searches: list[TripSearch]) -> None:
-    """The first runs on this thread and the others are daemons, so that Ctrl-C waits for none."""
-    others = [Thread(target=work, args=(search,), daemon=True) for search in searches[1:]]
-    for other in others:
-        other.start()
-    work(searches[0])
-    for other in others:
-        other.join()
 
 
 def _transports(plan: Plan) -> dict[str, str | None]:

@@ -10,14 +10,18 @@ import numpy as np
 from ...domain.calendars import Interval, merged
 from ...problem.fleets import RoutedFleet
 from ...problem.model import Machine, Task, Way
+from ...problem.timing import earliest_finish
 from ...problem.ways import duration
+from ..compiled.costs import Terms, terms_row
+from ..compiled.intervals import Intervals
 from .cargo import Cargo
 from .kernel import records
-from .kernel.records import Records, Tables, Tokens
+from .kernel.records import Records, RoutingCalendar, RoutingData, Tokens
 from .relaxation import networks_of
 
 _NEIGHBOURS = 20
 _ROWS_AT_ONCE = 500
+_HASTE = 1e-7
 Row = Mapping[str, float]
 
 
@@ -50,32 +54,37 @@ class Layout:
         self._families = _numbered(family for pair in pairs for family in pair if family is not None)
         self._stages: list[Row] = []
         self._options: list[Row] = []
-        self._spans: list[Row] = []
+        self._intervals = Intervals(cargo.problem, 0.0)
+        self._window_networks: list[int] = []
         self.tables = self._lay_out()
 
-    def _lay_out(self) -> Tables:
+    def _lay_out(self) -> RoutingData:
         cargo, busy = self.cargo, self._other_work()
         jobs = _table([self._job(number, task) for number, task in enumerate(cargo.tasks)], records.JOB)
         ways = [self._way(task, site) for task in cargo.tasks for site in self.depots]
         machines = [self._machine(machine, busy[machine.site, machine.name]) for machine in self.machines]
         fleets = [self._fleet(fleet) for fleet in cargo.fleets]
-        hops = self._hops()
+        depots = [self._depot(site) for site in self.depots]
+        hops, hour = self._hops(), cargo.problem.tolerance.hour
         times = hops["time"][0][np.isfinite(hops["time"][0])]
-        return Tables(
+        typical_time = float(times.mean()) / cargo.fleets[0].speed or hour
+        return RoutingData(
             jobs=jobs,
             ways=_table(ways, records.WAY).reshape(len(jobs), -1),
             stages=_table(self._stages, records.STAGE),
             options=_table(self._options, records.OPTION),
             machines=_table(machines, records.MACHINE),
             changeovers=self._changeovers(),
-            spans=_table(self._spans, records.SPAN),
+            calendar=RoutingCalendar(
+                self._intervals.array(), typical_time=typical_time, **self._intervals.settings
+            ),
+            networks=np.array(self._window_networks, np.int64),
             hops=hops,
-            depots=_table([self._depot(site) for site in self.depots], records.DEPOT),
+            depots=_table(depots, records.DEPOT),
             fleets=_table(fleets, records.FLEET),
             vehicles=self._vehicles(),
             neighbours=_neighbours(jobs, hops["time"][0] / cargo.fleets[0].speed),
-            time_step=float(cargo.problem.time_step or 0.0),
-            time_scale=float(times.mean()) / cargo.fleets[0].speed,
+            haste=_HASTE / hour,
         )
 
     def _family(self, family: str | None) -> int:
@@ -85,20 +94,26 @@ class Layout:
         due, other = self.cargo.due(task), self.alternatives[number]
         fleet = self._fleets.get(task.booked or "", -1)
         kept = self.cargo.fleets[fleet].kept.get(task.id, 0) if fleet >= 0 else 0
-        dates = "opens", "early_before", "due", "deadline", "early_rate", "late_rate", "early_fee", "late_fee"
-        row = {name: getattr(due, name) for name in dates} | {
+        row = dict(zip(Terms.__annotations__, terms_row(task, due, 0.0), strict=True)) | {
+            **self._dock(due.place),
             "load": task.load,
             "place": self._places[due.place],
             "family": self._family(task.family),
-            "shelf_life": task.shelf_life,
-            "batch_life": task.batch_life,
-            "unserved_cost": math.inf if due.unserved_cost is None else due.unserved_cost,
             "booked_fleet": fleet,
             "kept_vehicle": self.vehicle_numbers.get((task.booked or "", kept), -1),
             "other_depot": self.depots[other.site] if other else -1,
         }
-        terms = ("cost", "transit", "earliest", "latest") if other else ()
-        return row | {f"other_{name}": getattr(other, name) for name in terms}
+        if other:
+            row |= {
+                f"other_{name}": getattr(other, name) for name in ("cost", "transit", "earliest", "latest")
+            }
+            row["other_travels"] = other.via is not None
+            row["other_first_closed"], row["other_end_closed"] = self._intervals.add(other.closed)
+        return row
+
+    def _dock(self, place: str) -> dict[str, float]:
+        first, end = self._intervals.add(self.cargo.problem.docks.get(place, ()))
+        return {"first_dock": first, "end_dock": end}
 
     def _way(self, task: Task, site: str) -> Row:
         way, job = self.cargo.way(task, site), self.cargo.jobs.get(task.id)
@@ -108,6 +123,8 @@ class Layout:
         release = self.cargo.release(task, site)
         if way.finished is not None:
             return row | {"head": way.finished}
+        if not way.stages:
+            release = earliest_finish(self.cargo.problem, way, release) - way.time
         if self.reschedule:
             return row | {"head": release + way.time, "movable": True} | self._add_stages(way)
         row["cost"] += sum(min(option.cost for option in stage.options) for stage in way.stages)
@@ -136,11 +153,6 @@ class Layout:
             ]
         return {"first": first, "last": len(self._stages)}
 
-    def _add_spans(self, spans: Iterable[Row]) -> dict[str, float]:
-        first = len(self._spans)
-        self._spans += spans
-        return {"first": first, "last": len(self._spans)}
-
     def _other_work(self) -> dict[tuple[str, str], list[Interval]]:
         busy: dict[tuple[str, str], list[Interval]] = defaultdict(list)
         for name in self.cargo.jobs.keys() - {task.id for task in self.cargo.tasks}:
@@ -152,10 +164,15 @@ class Layout:
 
     def _machine(self, machine: Machine, busy: list[Interval]) -> Row:
         """Stops and other tasks count as pauses. That is only an estimate: the planner has the last word."""
-        pauses = merged([*machine.pauses, *machine.stops, *busy])
-        spans = self._add_spans({"start": start, "end": end} for start, end in pauses)
+        first, last = self._intervals.add(merged([*machine.pauses, *machine.stops, *busy]))
         feeder = self._machine_numbers.get((machine.site, machine.feeder or ""), -1)
-        return spans | {"free": machine.free, "family": self._family(machine.family), "feeder": feeder}
+        return {
+            "first": first,
+            "last": last,
+            "free": machine.free,
+            "family": self._family(machine.family),
+            "feeder": feeder,
+        }
 
     def _changeovers(self) -> Records:
         size = len(self._families) + 1
@@ -185,20 +202,22 @@ class Layout:
         return {
             "place": place,
             "group": group,
+            **self._dock(site),
             "makespan_cost": plant.makespan_cost,
             "busy_until": plant.busy_until,
         }
 
     def _fleet(self, fleet: RoutedFleet) -> Row:
         same = "capacity min_load cost distance_cost return_cost busy_until stop_time max_route_time"
-        spans = self._add_spans(
-            {"start": w.start, "end": w.end, "closes": w.closes, "network": self._networks.index(w.network)}
-            for w in fleet.windows
-        )
+        first, last = self._intervals.add_valued((w.start, w.end, w.closes) for w in fleet.windows)
+        spans = {"first": first, "last": last, "network_offset": len(self._window_networks) - first}
+        self._window_networks += [self._networks.index(window.network) for window in fleet.windows]
+        spans["first_pause"], spans["end_pause"] = self._intervals.add(fleet.pauses)
         return (
             {name: getattr(fleet, name) for name in same.split()}
             | spans
             | {
+                "has_hours": bool(fleet.pauses or self.cargo.problem.docks),
                 "pace": 1 / fleet.speed,
                 "together": fleet.leave_together,
                 "roams": len(fleet.depots) > 1,

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ...problem.fleets import Network, RoutedFleet
 from ...problem.model import Carrier, Leg, Problem, Task
 
-Table = NDArray[np.float64]
+Matrix = NDArray[np.float64]
 
 
 def as_couriers(problem: Problem) -> Problem:
@@ -44,7 +44,7 @@ def networks_of(fleet: RoutedFleet) -> list[Network]:
 
 def _relaxed(task: Task) -> Task:
     """A vehicle can wait on its way, which a courier cannot, and its batch can outlive a single job."""
-    due = task.due and replace(task.due, early_rate=0.0, early_fee=0.0, opens=-math.inf)
+    due = task.due and replace(task.due, early_rate=0.0, early_fee=0.0)
     return replace(task, due=due, waiting={}, shelf_life=math.inf if task.batch_life else task.shelf_life)
 
 
@@ -73,9 +73,9 @@ def _legs(fleet: RoutedFleet, all_load: float) -> Iterator[Leg]:
                 )
 
 
-def _shortest(table: Table, sources: list[int]) -> Table:
+def _shortest(table: Matrix, sources: list[int]) -> Matrix:
     """A chain of hops can beat a direct one, since each hop is the quickest way and not the cheapest."""
-    best: Table = table[sources].min(axis=0)
+    best: Matrix = table[sources].min(axis=0)
     while ((better := (best[:, None] + table).min(axis=0)) < best - 1e-9).any():
         best = np.minimum(best, better)
     return best

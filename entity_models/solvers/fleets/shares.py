@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from ...problem.model import Problem, Task
+from ..compiled.costs import is_perishable
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,7 +40,7 @@ def shares_for(problem: Problem) -> Shares:
 def _minds_time(task: Task) -> bool:
     """A choice of site counts too, because only the search that reschedules makes it."""
     due = task.due
-    if due is None or min(due.deadline, task.shelf_life) < math.inf or any(way.holding for way in task.ways):
+    if due is None or due.deadline < math.inf or is_perishable(task) or any(way.holding for way in task.ways):
         return True
     prices = due.early_rate, due.early_fee, due.late_rate, due.late_fee
     return any(prices) or len({way.site for way in task.ways}) > 1

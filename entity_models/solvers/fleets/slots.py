@@ -4,20 +4,22 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import permutations, product
+from itertools import accumulate, pairwise, permutations, product
 
 import numpy as np
 from pyomo.core import value
 
+from ...domain.calendars import Interval, finish_of
 from ...domain.plan import Route
 from ...problem.driving import drive, unless_home
 from ...problem.fleets import Network, RoutedFleet, Vehicle
-from ..mip.algebra import Expression, Time, total, weighted
+from ...problem.timing import opening
+from ..mip.algebra import Expression, Time, picked, total, weighted
 from ..mip.model import Job, Model
 from ..mip.transport import batch_finish
-from .carriers import LEAVES_BEFORE_END
-from .doors import opens_of
 from .relaxation import networks_of
+
+_BEFORE_ALL, _AFTER_ALL = (-math.inf, -math.inf), (math.inf, math.inf)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -60,7 +62,9 @@ class Slot:
         self.aboard = {ride: model.binary() for ride in rides}
         last = max(ride.job.arrives.high for ride in rides)
         self.departs = model.time(vehicle.free, max(ride.job.departs.high for ride in rides))
-        self.returns = model.time(vehicle.free, last + fleet.stop_time + longest_hop(fleet))
+        self.returns = model.time(
+            vehicle.free, finish_of(last, fleet.stop_time + longest_hop(fleet), fleet.pauses)
+        )
         self._arrives = {
             place: model.time(vehicle.free, last) for place in dict.fromkeys(r.place for r in rides)
         }
@@ -73,6 +77,7 @@ class Slot:
         self._hops_form_a_path()
         self._hops_take_time()
         self._within_one_window()
+        self._leaves_an_open_dock()
         self._cargo_fits()
         self._cargo_keeps_time()
         self._batch_stays_fresh()
@@ -103,7 +108,8 @@ class Slot:
             self.fleet.name, self.vehicle.number, departs, tuple(stops), departs, tuple(jobs), *ends
         )
         waits = {stop: float(value(self._arrives[stop].expr)) - departs for stop in stops}
-        return replace(route, returns=departs + drive(self.fleet, first.network, route, waits).duration)
+        driven = drive(self.fleet, first.network, route, waits, self._model.problem)
+        return replace(route, returns=departs + driven.duration)
 
     def _hops(self, pairs: Iterable[tuple[str, str]]) -> Iterator[_Hop]:
         for (origin, to), network in product(
@@ -140,19 +146,19 @@ class Slot:
         # Times rule out every loop that misses the depot, except one that takes no time.
         rank: dict[str, Time] = defaultdict(lambda: model.time(0, len(self._arrives)))
         for hop in self._middle:
-            if hop.time + self.fleet.stop_time < 1e-3:
+            if hop.time + self.fleet.stop_time < 1e-3 * model.problem.tolerance.hour:
                 model.not_before(rank[hop.to], rank[hop.origin] + 1, unless=1 - hop.driven)
 
     def _hops_take_time(self) -> None:
         model, stop = self._model, self.fleet.stop_time
+        departs, returns = self._working_time(self.departs), self._working_time(self.returns)
+        arrives = {place: self._working_time(moment) for place, moment in self._arrives.items()}
         for hop in self._first:
-            model.not_before(self._arrives[hop.to], self.departs + hop.time, unless=1 - hop.driven)
+            model.not_before(arrives[hop.to], departs + hop.time, unless=1 - hop.driven)
         for hop in self._middle:
-            model.not_before(
-                self._arrives[hop.to], self._arrives[hop.origin] + stop + hop.time, unless=1 - hop.driven
-            )
+            model.not_before(arrives[hop.to], arrives[hop.origin] + stop + hop.time, unless=1 - hop.driven)
         for hop in self._last:
-            model.not_before(self.returns, self._arrives[hop.origin] + stop + hop.time, unless=1 - hop.driven)
+            model.not_before(returns, arrives[hop.origin] + stop + hop.time, unless=1 - hop.driven)
         driving = weighted((hop.time, hop.driven) for hop in self._first)
         driving += weighted((hop.time + stop, hop.driven) for hop in (*self._middle, *self._last))
         model.require(self.returns.expr >= self.departs.expr + driving)
@@ -165,11 +171,41 @@ class Slot:
         for window, chosen in self._windows.items():
             model.not_before(self.departs, window.start, unless=1 - chosen)
             if window.end < math.inf:
-                model.not_before(window.end - LEAVES_BEFORE_END, self.departs, unless=1 - chosen)
+                model.not_before(window.end - model.problem.tolerance.edge, self.departs, unless=1 - chosen)
             if window.closes < math.inf:
                 model.not_before(window.closes, self.returns, unless=1 - chosen)
         if step := model.problem.time_step:
             model.same(self.departs, model.multiple(step, self.departs), unless=1 - self.used)
+
+    def _leaves_an_open_dock(self) -> None:
+        problem = self._model.problem
+        for depot in self.fleet.depots:
+            if closed := problem.docks.get(depot):
+                early = [(start - problem.tolerance.edge, end) for start, end in closed]
+                self._between(early, self.departs, self.starts_at(depot))
+
+    def _working_time(self, moment: Time) -> Time:
+        """The moment on a clock that stands still over the fleet's pauses. It lies inside none of them."""
+        if not (pauses := self.fleet.pauses):
+            return moment
+        paused = [0.0, *accumulate(end - start for start, end in pauses)]
+        gaps = self._between(pauses, moment, self.used)
+        return (
+            moment - picked((paused[number], chosen) for number, chosen in gaps.items()) if gaps else moment
+        )
+
+    def _between(
+        self, closed: Sequence[Interval], moment: Time, applies: Expression
+    ) -> dict[int, Expression]:
+        """Puts the moment into a gap between the intervals. Returns the gaps' binaries by their number."""
+        model, gaps = self._model, {}
+        for number, ((_, opens), (closes, _)) in enumerate(pairwise([_BEFORE_ALL, *closed, _AFTER_ALL])):
+            if opens <= moment.high and closes >= moment.low:
+                gaps[number] = chosen = model.binary()
+                model.not_before(moment, max(opens, moment.low), unless=1 - chosen)
+                model.not_before(min(closes, moment.high), moment, unless=1 - chosen)
+        model.require(total(gaps.values()) == applies)
+        return gaps
 
     def _cargo_fits(self) -> None:
         model, fleet = self._model, self.fleet
@@ -185,7 +221,7 @@ class Slot:
         for ride, on in self.aboard.items():
             self._model.same(ride.job.departs, self.departs, unless=1 - on)
             self._model.same(ride.job.arrives, self._arrives[ride.place], unless=1 - on)
-            if (opens := opens_of(ride.job.task)) > -math.inf:
+            if (opens := opening(ride.job.task)) > -math.inf:
                 self._model.not_before(ride.job.arrives, opens, unless=1 - on)
 
     def _batch_stays_fresh(self) -> None:

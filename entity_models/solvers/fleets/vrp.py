@@ -69,10 +69,13 @@ class _Depot:
         home = self._layout.tables.depots[self._layout.depots[self._site]]["place"]
         places, locations = np.unique([home, *jobs["place"]], return_inverse=True)
         times, costs = zip(*(_hops(fleet, places, locations[0]) for fleet in self._fleets), strict=True)
-        fixed = max(fleet.cost for fleet in self._fleets) / 20
+        fixed, hour = (
+            max(fleet.cost for fleet in self._fleets) / 20,
+            self._layout.cargo.problem.tolerance.hour,
+        )
         scale = _Scale(
             self._layout.cargo.problem.now,
-            _unit(times),
+            _unit([time / hour for time in times]) * hour,
             _unit([*costs, np.array(fixed)]),
             _unit([jobs["load"]]),
         )

@@ -1,23 +1,26 @@
 """One plan in the kernel's memory, and the commands that change it."""
 
 import math
-from collections.abc import Mapping, Sequence
+import time
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ...domain.plan import Plan
+from ...problem.score import rounded_miss
 from ...problem.solution import Score
+from ..compiled.rows import Array, blank
 from .kernel import entry, state
 from .kernel.given import NONE
 from .kernel.journal import BEST, NOW
 from .packing import Packed
 from .plans import Start, write_plan
-from .tables import Array, blank
 from .traits import Traits
 
 _COPIES = 3
 _WORK_BETWEEN_SORTS = 1000
+_WORK_BETWEEN_CHECKS = 200_000
 _CHANGING = ("ops", "feeds", "jobs", "trips", "totals")
 
 
@@ -25,7 +28,8 @@ class Annealer:
     """Owns every array that the kernel points into, so they live as long as it does."""
 
     def __init__(self, packed: Packed, traits: Traits) -> None:
-        self._packed, self._traits, self._execute = packed, traits, entry.load_kernel()
+        self._packed, self._traits = packed, traits
+        self._execute: Callable[[int, int], float] = entry.load_kernel()
         self._header = blank(state.State, 1)
         self._address, self._state = self._header.ctypes.data, self._header[0]
         self._tables: dict[str, Array] = {}
@@ -41,7 +45,7 @@ class Annealer:
         self._empty = self._empty_plan()
         self._attach(packed.tables | scratch | self._workspace() | {"moves": traits.moves})
         self.pose({}, traits)
-        self._set(_features(packed) | {"typical_time": traits.typical_time})
+        self._set(_features(packed) | packed.intervals.settings | {"typical_time": traits.typical_time})
         self._set({f"{name}_count": size for name, size in self._sizes.items()})
         self._set({"site_count": len(packed.problem.plants), "machine_count": len(packed.machines.all)})
 
@@ -51,14 +55,14 @@ class Annealer:
         self._attach(tables)
         self._set({"regular": traits.regular, "typical_rate": traits.typical_rate})
 
-    def twin(self, seed: int) -> "Annealer":
+    def copy(self, seed: int) -> "Annealer":
         """Another annealer with the same plan, for another thread."""
-        twin = Annealer(self._packed, self._traits)
+        copy = Annealer(self._packed, self._traits)
         for name in _CHANGING:
-            twin._tables[name].view(np.uint8)[:] = self._tables[name].view(np.uint8)
-        twin._set({name: self._state[name] for name in ("stamp", "patience", "strict")})
-        twin.reseed(seed)
-        return twin
+            copy._tables[name].view(np.uint8)[:] = self._tables[name].view(np.uint8)
+        copy._set({name: self._state[name] for name in ("stamp", "patience", "strict")})
+        copy.reseed(seed)
+        return copy
 
     def _attach(self, tables: Mapping[str, Array]) -> None:
         self._tables.update(tables)
@@ -79,7 +83,7 @@ class Annealer:
     def _empty_plan(self) -> dict[str, Array]:
         op_count, job_count, trip_count = self._sizes.values()
         ops, feeds = blank(state.Op, op_count), blank(state.Feed, op_count)
-        jobs, trips = blank(state.Job, job_count), blank(state.Trip, trip_count)
+        jobs, trips = blank(state.Job, job_count), blank(state.CarrierUse, trip_count)
         first_ops, free = self._packed.first_ops, self._packed.tables["machines"]["free"]
         anchors, feeders = ops[: len(free)], feeds[: len(free)]
         ops["machine"] = NONE
@@ -94,7 +98,7 @@ class Annealer:
         ):
             column[:] = np.arange(len(free))
         anchors["head"], anchors["end"], anchors["start"], anchors["begins"] = (
-            free - 1,
+            free - self._packed.problem.tolerance.hour,
             free,
             math.inf,
             math.inf,
@@ -102,7 +106,7 @@ class Annealer:
         feeders["gate"], feeders["drained"] = -math.inf, free
         feeders["cutoff"] = feeders["opening"] = math.inf
         jobs[["way", "hop", "leg", "trip", "next_aboard"]], jobs["reach"] = NONE, -math.inf
-        trips[["first_aboard", "user"]] = NONE
+        trips[["first_aboard", "user"]], trips["last_handover"] = NONE, -math.inf
         tables = {"ops": ops, "feeds": feeds, "jobs": jobs, "trips": trips}
         return {name: np.tile(t, _COPIES) for name, t in tables.items()} | {"totals": blank(state.Totals, 4)}
 
@@ -110,7 +114,8 @@ class Annealer:
         size = len(self._tables[name]) // _COPIES
         return self._tables[name][copy * size : (copy + 1) * size]
 
-    def construct(self, start: Start, seed: int) -> None:
+    def construct(self, start: Start, seed: int, deadline: float) -> None:
+        """After the `deadline` on `time.perf_counter`, each order takes the first place that suits it."""
         for name, table in self._empty.items():
             self._tables[name].view(np.uint8)[:] = table.view(np.uint8)
         self._tables["machines"]["cursor"] = self._packed.tables["machines"]["cursor"]
@@ -121,6 +126,16 @@ class Annealer:
         self._set({"focus": 0, "work": 0, "saved_at": 0, "noise": 0.0, "opening_share": 1.0})
         self._set({"penalty": 100 * self._traits.typical_rate, "strict": True})
         self._execute(self._address, entry.CONSTRUCT)
+        self._complete(deadline)
+        self._execute(self._address, entry.KEEP)
+
+    def _complete(self, deadline: float) -> None:
+        """In short calls, between which Ctrl-C is heard."""
+        done = 0.0
+        while not done:
+            self._state["work_limit"] = self._state["work"] + _WORK_BETWEEN_CHECKS
+            self._state["hurried"] = time.perf_counter() > deadline
+            done = self._execute(self._address, entry.COMPLETE)
 
     def _give(self, start: Start) -> None:
         jobs, ops = self._rows("jobs", BEST), self._rows("ops", BEST)
@@ -174,9 +189,11 @@ class Annealer:
         self._state["penalty"], self._state["final_penalty"] = penalties
         return self._execute(self._address, entry.ANNEAL)
 
-    def set_strict(self, strict: bool) -> None:
+    def set_strict(self, strict: bool, deadline: float = math.inf) -> None:
         if strict and not self._state["strict"]:
             self._execute(self._address, entry.MEND)
+            self._complete(deadline)
+            self._execute(self._address, entry.KEEP_IF_BEST)
         self._state["strict"] = strict
 
     def restore_best(self) -> None:
@@ -192,8 +209,8 @@ class Annealer:
     def score(self, copy: int = BEST) -> Score:
         totals: Any = self._tables["totals"][copy]
         cost = float(totals["cost"]) + self._cost_offset
-        missed = float(totals["missed"]) if totals["missed"] > 1e-6 else 0.0
-        return Score(int(totals["dropped"] + totals["doomed"]), int(totals["rebooked"]), missed, cost)
+        missed = rounded_miss(self._packed.problem, float(totals["missed"]))
+        return Score(int(totals["dropped"] + totals["invalid"]), int(totals["rebooked"]), missed, cost)
 
     def best_plan(self) -> Plan:
         return write_plan(
@@ -209,14 +226,19 @@ def _features(packed: Packed) -> dict[str, float]:
     tables = packed.tables
     return {
         "has_feeders": bool((tables["machines"]["feeder"] != NONE).any()),
-        "has_batch_life": bool(tables["tasks"]["batch_life"].any()),
+        "has_batch_life": bool(tables["dues"]["batch_life"].any()),
         "has_makespan": bool(tables["sites"]["makespan_cost"].any()),
-        "time_step": packed.problem.time_step or 0.0,
-        "grain": _grain(tables["options"]["time"], tables["legs"]["transit"], tables["changeovers"]["time"]),
+        "has_working_time": bool((tables["ways"]["first_pause"] < tables["ways"]["end_pause"]).any()),
+        "grain": _grain(
+            packed.problem.tolerance.hour,
+            tables["options"]["time"],
+            tables["legs"]["transit"],
+            tables["changeovers"]["time"],
+        ),
     }
 
 
-def _grain(*durations: Array) -> float:
+def _grain(hour: float, *durations: Array) -> float:
     """Trial times stay on this grid, or a negotiation would agree on dates such as 36.633168."""
-    thousandths = (np.concatenate(durations) * 1000).round().astype(np.int64)
-    return max(min(int(np.gcd.reduce(thousandths)), 1000), 1) / 1000
+    thousandths = (np.concatenate(durations) / hour * 1000).round().astype(np.int64)
+    return max(min(int(np.gcd.reduce(thousandths)), 1000), 1) / 1000 * hour

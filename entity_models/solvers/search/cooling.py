@@ -2,9 +2,11 @@
 
 import time
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from functools import partial
+from threading import Event
 
+from ..cores import Threads
 from .annealer import Annealer
 from .kernel.journal import NOW
 from .traits import Traits
@@ -14,7 +16,7 @@ WORK_PER_MOVE = 100
 _LONGEST_STEP, _SHORTEST_STEP = 500_000, 2_000
 # A plan may break hard rules for this share of the cooling, to get from one valid plan to another.
 _LENIENT_SHARE = 0.7
-_QUENCH_SHARE = 0.02
+_QUENCH_SHARE, _LONGEST_QUENCH = 0.02, 10 * _LONGEST_STEP
 _LAPS_PER_SECOND = 4
 # Temperatures, as shares of what a typical move adds to the cost.
 _HOT, _COLD = 0.025, 0.005
@@ -81,7 +83,9 @@ def cool_by_work(annealer: Annealer, traits: Traits, work: int, heat: float) -> 
         cooling.boost = 1.0
         for step in range(steps):
             cooling.advance(annealer, step_work, step / steps, (step + 1) / steps)
-    cooling.quench(annealer, int(work * _QUENCH_SHARE))
+    quenches = int(work * _QUENCH_SHARE) // _LONGEST_QUENCH + 1
+    for _ in range(quenches):
+        cooling.quench(annealer, int(work * _QUENCH_SHARE) // quenches)
 
 
 def cool_by_clock(annealers: Sequence[Annealer], traits: Traits, deadline: float) -> None:
@@ -92,23 +96,25 @@ def cool_by_clock(annealers: Sequence[Annealer], traits: Traits, deadline: float
     coolings, began = [replace(cooling) for _ in annealers], time.perf_counter()
     length = max(deadline - began, 1e-6) * (1 - _QUENCH_SHARE)
 
-    def run(annealer: Annealer, own: Cooling, until: float) -> None:
-        for work, now in _steps(until, length / cycles / 40):
+    threads = Threads(len(annealers))
+
+    def run(until: float, number: int) -> None:
+        for work, now in _steps(until, length / cycles / 40, threads.stopped):
             progress = cycles * min((now - began) / length, 0.9999) % 1
-            own.advance(annealer, work, progress, progress)
+            coolings[number].advance(annealers[number], work, progress, progress)
 
     def finish(annealer: Annealer) -> None:
-        annealer.set_strict(True)
-        for work, _ in _steps(deadline, length):
+        annealer.set_strict(True, deadline)
+        for work, _ in _steps(deadline, length, threads.stopped):
             cooling.quench(annealer, work)
 
     laps = int(length * _LAPS_PER_SECOND) + 4
-    with ThreadPoolExecutor(len(annealers)) as pool:
+    with threads:
         for lap in range(1, laps + 1):
-            list(pool.map(run, annealers, coolings, [began + length * lap / laps] * len(annealers)))
+            threads.map(partial(run, began + length * lap / laps), range(len(annealers)))
             if cycles == 1:
                 _follow_leader(annealers)
-        list(pool.map(finish, annealers))
+        threads.map(finish, annealers)
 
 
 def _follow_leader(annealers: Sequence[Annealer]) -> None:
@@ -118,10 +124,10 @@ def _follow_leader(annealers: Sequence[Annealer]) -> None:
             annealer.adopt(leader)
 
 
-def _steps(until: float, longest: float) -> Iterator[tuple[int, float]]:
+def _steps(until: float, longest: float, stopped: Event) -> Iterator[tuple[int, float]]:
     """Amounts of work that take half of the time left or `longest` seconds, each with the present time."""
     work, now = _SHORTEST_STEP, time.perf_counter()
-    while now < until:
+    while now < until and not stopped.is_set():
         yield work, now
         before, now = now, time.perf_counter()
         affordable = work * min((until - now) / 2, longest) / max(now - before, 1e-6)

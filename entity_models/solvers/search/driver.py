@@ -1,5 +1,6 @@
 """The compiled search as a planner."""
 
+import math
 import time
 from collections import deque
 from collections.abc import Callable, Collection, Mapping
@@ -8,6 +9,8 @@ from ...domain.plan import Plan
 from ...problem.model import Due, Problem, Supply
 from ...problem.score import score
 from ...problem.solution import Effort, Solution
+from ..compiled.costs import terms_row
+from ..compiled.rows import Array, Rows
 from ..cores import usable_cores
 from .annealer import Annealer
 from .cooling import WORK_PER_MOVE, cool_by_clock, cool_by_work
@@ -15,7 +18,6 @@ from .kernel import given
 from .kernel.entry import load_kernel
 from .packing import Packed
 from .plans import Start, read_start
-from .tables import Array, Rows
 from .traits import traits_of
 
 _MOVES_PER_TASK, _MOST_MOVES, _LEAST_MOVES_PER_TASK = 10_000, 2_000_000, 1_000
@@ -60,10 +62,11 @@ class Search:
         dues: Mapping[str, Due] | None = None,
         supplies: Mapping[str, tuple[Supply, ...]] | None = None,
         focus: Collection[str] = (),
+        deadline: float = math.inf,
     ) -> Solution:
         """`dues` and `supplies` replace those of the named tasks. `heat` scales the first temperature.
 
-        With a `focus`, nearly all moves are made around those tasks.
+        With a `focus`, nearly all moves are made around those tasks. A `deadline` hurries the first plan.
         """
         if not self._packed.tasks:
             return Solution(Plan(), score(self._packed.problem, Plan()))
@@ -71,7 +74,7 @@ class Search:
         traits = self._traits.dated(tables) if dues or supplies else self._traits
         annealer = self._annealer
         annealer.pose({name: tables[name] for name in ("dues", "inbounds", "supplies")}, traits)
-        annealer.construct(self._read(start), seed)
+        annealer.construct(self._read(start), seed, deadline)
         annealer.favour(sorted({self._packed.index[task] for task in focus}))
         if annealer.score().undelivered:
             # Haste is no reason to give an order up.
@@ -83,14 +86,14 @@ class Search:
     def solve_until(self, start: Plan | None, deadline: float, seed: int, threads: int) -> Solution:
         """Use that many threads until `deadline` on `time.perf_counter`."""
         began = time.perf_counter()
-        first = self.solve(start, moves=0, seed=seed)
+        first = self.solve(start, moves=0, seed=seed, deadline=deadline)
         # Writing the plan out at the end takes less time than the first plan did.
         deadline -= (time.perf_counter() - began) / 2
         if time.perf_counter() >= deadline:
             return first
         annealers = [self._annealer]
         for number in range(1, threads):
-            annealers.append(self._annealer.twin(seed + number))
+            annealers.append(self._annealer.copy(seed + number))
         cool_by_clock(annealers, self._traits, deadline)
         best = min(annealers, key=Annealer.score)
         return Solution(best.best_plan(), best.score())
@@ -106,7 +109,9 @@ class Search:
     def _dated(self, dues: Mapping[str, Due]) -> dict[str, Array]:
         table = self._packed.tables["dues"].copy()
         for task, due in dues.items():
-            table[self._packed.index[task]] = self._packed.due_row(due)
+            table[self._packed.index[task]] = terms_row(
+                self._packed.problem.tasks[task], due, self._packed.origin
+            )
         return {"dues": table}
 
     def _supplied(self, supplies: Mapping[str, tuple[Supply, ...]]) -> dict[str, Array]:

@@ -7,10 +7,11 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import TypeVar
 
-from ...problem.model import Machine, Plant, Problem
+from ...problem.model import Plant, Problem
+from ..compiled.intervals import Intervals
+from ..compiled.rows import Rows
 from .kernel import given
 from .kernel.given import NONE
-from .tables import Rows
 
 _Item = TypeVar("_Item")
 
@@ -18,7 +19,7 @@ _Item = TypeVar("_Item")
 class PackedMachines:
     """Family 0 of each machine is the one that it starts with. Feeders are numbered after the machines."""
 
-    def __init__(self, problem: Problem, origin: float, intervals: Rows) -> None:
+    def __init__(self, problem: Problem, origin: float, intervals: Intervals) -> None:
         self._origin, self._intervals, self._stepped = origin, intervals, problem.time_step is not None
         plants = problem.plants.values()
         lines = [machine for plant in plants for machine in plant.machines.values()]
@@ -64,18 +65,12 @@ class PackedMachines:
     def _add_machine(self, rows: Rows, index: int, families: Mapping[str | None, int], first: int) -> None:
         machine, feeder = self.all[index], self.feeder_of(index)
         preparing = families.get(machine.preparing, NONE) if machine.preparing else NONE
-        bounds = self._add_calendar(machine)
-        has_calendar = self._stepped or bounds[0] < bounds[-1] or preparing != NONE or feeder != NONE
+        slowdowns = self._intervals.add_valued((s.start, s.end, s.factor) for s in machine.slowdowns)
+        bounds = *self._intervals.add(machine.stops), *self._intervals.add(machine.pauses), *slowdowns
+        is_interrupted = bool(machine.stops or machine.pauses or machine.slowdowns)
+        has_calendar = self._stepped or is_interrupted or preparing != NONE or feeder != NONE
         free, since = machine.free - self._origin, machine.preparing_since - self._origin
         rows.add(free, preparing, since, first, len(families), feeder, has_calendar, *bounds, index)
-
-    def _add_calendar(self, machine: Machine) -> list[int]:
-        slowdowns = [(slow.start, slow.end, slow.factor) for slow in machine.slowdowns]
-        bounds = [len(self._intervals)]
-        for spans in ([(*s, 1.0) for s in machine.stops], [(*p, 1.0) for p in machine.pauses], slowdowns):
-            self._intervals.extend((start - self._origin, end - self._origin, f) for start, end, f in spans)
-            bounds.append(len(self._intervals))
-        return bounds
 
 
 def _fixed_ranks(plant: Plant) -> dict[str, float]:
@@ -83,7 +78,7 @@ def _fixed_ranks(plant: Plant) -> dict[str, float]:
     if not plant.permutation:
         return {}
     queues = [[task for task, _ in machine.queue] for machine in plant.machines.values()]
-    order = merged_order([plant.started_order, *queues])
+    order = dict.fromkeys([*plant.started_order, *merged_order(queues)])
     return {task: float(rank - len(order)) for rank, task in enumerate(order)}
 
 

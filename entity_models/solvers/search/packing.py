@@ -4,14 +4,15 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from ...problem.model import Allowance, Due, Problem, Stage, Supply, Task, Way
+from ...problem.model import Allowance, Problem, Stage, Supply, Task, Way
+from ..compiled.costs import Terms, terms_row
+from ..compiled.intervals import Intervals
+from ..compiled.rows import Array, Rows
 from .kernel import given
 from .kernel.given import FREE_RANK, NONE, ON_SITE
 from .pack_machines import PackedMachines
 from .pack_transport import PackedTransport
-from .tables import Array, Rows
 
-_NO_DUE = (0.0, 0.0, math.inf, 0.0, 0.0, 0.0, 0.0, math.inf)
 _NO_ALLOWANCE = Allowance()
 
 
@@ -20,9 +21,9 @@ class Packed:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.origin = problem, _origin(problem)
-        intervals = Rows(given.Interval)
-        self.machines = PackedMachines(problem, self.origin, intervals)
-        self.transport = PackedTransport(problem, self.origin, intervals)
+        self.intervals = Intervals(problem, self.origin)
+        self.machines = PackedMachines(problem, self.origin, self.intervals)
+        self.transport = PackedTransport(problem, self.origin, self.intervals)
         self._children: dict[str | None, list[Task]] = defaultdict(list)
         for task in problem.tasks.values():
             self._children[task.parent].append(task)
@@ -36,10 +37,10 @@ class Packed:
         self._rows = {name: Rows(struct) for name, struct in _STRUCTS.items()}
         for task in self.tasks:
             self._add_task(task)
-        self.tables = {name: rows.array() for name, rows in self._rows.items()} | self._network(intervals)
+        self.tables = {name: rows.array() for name, rows in self._rows.items()} | self._network()
         self.tables["tasks"] = self._task_rows().array()
 
-    def _network(self, intervals: Rows) -> dict[str, Array]:
+    def _network(self) -> dict[str, Array]:
         machines, changeovers = self.machines.rows()
         rows = {"machines": machines, "changeovers": changeovers, "sites": self.machines.sites}
         rows |= {
@@ -47,19 +48,12 @@ class Packed:
             "lanes": self.transport.lanes,
             "legs": self.transport.legs,
         }
-        return {name: table.array() for name, table in (rows | {"intervals": intervals}).items()}
+        return {name: table.array() for name, table in rows.items()} | {"intervals": self.intervals.array()}
 
     def _tree(self, task: Task) -> Iterator[Task]:
         yield task
         for child in self._children[task.id]:
             yield from self._tree(child)
-
-    def due_row(self, due: Due | None) -> tuple[float, ...]:
-        if due is None:
-            return _NO_DUE
-        dates = due.early_before - self.origin, due.due - self.origin, due.deadline - self.origin
-        unserved_cost = math.inf if due.unserved_cost is None else due.unserved_cost
-        return *dates, due.early_rate, due.late_rate, due.early_fee, due.late_fee, unserved_cost
 
     def inbound_row(self, task: Task, way: Way, supplies: Sequence[Supply], rows: Rows) -> tuple[float, ...]:
         """Adds the way's supplies to `rows`."""
@@ -75,7 +69,7 @@ class Packed:
     def _add_task(self, task: Task) -> None:
         self.first_ways.append(len(self.ways))
         self.first_ops.append(self.first_ops[-1] + max([1, *(len(way.stages) for way in task.ways)]))
-        self._rows["dues"].add(*self.due_row(task.due))
+        self._rows["dues"].add(*terms_row(task, task.due, self.origin))
         for way in task.ways:
             self._add_way(task, way)
 
@@ -92,7 +86,10 @@ class Packed:
         least_cost = way.cost + sum(min(option.cost for option in stage.options) for stage in way.stages)
         kind = self.machines.site_index[way.site], way.outsourced, way.finished is not None
         stages = first_stage, len(way.stages) or 1
-        rows["ways"].add(*kind, *stages, first_hop, way.cost, least_cost, _quickest(way), way.holding)
+        pauses = self.intervals.add(way.pauses)
+        rows["ways"].add(
+            *kind, *stages, first_hop, way.cost, least_cost, _quickest(way), way.holding, *pauses
+        )
         rows["inbounds"].add(*self.inbound_row(task, way, task.supplies, rows["supplies"]))
 
     def _add_stage(self, task: Task, way: Way, stage: Stage | None) -> int:
@@ -139,12 +136,7 @@ class Packed:
             root = j if parents[j] == NONE else root
             family = parents[j], root, first_child[j], next_sibling[j], ends[j]
             ways = self.first_ways[j], self.first_ways[j] + len(task.ways)
-            cargo = (
-                task.load,
-                self.transport.vehicles.get(task.booked, NONE),
-                task.shelf_life,
-                task.batch_life,
-            )
+            cargo = task.load, self.transport.vehicles.get(task.booked, NONE)
             rank = self.machines.fixed_ranks.get(task.id, 0.0)
             rows.add(*family, *ways, self.first_ops[j], *cargo, rank, soonest[j])
         return rows
@@ -160,7 +152,7 @@ class Packed:
 
 
 _STRUCTS: dict[str, type] = {
-    "dues": given.Due,
+    "dues": Terms,
     "ways": given.Way,
     "inbounds": given.Inbound,
     "supplies": given.Supply,
@@ -180,5 +172,5 @@ def _quickest(way: Way) -> float:
 def _origin(problem: Problem) -> float:
     """Counting from the first release keeps sums exact where dates lie far from 0."""
     first = min((task.release for task in problem.tasks.values()), default=0.0)
-    step = problem.time_step or 1.0
+    step = problem.time_step or problem.tolerance.hour
     return math.floor(first / step) * step

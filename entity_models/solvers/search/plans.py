@@ -1,15 +1,17 @@
 """Translates between a plan and the kernel's rows."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from ...domain.plan import Plan, PlannedJob, PlannedOperation
 from ...problem.score import Booking, nearest_booking
+from ...problem.timing import latest_start
+from ..compiled.rows import Array
 from .kernel.given import NONE
 from .pack_machines import merged_order
 from .packing import Packed
-from .tables import Array
 
 
 @dataclass(slots=True)
@@ -76,13 +78,21 @@ class _StartReader:
         if len(legs) == 1:
             return legs[0]
         offers = [Booking(*transport.offers[leg]) for leg in legs]
-        return legs[offers.index(nearest_booking(offers, job))]
+        return legs[offers.index(nearest_booking(self._packed.problem, offers, job))]
 
     def _read_ops(self, j: int, number: int, finish: float) -> bool:
         packed, ops, origin = self._packed, self._start.ops, self._packed.origin
         way, first_op, first_options = packed.ways[number], packed.first_ops[j], packed.first_options[number]
         if not way.stages:
-            ops.append((finish - way.time - origin, finish - origin, 0, first_op, first_options[0]))
+            ops.append(
+                (
+                    latest_start(packed.problem, way, finish) - origin,
+                    finish - origin,
+                    0,
+                    first_op,
+                    first_options[0],
+                )
+            )
         for offset, stage in enumerate(way.stages):
             place, op = self._operations.get((packed.tasks[j].id, stage.number), (0, None))
             machines = [option.machine for option in stage.options]
@@ -106,9 +116,10 @@ class _StartReader:
 
 def write_plan(packed: Packed, jobs: Array, ops: Array, feeds: Array, dues: Array) -> Plan:
     planned, operations, left_out = [], [], []
-    starts, finishes = _times(ops["start"], packed.origin), _times(ops["finish"], packed.origin)
+    starts, finishes = _times(ops["start"], packed), _times(ops["finish"], packed)
     options, places = ops["option"].tolist(), _places_in_sequence(packed, ops, feeds)
-    columns = jobs["way"].tolist(), jobs["leg"].tolist(), _times(jobs["departs"], packed.origin)
+    columns = jobs["way"].tolist(), jobs["leg"].tolist(), _times(jobs["departs"], packed)
+    arrivals, has_hours = _times(jobs["arrives"], packed), jobs["has_hours"].tolist()
     for j, (task, way_number, leg_number, leaves) in enumerate(zip(packed.tasks, *columns, strict=True)):
         if way_number == NONE:
             left_out += [j] if task.parent is None else []
@@ -121,7 +132,8 @@ def write_plan(packed: Packed, jobs: Array, ops: Array, feeds: Array, dues: Arra
         via, departs, arrives = None, finish, finish
         if leg_number != NONE:
             carrier, leg = packed.transport.offers[leg_number]
-            via, departs, arrives = carrier.name, leaves - leg.lead, leaves + leg.transit
+            via, departs = carrier.name, leaves - leg.lead
+            arrives = arrivals[j] if has_hours[j] else leaves + leg.transit
         planned.append(PlannedJob(task.id, way.site, way.outsourced, finish, via, departs, arrives))
     operations.sort()
     unserved = {j for j in left_out if dues["unserved_cost"][j] < float("inf")}
@@ -133,8 +145,9 @@ def write_plan(packed: Packed, jobs: Array, ops: Array, feeds: Array, dues: Arra
     )
 
 
-def _times(column: Array, origin: float) -> list[float]:
-    times: list[float] = (column.round(9) + origin).tolist()
+def _times(column: Array, packed: Packed) -> list[float]:
+    digits = 9 - math.floor(math.log10(packed.problem.tolerance.hour))
+    times: list[float] = (column.round(digits) + packed.origin).tolist()
     return times
 
 

@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..compiled.costs import is_perishable
+from ..compiled.rows import Array, blank
 from .kernel import anneal, state
 from .kernel.given import NONE
 from .packing import Packed
-from .tables import Array, blank
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,16 +45,16 @@ class Traits:
 
 def traits_of(packed: Packed) -> Traits:
     """The traits before `dated` has seen the dues."""
-    tables = packed.tables
+    tables, hour = packed.tables, packed.problem.tolerance.hour
     tasks, ways, carriers = tables["tasks"], tables["ways"], tables["carriers"]
-    typical_time = _typical(tables["options"]["time"]) or _typical(tables["legs"]["transit"]) or 1.0
+    typical_time = _typical(tables["options"]["time"]) or _typical(tables["legs"]["transit"]) or hour
     fixed_costs = np.concatenate([ways["least_cost"], tables["legs"]["cost"], carriers["cost"]])
     fees = np.concatenate([tables["dues"]["late_fee"], tables["dues"]["unserved_cost"]])
-    perishable = np.isfinite(tasks["shelf_life"]).any()
+    perishable = any(map(is_perishable, packed.tasks))
     return Traits(
         size=len(tasks),
         typical_time=typical_time,
-        typical_rate=_typical(fixed_costs) / typical_time or 1.0,
+        typical_rate=_typical(fixed_costs) / typical_time or 1 / hour,
         typical_fee=_typical(fees[np.isfinite(fees)]),
         has_ranks=bool(tables["sites"]["permutation"].any()),
         has_hard_rules=bool(perishable or carriers["min_load"].any() or (carriers["follows"] != NONE).any()),

@@ -7,7 +7,7 @@ import numpy as np
 from .basics import BEST, CURRENT, LEFT_OUT, SLACK, TRIAL, Record, compiled, header
 from .evaluation import evaluate, survey
 from .moves import below, copy, propose
-from .records import State, Tables, Tokens, Walk
+from .records import RoutingData, State, Tokens, Walk
 
 
 @compiled
@@ -21,17 +21,17 @@ def _keep(state: State, walk: Walk, tokens: Tokens, slot: int) -> None:
 
 
 @compiled
-def _within(tally: Record, other: Record, missed: float, cost: float) -> bool:
+def _within(tally: Record, other: Record, missed: float, cost: float, rounding: float) -> bool:
     """Whether a tally is no worse than another, given some leeway. No leeway opens a first miss."""
     if abs(tally.lost - other.lost) > SLACK:
         return bool(tally.lost < other.lost)
-    if abs(tally.missed - other.missed) > 1e-7:
-        return bool(tally.missed < other.missed + (missed if other.missed > 1e-7 else 0.0))
+    if abs(tally.missed - other.missed) > rounding:
+        return bool(tally.missed < other.missed + (missed if other.missed > rounding else 0.0))
     return bool(tally.cost <= other.cost + cost)
 
 
 @compiled
-def _try_move(tables: Tables, state: State, walk: Walk, job: int, heat: float, scale: float) -> None:
+def _try_move(tables: RoutingData, state: State, walk: Walk, job: int, heat: float, scale: float) -> None:
     tokens = walk.tokens[TRIAL, : propose(tables, state, walk, job)]
     current, tally = walk.tallies[CURRENT], state.tally[0]
     if not survey(tables, state, tokens):
@@ -39,15 +39,15 @@ def _try_move(tables: Tables, state: State, walk: Walk, job: int, heat: float, s
     evaluate(tables, state, tokens, current.lost + SLACK)
     if tally.cost > current.cost + SLACK and tally.lost <= current.lost + SLACK:
         walk.rises[below(len(walk.rises))] = tally.cost - current.cost
-    leeway = -heat * math.log(1.0 - np.random.random())
-    if _within(tally, current, leeway * tables.time_scale, leeway * scale):
+    c, leeway = tables.calendar, -heat * math.log(1.0 - np.random.random())
+    if _within(tally, current, leeway * c.typical_time, leeway * scale, c.rounding):
         _keep(state, walk, tokens, CURRENT)
-        if not _within(walk.tallies[BEST], tally, 0.0, SLACK):
+        if not _within(walk.tallies[BEST], tally, 0.0, SLACK, c.rounding):
             _keep(state, walk, tokens, BEST)
 
 
 @compiled
-def adopt(tables: Tables, state: State, walk: Walk, tokens: Tokens) -> None:
+def adopt(tables: RoutingData, state: State, walk: Walk, tokens: Tokens) -> None:
     """Makes `tokens` the current and best trips, less any that cannot be loaded, and fills in `state`."""
     survey(tables, state, tokens)
     for position in range(len(tokens)):
@@ -60,7 +60,14 @@ def adopt(tables: Tables, state: State, walk: Walk, tokens: Tokens) -> None:
 
 @compiled
 def anneal(
-    tables: Tables, state: State, walk: Walk, jobs: Tokens, moves: int, heat: float, scale: float, seed: int
+    tables: RoutingData,
+    state: State,
+    walk: Walk,
+    jobs: Tokens,
+    moves: int,
+    heat: float,
+    scale: float,
+    seed: int,
 ) -> None:
     """Tries moves around each of `jobs` in turn, at a temperature of `heat` times the cost `scale`."""
     np.random.seed(seed)

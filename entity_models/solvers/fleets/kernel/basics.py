@@ -1,17 +1,15 @@
-"""How kernel functions are compiled, how a trip's header is written, and two look-ups in time."""
+"""How kernel functions are compiled, and how a trip's header is written."""
 
 from typing import Any
 
-import numpy as np
-
-from ...compiling import Function, register
-from .records import Records
+from ...compiled.compiling import Function, register
 
 Record = Any
 
 # In place of a vehicle: jobs that take the lane's other transport, and jobs that are left out.
 OTHER, LEFT_OUT = -1, -2
 CURRENT, TRIAL, BEST = 0, 1, 2
+# For loads and costs. Times have the tolerances of the calendar.
 SLACK = 1e-9
 
 
@@ -34,19 +32,3 @@ def vehicle_of(token: int) -> int:
 @compiled
 def depot_of(token: int) -> int:
     return (~token >> 1) & 0xFFFFF
-
-
-@compiled
-def span_after(spans: Records, first: int, last: int, time: float) -> int:
-    while first < last:
-        middle = (first + last) // 2
-        if spans[middle].end > time + SLACK:
-            last = middle
-        else:
-            first = middle + 1
-    return first
-
-
-@compiled
-def on_step(time: float, step: float) -> float:
-    return np.ceil(time / step - SLACK) * step if step else time

@@ -4,11 +4,11 @@ import math
 
 from .basics import LEFT_OUT, OTHER, SLACK, compiled, depot_of, vehicle_of
 from .delivery import drive, leave_out, send_otherwise
-from .records import State, Tables, Tokens
+from .records import RoutingData, State, Tokens
 
 
 @compiled
-def survey(tables: Tables, state: State, tokens: Tokens) -> bool:
+def survey(tables: RoutingData, state: State, tokens: Tokens) -> bool:
     """Finds each trip's end, load and last depot. False if some cargo cannot be loaded as listed."""
     for number in range(len(tables.vehicles)):
         vehicle = tables.vehicles[number]
@@ -33,7 +33,7 @@ def survey(tables: Tables, state: State, tokens: Tokens) -> bool:
 
 
 @compiled
-def _reset(tables: Tables, state: State) -> None:
+def _reset(tables: RoutingData, state: State) -> None:
     for index in range(len(tables.machines)):
         machine, now = tables.machines[index], state.machines[index]
         now.free, now.since, now.family, now.trip = machine.free, -math.inf, machine.family, -1
@@ -53,7 +53,7 @@ def _reset(tables: Tables, state: State) -> None:
 
 
 @compiled
-def _play(tables: Tables, state: State, tokens: Tokens, most_lost: float) -> None:
+def _play(tables: RoutingData, state: State, tokens: Tokens, most_lost: float) -> None:
     _reset(tables, state)
     position, tally = 0, state.tally[0]
     while position < len(tokens) and tally.lost <= most_lost:
@@ -71,7 +71,7 @@ def _play(tables: Tables, state: State, tokens: Tokens, most_lost: float) -> Non
 
 
 @compiled
-def evaluate(tables: Tables, state: State, tokens: Tokens, most_lost: float) -> None:
+def evaluate(tables: RoutingData, state: State, tokens: Tokens, most_lost: float) -> None:
     """Tallies surveyed trips. Vehicles that leave together need a second pass, once their time is known."""
     for fleet in state.fleets:
         fleet.latest_first = -math.inf

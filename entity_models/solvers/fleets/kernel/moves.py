@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from .basics import CURRENT, LEFT_OUT, OTHER, SLACK, TRIAL, compiled, header, vehicle_of
-from .records import State, Tables, Tokens, Walk
+from .records import RoutingData, State, Tokens, Walk
 
 
 @compiled
@@ -42,7 +42,7 @@ def _trip_around(tokens: Tokens, position: int) -> tuple[int, int]:
 
 
 @compiled
-def _block(tables: Tables, tokens: Tokens, position: int) -> tuple[int, int]:
+def _block(tables: RoutingData, tokens: Tokens, position: int) -> tuple[int, int]:
     """Some cargo around a position: the job, its stop, a short run, or one end of its trip."""
     start, end = _trip_around(tokens, position)
     kind = below(16)
@@ -61,7 +61,7 @@ def _block(tables: Tables, tokens: Tokens, position: int) -> tuple[int, int]:
 
 
 @compiled
-def _trade(tables: Tables, tokens: Tokens, here: int, there: int, swap: bool) -> None:
+def _trade(tables: RoutingData, tokens: Tokens, here: int, there: int, swap: bool) -> None:
     start, end = _block(tables, tokens, here)
     beside = there + below(2)
     other_start, other_end = _block(tables, tokens, there) if swap else (beside, beside)
@@ -95,7 +95,7 @@ def _reorder(tokens: Tokens, here: int) -> None:
 
 
 @compiled
-def _draw_header(tables: Tables, state: State, tokens: Tokens, job: int) -> int:
+def _draw_header(tables: RoutingData, state: State, tokens: Tokens, job: int) -> int:
     """A vehicle with a trip to spare and a depot for the job, or now and then another way to deal with it."""
     rules, kind, count = tables.jobs[job], below(8), len(tables.vehicles)
     if kind == 0 and rules.unserved_cost < math.inf:
@@ -123,7 +123,7 @@ def _draw_header(tables: Tables, state: State, tokens: Tokens, job: int) -> int:
 
 
 @compiled
-def _open_trip(tables: Tables, state: State, tokens: Tokens, here: int) -> None:
+def _open_trip(tables: RoutingData, state: State, tokens: Tokens, here: int) -> None:
     """Starts a trip with the spare last token. It takes cargo from `here`, and may gather more nearby."""
     last, job = len(tokens) - 1, tokens[here]
     token = _draw_header(tables, state, tokens[:last], job)
@@ -140,7 +140,7 @@ def _open_trip(tables: Tables, state: State, tokens: Tokens, here: int) -> None:
 
 
 @compiled
-def _gather(tables: Tables, tokens: Tokens, opened: int, nearby: Tokens) -> int:
+def _gather(tables: RoutingData, tokens: Tokens, opened: int, nearby: Tokens) -> int:
     """Adds some `nearby` jobs that fit to the last trip, and returns the new position of its header."""
     room = tables.fleets[tables.vehicles[vehicle_of(tokens[opened])].fleet].capacity + SLACK
     for job in tokens[opened + 1 :]:
@@ -155,7 +155,7 @@ def _gather(tables: Tables, tokens: Tokens, opened: int, nearby: Tokens) -> int:
 
 
 @compiled
-def propose(tables: Tables, state: State, walk: Walk, job: int) -> int:
+def propose(tables: RoutingData, state: State, walk: Walk, job: int) -> int:
     """Writes the current trips, after one random move around the job, as the trial. Returns its size."""
     size, trial = walk.tallies[CURRENT].size, walk.tokens[TRIAL]
     copy(walk.tokens[CURRENT, :size], trial)

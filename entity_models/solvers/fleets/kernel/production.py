@@ -2,22 +2,14 @@
 
 import math
 
-from .basics import SLACK, Record, compiled, on_step, span_after
-from .records import Records, State, Tables, Tokens
+from ...compiled.calendar import after_working, step_up
+from ...compiled.costs import fresh_from
+from .basics import compiled
+from .records import RoutingData, State, Tokens
 
 
 @compiled
-def _after_work(spans: Records, machine: Record, start: float, work: float) -> float:
-    for index in range(span_after(spans, machine.first, machine.last, start), machine.last):
-        room = max(0.0, spans[index].start - start)
-        if work <= room + SLACK:
-            break
-        start, work = spans[index].end, work - room
-    return start + work
-
-
-@compiled
-def _fed_from(tables: Tables, state: State, feeder: int, family: int) -> tuple[float, float]:
+def _fed_from(tables: RoutingData, state: State, feeder: int, family: int) -> tuple[float, float]:
     """When the feeder can supply the family, and what changing to it costs."""
     if feeder < 0:
         return -math.inf, 0.0
@@ -29,7 +21,7 @@ def _fed_from(tables: Tables, state: State, feeder: int, family: int) -> tuple[f
 
 
 @compiled
-def _run_stage(tables: Tables, state: State, stage: int, family: int, ready: float, trip: int) -> float:
+def _run_stage(tables: RoutingData, state: State, stage: int, family: int, ready: float, trip: int) -> float:
     """Puts the stage on the machine that finishes it first, and returns that finish."""
     run, least = state.stages[stage], 0.0
     run.finish = math.inf
@@ -38,9 +30,9 @@ def _run_stage(tables: Tables, state: State, stage: int, family: int, ready: flo
         machine, now = tables.machines[option.machine], state.machines[option.machine]
         change = tables.changeovers[option.machine, now.family, family]
         fed, cost = _fed_from(tables, state, machine.feeder, family)
-        set_up = _after_work(tables.spans, machine, now.free, change.time)
-        start, cost = on_step(max(ready, fed, set_up), tables.time_step), cost + option.cost + change.cost
-        finish = _after_work(tables.spans, machine, start, option.time)
+        set_up = after_working(tables.calendar, machine.first, machine.last, now.free, change.time)
+        start, cost = step_up(tables.calendar, max(ready, fed, set_up)), cost + option.cost + change.cost
+        finish = after_working(tables.calendar, machine.first, machine.last, start, option.time)
         if finish < run.finish or (finish == run.finish and cost < least):
             run.start, run.finish, run.option, least = start, finish, index, cost
     _occupy(tables, state, tables.options[run.option].machine, family, run.finish, trip)
@@ -49,7 +41,7 @@ def _run_stage(tables: Tables, state: State, stage: int, family: int, ready: flo
 
 
 @compiled
-def _occupy(tables: Tables, state: State, machine: int, family: int, until: float, trip: int) -> None:
+def _occupy(tables: RoutingData, state: State, machine: int, family: int, until: float, trip: int) -> None:
     now, feeder = state.machines[machine], tables.machines[machine].feeder
     now.free, now.family, now.trip = until, family, trip
     if feeder >= 0:
@@ -59,7 +51,7 @@ def _occupy(tables: Tables, state: State, machine: int, family: int, until: floa
 
 
 @compiled
-def make(tables: Tables, state: State, job: int, depot: int, trip: int) -> float:
+def make(tables: RoutingData, state: State, job: int, depot: int, trip: int) -> float:
     way, made = tables.ways[job, depot], state.jobs[job]
     finish: float = way.head
     for stage in range(way.first, way.last):
@@ -71,14 +63,14 @@ def make(tables: Tables, state: State, job: int, depot: int, trip: int) -> float
 
 
 @compiled
-def delay_for_freshness(tables: Tables, state: State, cargo: Tokens, ready: float, made: float) -> float:
+def delay_for_freshness(tables: RoutingData, state: State, cargo: Tokens, ready: float, made: float) -> float:
     """How much later the cargo must be made to arrive fresh. `made` is the last finish that can move."""
     delay = 0.0
     for job in cargo:
         rules, now = tables.jobs[job], state.jobs[job]
-        fresh_from = state.stops[now.stop].arrives - rules.shelf_life
-        if rules.batch_life and fresh_from > ready + SLACK:
-            delay = max(delay, fresh_from - made)
-        elif not rules.batch_life and fresh_from > now.finish + SLACK:
-            delay = max(delay, fresh_from - now.finish if tables.ways[job, now.depot].movable else math.inf)
+        fresh = fresh_from(rules, state.stops[now.stop].arrives)
+        if rules.batch_life and fresh > ready + tables.calendar.rounding:
+            delay = max(delay, fresh - made)
+        elif not rules.batch_life and fresh > now.finish + tables.calendar.rounding:
+            delay = max(delay, fresh - now.finish if tables.ways[job, now.depot].movable else math.inf)
     return delay

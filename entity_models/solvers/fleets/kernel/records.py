@@ -5,6 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...compiled.costs import Terms
+from ...compiled.intervals import Interval
+from ...compiled.rows import blank
+
 Records = NDArray[Any]
 Tokens = NDArray[np.int64]
 
@@ -16,21 +20,20 @@ def _record(reals: str, integers: str = "") -> np.dtype[Any]:
 
 # `first` and `last` bound a half-open range of rows in the array that the record leads on to.
 JOB = _record(
-    "load opens early_before due deadline early_rate late_rate early_fee late_fee shelf_life unserved_cost"
-    " other_cost other_transit other_earliest other_latest",
-    "place family batch_life booked_fleet kept_vehicle other_depot",
+    " ".join(Terms.__annotations__) + " load other_cost other_transit other_earliest other_latest",
+    "place first_dock end_dock family booked_fleet kept_vehicle"
+    " other_depot other_travels other_first_closed other_end_closed",
 )
 WAY = _record("head cost holding", "allowed movable first last")
 STAGE = _record("", "first last")
 OPTION = _record("time cost", "machine")
 MACHINE = _record("free", "family feeder first last")
 CHANGEOVER = _record("time cost")
-SPAN = _record("start end closes", "network")
 HOP = _record("time distance toll")
-DEPOT = _record("makespan_cost busy_until", "place group")
+DEPOT = _record("makespan_cost busy_until", "place group first_dock end_dock")
 FLEET = _record(
     "capacity min_load pace cost distance_cost return_cost busy_until stop_time max_route_time",
-    "together roams group first last",
+    "together roams group first last network_offset has_hours first_pause end_pause",
 )
 VEHICLE = _record("free", "fleet depot trips run")
 
@@ -40,13 +43,29 @@ MACHINE_STATE = _record("free since", "family trip")
 DEPOT_STATE = _record("busy_until")
 FLEET_STATE = _record("busy_until common latest_first")
 VEHICLE_STATE = _record("free", "depot trips next_depot")
-TRIP_STATE = _record("departs returns load", "end end_depot span valid")
-STOP_STATE = _record("opens wanted latest load offset arrives", "place")
+TRIP_STATE = _record("departs returns load", "end end_depot valid")
+STOP_STATE = _record("opens wanted latest load offset target arrives", "place first_dock end_dock")
 TALLY = _record("lost missed cost", "size")
 
 
-class Tables(NamedTuple):
-    """A routing problem. `ways` is by job and depot, `hops` by network and two places."""
+class RoutingCalendar(NamedTuple):
+    """A fleet's windows are intervals too, and their `value` is the time by which a trip must be back."""
+
+    intervals: Records
+    time_step: float = 0.0
+    clock_count: int = 0
+    rounding: float = 0.0
+    clearance: float = 0.0
+    tolerance: float = 0.0
+    typical_time: float = 0.0
+
+
+class RoutingData(NamedTuple):
+    """A routing problem. `ways` is by job and depot, `hops` by network and two places.
+
+    `networks` is by a window's row plus its fleet's `network_offset`. `haste` is a tiny price on driving
+    time, so that of equally dear plans the one with the quickest trips wins.
+    """
 
     jobs: Records
     ways: Records
@@ -54,14 +73,14 @@ class Tables(NamedTuple):
     options: Records
     machines: Records
     changeovers: Records
-    spans: Records
+    calendar: RoutingCalendar
+    networks: Tokens
     hops: Records
     depots: Records
     fleets: Records
     vehicles: Records
     neighbours: Tokens
-    time_step: float
-    time_scale: float
+    haste: float
 
 
 class State(NamedTuple):
@@ -86,27 +105,27 @@ class Walk(NamedTuple):
     rises: NDArray[np.float64]
 
 
-def blank_tables() -> Tables:
+def blank_tables() -> RoutingData:
     """Empty, but of the types that the kernel is compiled for."""
-    return Tables(
+    return RoutingData(
         jobs=np.zeros(0, JOB),
         ways=np.zeros((0, 0), WAY),
         stages=np.zeros(0, STAGE),
         options=np.zeros(0, OPTION),
         machines=np.zeros(0, MACHINE),
         changeovers=np.zeros((0, 0, 0), CHANGEOVER),
-        spans=np.zeros(0, SPAN),
+        calendar=RoutingCalendar(blank(Interval, 0)),
+        networks=np.zeros(0, np.int64),
         hops=np.zeros((0, 0, 0), HOP),
         depots=np.zeros(0, DEPOT),
         fleets=np.zeros(0, FLEET),
         vehicles=np.zeros(0, VEHICLE),
         neighbours=np.zeros((0, 0), np.int64),
-        time_step=0.0,
-        time_scale=0.0,
+        haste=0.0,
     )
 
 
-def blank_state(tables: Tables) -> State:
+def blank_state(tables: RoutingData) -> State:
     jobs = len(tables.jobs)
     return State(
         jobs=np.zeros(jobs, JOB_STATE),
@@ -121,5 +140,5 @@ def blank_state(tables: Tables) -> State:
     )
 
 
-def blank_walk(tables: Tables) -> Walk:
+def blank_walk(tables: RoutingData) -> Walk:
     return Walk(np.zeros((3, 2 * len(tables.jobs) + 2), np.int64), np.zeros(3, TALLY), np.zeros(127))

@@ -1,17 +1,17 @@
 """The operations and trips whose times are out of date, in two heaps.
 
-Taking them in order of time means that nearly each is looked at once. Trip c is stored as ~c.
+Taking them in order of time means that nearly each is looked at once. CarrierUse c is stored as ~c.
 """
 
-from .compiling import compiled, inlined
+from ...compiled.compiling import compiled, inlined
+from ...compiled.native import Pointer
 from .given import NONE
 from .journal import touch_op, touch_trip
-from .native import Table
 from .state import Entry, State
 
 
 @inlined
-def _push(heap: Table[Entry], size: int, key: float, item: int) -> None:
+def _push(heap: Pointer[Entry], size: int, key: float, item: int) -> None:
     while size > 0 and heap[(size - 1) >> 1].key > key:
         above = heap[(size - 1) >> 1]
         heap[size].key, heap[size].item = above.key, above.item
@@ -20,7 +20,7 @@ def _push(heap: Table[Entry], size: int, key: float, item: int) -> None:
 
 
 @inlined
-def pop(heap: Table[Entry], size_after: int) -> int:
+def pop(heap: Pointer[Entry], size_after: int) -> int:
     top, key, item = heap[0].item, heap[size_after].key, heap[size_after].item
     hole, below = 0, 1
     while below < size_after:

@@ -2,8 +2,8 @@
 
 import math
 
+from ...compiled.compiling import compiled
 from .chance import chance, uniform
-from .compiling import compiled
 from .evaluate import beats, evaluate, worsening
 from .given import NONE
 from .job_moves import change_way, rebuild_trees, refit_jobs, swap_jobs
@@ -77,7 +77,9 @@ def _try_move(s: State) -> float:
     while s.moves[move].key < draw:
         move += 1
     j, totals = focus_job(s), s.totals[NOW]
-    only_cost_counts = s.jobs[j].way != NONE and totals.missed + totals.violation + totals.rebooked < 1e-6
+    only_cost_counts = (
+        s.jobs[j].way != NONE and totals.rebooked == 0 and totals.missed + totals.violation < s.tolerance
+    )
     if only_cost_counts and chance(s, 0.9):
         s.hopeless = s.tolerated_lateness
     return worsening(s) if _apply(s, move, j) and evaluate(s) else math.inf
@@ -85,7 +87,7 @@ def _try_move(s: State) -> float:
 
 @compiled
 def keep_if_best(s: State) -> None:
-    if beats(s.totals[NOW], s.totals[BEST]):
+    if beats(s, s.totals[NOW], s.totals[BEST]):
         copy_plan(s, BEST, NOW)
         s.saved_at = s.work
 
@@ -125,7 +127,10 @@ def typical_worsening(s: State) -> float:
     missed = s.totals[NOW].missed + s.totals[NOW].violation
     while s.work < s.work_limit:
         change = _try_move(s)
-        if 1e-6 < change < math.inf and abs(s.totals[NOW].missed + s.totals[NOW].violation - missed) < 1e-9:
+        if (
+            1e-6 < change < math.inf
+            and abs(s.totals[NOW].missed + s.totals[NOW].violation - missed) < s.rounding / 100
+        ):
             logs, count = logs + math.log(change), count + 1
         undo_move(s)
     return math.exp(logs / count) if count else 0.0

@@ -2,11 +2,11 @@
 
 import math
 
+from ...compiled.calendar import after_working, before_working
+from ...compiled.compiling import compiled, inlined
 from .agenda import plan_components, plan_leader, plan_op_backward, pop
-from .calendar import before_working, last_open, latest_fit
-from .compiling import compiled, inlined
+from .calendar import arrival, last_departure, latest_fit, leave_by, lone_departure, start_of
 from .departures import cheapest_departure
-from .forward import lone_departure
 from .given import NONE
 from .journal import touch_job
 from .state import Op, State
@@ -16,7 +16,10 @@ from .state import Op, State
 def _last_finish(s: State, op: Op) -> float:
     job = s.jobs[op.job]
     if job.trip == NONE:
-        departs = cheapest_departure(s, op.job, lone_departure(s, job, op.end), math.inf, 0.0, job.bias)
+        earliest = lone_departure(s, job, op.end)
+        departs = cheapest_departure(s, op.job, earliest, math.inf, 0.0, job.bias)
+        if job.has_hours:
+            departs = last_departure(s, s.legs[job.leg].carrier, departs, earliest)
         if departs != job.departs:
             touch_job(s, op.job).departs = departs
     return op.end if job.eager else job.departs - job.lead
@@ -46,7 +49,11 @@ def _time_op(s: State, i: int, op: Op) -> None:
         finish = min(finish, s.ops[op.next].begins)
     if op.machine != NONE and s.machines[op.machine].has_calendar:
         start, finish = _fit_with_calendar(s, i, finish)
-        begins = before_working(s, s.machines[op.machine], start, op.setup)
+        begins = start_of(s, s.machines[op.machine], start, op.setup)
+    elif op.machine == NONE and s.has_working_time:
+        way = s.ways[s.jobs[op.job].way]
+        start = begins = before_working(s, way.first_pause, way.end_pause, max(finish, op.end), op.time)
+        finish = after_working(s, way.first_pause, way.end_pause, start, op.time)
     else:
         finish = max(finish, op.end)
         start = finish - op.time
@@ -68,12 +75,19 @@ def _time_op(s: State, i: int, op: Op) -> None:
 @compiled
 def _latest_for_followers(s: State, c: int) -> float:
     carrier = s.carriers[c]
-    latest = carrier.latest
+    needed = math.inf
     follower = s.carriers[carrier.vehicle].first_follower
     while follower != NONE:
         if s.trips[follower].count > 0:
-            latest = min(latest, s.trips[follower].departs - s.carriers[follower].gap - carrier.lag)
+            needed = min(needed, s.trips[follower].departs - s.carriers[follower].gap)
         follower = s.carriers[follower].next_follower
+    latest = min(carrier.latest, needed - carrier.lag)
+    j = s.trips[c].first_aboard if needed < math.inf else NONE
+    while j != NONE:
+        job = s.jobs[j]
+        if job.has_hours:
+            latest = min(latest, leave_by(s, job.leg, needed, arrival(s, j, job, s.trips[c].head)))
+        j = job.next_aboard
     return latest
 
 
@@ -85,7 +99,7 @@ def _time_trip(s: State, c: int) -> None:
         latest = _latest_for_followers(s, c)
         departs = cheapest_departure(s, trip.first_aboard, departs, latest, carrier.departure_rate, trip.bias)
         if s.time_step > 0 or carrier.first_closed < carrier.end_closed:
-            departs = last_open(s, carrier.first_closed, carrier.end_closed, departs, trip.head)
+            departs = last_departure(s, c, departs, trip.head)
     if departs != trip.departs:
         plan_leader(s, c)
     trip.departs = departs

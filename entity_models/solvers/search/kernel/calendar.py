@@ -1,100 +1,49 @@
-"""Fits work around stops, pauses, slowdowns and time steps."""
+"""Fits work around stops, pauses and slowdowns, and trips around opening hours."""
 
 import math
 
-from .compiling import compiled
-from .given import Machine
-from .state import Op, State
-
-EPSILON = 1e-7
-
-
-@compiled
-def _first_ending_after(s: State, first: int, end: int, time: float) -> int:
-    while first < end:
-        middle = (first + end) >> 1
-        if s.intervals[middle].end > time + EPSILON:
-            end = middle
-        else:
-            first = middle + 1
-    return first
+from ...compiled.calendar import after_working, before_working, first_ending_after, last_open, next_open
+from ...compiled.compiling import compiled, inlined
+from .given import NONE, Machine
+from .state import Job, Op, State
 
 
-@compiled
-def next_open(s: State, first: int, end: int, time: float) -> float:
-    """The first step at or after `time` that lies in none of the intervals."""
-    while True:
-        if s.time_step > 0:
-            time = math.ceil(time / s.time_step - EPSILON) * s.time_step
-        k = _first_ending_after(s, first, end, time)
-        if k == end or s.intervals[k].start > time + EPSILON:
-            return time
-        time = s.intervals[k].end
-        if math.isinf(time):
-            return s.intervals[k].start + 1e6 * s.typical_time
+@inlined
+def _finish_of(s: State, machine: Machine, start: float, work: float) -> float:
+    return after_working(s, machine.first_pause, machine.end_pause, start, work)
 
 
-@compiled
-def last_open(s: State, first: int, end: int, time: float, earliest: float) -> float:
-    """The last step by `time` that lies in none of the intervals. `earliest` is known to be one."""
-    while time > earliest:
-        if s.time_step > 0:
-            time = math.floor(time / s.time_step + EPSILON) * s.time_step
-        k = _first_ending_after(s, first, end, time)
-        if k == end or s.intervals[k].start > time + EPSILON:
-            return max(time, earliest)
-        time = s.intervals[k].start - 1e-3
-    return earliest
-
-
-@compiled
-def _after_working(s: State, machine: Machine, time: float, work: float) -> float:
-    k = _first_ending_after(s, machine.first_pause, machine.first_slowdown, time)
-    while work > 0 and k < machine.first_slowdown and s.intervals[k].start < time + work - EPSILON:
-        work -= max(s.intervals[k].start - time, 0.0)
-        time = s.intervals[k].end
-        k += 1
-    return time + work
-
-
-@compiled
-def before_working(s: State, machine: Machine, time: float, work: float) -> float:
-    k = min(
-        _first_ending_after(s, machine.first_pause, machine.first_slowdown, time), machine.first_slowdown - 1
-    )
-    while work > 0 and k >= machine.first_pause and s.intervals[k].end > time - work + EPSILON:
-        if s.intervals[k].start < time:
-            work -= max(time - s.intervals[k].end, 0.0)
-            time = s.intervals[k].start
-        k -= 1
-    return time - work
+@inlined
+def start_of(s: State, machine: Machine, finish: float, work: float) -> float:
+    return before_working(s, machine.first_pause, machine.end_pause, finish, work)
 
 
 @compiled
 def _slowdown_at(s: State, machine: Machine, time: float) -> tuple[float, float]:
     """The factor at that time, and when it stops applying."""
-    k = _first_ending_after(s, machine.first_slowdown, machine.end_slowdown, time)
-    if k < machine.end_slowdown and s.intervals[k].start <= time + EPSILON:
-        return s.intervals[k].factor, s.intervals[k].end
+    k = first_ending_after(s, machine.first_slowdown, machine.end_slowdown, time)
+    if k < machine.end_slowdown and s.intervals[k].start <= time + s.rounding:
+        return s.intervals[k].value, s.intervals[k].end
     return 1.0, math.inf
 
 
 @compiled
 def _first_fit(s: State, machine: Machine, op: Op, start: float) -> tuple[float, float]:
+    first = machine.first_stop
     while True:
-        start = next_open(s, machine.first_pause, machine.first_slowdown, start)
-        end = _after_working(s, machine, start, op.time * _slowdown_at(s, machine, start)[0])
-        begins = before_working(s, machine, start, op.setup)
-        k = _first_ending_after(s, machine.first_stop, machine.first_pause, begins)
-        if k == machine.first_pause or s.intervals[k].start >= end - EPSILON:
+        start = next_open(s, machine.first_pause, machine.end_pause, start, True)
+        end = _finish_of(s, machine, start, op.time * _slowdown_at(s, machine, start)[0])
+        begins = start_of(s, machine, start, op.setup)
+        k = first_ending_after(s, first, machine.end_stop, begins)
+        if k == machine.end_stop or s.intervals[k].start >= end - s.rounding:
             return start, end
-        start = max(start, _after_working(s, machine, s.intervals[k].end, op.setup))
+        start, first = max(start, _finish_of(s, machine, s.intervals[k].end, op.setup)), k + 1
 
 
 @compiled
 def earliest_fit(s: State, machine: Machine, op: Op, free: float, ready: float) -> tuple[float, float]:
     """The start and end that finish the operation soonest. It may pay to wait for a slowdown to pass."""
-    ready = max(ready, _after_working(s, machine, free, op.setup))
+    ready = max(ready, _finish_of(s, machine, free, op.setup))
     start, end = _first_fit(s, machine, op, ready)
     factor, until = _slowdown_at(s, machine, ready)
     if factor > 1 and until < end:
@@ -109,16 +58,65 @@ def latest_fit(s: State, machine: Machine, op: Op, limit: float) -> tuple[float,
     """A late start and end by `limit`. The earliest ones serve if a few tries find nothing."""
     aim = limit
     for _ in range(8):
-        start = before_working(s, machine, aim, op.time)
-        start = before_working(s, machine, aim, op.time * _slowdown_at(s, machine, start)[0])
-        start = last_open(s, machine.first_pause, machine.first_slowdown, start, op.head)
+        start = start_of(s, machine, aim, op.time)
+        start = start_of(s, machine, aim, op.time * _slowdown_at(s, machine, start)[0])
+        start = last_open(s, machine.first_pause, machine.end_pause, start, op.head, True)
         if start <= op.head:
             break
         start, end = _first_fit(s, machine, op, start)
-        if end <= limit + EPSILON:
+        if end <= limit + s.rounding:
             return start, end
-        k = _first_ending_after(s, machine.first_stop, machine.first_pause, aim)
-        if k == machine.first_pause or s.intervals[k].start >= aim:
+        k = first_ending_after(s, machine.first_stop, machine.end_stop, aim)
+        if k == machine.end_stop or s.intervals[k].start >= aim:
             k -= 1
         aim = s.intervals[k].start if k >= machine.first_stop else aim - op.time
     return op.head, op.end
+
+
+@inlined
+def has_hours(s: State, j: int, leg: int) -> bool:
+    """Whether the job may have to wait for a courier's hours, a dock, or the time that its order opens."""
+    row = s.legs[leg]
+    carrier = s.carriers[row.carrier]
+    waits_to_leave = not carrier.shared and carrier.first_closed < carrier.end_closed
+    return waits_to_leave or row.first_dock < row.end_dock or s.dues[j].opens > -math.inf
+
+
+@compiled
+def next_departure(s: State, c: int, time: float) -> float:
+    carrier = s.carriers[c]
+    return next_open(s, carrier.first_closed, carrier.end_closed, time, carrier.shared)
+
+
+@compiled
+def last_departure(s: State, c: int, time: float, earliest: float) -> float:
+    carrier = s.carriers[c]
+    return last_open(s, carrier.first_closed, carrier.end_closed, time, earliest, carrier.shared)
+
+
+@compiled
+def handover(s: State, leg: int, departs: float, opens: float) -> float:
+    row = s.legs[leg]
+    return next_open(s, row.first_dock, row.end_dock, max(departs + row.transit, opens), False)
+
+
+@compiled
+def leave_by(s: State, leg: int, arrives: float, soonest: float) -> float:
+    """The last departure for a handover by `arrives`, or else for the `soonest` that there can be."""
+    row = s.legs[leg]
+    return last_open(s, row.first_dock, row.end_dock, arrives, soonest, False) - row.transit
+
+
+@inlined
+def arrival(s: State, j: int, job: Job, departs: float) -> float:
+    return handover(s, job.leg, departs, s.dues[j].opens) if job.has_hours else departs + job.transit
+
+
+@inlined
+def lone_departure(s: State, job: Job, finish: float) -> float:
+    """The earliest departure of a job that shares no carrier."""
+    if job.leg == NONE:
+        return finish
+    c = s.legs[job.leg].carrier
+    departs = max(finish + job.lead, s.carriers[c].earliest)
+    return next_departure(s, c, departs) if job.has_hours and job.trip == NONE else departs

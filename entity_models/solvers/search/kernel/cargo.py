@@ -2,8 +2,9 @@
 
 import math
 
+from ...compiled.compiling import compiled
 from .agenda import plan_followers, plan_leader, plan_op_backward, plan_op_forward, plan_trip_forward
-from .compiling import compiled
+from .calendar import has_hours
 from .given import NONE
 from .journal import touch_job, touch_trip
 from .state import State
@@ -55,6 +56,7 @@ def unload(s: State, j: int) -> None:
             _open_or_close(s, job.trip, NONE)
         plan_trip_forward(s, job.trip)
     job.leg = job.trip = job.next_aboard = NONE
+    job.has_hours = False
     job.lead = job.transit = job.margin = job.fare = job.bias = 0.0
 
 
@@ -63,7 +65,7 @@ def load(s: State, j: int, leg: int) -> None:
     """Put an unloaded job on a leg that has room."""
     job, row = touch_job(s, j), s.legs[leg]
     job.margin, surcharge = allowance(s, j, leg)
-    job.leg, job.lead, job.transit = leg, row.lead, row.transit
+    job.leg, job.lead, job.transit, job.has_hours = leg, row.lead, row.transit, has_hours(s, j, leg)
     job.fare = row.cost + row.unit_cost * s.tasks[j].load + surcharge
     if s.carriers[row.carrier].shared:
         trip = touch_trip(s, row.carrier)

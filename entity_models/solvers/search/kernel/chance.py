@@ -2,7 +2,7 @@
 
 import math
 
-from .compiling import compiled, inlined
+from ...compiled.compiling import compiled, inlined
 from .state import State
 
 _MANTISSA = (1 << 53) - 1

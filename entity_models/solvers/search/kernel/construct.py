@@ -1,13 +1,13 @@
 """Gets a first valid plan: loads a start, fits in what it lacks, and mends what breaks a hard rule."""
 
+from ...compiled.compiling import compiled
+from ...compiled.native import copy_rows
 from .cargo import reload
 from .chance import uniform
-from .compiling import compiled
 from .evaluate import beats, evaluate
 from .given import NONE
 from .journal import BEFORE, BEST, NOW, begin_move, touch_job, touch_op, touch_trip, undo_move
 from .legs import take_best_leg
-from .native import copy_rows
 from .placing import is_ranked, replan, set_rank
 from .sequences import link_to_feeder, link_to_line
 from .state import State
@@ -15,6 +15,8 @@ from .trees import begin_job, insert_tree, remove_tree, travels
 
 _MOST_TRIES = 20
 _TRIAL = 3
+# Each phase goes through all jobs.
+_RECOVERING, _INSERTING, _MENDING = range(3)
 # Revisits for each operation that a pass allows before it takes them for a circle.
 _PATIENCE, _PATIENCE_AT_START = 5, 200
 
@@ -60,7 +62,7 @@ def _load_start(s: State) -> bool:
 @compiled
 def _keep_if_better(s: State, j: int) -> None:
     replan(s, j)
-    if not (evaluate(s) and beats(s.totals[NOW], s.totals[BEFORE])):
+    if not (evaluate(s) and beats(s, s.totals[NOW], s.totals[BEFORE])):
         undo_move(s)
 
 
@@ -69,7 +71,7 @@ def _recover_times(s: State, j: int) -> None:
     """Go back to the start's departure and finish, where they are better than what the passes chose."""
     job, given = s.jobs[j], s.jobs[BEST * s.job_count + j]
     shift = given.departs + job.lead - job.departs
-    if abs(shift) > 1e-6 and (job.trip == NONE or s.trips[job.trip].first_aboard == j):
+    if abs(shift) > s.tolerance and (job.trip == NONE or s.trips[job.trip].first_aboard == j):
         begin_move(s)
         if job.trip == NONE:
             touch_job(s, j).bias = shift
@@ -78,8 +80,8 @@ def _recover_times(s: State, j: int) -> None:
         _keep_if_better(s, j)
     op, finish = s.ops[job.last_op], s.ops[BEST * s.op_count + job.last_op].finish
     if (
-        abs(finish - op.finish) > 1e-6
-        and job.eager == (finish > op.end + 1e-6)
+        abs(finish - op.finish) > s.tolerance
+        and job.eager == (finish > op.end + s.tolerance)
         and not s.ways[job.way].finished
     ):
         begin_move(s)
@@ -112,19 +114,19 @@ def _rebuild(s: State, j: int) -> None:
     """Try a few ways to put a job's tree into the plan, and more while they all cause trouble."""
     best, trial, best_attempt, best_random = s.totals[_TRIAL], s.totals[NOW], NONE, 0
     copy_rows(best, trial, 1)
-    doomed, missed = best.doomed, best.missed
+    invalid, missed = best.invalid, best.missed
     for attempt in range(_MOST_TRIES):
         if (
-            attempt >= _usual_tries(s, j)
+            (s.hurried or attempt >= _usual_tries(s, j))
             and best_attempt != NONE
             and best.missed <= missed
-            and best.doomed <= doomed
+            and best.invalid <= invalid
         ):
             break
         random = s.random
         if _try_rebuild(s, j, attempt):
             # An order is served even where that is dearer than leaving it out: others may share its truck.
-            better = (best_attempt == NONE and s.jobs[s.job_count + j].way == NONE) or beats(trial, best)
+            better = (best_attempt == NONE and s.jobs[s.job_count + j].way == NONE) or beats(s, trial, best)
             if better:
                 copy_rows(best, trial, 1)
                 best_attempt, best_random = attempt, random
@@ -136,27 +138,36 @@ def _rebuild(s: State, j: int) -> None:
 
 
 @compiled
-def _is_doomed(s: State, j: int) -> bool:
+def _insert(s: State, j: int) -> None:
+    """Put an order into the plan, unless the start has it or leaves it unserved."""
+    if s.tasks[j].parent == NONE and s.jobs[j].way == NONE and s.jobs[BEST * s.job_count + j].hop == NONE:
+        s.patience = _PATIENCE
+        _rebuild(s, j)
+        s.patience = _PATIENCE_AT_START
+
+
+@compiled
+def _is_invalid(s: State, j: int) -> bool:
     job = s.jobs[j]
     return job.violation > 0 or (job.trip != NONE and s.trips[job.trip].violation > 0)
 
 
 @compiled
-def mend(s: State) -> None:
-    """Place anew each job that breaks a hard rule, and drop the order if that does not help."""
-    for j in range(s.job_count):
-        if _is_doomed(s, j):
-            _rebuild(s, j)
-    while s.totals[NOW].doomed > 0:
+def _drop_invalid(s: State) -> None:
+    """Dropping one order can leave a truck too empty for the next."""
+    dropped = True
+    while dropped and s.totals[NOW].invalid > 0:
+        dropped = False
         for j in range(s.job_count):
-            if _is_doomed(s, j):
+            if s.jobs[j].way != NONE and _is_invalid(s, j):
                 begin_move(s)
                 remove_tree(s, s.tasks[j].root)
                 evaluate(s)
+                dropped = True
 
 
 @compiled
-def construct(s: State) -> None:
+def begin_construction(s: State) -> None:
     begin_move(s)
     for j in range(s.job_count):
         touch_job(s, j)
@@ -165,14 +176,28 @@ def construct(s: State) -> None:
     s.patience, s.urgency = _PATIENCE_AT_START, s.typical_rate
     if not _load_start(s):
         undo_move(s)
-    for j in range(0 if s.regular else s.job_count):
-        if s.jobs[j].way != NONE:
+    s.progress = (_INSERTING if s.regular else _RECOVERING) * s.job_count
+
+
+@compiled
+def begin_mending(s: State) -> None:
+    s.progress = _MENDING * s.job_count
+
+
+@compiled
+def complete(s: State) -> bool:
+    """Go on towards a valid plan until `work_limit`. True once it is there."""
+    while s.progress < (_MENDING + 1) * s.job_count:
+        if s.work >= s.work_limit:
+            return False
+        phase, j = s.progress // s.job_count, s.progress % s.job_count
+        if phase == _RECOVERING and s.jobs[j].way != NONE:
             _recover_times(s, j)
-    for place in range(s.job_count):
-        j = s.order[place].item
-        if s.tasks[j].parent == NONE and s.jobs[j].way == NONE and s.jobs[BEST * s.job_count + j].hop == NONE:
-            s.patience = _PATIENCE
+        elif phase == _INSERTING:
+            _insert(s, s.order[j].item)
+        elif phase == _MENDING and _is_invalid(s, j):
             _rebuild(s, j)
-    s.patience = _PATIENCE_AT_START
-    mend(s)
+        s.progress += 1
+    _drop_invalid(s)
     s.patience = _PATIENCE
+    return True

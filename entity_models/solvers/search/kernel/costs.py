@@ -2,29 +2,13 @@
 
 import math
 
-from .compiling import compiled, inlined
-from .given import NONE, Due
+from ....domain.tolerance import LOAD_SLACK
+from ...compiled.compiling import compiled, inlined
+from ...compiled.costs import due_cost, excess, fresh_from
+from .calendar import arrival
+from .given import NONE
 from .journal import NOW, touch_trip
 from .state import Job, State
-
-TOLERANCE = 1e-6
-
-
-@inlined
-def due_cost(due: Due, arrives: float) -> float:
-    early, late = due.early_before - arrives, arrives - due.due
-    cost = due.early_fee + due.early_rate * early if early > TOLERANCE else 0.0
-    return cost + (due.late_fee + due.late_rate * late if late > TOLERANCE else 0.0)
-
-
-@inlined
-def _excess(value: float, limit: float) -> float:
-    return value - limit if value > limit + TOLERANCE else 0.0
-
-
-@inlined
-def arrival(s: State, job: Job) -> float:
-    return s.ops[job.last_op].finish if job.leg == NONE else job.departs + job.transit
 
 
 @inlined
@@ -51,13 +35,14 @@ def _price_job(s: State, j: int) -> None:
     cost = missed = violation = 0.0
     dropped = rebooked = False
     if job.way != NONE:
-        arrives = arrival(s, job)
+        finish = s.ops[job.last_op].finish
+        arrives = job.arrives = finish if job.leg == NONE else arrival(s, j, job, job.departs)
         cost = _making_cost(s, j, job) + job.fare - job.waiting * arrives
         if task.parent == NONE:
-            cost += due_cost(due, arrives + job.margin)
-            missed = _excess(arrives + job.margin, due.deadline)
-        if not task.batch_life or job.trip == NONE:
-            violation = _excess(arrives - s.ops[job.last_op].finish, task.shelf_life)
+            cost += due_cost(due, arrives + job.margin, s.tolerance)
+            missed = excess(arrives + job.margin, due.deadline, s.tolerance)
+        if not due.batch_life or job.trip == NONE:
+            violation = excess(fresh_from(due, arrives), finish, s.tolerance)
         if task.booked != NONE:
             rebooked = job.leg == NONE or s.carriers[s.legs[job.leg].carrier].vehicle != task.booked
         if s.has_batch_life and job.trip != NONE:
@@ -68,7 +53,7 @@ def _price_job(s: State, j: int) -> None:
     totals.cost += cost - job.cost
     totals.missed += missed - job.missed
     totals.violation += violation - job.violation
-    totals.doomed += int(violation > 0) - int(job.violation > 0)
+    totals.invalid += int(violation > 0) - int(job.violation > 0)
     totals.dropped += int(dropped) - int(job.dropped)
     totals.rebooked += int(rebooked) - int(job.rebooked)
     job.cost, job.missed, job.violation, job.dropped, job.rebooked = (
@@ -87,10 +72,10 @@ def _spoilage(s: State, c: int) -> float:
     while j != NONE:
         job = s.jobs[j]
         batch_end = max(batch_end, s.ops[job.last_op].finish)
-        if s.tasks[j].batch_life:
-            oldest = max(oldest, arrival(s, job) - s.tasks[j].shelf_life)
+        if s.dues[j].batch_life:
+            oldest = max(oldest, fresh_from(s.dues[j], arrival(s, j, job, job.departs)))
         j = job.next_aboard
-    return _excess(oldest, batch_end)
+    return excess(oldest, batch_end, s.tolerance)
 
 
 @inlined
@@ -99,19 +84,19 @@ def _price_trip(s: State, c: int) -> None:
     cost = violation = 0.0
     if trip.count > 0:
         cost = carrier.cost + carrier.departure_rate * trip.departs
-        violation = _excess(trip.departs, carrier.latest)
-        if trip.load < carrier.min_load - TOLERANCE:
+        violation = excess(trip.departs, carrier.latest, s.tolerance)
+        if trip.load < carrier.min_load - LOAD_SLACK:
             # The root makes one nearly full truck better than two half-empty ones.
             violation += s.typical_time * math.sqrt(1 - trip.load / carrier.min_load)
         if carrier.follows != NONE and s.trips[carrier.follows].user == NONE:
             violation += s.typical_time
         if s.has_batch_life:
             violation += _spoilage(s, c)
-    doomed = trip.count if violation > 0 else 0
+    invalid = trip.count if violation > 0 else 0
     totals.cost += cost - trip.cost
     totals.violation += violation - trip.violation
-    totals.doomed += doomed - trip.doomed
-    trip.cost, trip.violation, trip.doomed = cost, violation, doomed
+    totals.invalid += invalid - trip.invalid
+    trip.cost, trip.violation, trip.invalid = cost, violation, invalid
 
 
 @compiled

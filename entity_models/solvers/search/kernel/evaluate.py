@@ -2,9 +2,9 @@
 
 import math
 
+from ...compiled.compiling import compiled
 from .backward import backward_pass
-from .compiling import compiled
-from .costs import TOLERANCE, price_changes
+from .costs import price_changes
 from .forward import forward_pass
 from .journal import BEFORE, NOW
 from .state import State, Totals
@@ -31,25 +31,25 @@ def evaluate(s: State) -> bool:
 def worsening(s: State) -> float:
     """What the move has added to the penalised cost. Infinite where it changes a count that outranks cost."""
     now, before = s.totals[NOW], s.totals[BEFORE]
-    if s.strict and now.doomed > before.doomed:
+    if s.strict and now.invalid > before.invalid:
         return math.inf
     if now.dropped != before.dropped:
         return math.inf * (now.dropped - before.dropped)
     if now.rebooked != before.rebooked:
         return math.inf * (now.rebooked - before.rebooked)
     excess = now.missed - before.missed + _VIOLATION_WEIGHT * (now.violation - before.violation)
-    change = now.cost - before.cost + (s.penalty * excess if abs(excess) > 1e-9 else 0.0)
+    change = now.cost - before.cost + (s.penalty * excess if abs(excess) > s.rounding / 100 else 0.0)
     return math.inf if s.must_matter and abs(change) < 1e-7 else change
 
 
 @compiled
-def beats(mine: Totals, theirs: Totals) -> bool:
-    if mine.doomed != theirs.doomed:
-        return mine.doomed < theirs.doomed
+def beats(s: State, mine: Totals, theirs: Totals) -> bool:
+    if mine.invalid != theirs.invalid:
+        return mine.invalid < theirs.invalid
     if mine.dropped != theirs.dropped:
         return mine.dropped < theirs.dropped
     if mine.rebooked != theirs.rebooked:
         return mine.rebooked < theirs.rebooked
-    if abs(mine.missed - theirs.missed) > TOLERANCE:
+    if abs(mine.missed - theirs.missed) > s.tolerance:
         return mine.missed < theirs.missed
     return mine.cost < theirs.cost - 1e-7

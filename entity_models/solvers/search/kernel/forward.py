@@ -1,5 +1,9 @@
 """The forward pass: the earliest times, worked out only as far as a change reaches."""
 
+import math
+
+from ...compiled.calendar import after_working
+from ...compiled.compiling import compiled, inlined
 from .agenda import (
     plan_followers,
     plan_op_backward,
@@ -8,8 +12,7 @@ from .agenda import (
     plan_trip_forward,
     pop,
 )
-from .calendar import earliest_fit, next_open
-from .compiling import compiled, inlined
+from .calendar import arrival, earliest_fit, lone_departure, next_departure
 from .given import NONE
 from .journal import touch_job
 from .legs import take_best_leg
@@ -58,7 +61,7 @@ def _fit_with_calendar(s: State, i: int, ready: float) -> tuple[float, float]:
 
 @inlined
 def _set_reach(s: State, j: int, job: Job, departs: float) -> None:
-    reach, parent = departs + job.transit + job.margin, s.tasks[j].parent
+    reach, parent = arrival(s, j, job, departs) + job.margin, s.tasks[j].parent
     if s.regular and job.departs != departs:
         touch_job(s, j).departs = departs
     if parent != NONE and reach != job.reach:
@@ -71,19 +74,13 @@ def _set_reach(s: State, j: int, job: Job, departs: float) -> None:
             touch_job(s, j).least_lateness = least
 
 
-@inlined
-def lone_departure(s: State, job: Job, finish: float) -> float:
-    """The earliest departure of a job that shares no carrier."""
-    return finish if job.leg == NONE else max(finish + job.lead, s.carriers[s.legs[job.leg].carrier].earliest)
-
-
 @compiled
 def _rebook(s: State, j: int, finish: float, sooner: bool) -> None:
     """A job that misses its service takes another. So does a late one that is now done sooner."""
     job = s.jobs[j]
     carrier = s.carriers[job.trip]
     late = s.tasks[j].parent == NONE and carrier.latest + job.transit + job.margin > s.dues[j].due
-    if finish + job.lead > carrier.latest + 1e-7 or (sooner and late):
+    if finish + job.lead > carrier.latest + s.rounding or (sooner and late):
         take_best_leg(s, j)
 
 
@@ -113,6 +110,9 @@ def _time_op(s: State, i: int, op: Op) -> None:
         else:
             head = max(head, s.ops[op.previous].end + op.setup)
             end = head + op.time
+    elif s.has_working_time:
+        way = s.ways[s.jobs[op.job].way]
+        end = after_working(s, way.first_pause, way.end_pause, head, op.time)
     old_end, op.head, op.end = op.end, head, end
     if s.regular:
         op.start, op.finish, op.begins = head, end, head
@@ -139,20 +139,26 @@ def _time_trip(s: State, c: int) -> None:
         j = s.jobs[j].next_aboard
     if carrier.follows != NONE and s.trips[carrier.follows].user != NONE:
         leader = s.trips[carrier.follows].user
-        head = max(head, s.trips[leader].head + s.carriers[leader].lag + carrier.gap)
+        arrives = max(s.trips[leader].head + s.carriers[leader].lag, s.trips[leader].last_handover)
+        head = max(head, arrives + carrier.gap)
     trip.ready = head
     if carrier.earliest != carrier.latest and (s.time_step > 0 or carrier.first_closed < carrier.end_closed):
-        head = next_open(s, carrier.first_closed, carrier.end_closed, head)
+        head = next_departure(s, c, head)
     if head != trip.head:
         plan_followers(s, c)
     trip.head = head
     if s.regular:
         trip.departs = head
     plan_trip_backward(s, c)
-    j = trip.first_aboard
+    j, last_handover = trip.first_aboard, -math.inf
     while j != NONE:
         _set_reach(s, j, s.jobs[j], head)
+        if s.jobs[j].has_hours:
+            last_handover = max(last_handover, arrival(s, j, s.jobs[j], head))
         j = s.jobs[j].next_aboard
+    if last_handover != trip.last_handover:
+        trip.last_handover = last_handover
+        plan_followers(s, c)
     s.work += trip.count >> 2
 
 

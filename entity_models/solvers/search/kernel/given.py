@@ -22,21 +22,8 @@ class Task:
     first_op: int
     load: float
     booked: int
-    shelf_life: float
-    batch_life: bool
     fixed_rank: float
     soonest: float
-
-
-class Due:
-    early_before: float
-    due: float
-    deadline: float
-    early_rate: float
-    late_rate: float
-    early_fee: float
-    late_fee: float
-    unserved_cost: float
 
 
 class Way:
@@ -52,6 +39,8 @@ class Way:
     least_cost: float
     quickest: float
     holding: float
+    first_pause: int
+    end_pause: int
 
 
 class Inbound:
@@ -104,7 +93,9 @@ class Machine:
     feeder: int
     has_calendar: bool
     first_stop: int
+    end_stop: int
     first_pause: int
+    end_pause: int
     first_slowdown: int
     end_slowdown: int
     cursor: int
@@ -113,12 +104,6 @@ class Machine:
 class Changeover:
     time: float
     cost: float
-
-
-class Interval:
-    start: float
-    end: float
-    factor: float
 
 
 class Hop:
@@ -144,15 +129,19 @@ class Lane:
 
 
 class Leg:
+    """The `dock` rows are the times at which its destination takes no goods."""
+
     carrier: int
     lead: float
     transit: float
     cost: float
     unit_cost: float
+    first_dock: int
+    end_dock: int
 
 
 class Carrier:
-    """`vehicle` is the first carrier of the same name. `lag` lies between its departure and a follower's."""
+    """`vehicle` is the first carrier of the same name. `lag` is the transit of its longest leg."""
 
     vehicle: int
     shared: bool

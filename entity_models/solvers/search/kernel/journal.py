@@ -2,9 +2,9 @@
 
 import math
 
-from .compiling import compiled, inlined
-from .native import copy_rows
-from .state import Job, Op, State, Trip
+from ...compiled.compiling import compiled, inlined
+from ...compiled.native import copy_rows
+from .state import CarrierUse, Job, Op, State
 
 NOW, BEFORE, BEST = 0, 1, 2
 
@@ -34,7 +34,7 @@ def touch_job(s: State, j: int) -> Job:
 
 
 @compiled
-def touch_trip(s: State, c: int) -> Trip:
+def touch_trip(s: State, c: int) -> CarrierUse:
     trip = s.trips[c]
     if trip.stamp != s.stamp:
         copy_rows(s.trips[s.trip_count + c], trip, 1)

@@ -2,10 +2,11 @@
 
 import math
 
+from ...compiled.compiling import compiled
+from ...compiled.costs import due_cost, fresh_from
+from .calendar import handover, has_hours, last_departure, leave_by, next_departure
 from .cargo import allowance, has_room, reload
 from .chance import uniform
-from .compiling import compiled
-from .costs import due_cost
 from .given import NONE, Lane
 from .state import State
 
@@ -26,7 +27,12 @@ def likely_departure(s: State, j: int, leg: int, ready: float) -> float:
     wanted = min(wanted_arrival(s, j) - row.transit - allowance(s, j, leg)[0], carrier.latest)
     if trip.count > 0:
         wanted = max(min(wanted, trip.departs), trip.head)
-    return max(wanted, ready + row.lead, carrier.earliest)
+    earliest = max(ready + row.lead, carrier.earliest)
+    if carrier.earliest < carrier.latest and has_hours(s, j, leg):
+        earliest = next_departure(s, row.carrier, earliest)
+        wanted = leave_by(s, leg, wanted + row.transit, handover(s, leg, earliest, s.dues[j].opens))
+        return last_departure(s, row.carrier, min(wanted, carrier.latest), earliest)
+    return max(wanted, earliest)
 
 
 @compiled
@@ -39,16 +45,21 @@ def _has_courier(s: State, j: int) -> bool:
 def _estimate(s: State, j: int, leg: int, ready: float) -> float:
     row, task = s.legs[leg], s.tasks[j]
     carrier, trip = s.carriers[row.carrier], s.trips[row.carrier]
-    if ready + row.lead > carrier.latest + 1e-7 or row.lead + row.transit > task.shelf_life + 1e-7:
+    if (
+        ready + row.lead > carrier.latest + s.rounding
+        or fresh_from(s.dues[j], row.lead + row.transit) > s.rounding
+    ):
         return math.inf
     if not has_room(s, j, leg) or (s.couriers_only and carrier.shared and _has_courier(s, j)):
         return math.inf
     margin, surcharge = allowance(s, j, leg)
     departs = likely_departure(s, j, leg, ready)
     arrives = departs + row.transit + margin
+    if has_hours(s, j, leg):
+        arrives = handover(s, leg, departs, s.dues[j].opens) + margin
     cost = row.cost + row.unit_cost * task.load + surcharge + s.noise * uniform(s)
     if task.parent == NONE:
-        cost += due_cost(s.dues[j], arrives) + s.penalty * max(arrives - s.dues[j].deadline, 0.0)
+        cost += due_cost(s.dues[j], arrives, s.tolerance) + s.penalty * max(arrives - s.dues[j].deadline, 0.0)
         early_rate = s.dues[j].early_rate
     else:
         early, early_rate = wanted_arrival(s, j) - arrives, s.jobs[j].waiting
@@ -57,7 +68,11 @@ def _estimate(s: State, j: int, leg: int, ready: float) -> float:
         cost += (departs - trip.departs) * (s.urgency if departs > trip.departs else -early_rate * trip.count)
     else:
         cost += carrier.cost * s.opening_share
-    return cost if task.booked == NONE or task.booked == carrier.vehicle else cost + 1e3 * s.penalty
+    return (
+        cost
+        if task.booked == NONE or task.booked == carrier.vehicle
+        else cost + 1e3 * s.penalty * s.typical_time
+    )
 
 
 @compiled
@@ -113,7 +128,7 @@ def best_leg(s: State, j: int, ready: float) -> int:
     best = _best_tour(s, j, lane, ready, (math.inf, NONE))
     for leg in range(lane.first_leg, lane.first_service):
         best = _better(s, j, leg, ready, best)
-    first = first_leaving_after(s, lane.first_service, lane.first_tour, ready - 1e-6)
+    first = first_leaving_after(s, lane.first_service, lane.first_tour, ready - s.tolerance)
     wanted = first_leaving_after(s, first, lane.first_tour, wanted_arrival(s, j))
     for leg in range(max(first, wanted - 4 * _NEARBY), lane.first_tour):
         if leg > wanted + 2 and best[1] != NONE:

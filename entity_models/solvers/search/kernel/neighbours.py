@@ -1,7 +1,7 @@
 """Picks jobs and operations that are near each other in the plan."""
 
+from ...compiled.compiling import compiled
 from .chance import between, chance, stride, wobble
-from .compiling import compiled
 from .given import NONE
 from .sequences import last_starting_by, stage_of
 from .state import State

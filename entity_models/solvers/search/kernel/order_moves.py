@@ -2,8 +2,8 @@
 
 import math
 
+from ...compiled.compiling import compiled
 from .chance import chance, stride, uniform
-from .compiling import compiled
 from .evaluate import retime
 from .given import NONE
 from .neighbours import partner

@@ -4,14 +4,15 @@ Decisions are discrete: ways, machines, sequences and legs. Times follow from th
 earliest that something can happen, and `start` or `departs` is when the plan has it happen.
 """
 
+from ...compiled.costs import Terms
+from ...compiled.intervals import Interval
+from ...compiled.native import Pointer
 from .given import (
     Allowance,
     Carrier,
     Changeover,
-    Due,
     Hop,
     Inbound,
-    Interval,
     Lane,
     Leg,
     Machine,
@@ -22,7 +23,6 @@ from .given import (
     Task,
     Way,
 )
-from .native import Table
 
 
 class Op:
@@ -76,7 +76,7 @@ class Job:
     """`reach` is the earliest that it can be at its parent. `trip` is NONE unless it shares a carrier.
 
     `bias` moves a lone departure off its natural time, and `eager` finishes it as early as can be.
-    `violation` measures how far it breaks a hard rule.
+    `violation` measures how far it breaks a hard rule. With `has_hours`, it may have to wait on its leg.
     """
 
     way: int
@@ -93,6 +93,7 @@ class Job:
     waiting: float
     reach: float
     departs: float
+    arrives: float
     bias: float
     rank: float
     least_lateness: float
@@ -100,11 +101,12 @@ class Job:
     missed: float
     violation: float
     eager: bool
+    has_hours: bool
     dropped: bool
     rebooked: bool
 
 
-class Trip:
+class CarrierUse:
     """The use of a shared carrier. On a vehicle's first carrier, `user` is the one of them that runs."""
 
     first_aboard: int
@@ -113,24 +115,25 @@ class Trip:
     stamp: int
     load: float
     ready: float
+    last_handover: float
     head: float
     departs: float
     bias: float
     cost: float
     violation: float
-    doomed: int
+    invalid: int
     in_forward: bool
     in_backward: bool
 
 
 class Totals:
-    """`doomed` counts the jobs that break a hard rule: they are dropped if nothing mends them."""
+    """`invalid` counts the jobs that break a hard rule: they are dropped if nothing mends them."""
 
     cost: float
     missed: float
     violation: float
     makespan_cost: float
-    doomed: int
+    invalid: int
     dropped: int
     rebooked: int
 
@@ -145,41 +148,41 @@ class Entry:
 class State:
     """Each changing table holds three copies in a row: the plan, what a move overwrote, and the best plan."""
 
-    tasks: Table[Task]
-    dues: Table[Due]
-    ways: Table[Way]
-    inbounds: Table[Inbound]
-    supplies: Table[Supply]
-    stages: Table[Stage]
-    options: Table[Option]
-    sites: Table[Site]
-    machines: Table[Machine]
-    changeovers: Table[Changeover]
-    intervals: Table[Interval]
-    hops: Table[Hop]
-    allowances: Table[Allowance]
-    lanes: Table[Lane]
-    legs: Table[Leg]
-    carriers: Table[Carrier]
+    tasks: Pointer[Task]
+    dues: Pointer[Terms]
+    ways: Pointer[Way]
+    inbounds: Pointer[Inbound]
+    supplies: Pointer[Supply]
+    stages: Pointer[Stage]
+    options: Pointer[Option]
+    sites: Pointer[Site]
+    machines: Pointer[Machine]
+    changeovers: Pointer[Changeover]
+    intervals: Pointer[Interval]
+    hops: Pointer[Hop]
+    allowances: Pointer[Allowance]
+    lanes: Pointer[Lane]
+    legs: Pointer[Leg]
+    carriers: Pointer[Carrier]
 
-    ops: Table[Op]
-    feeds: Table[Feed]
-    jobs: Table[Job]
-    trips: Table[Trip]
-    totals: Table[Totals]
+    ops: Pointer[Op]
+    feeds: Pointer[Feed]
+    jobs: Pointer[Job]
+    trips: Pointer[CarrierUse]
+    totals: Pointer[Totals]
 
-    forward_heap: Table[Entry]
-    backward_heap: Table[Entry]
-    touched_ops: Table[Entry]
-    touched_jobs: Table[Entry]
-    touched_trips: Table[Entry]
-    chosen: Table[Entry]
+    forward_heap: Pointer[Entry]
+    backward_heap: Pointer[Entry]
+    touched_ops: Pointer[Entry]
+    touched_jobs: Pointer[Entry]
+    touched_trips: Pointer[Entry]
+    chosen: Pointer[Entry]
     # Jobs by site and time, each job's place in that order, and the moves by cumulative chance.
-    order: Table[Entry]
-    places: Table[Entry]
-    moves: Table[Entry]
+    order: Pointer[Entry]
+    places: Pointer[Entry]
+    moves: Pointer[Entry]
     # The jobs that most moves are to start from, if there are any.
-    favourites: Table[Entry]
+    favourites: Pointer[Entry]
 
     site_count: int
     machine_count: int
@@ -199,7 +202,13 @@ class State:
     has_feeders: bool
     has_batch_life: bool
     has_makespan: bool
+    has_working_time: bool
+    # The fields of a `Calendar`, and the time by which a date may be passed for free.
     time_step: float
+    clock_count: int
+    rounding: float
+    clearance: float
+    tolerance: float
     # Every duration of the problem is a multiple of this.
     grain: float
     typical_time: float
@@ -207,6 +216,9 @@ class State:
 
     # While strict, no move may break a hard rule.
     strict: bool
+    # How far the making of a valid plan has come, and whether it takes the first one that it finds.
+    progress: int
+    hurried: bool
     random: int
     stamp: int
     focus: int

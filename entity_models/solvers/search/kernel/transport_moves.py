@@ -1,9 +1,9 @@
 """Moves that change legs and departures. Each returns False if it does not apply."""
 
+from ...compiled.compiling import compiled
 from .agenda import plan_op_backward, plan_trip_backward
 from .cargo import has_room, load, reload, unload
 from .chance import between, chance, stride, uniform, wobble
-from .compiling import compiled
 from .given import NONE
 from .journal import touch_job, touch_trip
 from .legs import first_leaving_after, idle_tour, take_best_leg, wanted_arrival
@@ -23,7 +23,7 @@ def _some_leg(s: State, j: int) -> int:
         if k != NONE:
             return s.jobs[k].leg
     if lane.first_service < lane.first_tour and chance(s, 0.7):
-        now = first_leaving_after(s, lane.first_service, lane.first_tour, job.departs - 1e-6)
+        now = first_leaving_after(s, lane.first_service, lane.first_tour, job.departs - s.tolerance)
         leg = now + stride(s, 12) + between(s, 0, 2)
         return leg if lane.first_service <= leg < lane.first_tour else NONE
     if lane.first_leg < lane.first_service and (lane.first_tour == lane.end_leg or chance(s, 0.5)):

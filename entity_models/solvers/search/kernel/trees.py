@@ -2,11 +2,12 @@
 
 import math
 
+from ...compiled.compiling import compiled
 from .agenda import plan_op_forward
+from .calendar import arrival, lone_departure
 from .cargo import load, unload
 from .chance import uniform
-from .compiling import compiled
-from .forward import components_ready, lone_departure
+from .forward import components_ready
 from .given import NONE, ON_SITE
 from .journal import touch_job, touch_op
 from .legs import best_leg, likely_departure, wanted_arrival
@@ -124,7 +125,7 @@ def fit_early(s: State, j: int, not_before: float) -> bool:
         if leg == NONE:
             return False
         load(s, j, leg)
-    job.reach = lone_departure(s, job, finish) + job.transit + job.margin
+    job.reach = arrival(s, j, job, lone_departure(s, job, finish)) + job.margin
     _tell_parent(s, j)
     return True
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .kernel.native import dtype_of
+from .native import dtype_of
 
 Array = NDArray[Any]
 

@@ -1,22 +1,21 @@
-"""What the compiled kernels share: quick compiling, a cache that notices every edit, and a word beforehand.
+"""Makes plain functions callable from a kernel, in a way that is quick to compile.
 
 Numba optimises each function to machine code along with all that it calls, so a kernel of small functions
 takes four times as long to compile as it does here, where they are optimised together at the end.
 """
 
-import hashlib
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
+from functools import cache, partial
 from typing import Any, TypeVar
 
 from numba import types
 from numba.core import compiler
 from numba.core.codegen import JITCodeLibrary
-from numba.core.event import Listener, install_listener
 from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
+
+from .native import numba_type
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 # The Numba types of a function's arguments and of its result, which is inferred if None.
@@ -69,26 +68,22 @@ class _Unoptimised(JITCodeLibrary):  # type: ignore[misc]
         self._finalized = True
 
 
-def fingerprint(folder: Path) -> int:
-    """Numba notices edits to one file only, but it keys its cache on a closure's variables too."""
-    sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
-    return int(hashlib.sha256(sources).hexdigest()[:12], 16)
+def _annotated(function: Callable[..., Any]) -> Signature:
+    kinds = dict(function.__annotations__)
+    returns = numba_type(kinds.pop("return"))
+    return tuple(map(numba_type, kinds.values())), returns
 
 
-def compile_once(dispatcher: Any, signature: tuple[Any, ...], announce: Callable[[], None] | None) -> None:
-    """Load a cached function. `announce` is called first if it is not on disk yet."""
-    with install_listener("numba:run_pass", _FirstPass(announce)):
-        dispatcher.compile(signature)
+def compiled(function: Function) -> Function:
+    """Compiles a function for the types that its annotations state."""
+    return register(function, inline=False, declared=partial(_annotated, function))
 
 
-class _FirstPass(Listener):  # type: ignore[misc]
-    def __init__(self, announce: Callable[[], None] | None) -> None:
-        self._announce = announce
+def inlined(function: Function) -> Function:
+    """Like `compiled`, for the few functions of the innermost loops."""
+    return register(function, inline=True, declared=partial(_annotated, function))
 
-    def on_start(self, event: object) -> None:
-        announce, self._announce = self._announce, None
-        if announce:
-            announce()
 
-    def on_end(self, event: object) -> None:
-        """Numba requires it."""
+def shared(function: Function) -> Function:
+    """Compiles a function for the types of each kernel. Inlined, since a calendar is dear to pass."""
+    return register(function, inline=True)

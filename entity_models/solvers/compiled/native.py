@@ -20,7 +20,7 @@ Item = TypeVar("Item")
 _SCALARS = {int: np.int64, float: np.float64, bool: np.bool_}
 
 
-class Table(Generic[Item]):
+class Pointer(Generic[Item]):
     """A pointer to rows. Indexing gives a reference to the row, and is not checked."""
 
     def __getitem__(self, index: int) -> Item:
@@ -34,10 +34,10 @@ def dtype_of(struct: type) -> np.dtype[np.void]:
     return np.dtype(fields, align=True)
 
 
-class _TableType(types.Type):  # type: ignore[misc]
+class _PointerType(types.Type):  # type: ignore[misc]
     def __init__(self, row: type) -> None:
         self.row = numba_type(row)
-        super().__init__(name=f"Table[{row.__name__}]")
+        super().__init__(name=f"Pointer[{row.__name__}]")
 
 
 class _StructType(types.Record):  # type: ignore[misc]
@@ -52,7 +52,7 @@ class _StructType(types.Record):  # type: ignore[misc]
         return "Struct", ()
 
 
-register_model(_TableType)(models.OpaqueModel)
+register_model(_PointerType)(models.OpaqueModel)
 register_model(_StructType)(models.RecordModel)
 
 
@@ -65,8 +65,8 @@ def numba_type(kind: Any) -> Any:
         return from_dtype(np.dtype(_SCALARS[kind]))
     if get_origin(kind) is tuple:
         return types.BaseTuple.from_types([numba_type(part) for part in get_args(kind)])
-    if get_origin(kind) is Table:
-        return _TableType(get_args(kind)[0])
+    if get_origin(kind) is Pointer:
+        return _PointerType(get_args(kind)[0])
     dtype = dtype_of(kind)
     offsets = {name: field[1] for name, field in (dtype.fields or {}).items()}
     fields = [(n, {"type": numba_type(k), "offset": offsets[n]}) for n, k in kind.__annotations__.items()]
@@ -89,7 +89,7 @@ def viewer(struct: type[Item]) -> Callable[[int], Item]:
 class _Indexing(AbstractTemplate):  # type: ignore[misc]
     def generic(self, arguments: Any, _keywords: Any) -> Any:
         table = arguments[0]
-        return table.row(table, types.int64) if isinstance(table, _TableType) else None
+        return table.row(table, types.int64) if isinstance(table, _PointerType) else None
 
 
 def _row(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -105,5 +105,5 @@ def _copy(_context: Any, target: Any, source: Any, count: Any) -> Any:
     return types.void(target, source, types.int64), generate
 
 
-lower_builtin(getitem, _TableType, types.int64)(_row)
+lower_builtin(getitem, _PointerType, types.int64)(_row)
 copy_rows = cast(Callable[[Any, Any, int], None], intrinsic(_copy))
