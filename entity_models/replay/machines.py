@@ -9,19 +9,7 @@ import numpy as np
 from ..domain.plan import PlannedOperation
 from ..problem.model import Machine, Problem, Way
 from .steps import Goods, Step
-from .times import (
-    EVERYWHERE,
-    NEVER,
-    ROUNDING,
-    ZERO,
-    Hours,
-    Mask,
-    Times,
-    as_planned,
-    certain,
-    latest,
-    not_before,
-)
+from .times import EVERYWHERE, NEVER, NOWHERE, ZERO, Mask, Times, Timing, certain, latest
 
 
 class Inputs(NamedTuple):
@@ -55,7 +43,7 @@ class _Use(NamedTuple):
         """Stays as it is where the work is passed over, and so is never finished."""
         passed = np.isinf(free)
         if not passed.any():
-            return _Use({family: EVERYWHERE}, np.maximum(free, self.free), since, ~EVERYWHERE)
+            return _Use({family: EVERYWHERE}, np.maximum(free, self.free), since, NOWHERE)
         families = {name: kept for name, there in self.families.items() if (kept := there & passed).any()}
         families[family] = families.get(family, ~passed) | ~passed
         free = np.where(passed, self.free, np.maximum(free, self.free))
@@ -65,8 +53,8 @@ class _Use(NamedTuple):
 class _Line:
     """A machine with its hours, its feeder, and the state in which both are when the replay begins."""
 
-    def __init__(self, problem: Problem, machine: Machine, opening: float) -> None:
-        self.machine, self._hours = machine, Hours(machine.pauses, problem.time_step)
+    def __init__(self, problem: Problem, timing: Timing, machine: Machine, opening: float) -> None:
+        self.machine, self.timing, self._hours = machine, timing, timing.hours(machine.pauses, stepped=True)
         self._stops = np.array([*machine.stops, (math.inf, math.inf)]).T
         self.at_first = self.feeder_at_first = _Use({machine.family: EVERYWHERE}, certain(machine.free))
         self.feeder = problem.plants[machine.site].feeders.get(machine.feeder or "")
@@ -76,27 +64,27 @@ class _Line:
 
     def fit(self, use: _Use, family: str, work: float, start: Times) -> tuple[Times, Times]:
         """The first start from `start` on, and its finish, such that neither setup nor work meets a stop."""
-        machine, hours, idle = self.machine, self._hours, use.free
+        machine, hours, drift, idle = self.machine, self._hours, self.timing.drift, use.free
         setup = use.changeover(machine, family)
         if machine.preparing == family:
             idle = np.where(use.unused, machine.preparing_since, idle)
         while True:
             if machine.changeovers or machine.stops:
-                start = not_before(start, hours.finish(idle, setup))
+                start = self.timing.not_before(start, hours.finish(idle, setup))
             start = hours.opening(start)
             finish = hours.finish(start, self._slowed(work, start))
             if not machine.stops:
                 return start, finish
-            upcoming = self._stops[1, :-1].searchsorted(hours.begin(start, setup) + 2 * ROUNDING, "right")
+            upcoming = self._stops[1, :-1].searchsorted(hours.begin(start, setup) + 2 * drift, "right")
             stops, resumes = self._stops[:, upcoming]
-            if not (clash := (stops < finish - ROUNDING) & (resumes > idle)).any():
+            if not (clash := (stops < finish - drift) & (resumes > idle)).any():
                 return start, finish
             idle = np.where(clash, resumes, idle)
 
     def _slowed(self, work: float, start: Times) -> Times | float:
         slowed: Times | float = work
         for spell in self.machine.slowdowns:
-            within = (spell.start <= start + ROUNDING) & (start + ROUNDING < spell.end)
+            within = (start >= spell.start - self.timing.drift) & (start < spell.end - self.timing.drift)
             slowed = np.where(within, work * spell.factor, slowed)
         return slowed
 
@@ -124,10 +112,11 @@ class Operation(Step):
         ready, fed = np.maximum(self._source.ready(), use.free), feed.since
         if line.feeder is not None:
             changed = feed.free + feed.changeover(line.feeder, family)
-            fed = np.where(feed.families.get(family, ~EVERYWHERE), feed.since, changed)
+            fed = np.where(feed.families.get(family, NOWHERE), feed.since, changed)
             ready = np.maximum(ready, fed)
-        self.start, finish = line.fit(use, family, self._work, not_before(planned.start, ready))
-        self.finish = as_planned(planned.finish, finish)
+        self.start, self.finish = line.fit(
+            use, family, self._work, line.timing.not_before(planned.start, ready)
+        )
         self._use = use.after(family, self.finish, use.since)
         if line.feeder is not None:
             self._feed = feed.after(family, self.finish, fed)
@@ -136,8 +125,8 @@ class Operation(Step):
 class Machines:
     """Lines operations up in the order in which it is given them. No feeder is set up before `opening`."""
 
-    def __init__(self, problem: Problem, opening: float) -> None:
-        self._problem, self._opening = problem, opening
+    def __init__(self, problem: Problem, timing: Timing, opening: float) -> None:
+        self._problem, self._timing, self._opening = problem, timing, opening
         self._lines: dict[tuple[str, str], _Line] = {}
         self._last: dict[tuple[str, str], Operation] = {}
         self._last_fed: dict[tuple[str, str], Operation] = {}
@@ -145,7 +134,7 @@ class Machines:
     def operation(self, planned: PlannedOperation, way: Way, source: Operation | Inputs) -> Operation:
         machine, key = self._problem.plants[way.site].machines[planned.machine], (way.site, planned.machine)
         if key not in self._lines:
-            self._lines[key] = _Line(self._problem, machine, self._opening)
+            self._lines[key] = _Line(self._problem, self._timing, machine, self._opening)
         stage = next(stage for stage in way.stages if stage.number == planned.stage)
         work = next(option.time for option in stage.options if option.machine == planned.machine)
         step = Operation(planned, self._lines[key], self._problem.tasks[planned.job].family, work, source)
@@ -160,9 +149,9 @@ class Machines:
 class Finish(Step):
     """A job is finished with its last operation. Without machines, it takes its way's time."""
 
-    def __init__(self, goods: Goods, way: Way, source: Operation | Inputs) -> None:
+    def __init__(self, goods: Goods, way: Way, source: Operation | Inputs, timing: Timing) -> None:
         super().__init__()
-        self.goods, self._way, self._source = goods, way, source
+        self.goods, self._way, self._source, self._timing = goods, way, source, timing
 
     def take(self) -> None:
         way, planned = self._way, self.goods.planned.finish
@@ -171,4 +160,5 @@ class Finish(Step):
         elif way.finished is not None or way.stages or planned is None:
             self.goods.finish = certain(way.finished)
         else:
-            self.goods.finish = not_before(planned, self._source.ready() + way.time)
+            done = self._timing.hours(way.pauses).finish(self._source.ready(), way.time)
+            self.goods.finish = self._timing.not_before(planned, done)

@@ -15,13 +15,16 @@ from ..domain.situation import Situation
 from ..problem.build import Border, build_problem
 from ..problem.model import Way
 from ..problem.past import PlanIndex, combine
-from ..problem.ways import Catalogue
-from .carriers import Carriers, Handover, UnderWay
+from ..problem.score import way_of
+from ..problem.timing import opening
+from ..problem.ways import Catalogue, with_working_time
+from .carriers import Carriers, OnSite, UnderWay
 from .machines import Finish, Inputs, Machines, Operation
 from .steps import Goods, Step
-from .times import ROUNDING, certain
+from .times import Timing, certain
 from .trips import Fleets
 
+_HOURS_IN_A_YEAR = 8760
 _Key = tuple[str, str | int] | tuple[str, str, int]
 
 
@@ -54,9 +57,11 @@ class Replay:
         self.problem = build_problem(
             scenario.model_copy(update=physical), jobs, replace(situation, standing=self.standing), border
         )
-        self.carriers = Carriers(self.problem)
+        self.timing = Timing(self.problem)
+        self._carriers = Carriers(self.problem, self.timing)
         self._scenario, self._jobs, self._intended = scenario, jobs, intended
         self._past, self._catalogue = PlanIndex(situation.started), Catalogue(scenario)
+        self._couriers = {row.courier for row in scenario.couriers}
         self._left = {job: row for job, row in self._past.jobs.items() if row.arrives is not None}
         self.planned = {row.job: row for row in intended.jobs if row.job in self.problem.tasks}
         self.goods = {row.job: self._goods(row, destinations) for row in (self._left | self.planned).values()}
@@ -69,14 +74,18 @@ class Replay:
 
     def _goods(self, row: PlannedJob, destinations: Mapping[str, str]) -> Goods:
         place = destinations.get(row.job, row.site)
+        goods = Goods(row, place, self.timing.dock(place))
         if (task := self.problem.tasks.get(row.job)) is not None:
-            return Goods(row, place, task.load, task.shelf_life, task.batch_life)
-        return Goods(
-            row, place, finish=certain(row.finish), departs=certain(row.departs), arrives=certain(row.arrives)
-        )
+            goods.load, goods.opens = task.load, opening(task)
+            goods.shelf_life, goods.batch_life = task.shelf_life + self.timing.drift, task.batch_life
+            return goods
+        goods.finish, goods.departs, goods.arrives = map(certain, (row.finish, row.departs, row.arrives))
+        if row.job in self._jobs and (order := self._jobs[row.job].order) and order.opens is not None:
+            goods.opens = order.opens
+        return goods
 
     def _taken_in_turn(self) -> Iterator[Step]:
-        listed = self._listed
+        listed, hour = self._listed, self.problem.tolerance.hour
         numbers = {key: number for number, key in enumerate(listed)}
         after = {key: [other for other in entry.after if other in listed] for key, entry in listed.items()}
         order = TopologicalSorter(after)
@@ -84,7 +93,7 @@ class Replay:
         due: list[tuple[float, int, _Key]] = []
         while order.is_active():
             for key in order.get_ready():
-                heapq.heappush(due, (round(listed[key].planned_at, 7), numbers[key], key))
+                heapq.heappush(due, (round(listed[key].planned_at / hour, 7), numbers[key], key))
             key = heapq.heappop(due)[2]
             step = self._made[key] = listed[key].make()
             step.needs += (self._made[other] for other in after[key])
@@ -105,10 +114,10 @@ class Replay:
         for via, booked in cargo.items():
             if via is None:
                 for goods in booked:
-                    self._list_trip(("trip", goods.planned.job), [goods], partial(Handover, [goods]))
+                    self._list_trip(("trip", goods.planned.job), [goods], partial(OnSite, [goods]))
             elif via in tours:
-                self._list_trip(("tour", via), booked, partial(self.carriers.tour, via, booked))
-                self._listed["tour", via].after.append(("tour", self.carriers.inbound(via) or ""))
+                self._list_trip(("tour", via), booked, partial(self._carriers.tour, via, booked))
+                self._listed["tour", via].after.append(("tour", self._carriers.inbound(via) or ""))
             elif via not in fleets:
                 load = sum(goods.load for goods in booked)
                 for goods in booked:
@@ -121,7 +130,7 @@ class Replay:
             )
 
     def _list_convoys(self, booked: Mapping[str, Goods]) -> None:
-        fleets = Fleets(self.problem)
+        fleets = Fleets(self.problem, self.timing)
         routes = [route for route in self._intended.routes if any(job in booked for job in route.jobs)]
         for number, group in enumerate(fleets.grouped(routes)):
             cargo = [booked[job] for route in group for job in route.jobs if job in booked]
@@ -134,19 +143,17 @@ class Replay:
 
     def _consign(self, goods: Goods, load: float, booked: list[Goods]) -> Step:
         """Each job on a service has its own step, since one run may bring a part and carry its product on."""
-        shares_batch = goods.batch_life and all(
-            r.courier != goods.planned.via for r in self._scenario.couriers
-        )
-        keys: dict[Goods, _Key] = (
-            {each: ("finish", each.planned.job) for each in booked} if shares_batch else {}
-        )
-        fellows = [each for each, key in keys.items() if key in self._made]
-        step = self.carriers.consignment(goods, load, fellows)
-        step.needs += (self._made[keys[each]] for each in fellows)
+        shares_batch = goods.batch_life and goods.planned.via not in self._couriers
+        finishes = {
+            each: self._made.get(("finish", each.planned.job)) for each in (booked if shares_batch else ())
+        }
+        fellows = [each for each, finish in finishes.items() if finish is not None]
+        step = self._carriers.consignment(goods, load, fellows)
+        step.needs += filter(None, finishes.values())
         return step
 
     def _list_work(self) -> None:
-        machines, overtaken = Machines(self.problem, self._scenario.now), self._overtaken()
+        machines, overtaken = Machines(self.problem, self.timing, self._scenario.now), self._overtaken()
         ways = {job: self._way(row) for job, row in self.planned.items()}
         inputs = {job: self._inputs(row, job in overtaken) for job, row in self.planned.items()}
         sources: dict[str, Operation | Inputs] = dict(inputs)
@@ -156,7 +163,7 @@ class Replay:
             return step
 
         def finish(job: str) -> Step:
-            return Finish(self.goods[job], ways[job], sources[job])
+            return Finish(self.goods[job], ways[job], sources[job], self.timing)
 
         arriving = self._arriving
         last = {
@@ -180,8 +187,15 @@ class Replay:
             self._listed["finish", job] = _Listed(-math.inf, partial(finish, job), last[job])
 
     def _way(self, row: PlannedJob) -> Way:
-        ways = self._catalogue.remaining_ways(self._jobs[row.job], self._past)
-        return next(way for way in ways if (way.site, way.outsourced) == (row.site, row.outsourced))
+        """A job that has lost every transport has no way in the problem, but is made all the same."""
+        job, offered = self._jobs[row.job], way_of(self.problem.tasks[row.job], row)
+        if offered is not None and not offered.stages:
+            return offered
+        ways = {job.id: self._catalogue.remaining_ways(job, self._past)}
+        if row.outsourced:
+            span = self.problem.now, (row.finish or 0.0) + _HOURS_IN_A_YEAR * self.problem.tolerance.hour
+            ways |= with_working_time(self._scenario, {job.id: job}, ways, span)
+        return next(way for way in ways[job.id] if (way.site, way.outsourced) == (row.site, row.outsourced))
 
     def _inputs(self, row: PlannedJob, is_overtaken: bool) -> Inputs:
         task = self.problem.tasks[row.job]
@@ -197,5 +211,5 @@ class Replay:
         """At a permutation site, a job that was passed over cannot go back to its old place."""
         strict = {row.site for row in self._scenario.sites if row.permutation}
         passed = {row.job for row in self.standing.jobs if row.finish is None and row.site in strict}
-        due = self.problem.now - ROUNDING
+        due = self.problem.now - self.timing.drift
         return {row.job for row in self._intended.operations if row.job in passed and row.start < due}

@@ -8,11 +8,12 @@ from ..domain.jobs import Job
 from ..domain.plan import Plan, PlannedJob, PlannedOperation, Route
 from ..domain.scenario import Scenario
 from ..domain.situation import Situation
+from ..domain.tolerance import Tolerance
 from ..problem.border import Border
 from .machines import Operation
 from .ordering import Replay
 from .steps import Goods
-from .times import ROUNDING, Times
+from .times import Times
 from .trips import Convoy, Trip
 
 _NO_BORDER = Border()
@@ -38,13 +39,14 @@ def replay(
         update={"tours": tuple(row for row in scenario.tours if row.tour in booked)}
     )
     done = Replay(scenario, jobs, situation, intended, destinations, border)
-    operations = (_operation(step) for step in done.steps if isinstance(step, Operation))
+    rows = _Rows(done.problem.tolerance)
+    operations = (rows.operation(step) for step in done.steps if isinstance(step, Operation))
     trips = (trip for step in done.steps if isinstance(step, Convoy) for trip in step.trips)
     wanted, standing = done.problem.tasks, done.standing
     return Plan(
-        jobs=tuple(_job(done.goods[job]) for job in done.planned),
+        jobs=tuple(rows.job(done.goods[job]) for job in done.planned),
         operations=tuple(row for row in operations if math.isfinite(row.start)),
-        routes=tuple(route for route in map(_route, trips) if route.jobs),
+        routes=tuple(route for route in map(rows.route, trips) if route.jobs),
         undelivered={root: time for root, time in standing.undelivered.items() if root in wanted},
         unserved=tuple(root for root in standing.unserved if root in wanted),
     )
@@ -65,34 +67,41 @@ def destinations_in(plan: Plan, jobs: Mapping[str, Job]) -> dict[str, str]:
     return places
 
 
-def _moment(times: Times, planned: float | None) -> float:
-    """A time that has not moved keeps its figure. Others lose the noise in their last digits."""
-    time = float(times[0])
-    return planned if planned is not None and abs(time - planned) <= ROUNDING / 100 else round(time, 9)
+class _Rows:
+    """Writes the one sample down as the rows of a plan."""
 
+    def __init__(self, tolerance: Tolerance) -> None:
+        self._tolerance = tolerance
 
-def _job(goods: Goods) -> PlannedJob:
-    row = goods.planned
-    finish = _moment(goods.finish, row.finish)
-    if math.isinf(goods.arrives[0]):
-        return replace(unsent(row), finish=finish if math.isfinite(finish) else None)
-    departs, arrives = _moment(goods.departs, row.departs), _moment(goods.arrives, row.arrives)
-    return PlannedJob(row.job, row.site, row.outsourced, finish, row.via, departs, arrives)
+    def _moment(self, times: Times, planned: float | None) -> float:
+        """A time that has not moved keeps its figure. Others lose the noise in their last digits."""
+        time = float(times[0])
+        return (
+            planned
+            if planned is not None and abs(time - planned) <= self._tolerance.drift
+            else self._tolerance.round(time)
+        )
 
+    def job(self, goods: Goods) -> PlannedJob:
+        row = goods.planned
+        finish = self._moment(goods.finish, row.finish)
+        if math.isinf(goods.arrives[0]):
+            return replace(unsent(row), finish=finish if math.isfinite(finish) else None)
+        departs, arrives = self._moment(goods.departs, row.departs), self._moment(goods.arrives, row.arrives)
+        return PlannedJob(row.job, row.site, row.outsourced, finish, row.via, departs, arrives)
 
-def _operation(step: Operation) -> PlannedOperation:
-    row = step.planned
-    start, finish = _moment(step.start, row.start), _moment(step.finish, row.finish)
-    return PlannedOperation(row.job, row.stage, row.machine, start, finish)
+    def operation(self, step: Operation) -> PlannedOperation:
+        row = step.planned
+        start, finish = self._moment(step.start, row.start), self._moment(step.finish, row.finish)
+        return PlannedOperation(row.job, row.stage, row.machine, start, finish)
 
-
-def _route(trip: Trip) -> Route:
-    route, aboard = trip.route, [goods for goods in trip.cargo if math.isfinite(goods.departs[0])]
-    places = {goods.place for goods in aboard}
-    return replace(
-        route,
-        departs=_moment(trip.departs, route.departs),
-        stops=tuple(stop for stop in route.stops if stop in places),
-        returns=_moment(trip.returns, route.returns),
-        jobs=tuple(goods.planned.job for goods in aboard),
-    )
+    def route(self, trip: Trip) -> Route:
+        route, aboard = trip.route, [goods for goods in trip.cargo if math.isfinite(goods.departs[0])]
+        places = {goods.place for goods in aboard}
+        return replace(
+            route,
+            departs=self._moment(trip.departs, route.departs),
+            stops=tuple(stop for stop in route.stops if stop in places),
+            returns=self._moment(trip.returns, route.returns),
+            jobs=tuple(goods.planned.job for goods in aboard),
+        )

@@ -8,18 +8,24 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..domain.plan import PlannedJob
-from .times import NEVER, ROUNDING, ZERO, Mask, Times, certain, latest
+from .times import NEVER, ZERO, Hours, Mask, Times, certain, latest
+
+# A planned load that is off its limit by less than this is a solver's rounding, and stands.
+LOAD_DRIFT = 5e-6
 
 
 @dataclass(slots=True, eq=False)
 class Goods:
     """A job bound for `place`, with the times that the steps give it.
 
+    It is handed over at the place's `dock`, and not before its order `opens`.
     Its transit takes `deviation` longer than the mean. It spoils if it arrives after `fresh_until`.
     """
 
     planned: PlannedJob
     place: str
+    dock: Hours
+    opens: float = -math.inf
     load: float = 0.0
     shelf_life: float = math.inf
     batch_life: bool = False
@@ -29,11 +35,15 @@ class Goods:
     deviation: Times = field(default_factory=lambda: ZERO)
     fresh_until: Times = field(default_factory=lambda: NEVER)
 
+    def handover(self, reached: Times) -> Times:
+        """When it arrives, if its vehicle has `reached` the place."""
+        return self.dock.opening(reached if math.isinf(self.opens) else np.maximum(reached, self.opens))
+
     def keeps_until(self, batch: Times) -> Times:
         """`batch` is the last finish among the cargo that it travels with."""
         if math.isinf(self.shelf_life):
             return NEVER
-        return (batch if self.batch_life else self.finish) + (self.shelf_life + ROUNDING)
+        return (batch if self.batch_life else self.finish) + self.shelf_life
 
     def send(self, aboard: Mask, departs: Times, arrives: Times, batch: Times) -> None:
         everywhere = aboard.all()
@@ -58,11 +68,11 @@ class Step(ABC):
 
 def fitting(cargo: Sequence[Goods], wanted: Sequence[Mask], room: float) -> list[Mask]:
     """Where each of the goods gets aboard, if they are loaded in turn."""
-    if sum(goods.load for goods in cargo) <= room + ROUNDING:
+    if sum(goods.load for goods in cargo) <= room + LOAD_DRIFT:
         return list(wanted)
     aboard, left = [], certain(room)
     for goods, waits in zip(cargo, wanted, strict=True):
-        aboard.append(fits := waits & (goods.load <= left + ROUNDING))
+        aboard.append(fits := waits & (goods.load <= left + LOAD_DRIFT))
         left = left - goods.load * fits
     return aboard
 
@@ -71,7 +81,7 @@ def reaching(cargo: Sequence[Goods], aboard: Sequence[Mask], least: float) -> li
     """Nothing stays aboard where the load falls short of the least."""
     if not least:
         return list(aboard)
-    enough = sum(goods.load * on for goods, on in zip(cargo, aboard, strict=True)) >= least - ROUNDING
+    enough = sum(goods.load * on for goods, on in zip(cargo, aboard, strict=True)) >= least - LOAD_DRIFT
     return [on & enough for on in aboard]
 
 

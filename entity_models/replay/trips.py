@@ -12,20 +12,7 @@ from ..problem.driving import end_of, origin_of, windows_from
 from ..problem.fleets import Network, RoutedFleet
 from ..problem.model import Problem
 from .steps import Goods, Step, fitting, last_finish, reaching
-from .times import (
-    NEVER,
-    NOWHERE,
-    ROUNDING,
-    ZERO,
-    Hours,
-    Mask,
-    Times,
-    any_of,
-    as_planned,
-    certain,
-    latest,
-    not_before,
-)
+from .times import NEVER, NOWHERE, ZERO, Mask, Times, Timing, any_of, certain, latest
 
 
 class _Vehicle(NamedTuple):
@@ -39,8 +26,8 @@ class _Vehicle(NamedTuple):
 class Trip:
     """A planned `route`, and when it really `departs` and `returns`. It is nowhere sooner than planned."""
 
-    def __init__(self, fleet: RoutedFleet, route: Route, goods: Mapping[str, Goods], hours: Hours) -> None:
-        self.fleet, self.route, self._hours = fleet, route, hours
+    def __init__(self, fleet: RoutedFleet, route: Route, goods: Mapping[str, Goods], timing: Timing) -> None:
+        self.fleet, self.route, self._timing, self._pauses = fleet, route, timing, timing.hours(fleet.pauses)
         self._origin, self._end = origin_of(fleet, route), end_of(fleet, route)
         booked = (goods[job] for job in route.jobs if job in goods)
         self.cargo = [
@@ -62,7 +49,7 @@ class Trip:
     def load(self, others_gone: Mask) -> None:
         """A vehicle that should have left together with `others_gone` cannot follow them."""
         vehicle = self._vehicle
-        self._earliest = not_before(self.route.departs, vehicle.free.get(self._origin, NEVER))
+        self._earliest = self._timing.not_before(self.route.departs, vehicle.free.get(self._origin, NEVER))
         can_go = np.isfinite(self._earliest) & (vehicle.trips > 0) & (vehicle.run | ~others_gone)
         finished = [can_go & np.isfinite(goods.finish) for goods in self.cargo]
         self._aboard = reaching(
@@ -71,20 +58,21 @@ class Trip:
 
     def ready(self) -> Times:
         """It is minus infinity where the trip has nothing to carry."""
-        ready = not_before(self._earliest, last_finish(self.cargo, self._aboard))
+        ready = self._timing.not_before(self._earliest, last_finish(self.cargo, self._aboard))
         return np.where(any_of(self._aboard), ready, -math.inf)
 
     def leave(self, earliest: Times) -> None:
         """Takes the first time from `earliest` on at which the whole trip is allowed."""
         self.departs, self.returns, self._arrivals = NEVER, NEVER, dict.fromkeys(self._calls, NEVER)
-        waiting = any_of(self._aboard)
+        timing, waiting = self._timing, any_of(self._aboard)
+        dock = timing.dock(self._origin, stepped=True)
         for window in windows_from(self.fleet, float(np.where(waiting, earliest, math.inf).min())):
-            departs = self._hours.opening(not_before(earliest, certain(window.start)))
-            if not (suits := waiting & (departs + ROUNDING < window.end)).any():
+            departs = dock.opening(timing.not_before(earliest, certain(window.start)))
+            if not (suits := waiting & (departs + timing.drift < window.end)).any():
                 continue
             arrivals, returns = self._drive(window.network, departs)
             limit = np.minimum(departs + self.fleet.max_route_time, window.closes)
-            suits = suits & np.isfinite(returns) & (returns <= limit + ROUNDING)
+            suits = suits & np.isfinite(returns) & (returns <= limit + timing.drift)
             self.departs = np.where(suits, departs, self.departs)
             self.returns = np.where(suits, returns, self.returns)
             self._arrivals = {
@@ -94,7 +82,7 @@ class Trip:
                 break
 
     def _drive(self, network: Network, departs: Times) -> tuple[dict[str, Times], Times]:
-        fleet, arrivals = self.fleet, {}
+        fleet, after, arrivals = self.fleet, self._pauses.finish, {}
         time, here = departs, np.array([network.places[self._origin]])
         for stop, numbers in self._calls.items():
             calls = any_of(self._aboard[number] for number in numbers)
@@ -102,13 +90,20 @@ class Trip:
                 arrivals[stop] = NEVER
                 continue
             planned = max(self.cargo[number].planned.arrives or 0.0 for number in numbers)
-            arrivals[stop] = not_before(
-                planned, time + network.time[here, network.places[stop]] / fleet.speed
-            )
-            time = np.where(calls, arrivals[stop] + fleet.stop_time, time)
+            reached = after(time, network.time[here, network.places[stop]] / fleet.speed)
+            arrivals[stop] = self._handover(stop, self._timing.not_before(planned, reached))
+            time = np.where(calls, after(arrivals[stop], fleet.stop_time), time)
             here = np.where(calls, network.places[stop], here)
-        returns = time + network.time[here, network.places[self._end]] / fleet.speed
-        return arrivals, as_planned(self.route.returns, returns)
+        return arrivals, after(time, network.time[here, network.places[self._end]] / fleet.speed)
+
+    def _handover(self, stop: str, time: Times) -> Times:
+        """At an open dock, and not in a pause, except at its first instant."""
+        while True:
+            time = self._timing.dock(stop).opening(time)
+            resumes = self._pauses.opening(time - 2 * self._timing.drift)
+            if not (resumes > time).any():
+                return time
+            time = np.maximum(time, resumes)
 
     def shed(self) -> bool:
         """Unloads the goods that would spoil, or all if it can never go. Says whether there were any."""
@@ -147,7 +142,7 @@ class Convoy(Step):
         for trip in self.trips:
             trip.load(gone)
         self._leave()
-        while [trip for trip in self.trips if trip.shed()]:
+        while sum(trip.shed() for trip in self.trips):
             self._leave()
         for trip in self.trips:
             trip.send()
@@ -167,11 +162,8 @@ class Convoy(Step):
 class Fleets:
     """Makes the step of each convoy. A vehicle drives its trips in the order in which they are given."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._fleets, self._hours = (
-            {fleet.name: fleet for fleet in problem.fleets},
-            Hours((), problem.time_step),
-        )
+    def __init__(self, problem: Problem, timing: Timing) -> None:
+        self._fleets, self._timing = {fleet.name: fleet for fleet in problem.fleets}, timing
         self._vehicles: dict[tuple[str, int], Trip | _Vehicle] = {
             (fleet.name, each.number): _Vehicle(
                 {each.site: certain(each.free)}, certain(each.trips), np.array([each.run])
@@ -198,9 +190,8 @@ class Fleets:
 
     def convoy(self, routes: Sequence[Route], goods: Mapping[str, Goods]) -> Convoy:
         fleet = self._fleets[routes[0].fleet]
-        step = Convoy(
-            [Trip(fleet, route, goods, self._hours) for route in routes], self._last_together.get(fleet.name)
-        )
+        trips = [Trip(fleet, route, goods, self._timing) for route in routes]
+        step = Convoy(trips, self._last_together.get(fleet.name))
         if fleet.leave_together:
             self._last_together[fleet.name] = step
         for trip in step.trips:

@@ -11,7 +11,7 @@ from ...entity_models.domain.scenario import Scenario
 from ...entity_models.domain.transport import Tour
 from ...entity_models.problem.past import PlanIndex
 from .execution.effects import NO_EFFECT
-from .execution.floor import INSTANT, Floor
+from .execution.floor import Floor
 
 # Putting orders away costs a verification, so it waits until there are enough of them.
 FEWEST_PUT_AWAY = 8
@@ -79,7 +79,7 @@ def put_away(floor: Floor, archive: Archive) -> tuple[Floor, Archive] | None:
 
 
 def _finished_orders(floor: Floor) -> set[str]:
-    started, edge = floor.started, floor.now - INSTANT
+    started, edge = floor.started, floor.now - floor.instant
     settled = {row.job for row in started.jobs if row.arrives is not None}
     settled.update(started.undelivered, floor.cancelled_roots())
     orders = {job.id: job.order for job in floor.jobs.values() if job.order}

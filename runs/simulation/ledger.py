@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from ...entity_models.domain.plan import Agreement, Plan
 from ...protocols.channels import Letter
 from ..coordination.outcome import Outcome
-from .execution.floor import INSTANT, Floor
+from .execution.floor import Floor
 
 
 class Ledger:
@@ -45,13 +45,13 @@ class Ledger:
             outcome,
             self._seconds + outcome.seconds,
         )
-        return sum(abs(new[each.job].date - each.date) > INSTANT for each in old if each.job in new)
+        return sum(abs(new[each.job].date - each.date) > floor.instant for each in old if each.job in new)
 
     def _at_risk(self, floor: Floor) -> Iterator[Agreement]:
         arrivals = {row.job: row.arrives for row in floor.standing.jobs}
         for agreement in self.standing(floor):
             arrives = arrivals.get(agreement.job)
-            if arrives is None or arrives > agreement.date + INSTANT:
+            if arrives is None or arrives > agreement.date + floor.instant:
                 yield agreement
 
     def outcome(self, plan: Plan, is_undisturbed: bool) -> Outcome:

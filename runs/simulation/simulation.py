@@ -21,7 +21,7 @@ from ..coordination.planning import Coordinator, OnProgress, dates_kept, verifie
 from ..options import Options
 from .archive import put_away
 from .clock import Clock, Meter
-from .execution.floor import INSTANT, Floor, last_moment
+from .execution.floor import Floor, last_moment
 from .journal import Entry, Held, Journal
 from .ledger import Ledger
 from .perturbations import draw_perturbations
@@ -156,7 +156,7 @@ class Simulation:
 
     def _must_plan(self) -> bool:
         world = self._next_world()
-        return world.has_news or world.floor.now >= self._wake_at - INSTANT
+        return world.has_news or world.floor.now >= self._wake_at - world.floor.instant
 
     def _next_world(self) -> World:
         if self._upcoming is None:

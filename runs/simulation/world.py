@@ -12,7 +12,7 @@ from ...results.result import EventEffect
 from .archive import Archive
 from .execution.effects import HARMLESS, NO_EFFECT, effect_of
 from .execution.events import apply_event
-from .execution.floor import INSTANT, Floor, last_moment
+from .execution.floor import Floor, last_moment
 from .execution.journeys import next_transit
 from .perturbations import Drawn
 
@@ -70,7 +70,7 @@ class World:
         world = self
         # Two ways of working out one time can differ in the last digit.
         while (moment := max(world.next_moment(), world.floor.now)) <= time + 8 * math.ulp(time):
-            if world.is_over(moment - 2 * INSTANT):
+            if world.is_over(moment - 2 * self.floor.instant):
                 break
             world = replace(world, floor=world.floor.at(moment))._with_orders_until(moment)
             if (coming := world._next_event()) and coming.event.at <= moment:
@@ -80,7 +80,11 @@ class World:
 
     def is_over(self, time: float) -> bool:
         """Whether every order is delivered, cancelled or given up by then."""
-        if self.orders or last_moment(self.floor.standing) > time + INSTANT or self.floor.unplanned_roots():
+        if (
+            self.orders
+            or last_moment(self.floor.standing) > time + self.floor.instant
+            or self.floor.unplanned_roots()
+        ):
             return False
         if not self.floor.ahead.undelivered and not self.floor.ahead.unserved:
             return True
@@ -90,13 +94,13 @@ class World:
         """Stated events that come after the end are recorded all the same."""
         world = replace(self, events=tuple(coming for coming in self.events if not coming.is_drawn))
         while world.events:
-            floor = world.floor.at(max(world.floor.now + 2 * INSTANT, world.events[0].event.at))
+            floor = world.floor.at(max(world.floor.now + 2 * self.floor.instant, world.events[0].event.at))
             world = replace(world, floor=floor)._after(world.events[0], f"{NO_EFFECT}: the run had ended.")
         return world
 
     def _next_event(self) -> Coming | None:
         transit = next_transit(self.floor, self.seed, self.transits)
-        if transit and not (self.events and self.events[0].event.at <= transit.at + INSTANT):
+        if transit and not (self.events and self.events[0].event.at <= transit.at + self.floor.instant):
             return Coming(transit, True)
         return self.events[0] if self.events else None
 

@@ -6,7 +6,7 @@ from ....entity_models.domain.events import Event
 from ....entity_models.domain.scenario import Scenario
 from ....io.clock import show_time
 from ....words import amount, counted
-from .floor import INSTANT, Floor
+from .floor import Floor
 
 NO_EFFECT = "No effect"
 HARMLESS = "It holds up nothing that was planned."
@@ -44,7 +44,7 @@ def _named(names: Sequence[str], verb: str) -> str:
 
 def _paused(before: Floor, after: Floor) -> Iterator[str]:
     for old, new in zip(before.started.operations, after.started.operations, strict=True):
-        if new.finish > old.finish + INSTANT:
+        if new.finish > old.finish + after.instant:
             lost = _span(new.finish - old.finish, after.scenario)
             yield f"{new.job} pauses on {new.machine} and ends {lost} later"
 
@@ -52,10 +52,10 @@ def _paused(before: Floor, after: Floor) -> Iterator[str]:
 def _moved(before: Floor, after: Floor) -> Iterator[str]:
     planned = {(row.job, row.stage): row.finish for row in before.ahead.operations}
     slips = [row.finish - planned.get((row.job, row.stage), row.finish) for row in after.ahead.operations]
-    if late := [time for time in slips if time > INSTANT]:
+    if late := [time for time in slips if time > after.instant]:
         verb = "slips by" if len(late) == 1 else "slip by up to"
         yield f"{counted(len(late), 'operation')} {verb} {_span(max(late), after.scenario)}"
-    if early := [time for time in slips if time < -INSTANT]:
+    if early := [time for time in slips if time < -after.instant]:
         yield f"{counted(len(early), 'operation')} {'ends' if len(early) == 1 else 'end'} sooner"
     expected = {row.job: row.arrives for row in before.standing.jobs if row.arrives is not None}
     shifts = {
@@ -64,7 +64,7 @@ def _moved(before: Floor, after: Floor) -> Iterator[str]:
         if row.arrives is not None and row.job in expected and (row.via or after.jobs[row.job].order)
     }
     for sign, word in ((1, "later"), (-1, "sooner")):
-        moved = {job: sign * time for job, time in shifts.items() if sign * time > INSTANT}
+        moved = {job: sign * time for job, time in shifts.items() if sign * time > after.instant}
         if names := [job for job in moved if after.jobs[job].order] or list(moved):
             most = _span(max(moved[job] for job in names), after.scenario)
             yield _named(names, f"arrive {'up to ' if len(names) > 1 else ''}{most} {word}")
@@ -92,7 +92,9 @@ def _why_nothing(event: Event, floor: Floor) -> str:
 
 def _order_effect(event: Event, before: Floor, after: Floor) -> str:
     roots = [job for job in before.jobs.values() if job.order and job.order.order == event.order]
-    arrived = {r.job for r in before.started.jobs if r.arrives is not None and r.arrives < event.at - INSTANT}
+    arrived = {
+        r.job for r in before.started.jobs if r.arrives is not None and r.arrives < event.at - after.instant
+    }
     if roots and all(job.id in arrived for job in roots):
         return f"{NO_EFFECT}: {event.order} had already been delivered."
     if any(each.event == "order_cancelled" and each.order == event.order for each in before.events):

@@ -12,8 +12,8 @@ from ....entity_models.domain.transport import Service
 from ....entity_models.problem.past import PlanIndex
 from ....entity_models.problem.plants import breakdowns, changeovers
 from ....entity_models.replay import unsent
-from ....entity_models.replay.times import ROUNDING
-from .floor import INSTANT, Floor
+from ....entity_models.replay.steps import LOAD_DRIFT
+from .floor import Floor
 from .journeys import Journey, journeys, uncertain_journeys
 
 
@@ -38,7 +38,7 @@ def _recorded(floor: Floor, event: Event) -> Event:
     if isinstance(tour.available, str):
         available = [row.arrives or 0.0 for row in floor.standing.jobs if row.via == tour.available]
     since = max([event.at, *(time for time in planned or available if not isinstance(time, str))])
-    return event.model_copy(update={"not_before": round(since + (event.duration or 0.0), 9)})
+    return event.model_copy(update={"not_before": floor.tolerance.round(since + (event.duration or 0.0))})
 
 
 def _with_records(plan: Plan, records: Iterable[PlannedJob]) -> Plan:
@@ -56,7 +56,7 @@ def _break_down(floor: Floor, event: Event) -> Floor:
     downtime = [(row.start, row.end) for row in floor.scenario.downtime if (row.site, row.machine) == key]
     calendar = Calendars(floor.scenario).machine(*key).with_breaks(breakdowns(earlier))
     done = PlanIndex(floor.started).sequences.get(key, [])
-    if not done or done[-1].finish <= floor.now + INSTANT:
+    if not done or done[-1].finish <= floor.now + floor.instant:
         return _pause_setup(floor, event, calendar, floor.jobs[done[-1].job].family if done else None)
     running = done[-1]
     paused = replace(running, finish=_resumed(running.finish, event, calendar.with_breaks(downtime)))
@@ -78,8 +78,8 @@ def _resumed(end: float, event: Event, calendar: Calendar) -> float:
     work = end - event.at - sum(max(0.0, min(end, ends) - max(event.at, begins)) for begins, ends in closed)
     stopped = calendar.with_breaks(breakdowns([event]))
     # Work that all but fits before a pause does not wait it out.
-    tail = min(work, ROUNDING)
-    return max(end, round(stopped.finish(event.at, work - tail) + tail, 9))
+    tail = min(work, calendar.tolerance.drift)
+    return max(end, calendar.tolerance.round(stopped.finish(event.at, work - tail) + tail))
 
 
 def _pause_setup(floor: Floor, event: Event, calendar: Calendar, family: str | None) -> Floor:
@@ -89,7 +89,7 @@ def _pause_setup(floor: Floor, event: Event, calendar: Calendar, family: str | N
         return floor
     table = changeovers([row for row in floor.scenario.setups if row.site == event.site], upcoming[0].machine)
     setup = table.get((family, wanted)) or table.get((None, wanted))
-    if setup is None or calendar.begin(upcoming[0].start, setup.time) >= event.at - ROUNDING:
+    if setup is None or calendar.begin(upcoming[0].start, setup.time) >= event.at - floor.tolerance.drift:
         return floor
     ready = _resumed(upcoming[0].start, event, calendar)
     moved = replace(upcoming[0], start=ready, finish=max(ready, upcoming[0].finish))
@@ -100,56 +100,61 @@ def _gone_on(floor: Floor, event: Event) -> Iterable[Journey]:
     return journeys(floor, (row for row in floor.started.jobs if row.via == event.transport))
 
 
-def _later(goods: PlannedJob, time: float) -> PlannedJob:
-    return replace(goods, arrives=round((goods.arrives or 0.0) + time, 9))
+def _moved(floor: Floor, shifts: Iterable[tuple[Journey, float]]) -> Floor:
+    """Each vehicle reaches its place later by that much. Its goods are handed over as the dock allows."""
+    calendars, moved = Calendars(floor.scenario), {}
+    for journey, shift in shifts:
+        job, reached = journey.goods.job, floor.tolerance.round(journey.reached + shift)
+        order = floor.jobs[job].order
+        arrives = calendars.handover(floor.destinations[job], reached, order.opens if order else None)
+        moved[replace(journey.goods, arrives=arrives)] = reached
+    started = _with_records(floor.started, moved)
+    earlier = {row: floor.reached[row] for row in started.jobs if row in floor.reached}
+    return replace(_with_spoilage(floor, started), reached=earlier | moved)
 
 
 def _delay(floor: Floor, event: Event) -> Floor:
     if any(fleet.fleet == event.transport for fleet in floor.scenario.fleets):
-        return _with_spoilage(floor, _delay_trips(floor.started, event))
-    caught = (way.goods for way in _gone_on(floor, event) if event.at <= way.arrives + ROUNDING)
-    return _with_spoilage(
-        floor, _with_records(floor.started, (_later(g, event.duration or 0) for g in caught))
-    )
+        return _with_spoilage(floor, _delay_trips(floor, event))
+    caught = (way for way in _gone_on(floor, event) if event.at <= way.arrives + floor.tolerance.drift)
+    return _moved(floor, ((way, event.duration or 0.0) for way in caught))
 
 
-def _delay_trips(started: Plan, event: Event) -> Plan:
-    """Holds up the stops that the fleet's trips under way have not reached, and their return."""
-
-    def later(departs: float | None, time: float | None) -> float:
-        under_way = departs is not None and departs + ROUNDING < event.at < (time or 0.0) - ROUNDING
-        return (time or 0.0) + ((event.duration or 0.0) if under_way else 0.0)
-
-    jobs = (
-        replace(job, arrives=later(job.departs, job.arrives)) if job.via == event.transport else job
-        for job in started.jobs
-    )
-    routes = (
-        replace(route, returns=later(route.departs, route.returns))
-        if route.fleet == event.transport
-        else route
-        for route in started.routes
-    )
-    return replace(started, jobs=tuple(jobs), routes=tuple(routes))
+def _delay_trips(floor: Floor, event: Event) -> Plan:
+    """Holds up the stops that the fleet's trips have not reached, and their return. Docks may add to it."""
+    calendars, drift, rounded = Calendars(floor.scenario), floor.tolerance.drift, floor.tolerance.round
+    rows = {row.job: row for row in floor.started.jobs if row.via == event.transport}
+    arrivals, routes = [], []
+    for route in floor.started.routes:
+        if route.fleet == event.transport and route.departs + drift < event.at < route.returns - drift:
+            lost = event.duration or 0.0
+            for planned, job in sorted((rows[job].arrives or 0.0, job) for job in route.jobs if job in rows):
+                if event.at < planned - drift:
+                    arrives = calendars.handover(floor.destinations.get(job, ""), rounded(planned + lost))
+                    arrivals.append(replace(rows[job], arrives=arrives))
+                    lost = arrives - planned
+            route = replace(route, returns=rounded(route.returns + lost))
+        routes.append(route)
+    return replace(_with_records(floor.started, arrivals), routes=tuple(routes))
 
 
 def _show_transit(floor: Floor, event: Event) -> Floor:
-    records = [
-        _later(journey.goods, (event.duration or 0.0) - parse_distribution(lead_time).mean)
+    shifts = (
+        (journey, (event.duration or 0.0) - parse_distribution(lead_time).mean)
         for journey, lead_time in uncertain_journeys(floor, floor.started.jobs)
         if journey.trip == (event.transport, event.to, event.job)
-    ]
-    return _with_spoilage(floor, _with_records(floor.started, records))
+    )
+    return _moved(floor, shifts)
 
 
 def _take_back(floor: Floor, event: Event) -> Floor:
     """Goods on their way to a terminal come back if their service is cancelled or has no room for them."""
     waiting = [way for way in _gone_on(floor, event) if isinstance(way.row, Service)]
-    if not waiting or min(way.departs for way in waiting) < event.at - INSTANT:
+    if not waiting or min(way.departs for way in waiting) < event.at - floor.instant:
         return floor
     room, back = -1.0 if event.capacity is None else event.capacity, []
     for goods in (way.goods for way in waiting):
-        if (load := floor.jobs[goods.job].load) <= room + ROUNDING:
+        if (load := floor.jobs[goods.job].load) <= room + LOAD_DRIFT:
             room -= load
         else:
             back.append(unsent(goods))
@@ -178,7 +183,7 @@ def _spoiled_roots(floor: Floor, started: Plan) -> set[str]:
         for row in cargo:
             if product := products.get(floor.jobs[row.job].product):
                 made = batch if product.shelf_life_from == "batch" else row.finish or 0.0
-                if (row.arrives or 0.0) > made + (product.shelf_life or 0.0) + INSTANT:
+                if (row.arrives or 0.0) > made + (product.shelf_life or 0.0) + floor.instant:
                     spoiled.add(floor.jobs[row.job].root)
     return spoiled
 

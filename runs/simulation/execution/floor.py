@@ -3,17 +3,16 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
+from ....entity_models.domain.calendars import Calendars
 from ....entity_models.domain.demand import Order
 from ....entity_models.domain.events import Event
 from ....entity_models.domain.jobs import Job, explode
 from ....entity_models.domain.plan import Plan, PlannedJob
 from ....entity_models.domain.scenario import Scenario, natural_key
 from ....entity_models.domain.situation import Situation
+from ....entity_models.domain.tolerance import Tolerance
 from ....entity_models.problem.past import combine
 from ....entity_models.replay import destinations_in, replay, unsent
-
-# Times this close are one instant. It is wider than any solver's rounding.
-INSTANT = 2e-5
 
 
 def last_moment(plan: Plan) -> float:
@@ -28,7 +27,8 @@ class Floor:
 
     `started` began before `now`. `intended` is what lay ahead in the last round, and `ahead` is what remains
     of it, re-timed after the events. Orders left out in `ahead` are tried again; those in `started` are not.
-    `destinations` says where each planned job goes.
+    `destinations` says where each planned job goes. For a shipment that an event has moved, `reached` is
+    when its vehicle gets there, which is before the handover if the dock is closed.
     """
 
     scenario: Scenario
@@ -39,6 +39,16 @@ class Floor:
     ahead: Plan = field(default_factory=Plan)
     events: tuple[Event, ...] = ()
     destinations: Mapping[str, str] = field(default_factory=dict)
+    reached: Mapping[PlannedJob, float] = field(default_factory=dict)
+
+    @property
+    def tolerance(self) -> Tolerance:
+        return Tolerance.of(self.scenario)
+
+    @property
+    def instant(self) -> float:
+        """Times this close are one instant. It is wider than any solver's rounding."""
+        return 4 * self.tolerance.drift
 
     @property
     def standing(self) -> Plan:
@@ -79,7 +89,7 @@ class Floor:
 
     def at(self, time: float) -> "Floor":
         """Lets everything begin that is due before `time`."""
-        edge, ahead = time - INSTANT, self.ahead
+        edge, ahead = time - self.instant, self.ahead
         operations = [row for row in ahead.operations if row.start < edge]
         waiting = tuple(row for row in ahead.operations if row.start >= edge)
         records = {row.job: row for row in self.started.jobs}
@@ -100,15 +110,24 @@ class Floor:
 
     def _begun(self, edge: float, working: set[str], waiting: set[str]) -> dict[str, PlannedJob]:
         offers = {(row.site, row.product): row for row in self.scenario.outsourcing}
-        begun = {}
+        calendars, begun = Calendars(self.scenario), {}
+
+        def start_of(row: PlannedJob, finish: float) -> float:
+            """Work on machines is known by its operations, so it counts from its finish here."""
+            if not row.outsourced:
+                return finish
+            job = self.jobs[row.job]
+            offer = offers[row.site, job.product]
+            time = offer.time + offer.unit_time * job.quantity
+            if not offer.working_time:
+                return finish - time
+            rest = min(time, self.tolerance.drift)
+            return calendars.site(row.site).begin(finish, time - rest) - rest
+
         for row in self.ahead.jobs:
-            job, lead = self.jobs[row.job], 0.0
-            if row.outsourced:
-                offer = offers[row.site, job.product]
-                lead = offer.time + offer.unit_time * job.quantity
             if row.departs is not None and row.departs < edge:
                 begun[row.job] = row
-            elif row.job in working or (row.finish is not None and row.finish - lead < edge):
+            elif row.job in working or (row.finish is not None and start_of(row, row.finish) < edge):
                 begun[row.job] = replace(unsent(row), finish=None if row.job in waiting else row.finish)
         return begun
 

@@ -2,24 +2,29 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from random import Random
 
 from ....entity_models.domain.distributions import parse_distribution
 from ....entity_models.domain.events import Event
 from ....entity_models.domain.plan import PlannedJob
 from ....entity_models.domain.transport import Courier, Service, Tour
-from ....entity_models.problem.shipments import Shipments
-from .floor import INSTANT, Floor
+from ....entity_models.problem.shipments import Shipments, Trip
+from .floor import Floor
 
 
 @dataclass(frozen=True, slots=True)
 class Journey:
-    """The vehicle's own times. At a terminal, it `departs` after the goods do, and `arrives` before them."""
+    """The vehicle's own times. At a terminal, it `departs` after the goods do, and `arrives` before them.
+
+    The goods have `reached` their place some time before they are handed over, if its dock is closed.
+    """
 
     goods: PlannedJob
     row: Tour | Courier | Service
     departs: float
     arrives: float
+    reached: float
 
     @property
     def trip(self) -> tuple[str | None, str | None, str | None]:
@@ -33,17 +38,25 @@ def journeys(floor: Floor, records: Iterable[PlannedJob]) -> Iterator[Journey]:
     for goods in records:
         if goods.via is None or goods.departs is None or goods.arrives is None:
             continue
-        if goods.arrives < floor.now - INSTANT or goods.job not in floor.destinations:
+        if goods.arrives < floor.now - floor.instant or goods.job not in floor.destinations:
             continue
-        trip = shipments.trip(
-            goods.via, goods.site, floor.destinations[goods.job], goods.departs, goods.arrives
-        )
-        if trip is not None and isinstance(trip.row, Service):
-            yield Journey(
-                goods, trip.row, trip.row.departs, goods.arrives - (trip.arrives - trip.row.arrives)
-            )
-        elif trip is not None:
-            yield Journey(goods, trip.row, goods.departs, goods.arrives)
+        order = floor.jobs[goods.job].order
+        place, opens = floor.destinations[goods.job], order.opens if order else None
+        trips = shipments.trips(goods.via, goods.site, place, goods.departs, opens)
+        if (trip := min(trips, key=partial(_misfit, goods), default=None)) is None:
+            continue
+        # A stated arrival need not be the one that the tables give.
+        waits = trip.reached < trip.arrives and abs(trip.arrives - goods.arrives) <= floor.instant
+        reached = floor.reached.get(goods, trip.reached if waits else goods.arrives)
+        if isinstance(trip.row, Service):
+            onward = trip.reached - trip.row.arrives
+            yield Journey(goods, trip.row, trip.row.departs, reached - onward, reached)
+        else:
+            yield Journey(goods, trip.row, goods.departs, reached, reached)
+
+
+def _misfit(goods: PlannedJob, trip: Trip) -> float:
+    return trip.distance(goods.departs or 0.0, goods.arrives)
 
 
 def uncertain_journeys(floor: Floor, records: Iterable[PlannedJob]) -> Iterator[tuple[Journey, str]]:
@@ -66,19 +79,21 @@ def next_transit(floor: Floor, seed: int, stated: Sequence[Event]) -> Event | No
     """
     shown = {(event.transport, event.to, event.job) for event in floor.events if event.event == "transit"}
     coming = [
-        _transit(journey, lead_time, seed, stated)
+        _transit(floor, journey, lead_time, seed, stated)
         for journey, lead_time in uncertain_journeys(floor, floor.standing.jobs)
         if journey.trip not in shown
     ]
     return min(coming, key=lambda event: event.at, default=None)
 
 
-def _transit(journey: Journey, lead_time: str, seed: int, stated: Sequence[Event]) -> Event:
+def _transit(floor: Floor, journey: Journey, lead_time: str, seed: int, stated: Sequence[Event]) -> Event:
     transport, stop, job = journey.trip
     distribution = parse_distribution(lead_time)
     real = round(distribution.quantile(Random(repr((seed, "transit", transport, job))).random()), 6)
     for event in stated:
         if event.transport == transport and event.to in (None, stop) and event.job in (None, job):
             real = event.duration or 0.0
-    at = max(journey.arrives + min(0.0, real - distribution.mean), journey.departs + 2 * INSTANT)
-    return Event(at=round(at, 9), event="transit", transport=transport, to=stop, job=job, duration=real)
+    at = max(journey.arrives + min(0.0, real - distribution.mean), journey.departs + 2 * floor.instant)
+    return Event(
+        at=floor.tolerance.round(at), event="transit", transport=transport, to=stop, job=job, duration=real
+    )

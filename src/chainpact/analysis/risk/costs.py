@@ -12,7 +12,7 @@ from ...entity_models.problem.ways import Catalogue
 from ...entity_models.replay.machines import Finish
 from ...entity_models.replay.ordering import Replay
 from ...entity_models.replay.steps import Goods, Step
-from ...entity_models.replay.times import ROUNDING, Times, certain, latest
+from ...entity_models.replay.times import Times, certain, latest
 from ...entity_models.replay.trips import Convoy
 
 
@@ -25,6 +25,7 @@ class Costs:
         finishing = [
             step.goods for step in steps if isinstance(step, Finish) and step.goods.planned.finish is not None
         ]
+        self._drift = replay.timing.drift
         moving = [goods for step in steps for goods in step.cargo]
         self._dues = {goods: order_due(lot) for goods in moving if (lot := jobs[goods.planned.job].order)}
         # What it costs to finish, to leave and to arrive one unit of time later.
@@ -71,7 +72,8 @@ class Costs:
             )
             yield from (rate * (real - (planned or 0.0)) for rate, real, planned in times if rate)
         for goods, due in self._dues.items():
-            yield _penalties(due, goods.arrives) - _penalties(due, certain(goods.planned.arrives))
+            planned_cost = _penalties(due, certain(goods.planned.arrives), self._drift)
+            yield _penalties(due, goods.arrives, self._drift) - planned_cost
         for rate, made in self._makespans:
             yield rate * (
                 latest(goods.finish for goods in made) - max(goods.planned.finish or 0.0 for goods in made)
@@ -82,10 +84,10 @@ class Costs:
             yield fleet.return_cost * (latest([certain(fleet.busy_until), *driven]) - planned)
 
 
-def _penalties(due: Due, arrives: Times) -> Times:
+def _penalties(due: Due, arrives: Times, drift: float) -> Times:
     """They are not finite where the goods never arrive, even at a rate of 0."""
     early, late = np.maximum(due.early_before - arrives, 0.0), np.maximum(arrives - due.due, 0.0)
     cost: Times = due.early_rate * early + due.late_rate * late
     if due.early_fee or due.late_fee:
-        cost += due.early_fee * (early > ROUNDING) + due.late_fee * (late > ROUNDING)
+        cost += due.early_fee * (early > drift) + due.late_fee * (late > drift)
     return cost

@@ -13,7 +13,6 @@ from ...entity_models.problem.score import bookings
 from ...entity_models.replay.carriers import Offer
 from ...entity_models.replay.ordering import Replay
 from ...entity_models.replay.steps import Goods
-from ...entity_models.replay.times import ROUNDING
 from .sampling import Batch, Transit, Transits
 
 
@@ -66,12 +65,12 @@ class Rebooking:
     def _choices_for(self, goods: Goods) -> list[_Choice]:
         row = goods.planned
         choices = [
-            self._choice(goods, self._replay.carriers.offer(carrier, leg))
+            self._choice(goods, Offer(carrier, leg, self._replay.timing))
             for carrier in self._carriers[row.site, goods.place]
             if _is_open(carrier, goods.load, self._booked)
             for leg in carrier.legs
             if (leg.origin, leg.destination) == (row.site, goods.place)
-            and carrier.latest - leg.lead > (row.departs or 0.0) + ROUNDING
+            and carrier.latest - leg.lead > (row.departs or 0.0) + self._replay.timing.drift
         ]
         return sorted(choices, key=_rank)
 

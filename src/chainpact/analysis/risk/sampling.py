@@ -8,8 +8,8 @@ import numpy as np
 from ...entity_models.domain.distributions import Distribution, Exponential, Lognormal, Normal, Uniform
 from ...entity_models.domain.scenario import Scenario
 from ...entity_models.problem.shipments import Shipments
-from ...entity_models.replay.steps import Goods
-from ...entity_models.replay.times import NOWHERE, ROUNDING, ZERO, Mask, Times
+from ...entity_models.replay.steps import LOAD_DRIFT, Goods
+from ...entity_models.replay.times import NOWHERE, ZERO, Mask, Times
 
 
 class Transit(NamedTuple):
@@ -34,15 +34,20 @@ class Transits:
             return None
         return Transit((via, goods.planned.job) if via in self._couriers else via, lead_time)
 
-    def booked(self, goods: Goods, has_left: bool) -> Transit | None:
+    def booked(self, goods: Goods) -> Transit | None:
         row = goods.planned
         if row.via is None or row.arrives is None or row.arrives < self._now or row.job in self._stated:
             return None
-        transit = self.of(goods, row.via, row.departs or 0.0, row.arrives)
-        if transit is None or not has_left:
-            return transit
-        # Goods that have left and are not there yet rule out the shortest transits.
-        return transit._replace(longer_than=self._now - (row.arrives - transit.lead_time.mean))
+        return self.of(goods, row.via, row.departs or 0.0, row.arrives)
+
+    def under_way(self, goods: Goods, transit: Transit) -> tuple[Transit, float]:
+        """The transit without the draws that `now` rules out, and when the vehicle arrives on average."""
+        row = goods.planned
+        trip = self._shipments.trip(row.via or "", row.site, goods.place, row.departs or 0.0, row.arrives)
+        assert trip is not None
+        # A vehicle that is due by now may be waiting at a dock.
+        passed = self._now - (trip.reached - transit.lead_time.mean) if trip.reached >= self._now else -1.0
+        return transit._replace(longer_than=passed), trip.reached
 
 
 def quantiles(distribution: Distribution, chances: Times) -> Times:
@@ -87,7 +92,7 @@ class Batch:
     def board(self, vehicle: str, wanted: Mask, load: float, room: float, cost: float) -> Mask:
         """Where a load that the plan has not booked gets aboard. The first one pays the vehicle's `cost`."""
         taken, paid = self._boarded.get(vehicle, (ZERO, NOWHERE))
-        boards = wanted & (taken + load <= room + ROUNDING)
+        boards = wanted & (taken + load <= room + LOAD_DRIFT)
         self.cost += cost * (boards & ~paid)
         self._boarded[vehicle] = taken + load * boards, paid | boards
         return boards

@@ -13,9 +13,10 @@ from ...entity_models.domain.situation import Situation
 from ...entity_models.problem.build import Border
 from ...entity_models.problem.state import stated_situation
 from ...entity_models.replay import destinations_in
+from ...entity_models.replay.carriers import UnderWay
 from ...entity_models.replay.ordering import Replay
 from ...entity_models.replay.steps import Goods, Step
-from ...entity_models.replay.times import NEVER, ROUNDING, Mask, Times, latest
+from ...entity_models.replay.times import NEVER, Mask, Times, latest
 from .costs import Costs
 from .rebooking import Rebooking
 from .sampling import Batch, Transits
@@ -30,10 +31,10 @@ class Tally:
         self.lateness: dict[str, float] = defaultdict(float)
         self.all_on_time = 0
 
-    def add(self, order: Order, arrives: Times, samples: int) -> Mask:
+    def add(self, order: Order, arrives: Times, samples: int, drift: float) -> Mask:
         """Returns the samples in which the order is on time."""
         late, each = np.maximum(arrives - order.due, 0.0), samples // arrives.size
-        on_time, delivered = late <= ROUNDING, np.isfinite(late)
+        on_time, delivered = late <= drift, np.isfinite(late)
         self.on_time[order.order] += each * int(np.count_nonzero(on_time))
         self.delivered[order.order] += each * int(np.count_nonzero(delivered))
         self.lateness[order.order] += each * float((late if delivered.all() else late[delivered]).sum())
@@ -51,10 +52,12 @@ class Trials:
         situation = Situation(scenario.now, started, standing=plan)
         replay = Replay(scenario, jobs, situation, plan, destinations_in(plan, jobs), Border())
         transits = Transits(scenario)
-        booked = {
-            goods: transits.booked(goods, job not in replay.planned) for job, goods in replay.goods.items()
-        }
+        booked = {goods: transits.booked(goods) for goods in replay.goods.values()}
         self.transits = {goods: transit for goods, transit in booked.items() if transit is not None}
+        for step in replay.steps:
+            if isinstance(step, UnderWay) and (goods := step.cargo[0]) in self.transits:
+                self.transits[goods], step.reached = transits.under_way(goods, self.transits[goods])
+        self._drift = replay.timing.drift
         self.steps = self._reached(replay.steps)
         self._orders, self._rebooking = scenario.orders, Rebooking(replay, plan, transits)
         self._costs = Costs(scenario, jobs, replay, self.steps)
@@ -88,7 +91,7 @@ class Trials:
                     goods.arrives = np.where(goods.arrives > goods.fresh_until, math.inf, goods.arrives)
         all_on_time = np.ones(batch.size, dtype=np.bool_)
         for order in self._orders:
-            all_on_time &= tally.add(order, self._arrival(order), batch.size)
+            all_on_time &= tally.add(order, self._arrival(order), batch.size, self._drift)
         tally.all_on_time += int(np.count_nonzero(all_on_time))
         # Sums of what never happens come out as infinite or as no number.
         with np.errstate(invalid="ignore"):
