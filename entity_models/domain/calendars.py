@@ -58,7 +58,8 @@ def first_open(closed: Sequence[Interval], time: float, tolerance: Tolerance) ->
 def last_open(closed: Sequence[Interval], time: float, tolerance: Tolerance) -> float:
     """The last moment up to `time` that lies clear of the merged intervals."""
     while first_open(closed, time, tolerance) != time:
-        time = closed[bisect_right(closed, time + tolerance.noise, key=itemgetter(1))][0] - tolerance.edge
+        closes = closed[bisect_right(closed, time + tolerance.noise, key=itemgetter(1))][0]
+        time = min(closes - tolerance.edge, math.nextafter(closes, -math.inf))
     return time
 
 

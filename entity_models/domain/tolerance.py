@@ -8,6 +8,11 @@ from .scenario import SECONDS_PER_UNIT, Settings
 LOAD_SLACK = 1e-9
 
 
+def fits(load: float, room: float) -> bool:
+    """Whether a load is at most the room for it, rounding aside."""
+    return load <= room + LOAD_SLACK * max(1.0, load)
+
+
 @dataclass(frozen=True, slots=True)
 class Tolerance:
     """All in the scenario's unit, of which `hour` make one hour. Each tolerance is well above the last."""

@@ -34,13 +34,13 @@ def step_offset(problem: Problem, time: float) -> float:
 
 def next_open_step(problem: Problem, closed: Sequence[Interval], time: float) -> float:
     while (opens := first_open(closed, step := next_step(problem, time), problem.tolerance)) != step:
-        time = opens
+        time = max(opens, math.nextafter(time, math.inf))  # Far from 0, a step can round to just before it.
     return step
 
 
 def last_open_step(problem: Problem, closed: Sequence[Interval], time: float) -> float:
     while (closes := last_open(closed, step := last_step(problem, time), problem.tolerance)) != step:
-        time = closes
+        time = min(closes, math.nextafter(time, -math.inf))
     return step
 
 

@@ -12,6 +12,7 @@ from pyomo.core.expr import LinearExpression
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 from scipy.sparse import csr_array, diags_array
 
+from ...domain.tolerance import Tolerance
 from ...problem.model import Interval
 from .highs import Answer, Guess, Limits, minimise
 from .program import Program
@@ -65,11 +66,14 @@ def picked(values: Iterable[tuple[float, Expression]]) -> Time:
 class Algebra:
     """Each time variable counts from its own earliest value, so dates far from 0 cost no precision."""
 
-    def __init__(self, most_rows: float, deadline: float) -> None:
+    def __init__(self, most_rows: float, deadline: float, tolerance: Tolerance | None = None) -> None:
+        self.tolerance = tolerance or Tolerance()
+        self._negligible = self.tolerance.noise / 100
         self._pyomo = ConcreteModel()
         self._pyomo.binaries = VarList(domain=Binary)
         self._pyomo.counts = VarList(domain=Integers)
         self._pyomo.times = VarList()
+        self._pyomo.amounts = VarList()
         self._pyomo.rules = ConstraintList()
         self._most_rows, self._deadline = most_rows, deadline
         self._hints: dict[int, float] = {}
@@ -87,11 +91,11 @@ class Algebra:
         return variable
 
     def time(self, low: float, high: float) -> Time:
-        if high <= low:
-            return Time.of(low)
-        variable = self._pyomo.times.add()
-        variable.bounds = 0.0, high - low
-        return Time(low + variable, low, high)
+        return _between(self._pyomo.times, low, high)
+
+    def amount(self, low: float, high: float) -> Time:
+        """For what is no time, such as a rank or a price, and so is the same in every time unit."""
+        return _between(self._pyomo.amounts, low, high)
 
     def named(self, value: Time) -> Time:
         """A variable for a long expression that many rows use."""
@@ -118,7 +122,7 @@ class Algebra:
     def not_before(self, later: Time | float, earlier: Time | float, unless: Expression = 0) -> None:
         """`unless` is a sum of binaries, or of ones less binaries. The rule holds when it is 0."""
         lack = Time.of(earlier) - later
-        if lack.high > 1e-9:
+        if lack.high > self._negligible:
             self.require(lack.expr <= lack.high * unless)
 
     def same(self, one: Time, other: Time, unless: Expression = 0) -> None:
@@ -128,7 +132,7 @@ class Algebra:
     def excess(self, amount: Time, unless: Expression = 0) -> Time:
         """At least the amount and at least 0."""
         excess = self.time(0.0, max(amount.high, 0.0))
-        if amount.high > 1e-9:
+        if amount.high > self._negligible:
             self.require(excess.expr >= amount.expr - amount.high * unless)
         return excess
 
@@ -142,14 +146,14 @@ class Algebra:
         """
         self._pyomo.objective = Objective(expr=objective)
         form = LinearStandardFormCompiler().write(self._pyomo, format=StandardFormFormat.MIXED_STANDARD_FORM)
-        program, units = _scaled(form)
+        program, units = _scaled(form, set(map(id, self._pyomo.times.values())), self.tolerance.hour)
         hints = {at: self._hints[id(each)] for at, each in enumerate(form.columns) if id(each) in self._hints}
         if (nodes := work / (program.matrix.nnz + 1)) < (limits.nodes or 2**31 - 1):
             limits = replace(limits, nodes=math.ceil(nodes))
         answer = minimise(program, limits, Guess(hints, *within))
         if answer.values is not None:
             # Pyomo leaves out a variable that is in no row, and its value would stay None.
-            for family in (self._pyomo.binaries, self._pyomo.counts, self._pyomo.times):
+            for family in (self._pyomo.binaries, self._pyomo.counts, self._pyomo.times, self._pyomo.amounts):
                 for variable in family.values():
                     variable.set_value(0, skip_validation=True)
             for variable, value in zip(form.columns, (answer.values * units).tolist(), strict=True):
@@ -157,14 +161,25 @@ class Algebra:
         return answer
 
 
-def _scaled(form: Any) -> tuple[Program, Any]:
+def _between(family: Any, low: float, high: float) -> Time:
+    if high <= low:
+        return Time.of(low)
+    variable = family.add()
+    variable.bounds = 0.0, high - low
+    return Time(low + variable, low, high)
+
+
+def _scaled(form: Any, times: set[int], hour: float) -> tuple[Program, Any]:
     """The program with times in a unit that suits the solver's tolerances, and each column's unit."""
     integer = np.array([variable.is_integer() for variable in form.columns], dtype=bool)
     lower, upper = np.array([variable.bounds for variable in form.columns], dtype=float).reshape(-1, 2).T
-    unit = 1.0 if integer.all() else 2.0 ** round(math.log2(np.median(upper[~integer]) / 16))
-    units = np.where(integer, 1.0, unit)
+    is_time = np.array([id(variable) in times for variable in form.columns], dtype=bool)
+    sizes = np.where(is_time, hour, 1.0)
+    unit = 1.0 if integer.all() else 2.0 ** round(math.log2(np.median((upper / sizes)[~integer]) / 16))
+    units = np.where(integer, 1.0, unit * sizes)
     matrix = csr_array(form.A)
     row_units = np.where(abs(matrix) @ (~integer).astype(float) > 0, unit, 1.0)
+    row_units[abs(matrix) @ is_time.astype(float) > 0] *= hour
     sides = np.array([int(row.bound_type) for row in form.rows])
     limits = np.asarray(form.rhs, dtype=float) / row_units
     program = Program(

@@ -10,8 +10,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...problem.model import Due, Interval, Option, Stage, Task, Way
+from .handovers import Passage, may_wait, passages
 from .offers import Making, Offer, Offers, Tree, earliest_finish, least_time
-from .slots import NOISE, Calendars, Slot
+from .slots import MachineSlots, Slot, Slots
 
 
 class Mode(NamedTuple):
@@ -23,13 +24,17 @@ class Mode(NamedTuple):
     slot: Slot
 
 
-class Trip(NamedTuple):
-    """An offer, with the times between which the goods leave the site, and the latest they may arrive."""
+class Dispatch(NamedTuple):
+    """An offer, with the times between which the goods leave the site, and between which they `arrive`.
+
+    Unless it `waits`, they arrive exactly when their leg ends.
+    """
 
     offer: Offer
     first: float
     last: float
-    arrives_by: float
+    arrive: Interval
+    waits: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,7 +43,7 @@ class Choices:
 
     task: Task
     steps: tuple[tuple[Mode, ...], ...]
-    trips: tuple[Trip, ...]
+    trips: tuple[Dispatch, ...]
 
 
 class _Room(NamedTuple):
@@ -60,8 +65,8 @@ class Chooser:
         open_ended: Collection[str],
     ) -> None:
         self._offers, self._horizon, self._keep, self._open_ended = offers, horizon, keep, open_ended
-        self._problem = offers.problem
-        self._calendars = Calendars(offers.problem)
+        self._problem, self._slack = offers.problem, offers.problem.tolerance.slack
+        self._slots = Slots(offers.problem)
         cost = offers.ceiling.cost
         self._gap = cost + 1e-6 + 1e-9 * abs(cost) - offers.least_cost()
 
@@ -83,8 +88,12 @@ class Chooser:
         allowed = gap + min(offer.total for offer in offers)
         rooms = _rooms(parent) if parent else {}
         affordable = [offer for offer in self._keep(task, offers) if offer.total <= allowed]
-        found = (self._trip(task, offer, allowed - offer.cost - offer.share, rooms) for offer in affordable)
-        trips = [trip for trip in found if trip]
+        trips = [
+            trip
+            for offer in affordable
+            if (window := self._arrival_window(task, offer, allowed - offer.cost - offer.share, rooms))
+            for trip in self._trips(task, offer, window)
+        ]
         ways = []
         for way in task.ways:
             own = [trip for trip in trips if trip.offer.making.way is way]
@@ -95,7 +104,9 @@ class Chooser:
         merged = tuple(tuple(mode for modes in step for mode in modes) for step in zip(*padded, strict=True))
         return Choices(task, merged, tuple(trip for _, own in ways for trip in own))
 
-    def _trip(self, task: Task, offer: Offer, budget: float, rooms: dict[str, _Room]) -> Trip | None:
+    def _arrival_window(
+        self, task: Task, offer: Offer, budget: float, rooms: dict[str, _Room]
+    ) -> Interval | None:
         if task.due:
             soonest, latest = _due_window(task.due, budget, self._offers.ceiling.missed)
             soonest -= offer.margin
@@ -106,18 +117,34 @@ class Chooser:
             )
         else:
             return None
-        arrives_by = min(latest - offer.margin, self._horizon)
-        carrier, making = offer.carrier, offer.making
-        first, last = offer.departs, arrives_by - offer.travel
-        if carrier is None or carrier.name not in self._open_ended:
-            first = max(first, soonest - offer.travel)
+        return soonest, min(latest - offer.margin, self._horizon)
+
+    def _trips(self, task: Task, offer: Offer, window: Interval) -> Iterator[Dispatch]:
+        """The ways in which the offer arrives within the window."""
+        (soonest, latest), carrier, making, travel = window, offer.carrier, offer.making, offer.travel
+        first, last = offer.departs, latest - travel
         if carrier:
             last = min(last, carrier.latest - offer.leg.lead)
         elif making.way.finished is not None:
             last = min(last, making.finish)
-        return Trip(offer, first, max(first, last), arrives_by) if first <= last + 10 * NOISE else None
+        if first > last + self._slack:
+            return
+        last = max(first, last)
+        if carrier and carrier.name in self._open_ended:
+            yield Dispatch(offer, first, last, (first + travel, max(last + travel, latest)), waits=True)
+            return
+        found: Iterable[Passage] = [Passage(first, last)]
+        if carrier and (
+            may_wait(self._problem, task, offer.destination) or (carrier.closed and not carrier.shared)
+        ):
+            found = passages(self._problem, task, carrier, offer.leg, first, last)
+        for first, last, waits_until in found:
+            if waits_until is None and (since := max(first, soonest - travel)) <= last + self._slack:
+                yield Dispatch(offer, since, max(since, last), (since + travel, max(since, last) + travel))
+            elif waits_until is not None and soonest - self._slack <= waits_until <= latest + self._slack:
+                yield Dispatch(offer, first, last, (waits_until, waits_until), waits=True)
 
-    def _steps(self, task: Task, trips: list[Trip], budget: float) -> list[list[Mode]]:
+    def _steps(self, task: Task, trips: list[Dispatch], budget: float) -> list[list[Mode]]:
         making = trips[0].offer.making
         way = making.way
         if way.finished is not None:
@@ -127,6 +154,9 @@ class Chooser:
         soonest = min(trip.first - (wait if trip.offer.carrier else 0.0) for trip in trips)
         if way.stages:
             return self._stages(making, (soonest, latest), budget)
+        if way.pauses:
+            slots = self._ending(self._slots.outside(way), way.time, making.start, (soonest, latest))
+            return [[Mode(way, None, None, slot) for slot in slots]]
         first = max(making.start, soonest - way.time)
         return [[Mode(way, None, None, Slot(first, max(first, latest - way.time), way.time, way.time))]]
 
@@ -142,16 +172,17 @@ class Chooser:
                 [
                     Mode(way, stage.number, option, slot)
                     for option in options[index]
-                    for slot in self._slots(way.site, option, ready, ends)
+                    for slot in self._ending(self._slots[way.site, option.machine], option.time, ready, ends)
                 ]
             )
             ready = min(earliest_finish(machines, option, ready) for option in options[index])
         return steps
 
-    def _slots(self, site: str, option: Option, ready: float, ends: Interval) -> Iterator[Slot]:
-        for slot in self._calendars[site, option.machine].slots(option.time, ready, ends[1]):
+    def _ending(self, machine: MachineSlots, time: float, ready: float, ends: Interval) -> Iterator[Slot]:
+        """The slots of work that takes this `time`, cut to those starts at which it `ends` in the range."""
+        for slot in machine.slots(time, ready, ends[1]):
             first, last = max(slot.first, ends[0] - slot.span), min(slot.last, ends[1] - slot.span)
-            if first <= last + 10 * NOISE:
+            if first <= last + self._slack:
                 first = min(first, slot.last)
                 yield slot._replace(first=first, last=max(first, last))
 

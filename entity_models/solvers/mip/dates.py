@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ...problem.model import Interval
-from ...problem.score import TOLERANCE
 from .algebra import Expression, Time, total, weighted
 from .model import Job, Model
 
@@ -19,7 +18,7 @@ class _Case(NamedTuple):
 def due_dates(model: Model) -> None:
     for job in model.tasks.values():
         if due := job.task.due:
-            arrives, cases = job.counted_arrival, (_by_trip(model, job), _by_mode(model, job))
+            arrives, cases = job.counted_arrival, (_by_trip(job), _by_mode(model, job))
             early = _Deviation(
                 model, job, Time.of(due.early_before) - arrives, cases, _before(due.early_before)
             )
@@ -42,15 +41,9 @@ def _after(date: float) -> Callable[[Interval], float]:
     return lambda window: window[0] - date
 
 
-def _by_trip(model: Model, job: Job) -> list[_Case]:
+def _by_trip(job: Job) -> list[_Case]:
     return [
-        _Case(
-            (
-                trip.first + trip.offer.travel + trip.offer.margin,
-                model.latest_arrival(trip) + trip.offer.margin,
-            ),
-            on,
-        )
+        _Case((trip.arrive[0] + trip.offer.margin, trip.arrive[1] + trip.offer.margin), on)
         for trip, on in job.trips
     ]
 
@@ -84,15 +77,18 @@ class _Deviation(NamedTuple):
     def charge(self, rate: float, fee: float) -> None:
         if rate:
             self.model.pay(rate * self.length())
-        if fee and self.amount.high > TOLERANCE:
+        if fee and self.amount.high > self.model.tolerance.slack:
             self.model.pay(fee * self._happens())
 
     def length(self) -> Expression:
         if self.amount.high <= 0:
             return 0.0
-        length = self.model.excess(self.amount, unless=self.job.absent).expr
+        length, slack = (
+            self.model.excess(self.amount, unless=self.job.absent).expr,
+            self.model.tolerance.slack,
+        )
         for cases in self.cases:
-            if certain := [(least, on) for window, on in cases if (least := self.least(window)) > TOLERANCE]:
+            if certain := [(least, on) for window, on in cases if (least := self.least(window)) > slack]:
                 self.model.require(length >= weighted(certain))
         return length
 
@@ -100,6 +96,8 @@ class _Deviation(NamedTuple):
         happens = self.model.binary()
         self.model.not_before(0.0, self.amount, unless=happens + self.job.absent)
         for cases in self.cases:
-            if certain := [on for window, on in cases if self.least(window) > 10 * TOLERANCE]:
+            if certain := [
+                on for window, on in cases if self.least(window) > 10 * self.model.tolerance.slack
+            ]:
                 self.model.require(happens >= total(certain))
         return happens

@@ -5,8 +5,9 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
 from ...domain.plan import Plan, PlannedJob, PlannedOperation
+from ...domain.tolerance import fits
 from ...problem.model import Carrier, Plant, Problem, Task
-from ...problem.score import TOLERANCE, Booking, bookings, way_of
+from ...problem.score import Booking, bookings, way_of
 from .offers import tasks_by_root
 from .timing import in_order_of_time
 
@@ -65,7 +66,8 @@ def _loads_fit(problem: Problem, jobs: dict[str, PlannedJob], booked: dict[str, 
         if carriers.setdefault(key, carrier) is not carrier:
             return False
     return all(
-        carrier.min_load - TOLERANCE <= loads[key] <= carrier.capacity + TOLERANCE
+        fits(carrier.min_load, loads[key])
+        and fits(loads[key], carrier.capacity)
         and (carrier.follows is None or (carrier.follows, "") in carriers)
         for key, carrier in carriers.items()
     )
@@ -75,7 +77,7 @@ def _keeps_orders(
     problem: Problem, jobs: dict[str, PlannedJob], operations: tuple[PlannedOperation, ...]
 ) -> bool:
     sites: dict[str, dict[str, list[tuple[str, int]]]] = defaultdict(lambda: defaultdict(list))
-    for row in in_order_of_time(operations):
+    for row in in_order_of_time(problem, operations):
         sites[jobs[row.job].site][row.machine].append((row.job, row.stage))
     return all(
         _keeps_queues(problem.plants[site], lines) and _keeps_permutation(problem.plants[site], lines)

@@ -21,7 +21,7 @@ from .model import Model
 from .offers import ANY_SCORE, Offer, Offers
 from .sailings import Dominance
 
-_COST = Score._fields.index("cost")
+_MISSED, _COST = Score._fields.index("missed"), Score._fields.index("cost")
 _LEAST_ROWS_A_TASK = 8
 
 
@@ -59,6 +59,11 @@ def meets(bound: float, value: float) -> bool:
     return bound >= value - 1e-5 - 1e-7 * abs(value)
 
 
+def _settles(problem: Problem, field: int, bound: float, score: Score) -> bool:
+    unit = problem.tolerance.hour if field == _MISSED else 1.0
+    return meets(bound / unit, score[field] / unit)
+
+
 def with_bound(solution: Solution, bound: float | None) -> Solution:
     """For a plan that is proven best in the fields before the cost."""
     known = [value for value in (bound, solution.bound) if value is not None and math.isfinite(value)]
@@ -70,7 +75,7 @@ def with_bound(solution: Solution, bound: float | None) -> Solution:
 def with_quick_bound(problem: Problem, solution: Solution, deadline: float = math.inf) -> Solution:
     """A bound on the cost says nothing while a plan might be better in a field that outranks it."""
     least = least_score(problem, solution.score, deadline)
-    settled = all(map(meets, least[:_COST], solution.score[:_COST]))
+    settled = all(_settles(problem, field, least[field], solution.score) for field in range(_COST))
     return with_bound(solution, least.cost) if settled else solution
 
 
@@ -87,20 +92,21 @@ class _Optimiser:
             if best.score[field]:
                 floor = least_score(self.problem, best.score, self.limits.deadline)[field] if settled else 0.0
                 best, bound = self._minimise(best, field, floor)
-                settled = settled and meets(bound, best.score[field])
+                settled = settled and _settles(self.problem, field, bound, best.score)
         best, bound = self._minimise(best, _COST, -math.inf if best.bound is None else best.bound)
         return with_bound(best, bound) if settled and self.scope.until == math.inf else best
 
     def _minimise(self, best: Solution, field: int, floor: float) -> tuple[Solution, float]:
         """The best plan by this field among those no worse in the fields before it, and a bound."""
-        if meets(floor, best.score[field]):
+        if _settles(self.problem, field, floor, best.score):
             return best, floor
         ceiling = Score._make((*best.score[: field + 1], *ANY_SCORE[field + 1 :]))
         try:
             model = self._model(best.plan, ceiling)
             fields = objectives(model)
-            for earlier, reached in zip(fields[:field], ceiling, strict=False):
-                model.require(earlier <= reached + 1e-7)
+            for earlier in range(field):
+                leeway = self.problem.tolerance.slack if earlier == _MISSED else 0.5
+                model.require(fields[earlier] <= ceiling[earlier] + leeway)
             answer = model.minimise(fields[field], self.limits, (floor, ceiling[field]), self.scope.work)
         except (TooLargeError, InfeasibleConstraintException):
             return best, floor

@@ -25,6 +25,7 @@ FAMILIES: tuple[Callable[[Model], None], ...] = (
     machines.one_job_at_each_grid_point,
     machines.feeders,
     transport.trips_after_work,
+    transport.open_ended_handovers,
     transport.sailings_after_work,
     transport.cargo_leaves_together,
     transport.vehicle_capacity,

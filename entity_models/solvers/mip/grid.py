@@ -9,11 +9,11 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from ...domain.tolerance import Tolerance
 from ...problem.model import Problem
 from .choices import Choices, Mode
-from .slots import NOISE
 
-_TICKS = 3_600_000
+_TICKS_AN_HOUR = 3_600_000
 
 
 def on_grid(problem: Problem, choices: Sequence[Choices], most_entries: float) -> list[Choices] | None:
@@ -22,15 +22,17 @@ def on_grid(problem: Problem, choices: Sequence[Choices], most_entries: float) -
     if not modes or not _is_simple(problem, choices, modes):
         return None
     origin = 0.0 if problem.time_step else min(each.task.release for each in choices)
-    length = problem.time_step or _common_length(_constants(problem, choices, origin))
+    length = problem.time_step or _common_length(_constants(problem, choices, origin), problem.tolerance)
     if length is None:
         return None
     entries = sum((1 + (slot.last - slot.first) / length) * (1 + slot.span / length) for *_, slot in modes)
     if entries > most_entries:
         return None
+    slack = problem.tolerance.slack
     cut = [
         replace(
-            each, steps=(tuple(point for mode in each.steps[0] for point in _points(mode, origin, length)),)
+            each,
+            steps=(tuple(point for mode in each.steps[0] for point in _points(mode, origin, length, slack)),),
         )
         for each in choices
     ]
@@ -44,6 +46,9 @@ def _is_simple(problem: Problem, choices: Sequence[Choices], modes: list[Mode]) 
         and all(mode.slot.span > 0 for mode in modes)
         and not any(row.changeovers or row.feeder or row.pauses or row.slowdowns for row in machines)
         and not any(carrier.closed or carrier.follows for carrier in problem.carriers)
+        and not (problem.docks or problem.clock_changes)
+        and not any(way.pauses for each in choices for way in each.task.ways)
+        and not any(trip.waits for each in choices for trip in each.trips)
     )
 
 
@@ -82,18 +87,19 @@ def _dates(choices: Choices) -> Iterator[float]:
             )
 
 
-def _common_length(constants: Iterator[float]) -> float | None:
-    ticks = [value * _TICKS for value in set(constants) if math.isfinite(value)]
-    if any(abs(tick - round(tick)) > NOISE * _TICKS / 10 for tick in ticks):
+def _common_length(constants: Iterator[float], tolerance: Tolerance) -> float | None:
+    scale = _TICKS_AN_HOUR / tolerance.hour
+    ticks = [value * scale for value in set(constants) if math.isfinite(value)]
+    if any(abs(tick - round(tick)) > tolerance.noise * scale / 10 for tick in ticks):
         return None
-    return math.gcd(*map(round, ticks)) / _TICKS
+    return math.gcd(*map(round, ticks)) / scale
 
 
-def _points(mode: Mode, origin: float, length: float) -> Iterator[Mode]:
+def _points(mode: Mode, origin: float, length: float, slack: float) -> Iterator[Mode]:
     if mode.option is None:
         yield mode
         return
-    first, last = ((time - origin) / length for time in (mode.slot.first, mode.slot.last))
-    for index in range(math.ceil(first - 1e-6), math.floor(last + 1e-6) + 1):
+    first, last = ((time - origin) / length for time in (mode.slot.first - slack, mode.slot.last + slack))
+    for index in range(math.ceil(first), math.floor(last) + 1):
         start = origin + index * length
         yield mode._replace(slot=mode.slot._replace(first=start, last=start))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ...domain.plan import Plan, PlannedOperation
 from ...problem.model import Carrier, Problem, Task
-from ...problem.score import TOLERANCE, bookings, way_of
+from ...problem.score import bookings, way_of
 from .choices import Choices, Mode
 
 
@@ -41,6 +41,7 @@ class Hints:
 
     def __init__(self, problem: Problem, choices: Sequence[Choices], start: Plan) -> None:
         self.like_tours = like_tours(problem, choices)
+        self._slack = problem.tolerance.slack
         self._jobs = {row.job: row for row in start.jobs if row.arrives is not None}
         self._operations = {(row.job, row.stage): row for row in start.operations}
         self._bookings = bookings(problem, start)
@@ -74,23 +75,36 @@ class Hints:
 
     def modes(self, task: Task, modes: Sequence[Mode]) -> list[bool]:
         way = way_of(task, self._jobs[task.id]) if self.has(task.id) else None
-        return [mode.way is way and self._holds(mode, self.operation(task, mode)) for mode in modes]
+        return [mode.way is way and self._holds(task, mode) for mode in modes]
 
-    def _holds(self, mode: Mode, row: PlannedOperation | None) -> bool:
-        if row is None or mode.option is None:
-            return True
-        slot = mode.slot
-        return (
-            row.machine == mode.option.machine
-            and slot.first - TOLERANCE <= row.start <= slot.last + TOLERANCE
-        )
+    def _holds(self, task: Task, mode: Mode) -> bool:
+        row, slot = self.operation(task, mode), mode.slot
+        if row is not None and mode.option is not None:
+            return row.machine == mode.option.machine and self._within(row.start, slot.first, slot.last)
+        if mode.way.pauses and slot.work:
+            return self._within(self.finish(task.id) - slot.span, slot.first, slot.last)
+        return True
+
+    def _within(self, time: float, first: float, last: float) -> bool:
+        return first - self._slack <= time <= last + self._slack
 
     def trips(self, choices: Choices) -> list[bool]:
         task = choices.task
         way = way_of(task, self._jobs[task.id]) if self.has(task.id) else None
         booking = self._bookings.get(task.id)
         ride = (self._renamed[id(booking.carrier)], booking.leg) if booking else None
-        return [
+        alike = [
             offer.making.way is way and ride == ((id(offer.carrier), offer.leg) if offer.carrier else None)
             for offer, *_ in choices.trips
         ]
+        if sum(alike) < 2:
+            return alike
+        # The offer is cut into passages, of which two may share their boundary.
+        departs = self._jobs[task.id].departs or 0.0
+        held = (
+            at
+            for at, trip in enumerate(choices.trips)
+            if alike[at] and self._within(departs, trip.first, trip.last)
+        )
+        chosen = next(held, None)
+        return [at == chosen for at in range(len(alike))]

@@ -22,9 +22,12 @@ def horizon(offers: Offers) -> float:
 
 def _dates(problem: Problem) -> Iterator[float]:
     yield problem.now
+    yield from (end for closed in problem.docks.values() for _, end in closed[-1:])
+    yield from (since for since, _ in problem.clock_changes[-1:])
     for task in problem.tasks.values():
         yield task.release
         yield from (way.finished for way in task.ways if way.finished is not None)
+        yield from (end for way in task.ways for _, end in way.pauses[-1:])
         yield from (max(supply.earliest, supply.date) for supply in task.supplies)
         if task.due:
             yield from (task.due.early_before, task.due.opens)

@@ -7,7 +7,6 @@ from itertools import combinations, permutations
 from ...problem.model import Machine
 from .algebra import Expression, Time, picked, total, weighted
 from .model import Model
-from .slots import NOISE
 from .turns import Turns, is_zero
 from .uses import Use, chain, forbid_circles, planned_first, uses_of
 
@@ -18,7 +17,7 @@ def one_job_at_each_grid_point(model: Model) -> None:
         points = sorted({mode.slot.first for mode, _ in modes})
         running: list[list[Expression]] = [[] for _ in points]
         for mode, on in modes:
-            ends = mode.slot.first + mode.slot.span - 10 * NOISE
+            ends = mode.slot.first + mode.slot.span - model.tolerance.slack
             for point in range(bisect_left(points, mode.slot.first), bisect_left(points, ends)):
                 running[point].append(on)
         for binaries in running:
@@ -52,7 +51,7 @@ def _setups(
         )
         if before:
             model.require(arc <= orders[before, after])
-    calendar = model.calendars[machine.site, machine.name]
+    calendar = model.slots[machine.site, machine.name]
     for use in uses:
         model.require(turns.setup(use.step).expr >= weighted(times[use]))
         free = calendar.first_setup_from(use.family)

@@ -1,6 +1,5 @@
 """The variables of the MIP: for each task its steps and trips, and for each shared carrier its departure."""
 
-import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -8,10 +7,10 @@ from dataclasses import dataclass
 from ...domain.plan import Plan
 from ...problem.model import Carrier, Problem, Task, Way
 from .algebra import Algebra, Expression, Time, picked, total
-from .choices import Choices, Mode, Trip, finish_window, start_window
+from .choices import Choices, Dispatch, Mode, finish_window, start_window
 from .hints import Hints
 from .offers import Offers
-from .slots import Calendars
+from .slots import Slots, step_seasons
 
 
 @dataclass(eq=False, slots=True)
@@ -30,7 +29,7 @@ class Job:
     task: Task
     absent: Expression
     steps: list[Step]
-    trips: list[tuple[Trip, Expression]]
+    trips: list[tuple[Dispatch, Expression]]
     departs: Time
     arrives: Time
 
@@ -67,7 +66,7 @@ class Vehicle:
     carrier: Carrier
     used: Expression
     leaves: Time
-    cargo: list[tuple[Job, Trip, Expression]]
+    cargo: list[tuple[Job, Dispatch, Expression]]
 
 
 class Model(Algebra):
@@ -83,11 +82,11 @@ class Model(Algebra):
         on_grid: bool,
         open_ended: Collection[str],
     ) -> None:
-        super().__init__(*limits)
+        super().__init__(*limits, offers.problem.tolerance)
         self.problem: Problem = offers.problem
         self.ceiling = offers.ceiling
         self.on_grid, self.open_ended = on_grid, open_ended
-        self.calendars = Calendars(self.problem)
+        self.slots = Slots(self.problem)
         self.hints = Hints(self.problem, choices, start)
         self.trees = offers.trees
         self.unserved: dict[str, Expression] = {}
@@ -116,16 +115,28 @@ class Model(Algebra):
         trips = list(zip(choices.trips, self._one_of(self.hints.trips(choices)), strict=True))
         departs = self.time(min(trip.first for trip, _ in trips), max(trip.last for trip, _ in trips))
         arrives = self.time(
-            min(trip.first + trip.offer.travel for trip, _ in trips),
-            max(self.latest_arrival(trip) for trip, _ in trips),
+            min(trip.arrive[0] for trip, _ in trips), max(trip.arrive[1] for trip, _ in trips)
         )
         return Job(task, absent, steps, trips, departs, arrives)
 
-    def is_open_ended(self, trip: Trip) -> bool:
+    def is_open_ended(self, trip: Dispatch) -> bool:
         return trip.offer.carrier is not None and trip.offer.carrier.name in self.open_ended
 
-    def latest_arrival(self, trip: Trip) -> float:
-        return max(trip.last + trip.offer.travel, trip.arrives_by if self.is_open_ended(trip) else -math.inf)
+    def multiple(self, step: float, within: Time) -> Time:
+        """With the offset that the clock changes have given the steps by then."""
+        if not self.problem.clock_changes:
+            return super().multiple(step, within)
+        bare = super().multiple(step, Time(within.expr, within.low - step, within.high + step))
+        seasons = [
+            (season, self.binary())
+            for season in step_seasons(self.problem)
+            if season.since < bare.high and season.until > bare.low
+        ]
+        self.require(total(on for _, on in seasons) == 1)
+        for season, on in seasons:
+            self.not_before(bare, max(season.since, bare.low), unless=1 - on)
+            self.not_before(min(season.until, bare.high), bare, unless=1 - on)
+        return bare + picked((season.offset, on) for season, on in seasons)
 
     def _step(self, task: Task, index: int, modes: Sequence[Mode]) -> Step:
         binaries = self._one_of(self.hints.modes(task, modes))
@@ -137,7 +148,7 @@ class Model(Algebra):
         return [self.binary(hint if known else None) for hint in hints]
 
     def _vehicles(self) -> list[Vehicle]:
-        cargo: dict[int, list[tuple[Job, Trip, Expression]]] = defaultdict(list)
+        cargo: dict[int, list[tuple[Job, Dispatch, Expression]]] = defaultdict(list)
         for job in self.tasks.values():
             for trip, taken in job.trips:
                 cargo[id(trip.offer.carrier)].append((job, trip, taken))
@@ -147,7 +158,7 @@ class Model(Algebra):
             if carrier.shared and id(carrier) in cargo
         ]
 
-    def _vehicle(self, carrier: Carrier, cargo: list[tuple[Job, Trip, Expression]]) -> Vehicle:
+    def _vehicle(self, carrier: Carrier, cargo: list[tuple[Job, Dispatch, Expression]]) -> Vehicle:
         first = min(trip.first + trip.offer.leg.lead for _, trip, _ in cargo)
         last = max(trip.last + trip.offer.leg.lead for _, trip, _ in cargo)
         leaves = Time.of(carrier.earliest) if carrier.timetabled else self.time(first, last)

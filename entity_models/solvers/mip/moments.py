@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...domain.tolerance import Tolerance
 from .highs import Limits, minimise
 from .program import Program, ProgramWriter
-from .slots import NOISE
 
 
 class Moment(NamedTuple):
@@ -25,13 +25,17 @@ def fixed(time: float) -> Moment:
 
 
 class Moments:
-    """Each column is the move from its present time, so dates far from 0 cost no precision."""
+    """Each column is the move from its present time, so dates far from 0 cost no precision.
 
-    def __init__(self, step: float | None) -> None:
-        self._step = step
-        self._unit = step or 1.0
+    Moves count in whole steps or else in hours, so that the solver sees the same program in every unit.
+    """
+
+    def __init__(self, step: float | None, tolerance: Tolerance) -> None:
+        self._step, self._tolerance = step, tolerance
         self._writer = ProgramWriter()
         self._times: list[float] = []
+        self._units: list[float] = []
+        self._fault = 0.0
         self._contradicted = False
         self._overruns: list[tuple[Moment, Moment]] = []
         self.add(0.0, 0.0, 0.0)
@@ -39,31 +43,35 @@ class Moments:
     def add(
         self, present: float, first: float = -math.inf, last: float = math.inf, stepped: bool = False
     ) -> Moment:
-        integer = stepped and self._step is not None
-        if integer:
-            present = round(present / self._unit) * self._unit
+        """A `stepped` moment must be on a step at present."""
+        unit = self._step if stepped and self._step else self._tolerance.hour
         self._times.append(present)
-        column = self._writer.column(
-            (first - present) / self._unit, (last - present) / self._unit, 0.0, integer
-        )
-        return Moment(column, 0.0)
+        self._units.append(unit)
+        self._fault = max(self._fault, first - present, present - last)
+        moves = (first - present) / unit, (last - present) / unit
+        return Moment(self._writer.column(*moves, 0.0, stepped and bool(self._step)), 0.0)
 
     def time(self, moment: Moment) -> float:
         return self._times[moment.column] + moment.offset
 
     def order(self, earlier: Moment, later: Moment) -> None:
-        writer = self._writer
-        lack = (self.time(earlier) - self.time(later)) / self._unit
-        if earlier.column == later.column:
-            self._contradicted |= lack > 10 * NOISE
-        elif not earlier.column:
-            writer.lower[later.column] = max(writer.lower[later.column], lack)
-        elif not later.column:
-            writer.upper[earlier.column] = min(writer.upper[earlier.column], -lack)
+        writer, hour, units = self._writer, self._tolerance.hour, self._units
+        one, other = earlier.column, later.column
+        lack = self.time(earlier) - self.time(later)
+        if one == other:
+            self._contradicted |= lack > self._tolerance.slack
+            return
+        self._fault = max(self._fault, lack)
+        if not one:
+            writer.lower[other] = max(writer.lower[other], lack / units[other])
+        elif not other:
+            writer.upper[one] = min(writer.upper[one], -lack / units[one])
+        elif writer.integer[one] and writer.integer[other]:
+            writer.at_least(
+                math.ceil((lack - self._tolerance.noise) / units[one]), ((other, 1.0), (one, -1.0))
+            )
         else:
-            if writer.integer[earlier.column] and writer.integer[later.column]:
-                lack = math.ceil(lack - NOISE)
-            writer.at_least(lack, ((later.column, 1.0), (earlier.column, -1.0)))
+            writer.at_least(lack / hour, ((other, units[other] / hour), (one, -units[one] / hour)))
 
     def latest_of(self, moments: list[Moment]) -> Moment:
         """A moment that none of these comes after."""
@@ -73,8 +81,8 @@ class Moments:
         return latest
 
     def pay(self, rate: float, since: Moment, until: Moment) -> None:
-        self._writer.costs[until.column] += rate * self._unit
-        self._writer.costs[since.column] -= rate * self._unit
+        self._writer.costs[until.column] += rate * self._units[until.column]
+        self._writer.costs[since.column] -= rate * self._units[since.column]
 
     def pay_beyond(self, rate: float, limit: Moment, moment: Moment) -> None:
         """Pay for the time by which the moment comes after the limit, if it does."""
@@ -88,27 +96,25 @@ class Moments:
     def settle(self, limits: Limits) -> bool:
         """Move to cheaper times, if they are found or the present ones are not valid. False if none are."""
         # Times leave a vertex by moving as one, so this price outweighs whatever any move could save.
-        price = 1.0 + sum(map(abs, self._writer.costs)) / self._unit
+        price = 1 / self._tolerance.hour + float(np.abs(np.divide(self._writer.costs, self._units)).sum())
         for limit, moment in self._overruns:
             self.pay_beyond(price, limit, moment)
-        program = self._bounded(self._writer.program())
         if self._contradicted:
             return False
-        fault = max(program.row_lower.max(initial=0.0), program.lower.max(), -program.upper.min())
+        program = self._bounded(self._writer.program())
         moves = minimise(program, limits).values
         if moves is None:
-            return bool(fault <= 10 * NOISE)
-        if fault > 1e-9 or program.costs @ moves < -1e-9:
-            self._times = (np.array(self._times) + moves * self._unit).tolist()
+            return self._fault <= self._tolerance.slack
+        if self._fault > self._tolerance.noise / 100 or program.costs @ moves < -1e-9:
+            self._times = (np.array(self._times) + moves * self._units).tolist()
         return True
 
     def _bounded(self, program: Program) -> Program:
-        if program.integer.any():
-            times = np.array(self._times[1:]) / self._unit
-            reach = (
-                np.ceil(2 * np.ptp(times) + np.maximum(program.row_lower, 0).sum() + program.lower.max()) + 2
-            )
-            steps = program.integer
-            program.lower[steps] = np.ceil(program.lower[steps] - NOISE)
-            program.upper[steps] = np.floor(np.minimum(program.upper[steps], reach) + NOISE)
+        """HiGHS needs whole bounds on the steps, and none that is infinite."""
+        if self._step and program.integer.any():
+            steps, noise = program.integer, self._tolerance.noise / self._step
+            lacks = np.maximum(program.row_lower, 0).sum() * max(self._step, self._tolerance.hour)
+            reach = 2 * np.ptp(self._times[1:]) + lacks + (program.lower * self._units).max()
+            program.lower[steps] = np.ceil(program.lower[steps] - noise)
+            program.upper[steps] = np.floor(np.minimum(program.upper[steps], reach / self._step + 3) + noise)
         return program

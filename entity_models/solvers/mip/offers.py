@@ -6,9 +6,13 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ...domain.calendars import finish_of, first_open
+from ...domain.tolerance import fits
 from ...problem.model import Allowance, Carrier, Due, Leg, Machine, Option, Problem, Task, Way
-from ...problem.score import TOLERANCE, due_cost
+from ...problem.score import due_cost
 from ...problem.solution import Score
+from ...problem.timing import handover
+from .handovers import may_wait
 
 ANY_SCORE = Score(2**62, 2**62, math.inf, math.inf)
 _NO_ALLOWANCE = Allowance()
@@ -107,6 +111,7 @@ class Offers:
 
     def __init__(self, problem: Problem, ceiling: Score) -> None:
         self.problem, self.ceiling = problem, ceiling
+        self._slack = problem.tolerance.slack
         self.of: dict[str, list[Offer]] = {}
         self._lanes: dict[tuple[str, str], list[tuple[Carrier, Leg]]] = defaultdict(list)
         for carrier in problem.carriers:
@@ -154,12 +159,14 @@ class Offers:
 
     def _offers(self, task: Task, parts: list[Task]) -> Iterator[Offer]:
         places = [task.due.place] if task.due else _sites(self.problem.tasks[task.parent or ""].ways)
-        latest = (task.due.deadline + self.ceiling.missed if task.due else math.inf) + TOLERANCE
+        latest = (task.due.deadline + self.ceiling.missed if task.due else math.inf) + self._slack
         for way in task.ways:
             making = self._making(task, way, parts)
             if making.finish < math.inf:
                 for carrier, leg in self._legs(task, way.site, places):
-                    if (offer := _offer(task, making, carrier, leg)) and offer.arrives <= latest:
+                    if (
+                        offer := _offer(self.problem, task, making, carrier, leg)
+                    ) and offer.arrives <= latest:
                         yield offer
 
     def _legs(self, task: Task, site: str, places: Collection[str]) -> Iterator[tuple[Carrier | None, Leg]]:
@@ -167,7 +174,7 @@ class Offers:
         for place in places:
             if place != site:
                 for carrier, leg in self._lanes.get((site, place), ()):
-                    if task.load <= carrier.capacity + TOLERANCE and booked in (None, carrier.name):
+                    if fits(task.load, carrier.capacity) and booked in (None, carrier.name):
                         yield carrier, leg
             elif booked is None:
                 yield None, Leg(site, site, 0.0)
@@ -177,7 +184,7 @@ class Offers:
         arrivals = (self._first_arrival(part, way.site) for part in parts)
         ready = max([task.release, *arrivals, *(supply.earliest for supply in supplies)])
         start = ready if way.finished is None else way.finished - way.time
-        finish, duration, cost = start + way.time, way.time, way.cost
+        finish, duration, cost = finish_of(start, way.time, way.pauses, self._slack), way.time, way.cost
         for stage in way.stages:
             machines = self.problem.plants[way.site].machines
             finish = min(
@@ -208,25 +215,30 @@ def earliest_finish(machines: Mapping[str, Machine], option: Option, ready: floa
     return max(ready, machines[option.machine].free) + least_time(machines, option)
 
 
-def _offer(task: Task, making: Making, carrier: Carrier | None, leg: Leg) -> Offer | None:
+def _offer(problem: Problem, task: Task, making: Making, carrier: Carrier | None, leg: Leg) -> Offer | None:
     first, last, margin, share = making.finish, math.inf, 0.0, 0.0
+    slack = problem.tolerance.slack
     if carrier:
         first, last = max(first, carrier.earliest - leg.lead), carrier.latest - leg.lead
+        if carrier.closed and not carrier.timetabled:
+            first = first_open(carrier.closed, first + leg.lead, problem.tolerance) - leg.lead
         margin = task.allowances.get(carrier.name, _NO_ALLOWANCE).margin
         if carrier.shared and carrier.capacity > 0:
             share = max(fixed_cost(carrier), 0.0) * task.load / carrier.capacity
     travel = leg.lead + leg.transit
-    if first > last + TOLERANCE or (travel > task.shelf_life + TOLERANCE):
+    if first > last + slack or travel > task.shelf_life + slack:
         return None
     cost = making.cost + fares(task, carrier, leg)
     if making.way.finished is not None:
         cost += making.way.holding * (first - making.finish)
-    arrives = first + travel + margin
-    dated = least_due_cost(task.due, arrives, last + travel + margin) if task.due else 0.0
-    return Offer(making, carrier, leg, margin, first, arrives, cost, dated, share)
+    soonest, latest = first + travel, last + travel
+    if carrier and may_wait(problem, task, leg.destination):
+        soonest, latest = (handover(problem, task, leg.destination, time) for time in (soonest, latest))
+    dated = least_due_cost(task.due, soonest + margin, latest + margin, slack) if task.due else 0.0
+    return Offer(making, carrier, leg, margin, first, soonest + margin, cost, dated, share)
 
 
-def least_due_cost(due: Due, first: float, last: float) -> float:
+def least_due_cost(due: Due, first: float, last: float, slack: float) -> float:
     """The least that arriving between these times can cost."""
     if due.early_before > due.due and first < last:
         return 0.0

@@ -2,16 +2,13 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
-from itertools import accumulate
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, pairwise
 from operator import itemgetter
 from typing import NamedTuple
 
-from ...problem.model import Carrier, Interval, Machine, Problem
-
-# An operation may not start at the first instant of a pause, so the slot before it ends this much sooner.
-EDGE = 1e-4
-NOISE = 1e-7
+from ...domain.tolerance import Tolerance
+from ...problem.model import Carrier, Interval, Machine, Problem, Way
 
 
 class Slot(NamedTuple):
@@ -29,9 +26,11 @@ class Slot(NamedTuple):
     clear: float = -math.inf
 
 
-class Calendar:
-    def __init__(self, machine: Machine) -> None:
-        self.machine = machine
+class MachineSlots:
+    """Nothing starts at the first instant of a pause, so the slot before it ends an `edge` sooner."""
+
+    def __init__(self, machine: Machine, tolerance: Tolerance) -> None:
+        self.machine, self._edge, self._noise = machine, tolerance.edge, tolerance.noise
         self.plain = not (machine.stops or machine.pauses or machine.slowdowns)
         self._pause_starts = [start for start, _ in machine.pauses] + [math.inf]
         self._pause_ends = [end for _, end in machine.pauses]
@@ -56,7 +55,7 @@ class Calendar:
     def slots(self, time: float, earliest: float, latest: float) -> Iterator[Slot]:
         """The slots of an operation that normally takes `time`, for starts in this range."""
         start = max(earliest, self.machine.free)
-        while start <= latest + NOISE and start < math.inf:
+        while start <= latest + self._noise and start < math.inf:
             slot, start = self._slot_from(start, time)
             if slot:
                 yield slot._replace(last=max(min(slot.last, latest), slot.first))
@@ -69,7 +68,9 @@ class Calendar:
         since = max(
             (times[at - 1] for times in changes if (at := bisect_right(times, start))), default=-math.inf
         )
-        return next(slot for slot in self.slots(time, since, math.inf) if slot.last > start - EDGE + NOISE)
+        return next(
+            slot for slot in self.slots(time, since, math.inf) if slot.last > start - self._edge + self._noise
+        )
 
     def _slot_from(self, start: float, time: float) -> tuple[Slot | None, float]:
         """The slot that begins at `start`, if work can start then, and where the next one may begin."""
@@ -79,15 +80,17 @@ class Calendar:
         factor, change = self._speed_at(start)
         work = time * factor
         paused = self._paused[stretch]
-        final = max(stretch, bisect_left(self._worked, start - paused + work - NOISE))
+        final = max(stretch, bisect_left(self._worked, start - paused + work - self._noise))
         span = work + self._paused[final] - paused
         stop = bisect_right(self._stop_ends, start)
-        if start + span > self._stop_starts[stop] + NOISE:
+        if start + span > self._stop_starts[stop] + self._noise:
             return None, min(self._stop_ends[stop], change)
         change = min(change, self._pause_starts[stretch])
-        last = max(start, min(change - EDGE, min(self._pause_starts[final], self._stop_starts[stop]) - span))
+        last = max(
+            start, min(change - self._edge, min(self._pause_starts[final], self._stop_starts[stop]) - span)
+        )
         clear = self.clock(self._stop_ends[stop - 1]) if stop else -math.inf
-        following = change if last + EDGE > change - NOISE else last + EDGE
+        following = change if last + self._edge > change - self._noise else last + self._edge
         if stop < len(self._stop_ends):
             following = min(following, self._stop_ends[stop])
         return Slot(start, last, span, work, paused, clear), following
@@ -100,25 +103,50 @@ class Calendar:
         return self.machine.slowdowns[passed // 2].factor if passed % 2 else 1.0, self._speed_changes[passed]
 
 
-def departure_spans(carrier: Carrier, earliest: float, latest: float) -> Iterator[Interval]:
+def departure_spans(
+    carrier: Carrier, earliest: float, latest: float, tolerance: Tolerance
+) -> Iterator[Interval]:
     """When the carrier may leave within this range."""
-    first, last = max(earliest, carrier.earliest), min(latest, carrier.latest)
-    for index in range(bisect_right(carrier.closed, first, key=itemgetter(1)), len(carrier.closed)):
-        closes, opens = carrier.closed[index]
-        if closes > last + EDGE:
+    return open_spans(carrier.closed, max(earliest, carrier.earliest), min(latest, carrier.latest), tolerance)
+
+
+def open_spans(
+    closed: Sequence[Interval], first: float, last: float, tolerance: Tolerance
+) -> Iterator[Interval]:
+    """What the closed intervals leave of this range."""
+    for index in range(bisect_right(closed, first, key=itemgetter(1)), len(closed)):
+        closes, opens = closed[index]
+        if closes > last + tolerance.edge:
             break
-        if first < closes:
-            yield first, max(first, closes - EDGE)
+        if first < closes - tolerance.noise / 2:
+            yield first, max(first, closes - tolerance.edge)
         first = opens
-    if first <= last + NOISE:
+    if first <= last + tolerance.noise:
         yield first, max(first, last)
 
 
-class Calendars(dict[tuple[str, str], Calendar]):
-    """The calendar of each (site, machine), made when first asked for."""
+class Season(NamedTuple):
+    """A time between two clock changes, in which the steps lie `offset` off the multiples of their length."""
+
+    since: float
+    until: float
+    offset: float
+
+
+def step_seasons(problem: Problem) -> list[Season]:
+    changes = [(-math.inf, 0.0), *problem.clock_changes, (math.inf, 0.0)]
+    return [Season(since, until, offset) for (since, offset), (until, _) in pairwise(changes)]
+
+
+class Slots(dict[tuple[str, str], MachineSlots]):
+    """Those of each (site, machine), made when first asked for."""
 
     def __init__(self, problem: Problem) -> None:
-        self._plants = problem.plants
+        self._plants, self._now, self._tolerance = problem.plants, problem.now, problem.tolerance
 
-    def __missing__(self, key: tuple[str, str]) -> Calendar:
-        return self.setdefault(key, Calendar(self._plants[key[0]].machines[key[1]]))
+    def __missing__(self, key: tuple[str, str]) -> MachineSlots:
+        return self.setdefault(key, MachineSlots(self._plants[key[0]].machines[key[1]], self._tolerance))
+
+    def outside(self, way: Way) -> MachineSlots:
+        """A way without stages runs as if on a machine of its own."""
+        return MachineSlots(Machine(way.site, "", free=self._now, pauses=way.pauses), self._tolerance)

@@ -6,15 +6,16 @@ from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 
 from ...domain.plan import Plan, PlannedJob, PlannedOperation
-from ...problem.model import Allowance, Carrier, Due, Machine, Problem, Stage, Task, Way
-from ...problem.score import TOLERANCE, Booking, bookings, score, way_of
+from ...problem.model import Allowance, Carrier, Due, Interval, Leg, Machine, Problem, Stage, Task, Way
+from ...problem.score import Booking, bookings, score, way_of
 from ...problem.solution import Solution
+from ...problem.timing import latest_start
+from .handovers import may_wait, passage_at
 from .highs import Limits
 from .moments import Moment, Moments, fixed
-from .slots import EDGE, Calendar, Calendars, Slot, departure_spans
+from .slots import MachineSlots, Slot, Slots, departure_spans, step_seasons
 
 _LIMITS = Limits(nodes=200)
-_DIGITS = 9
 
 
 @dataclass(slots=True)
@@ -58,19 +59,21 @@ def timed_solution(problem: Problem, plan: Plan | None, deadline: float) -> Solu
     return None if timed is None else Solution(timed, score(problem, timed))
 
 
-def in_order_of_time(operations: tuple[PlannedOperation, ...]) -> list[PlannedOperation]:
+def in_order_of_time(problem: Problem, operations: tuple[PlannedOperation, ...]) -> list[PlannedOperation]:
     """By the middle, which sorts work of no length correctly against a neighbour that noise has moved."""
-    return sorted(operations, key=lambda row: round(row.start + row.finish, 7))
+    noise = problem.tolerance.noise
+    return sorted(operations, key=lambda row: round((row.start + row.finish) / noise))
 
 
 class _Timing:
     def __init__(self, problem: Problem, plan: Plan) -> None:
-        self.moments = Moments(problem.time_step)
-        self._problem, self._plan = problem, plan
-        self._calendars = Calendars(problem)
+        self.moments = Moments(problem.time_step, problem.tolerance)
+        self._problem, self._plan, self._tolerance = problem, plan, problem.tolerance
+        self._seasons = step_seasons(problem)
+        self._slots = Slots(problem)
         self._bookings = bookings(problem, plan)
         self._rows = {(row.job, row.stage): row for row in plan.operations}
-        self._ordered = in_order_of_time(plan.operations)
+        self._ordered = in_order_of_time(problem, plan.operations)
         self._works: dict[tuple[str, int], _Work] = {}
         self._departures: dict[str, tuple[Carrier, Moment]] = {}
         self._jobs = {
@@ -90,7 +93,7 @@ class _Timing:
         return replace(self._plan, jobs=jobs, operations=tuple(map(self._timed_operation, self._ordered)))
 
     def _time(self, moment: Moment) -> float:
-        return round(self.moments.time(moment), _DIGITS) + 0.0
+        return self._tolerance.round(self.moments.time(moment))
 
     def _timed_job(self, row: PlannedJob) -> PlannedJob:
         if (job := self._jobs.get(row.job)) is None:
@@ -113,16 +116,35 @@ class _Timing:
         if booking := self._bookings.get(task.id):
             leaves = self._departure(booking, (row.departs or 0.0) + booking.leg.lead)
             departs, arrives = leaves.plus(-booking.leg.lead), leaves.plus(booking.leg.transit)
+            if may_wait(self._problem, task, booking.leg.destination):
+                arrives = self._handover(task, booking.leg, departs) or arrives
             self.moments.order(finish, departs)
             self.moments.pay(way.holding, finish, departs)
         return _Job(task, row, start, finish, departs, arrives)
+
+    def _handover(self, task: Task, leg: Leg, departs: Moment) -> Moment | None:
+        """Keeps the goods in their passage, and says until when they wait, if they do."""
+        first, last, waits_until = passage_at(self._problem, task, leg, self.moments.time(departs))
+        self.moments.order(fixed(first), departs)
+        self.moments.order(departs, fixed(last))
+        return None if waits_until is None else fixed(waits_until)
+
+    def _stepped(self, present: float, first: float, last: float) -> Moment:
+        """A moment that keeps to the steps. It stays between the same two clock changes."""
+        if step := self._problem.time_step:
+            season = next(season for season in self._seasons if present < season.until)
+            present = round((present - season.offset) / step) * step + season.offset
+            first, last = max(first, season.since), min(last, season.until)
+        return self.moments.add(present, first, last, stepped=True)
 
     def _making(self, task: Task, way: Way, row: PlannedJob) -> tuple[Moment, Moment]:
         if way.finished is not None:
             return fixed(way.finished - way.time), fixed(way.finished)
         if not way.stages:
-            start = self.moments.add((row.finish or 0.0) - way.time, task.release)
-            return start, start.plus(way.time)
+            present = latest_start(self._problem, way, row.finish or 0.0)
+            slot = self._slots.outside(way).slot_at(way.time, max(present, task.release))
+            start = self.moments.add(present, max(slot.first, task.release), slot.last)
+            return start, start.plus(slot.span)
         works = [self._work(task, way.site, stage) for stage in way.stages]
         for before, after in pairwise(works):
             self.moments.order(before.finish, after.start)
@@ -131,8 +153,8 @@ class _Timing:
     def _work(self, task: Task, site: str, stage: Stage) -> _Work:
         row = self._rows[task.id, stage.number]
         time = next(option.time for option in stage.options if option.machine == row.machine)
-        slot = self._calendars[site, row.machine].slot_at(time, row.start)
-        start = self.moments.add(row.start, max(slot.first, task.release), slot.last, stepped=True)
+        slot = self._slots[site, row.machine].slot_at(time, row.start)
+        start = self._stepped(row.start, max(slot.first, task.release), slot.last)
         work = self._works[task.id, stage.number] = _Work(
             row, task.family, slot, start, start.plus(slot.span)
         )
@@ -141,7 +163,7 @@ class _Timing:
     def _departure(self, booking: Booking, present: float) -> Moment:
         carrier = booking.carrier
         if not carrier.shared:
-            return self.moments.add(present, carrier.earliest)
+            return self.moments.add(present, *self._open_span(carrier, present))
         if carrier.name not in self._departures:
             self._departures[carrier.name] = carrier, self._shared_departure(carrier, present)
         return self._departures[carrier.name][1]
@@ -149,13 +171,14 @@ class _Timing:
     def _shared_departure(self, carrier: Carrier, present: float) -> Moment:
         if carrier.timetabled:
             return fixed(carrier.earliest)
-        spans = departure_spans(carrier, -math.inf, math.inf)
-        first, last = next(
-            (span for span in spans if span[1] > present - EDGE), (carrier.earliest, carrier.latest)
-        )
-        leaves = self.moments.add(present, first, last, stepped=True)
+        leaves = self._stepped(present, *self._open_span(carrier, present))
         self.moments.pay(carrier.departure_rate, fixed(0.0), leaves)
         return leaves
+
+    def _open_span(self, carrier: Carrier, present: float) -> Interval:
+        spans = departure_spans(carrier, -math.inf, math.inf, self._tolerance)
+        since = present - self._tolerance.edge
+        return next((span for span in spans if span[1] > since), (carrier.earliest, carrier.latest))
 
     def _supplies(self) -> None:
         for job in self._jobs.values():
@@ -174,7 +197,9 @@ class _Timing:
             for name, job in self._jobs.items()
         }
         dues = [(job.task.due, counted[name]) for name, job in self._jobs.items() if job.task.due]
-        any_missed = any(self.moments.time(arrives) > due.deadline + TOLERANCE for due, arrives in dues)
+        any_missed = any(
+            self.moments.time(arrives) > due.deadline + self._tolerance.slack for due, arrives in dues
+        )
         for due, arrives in dues:
             self._due(due, arrives)
             if any_missed:
@@ -190,9 +215,9 @@ class _Timing:
         self.moments.pay_beyond(due.early_rate, arrives, fixed(due.early_before))
         self.moments.pay_beyond(due.late_rate, fixed(due.due), arrives)
         present = self.moments.time(arrives)
-        if due.early_fee and present >= due.early_before - TOLERANCE:
+        if due.early_fee and present >= due.early_before - self._tolerance.slack:
             self.moments.order(fixed(due.early_before), arrives)
-        if due.late_fee and present <= due.due + TOLERANCE:
+        if due.late_fee and present <= due.due + self._tolerance.slack:
             self.moments.order(arrives, fixed(due.due))
 
     def _sequences(self) -> None:
@@ -202,14 +227,14 @@ class _Timing:
             if work := self._works.get((row.job, row.stage)):
                 site = self._jobs[row.job].row.site
                 machines[site, row.machine].append(work)
-                if feeder := self._calendars[site, row.machine].machine.feeder:
+                if feeder := self._slots[site, row.machine].machine.feeder:
                     feeders[site, feeder].append(work)
         for key, works in machines.items():
-            self._machine(self._calendars[key], works)
+            self._machine(self._slots[key], works)
         for (site, name), works in feeders.items():
             self._feeder(self._problem.plants[site].feeders[name], works)
 
-    def _machine(self, calendar: Calendar, works: list[_Work]) -> None:
+    def _machine(self, calendar: MachineSlots, works: list[_Work]) -> None:
         family, free = calendar.machine.family, fixed(calendar.first_setup_from(works[0].family))
         for work in works:
             setup = calendar.machine.changeover(family, work.family).time
@@ -237,8 +262,14 @@ class _Timing:
                 self.moments.order(job.arrives, made.plus(job.task.shelf_life))
 
     def _following_tours(self) -> None:
+        waited: dict[str | None, list[Moment]] = defaultdict(list)
+        for job in self._jobs.values():
+            if not job.arrives.column:
+                waited[job.row.via].append(job.arrives)
         for carrier, leaves in self._departures.values():
             if carrier.follows is not None:
+                for arrives in waited[carrier.follows]:
+                    self.moments.order(arrives.plus(carrier.gap), leaves)
                 leader, left = self._departures[carrier.follows]
                 self.moments.order(left.plus(max(leg.transit for leg in leader.legs) + carrier.gap), leaves)
 

@@ -3,11 +3,14 @@
 import math
 from collections import defaultdict
 
+from ...domain.tolerance import fits
+from ...problem.timing import opening
 from .algebra import Expression, Time, picked, total, weighted
+from .handovers import may_wait
 from .model import Job, Model, Vehicle
 from .offers import fares
 from .production import within
-from .slots import NOISE, departure_spans
+from .slots import departure_spans, open_spans
 
 
 def trips_after_work(model: Model) -> None:
@@ -18,12 +21,31 @@ def trips_after_work(model: Model) -> None:
             model.not_before(job.finish, job.departs, unless=1 - total(stays))
         reached = job.departs + picked((trip.offer.travel, taken) for trip, taken in job.trips)
         model.not_before(job.arrives, reached)
-        model.not_before(
-            reached, job.arrives, unless=total(on for trip, on in job.trips if model.is_open_ended(trip))
-        )
+        if waiting := [taken for trip, taken in job.trips if trip.waits]:
+            within(model, job.arrives, [(*trip.arrive, taken) for trip, taken in job.trips])
+        model.not_before(reached, job.arrives, unless=total(waiting) + job.absent if waiting else 0)
         model.pay(
             weighted((fares(job.task, trip.offer.carrier, trip.offer.leg), on) for trip, on in job.trips)
         )
+
+
+def open_ended_handovers(model: Model) -> None:
+    """Goods that may take their time arrive when their order and the dock are open."""
+    for job in model.tasks.values():
+        places: dict[str, list[Expression]] = defaultdict(list)
+        for trip, taken in job.trips:
+            if model.is_open_ended(trip) and may_wait(model.problem, job.task, trip.offer.destination):
+                places[trip.offer.destination].append(taken)
+        for place, trips in places.items():
+            closed, first = model.problem.docks.get(place, ()), max(job.arrives.low, opening(job.task))
+            spans = [
+                (span, model.binary())
+                for span in open_spans(closed, first, job.arrives.high, model.tolerance)
+            ]
+            model.require(total(chosen for _, chosen in spans) == total(trips))
+            for (opens, closes), chosen in spans:
+                model.not_before(job.arrives, opens, unless=1 - chosen)
+                model.not_before(closes, job.arrives, unless=1 - chosen)
 
 
 def sailings_after_work(model: Model) -> None:
@@ -35,7 +57,7 @@ def sailings_after_work(model: Model) -> None:
             ]
             sent = [(trip.last, on) for trip, on in job.trips if trip.offer.making.way is way]
             for moment in sorted({last for last, _ in sent})[:-1]:
-                made = total(on for finish, on in done if finish <= moment + 10 * NOISE)
+                made = total(on for finish, on in done if finish <= moment + model.tolerance.slack)
                 model.require(total(on for last, on in sent if last <= moment) <= made)
 
 
@@ -53,7 +75,7 @@ def vehicle_capacity(model: Model) -> None:
         for taken in aboard.values():
             model.require(taken <= vehicle.used)
         model.require(vehicle.used <= total(taken for _, _, taken in vehicle.cargo))
-        if sum(job.task.load for job in aboard) > carrier.capacity + NOISE:
+        if not fits(sum(job.task.load for job in aboard), carrier.capacity):
             model.require(_load(vehicle, carrier.capacity) <= vehicle.used)
         if carrier.min_load:
             model.require(_load(vehicle, carrier.min_load) >= vehicle.used)
@@ -84,7 +106,8 @@ def vehicles_leave_when_open(model: Model) -> None:
         leaves = vehicle.leaves
         if vehicle.carrier.closed and not vehicle.carrier.timetabled:
             spans = [
-                (*span, model.binary()) for span in departure_spans(vehicle.carrier, leaves.low, leaves.high)
+                (*span, model.binary())
+                for span in departure_spans(vehicle.carrier, leaves.low, leaves.high, model.tolerance)
             ]
             model.require(total(chosen for *_, chosen in spans) == vehicle.used)
             if spans:
@@ -113,6 +136,9 @@ def following_tours(model: Model) -> None:
             for leader in leaders:
                 turn = max(leg.transit for leg in leader.carrier.legs) + vehicle.carrier.gap
                 model.not_before(vehicle.leaves, leader.leaves + turn, unless=2 - vehicle.used - leader.used)
+                for trip, taken in ((trip, taken) for _, trip, taken in leader.cargo if trip.waits):
+                    free = trip.arrive[0] + vehicle.carrier.gap
+                    model.not_before(vehicle.leaves, free, unless=2 - vehicle.used - taken)
 
 
 def shelf_lives(model: Model) -> None:
@@ -146,6 +172,7 @@ def batch_finish(model: Model, used: Expression, aboard: dict[Job, Expression]) 
 
 def whole_time_steps(model: Model) -> None:
     if step := model.problem.time_step:
+        longest = 2 * step if model.problem.clock_changes else step
         for vehicle in model.vehicles:
             if not vehicle.carrier.timetabled:
                 model.same(vehicle.leaves, model.multiple(step, vehicle.leaves), unless=1 - vehicle.used)
@@ -153,4 +180,4 @@ def whole_time_steps(model: Model) -> None:
             if running := [on for mode, on in work.modes if mode.option]:
                 multiple = model.multiple(step, work.start)
                 model.not_before(work.start, multiple)
-                model.require((work.start - multiple).expr <= step * (1 - total(running)))
+                model.require((work.start - multiple).expr <= longest * (1 - total(running)))

@@ -7,7 +7,6 @@ from ...problem.model import Machine
 from .algebra import Expression, Time, picked
 from .horizon import longest_setup
 from .model import Model, Step
-from .slots import NOISE
 from .uses import Use, planned_first, planned_together
 
 
@@ -40,7 +39,7 @@ class Turns:
 
     def take(self, machine: Machine, one: Use, other: Use) -> tuple[Expression, Expression]:
         """Keep the two apart if both run here. Returns what is then 1 if `one`, or `other`, goes first."""
-        given = self.given(machine, one, other)
+        given, noise = self.given(machine, one, other), self._model.tolerance.noise
         if one.step.task is other.step.task:
             return int(bool(given)), int(not given)
         if self._model.problem.plants[machine.site].permutation:
@@ -49,8 +48,8 @@ class Turns:
                 self._model.require((1 - first if given else first) <= 2 - one.on - other.on)
         elif given is not None:
             first = int(given)
-        elif other.finishes[0] > one.starts[1] + NOISE or one.finishes[0] > other.starts[1] + NOISE:
-            first = int(other.finishes[0] > one.starts[1] + NOISE)
+        elif other.finishes[0] > one.starts[1] + noise or one.finishes[0] > other.starts[1] + noise:
+            first = int(other.finishes[0] > one.starts[1] + noise)
         else:
             return self._either_first(one, other)
         self._keep_apart(machine, one, other, first)
@@ -58,7 +57,7 @@ class Turns:
         return first, 1 - first
 
     def _keep_apart(self, machine: Machine, one: Use, other: Use, first: Expression) -> None:
-        clock = self._model.calendars[machine.site, machine.name].clock
+        clock = self._model.slots[machine.site, machine.name].clock
         if not is_zero(first) and clock(one.finishes[1]) + longest_setup(machine) >= clock(other.starts[0]):
             unless = 3 - first - one.on - other.on
             self._model.not_before(self.begins(other.step), self.ends(one.step), unless)
@@ -91,7 +90,7 @@ class Turns:
         """Ranks rule out a circle of pairs that each meet on another machine."""
         for pairs in self._permutations.values():
             tasks = dict.fromkeys(task for pair in pairs for task in pair)
-            ranks = {task: self._model.time(0.0, len(tasks) - 1.0) for task in tasks}
+            ranks = {task: self._model.amount(0.0, len(tasks) - 1.0) for task in tasks}
             for (one, other), first in pairs.items():
                 self._model.not_before(ranks[other], ranks[one] + 1.0, unless=1 - first)
                 self._model.not_before(ranks[one], ranks[other] + 1.0, unless=first)

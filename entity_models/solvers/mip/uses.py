@@ -86,7 +86,7 @@ def chain(model: Model, machine: Machine, uses: list[Use], pairs: list[tuple[Use
 
 def forbid_circles(model: Model, uses: list[Use], arcs: Arcs) -> None:
     """For where time does not: among steps that take none, or that may run side by side."""
-    ranks = {use: model.time(0.0, len(uses) - 1.0) for use in uses}
+    ranks = {use: model.amount(0.0, len(uses) - 1.0) for use in uses}
     for (before, after), arc in arcs.items():
         if before:
             model.not_before(ranks[after], ranks[before] + 1.0, unless=1 - arc)

@@ -10,6 +10,7 @@ from ...domain.calendars import merged
 from ...domain.plan import Plan, PlannedOperation
 from ...problem.model import Allowance, Carrier, Due, Interval, Machine, Plant, Problem, Supply, Task
 from ...problem.score import bookings, way_of
+from ...problem.timing import latest_start
 from .timing import in_order_of_time
 
 
@@ -28,7 +29,7 @@ class Standing:
         self._cargo: dict[str, list[str]] = defaultdict(list)
         self._lines: dict[tuple[str, str], list[PlannedOperation]] = defaultdict(list)
         self._starts: dict[str, float] = {}
-        for row in in_order_of_time(plan.operations):
+        for row in in_order_of_time(problem, plan.operations):
             self._lines[self.jobs[row.job].site, row.machine].append(row)
             self._starts.setdefault(row.job, row.start)
         for name, job in self.jobs.items():
@@ -36,7 +37,7 @@ class Standing:
             if name in self._bookings and self._bookings[name].carrier.shared:
                 self._cargo[job.via or ""].append(name)
             if name not in self._starts and (way := way_of(problem.tasks[name], job)):
-                self._starts[name] = (job.finish or 0.0) - way.time
+                self._starts[name] = latest_start(problem, way, job.finish or 0.0)
 
     def span(self, names: Collection[str]) -> Interval:
         """The time that these tasks take up, with half as much again on each side."""

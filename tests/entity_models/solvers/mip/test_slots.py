@@ -2,12 +2,16 @@ import math
 
 import pytest
 
+from chainpact.entity_models.domain.tolerance import Tolerance
 from chainpact.entity_models.problem.model import Carrier, Machine, Slowdown
-from chainpact.entity_models.solvers.mip.slots import EDGE, Calendar, departure_spans
+from chainpact.entity_models.solvers.mip.slots import MachineSlots, departure_spans
+
+HOURS = Tolerance()
+EDGE = HOURS.edge
 
 
 def slots(time, **calendar):
-    found = Calendar(Machine("S", "M", **calendar)).slots(time, 0, 20)
+    found = MachineSlots(Machine("S", "M", **calendar), HOURS).slots(time, 0, 20)
     return [pytest.approx((slot.first, slot.last, slot.span)) for slot in found]
 
 
@@ -28,9 +32,9 @@ def test_a_slowdown_counts_by_the_start():
 
 
 def test_a_start_just_short_of_a_slot_belongs_to_it():
-    assert Calendar(Machine("S", "M", stops=((5, 9),))).slot_at(2, 8.999999).first == 9
+    assert MachineSlots(Machine("S", "M", stops=((5, 9),)), HOURS).slot_at(2, 8.999999).first == 9
 
 
 def test_a_tour_leaves_between_its_closed_times():
     tour = Carrier("T", (), earliest=2, closed=((0, 3), (6, 8)))
-    assert list(departure_spans(tour, 0, math.inf)) == [(3, 6 - EDGE), (8, math.inf)]
+    assert list(departure_spans(tour, 0, math.inf, HOURS)) == [(3, 6 - EDGE), (8, math.inf)]
