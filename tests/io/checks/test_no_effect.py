@@ -294,3 +294,8 @@ def test_a_plan_is_as_valid_and_as_dear_without_the_rows_that_are_named(seed):
         result = chainpact.plan(planned, chainpact.Options("central", "search", effort=0.01))
         verdict = verify(other, result.plan)
         assert (verdict.violations, verdict.cost["total"]) == ((), pytest.approx(result.cost["total"]))
+
+
+def test_permutation_binds_a_single_machine_that_jobs_come_back_to():
+    sites = "sites: [{site: Kassel, permutation: true}, {site: Dresden}]"
+    assert warnings_of(f"operations: [{{{WELDER}, product: frame, stage: 2}}]", sites) == []

@@ -81,10 +81,13 @@ class Production:
         bases = {row.site for row in self._scenario.fleets}
         owners = self._scenario.owners
         shared = {owners[r.site] for r in self._scenario.fleets if r.returns_to == "any"}
+        stages: dict[str, set[int]] = defaultdict(set)  # Return visits to one machine are kept in order too.
+        for operation in self._scenario.operations:
+            stages[operation.site].add(operation.stage)
         for row in self._scenario.sites:
             if row.site not in bases and row.owner not in shared:
                 yield row, self.idle_site(row.site)
-            if row.permutation and len(self.machines[row.site]) < 2:
+            if row.permutation and len(self.machines[row.site]) < 2 and len(stages[row.site]) < 2:
                 yield row, Reason("{} has no two machines at work.", row.site, column="permutation")
             if row.makespan_cost and not self._goods.ready[row.site]:
                 yield row, Reason("no job is finished at {}.", row.site, column="makespan_cost")
