@@ -12,6 +12,7 @@ from ..domain.tolerance import Tolerance
 from ..domain.transport import Fleet
 from .fleets import Network, RoutedFleet, Vehicle, Window
 from .model import Problem
+from .timing import opening
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,8 +61,10 @@ class _Hours:
         self._tolerance = problem.tolerance if problem else Tolerance()
         self._opens: dict[str, float] = {}
         for task in map(problem.tasks.get, route.jobs) if problem else ():
-            if task and task.due:
-                self._opens[task.due.place] = max(task.due.opens, self._opens.get(task.due.place, -math.inf))
+            if problem and task and opening(task) > -math.inf:
+                # A portion of an order goes to where the whole comes together.
+                place = task.due.place if task.due else problem.tasks[task.parent or ""].ways[0].site
+                self._opens[place] = max(opening(task), self._opens.get(place, -math.inf))
 
     def after(self, time: float, work: float) -> float:
         if not self._pauses:

@@ -88,7 +88,7 @@ def score(problem: Problem, plan: Plan) -> Score:
     for task in problem.tasks.values():
         job = jobs.get(task.id)
         if job is not None:
-            cost += _making_cost(problem, task, job, operations[task.id])
+            cost += _making_cost(problem, task, jobs, operations[task.id])
             cost += _moving_cost(task, job, jobs, booked, slack)
             missed += _missed(task, job, slack)
             rebooked += task.booked is not None and job.via != task.booked
@@ -123,20 +123,26 @@ def _missed(task: Task, job: PlannedJob, slack: float) -> float:
 
 
 def _making_cost(
-    problem: Problem, task: Task, job: PlannedJob, operations: dict[int, PlannedOperation]
+    problem: Problem, task: Task, jobs: dict[str, PlannedJob], operations: dict[int, PlannedOperation]
 ) -> float:
+    job = jobs[task.id]
     way = way_of(task, job)
     assert way is not None
     finish, departs, _ = _times(job)
-    start = operations[way.stages[0].number].start if way.stages else latest_start(problem, way, finish)
+    starts = [operations[stage.number].start for stage in way.stages] or [latest_start(problem, way, finish)]
     processing = sum(
         option.cost
         for stage in way.stages
         for option in stage.options
         if option.machine == operations[stage.number].machine
     )
-    supplies = sum(supply_cost(supply, start, finish) for supply in task.supplies if supply.site == job.site)
-    return way.cost + processing + supplies + way.holding * (departs - finish)
+    supplies = sum(
+        supply_cost(supply, starts[way.stage_from(supply.stage)], finish)
+        for supply in task.supplies
+        if supply.site == job.site
+    )
+    held_since = finish if task.lot is None else _times(jobs[task.lot])[0]
+    return way.cost + processing + supplies + way.holding * (departs - held_since)
 
 
 def _moving_cost(
