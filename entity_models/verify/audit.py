@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ..domain.demand import Order, Progress
@@ -19,13 +19,17 @@ _KINDS = ("processing", "setup", "outsourcing", "transport", "holding", "earline
 
 @dataclass(slots=True)
 class Entry:
-    """A job with its part of the plan. The checks fill in `start` and `destination`."""
+    """A job with its part of the plan. The checks fill in `start` and `destination`.
+
+    A job that `is_bought` comes from another company, and its row only says where and when it arrives.
+    """
 
     job: Job
     planned: PlannedJob
     operations: list[PlannedOperation] = field(default_factory=list)
     start: float | None = None
     destination: str | None = None
+    is_bought: bool = False
 
     @property
     def id(self) -> str:
@@ -68,38 +72,120 @@ class Audit:
         self.roots = set(self.orders if roots is None else roots)
         self.unserved = set(plan.unserved)
         self.facts = grouped(scenario.progress, lambda row: row.job)
+        self.routes = {job: route for route in plan.routes for job in route.jobs}
+        self.lots = [job for job in jobs.values() if job.is_lot]
+        self.splits = [job for job in jobs.values() if job.cover.source == "split"]
+        self.takers = grouped((job for job in jobs.values() if job.cover.source == "lot"), _lot_of)
+        self.has_stops = bool(plan.undelivered or plan.unserved) or any(
+            event.event == "order_cancelled" for event in events
+        )
+        self.taken_for_facts: dict[str, tuple[str, float]] = {}
         self.entries: dict[str, Entry] = {}
         self.shipments: dict[str, list[Shipment]] = defaultdict(list)
         self.missed: set[str] = set()
         self.spoiled: list[str] = []
         self._violations: list[Violation] = []
         self._charges: list[Charge] = []
+        self._storage = 0.0
+        self._stops: dict[str, float] = {}
+        self._wanted: dict[str, bool] = {}
         self._transfers: dict[str, float] = defaultdict(float)
 
     def cancelled_at(self, root: str) -> float:
         """When the order was cancelled. Infinite if never, or only after this lot was delivered."""
-        events = self.tables.events_of("order_cancelled", self.orders[root].order)
+        events = root in self.orders and self.tables.events_of("order_cancelled", self.orders[root].order)
         if not events:
             return math.inf
         arrives = self.entries[root].planned.arrives if root in self.entries else None
         return math.inf if arrives is not None and self.times.less(arrives, events[0].at) else events[0].at
 
-    def stopped_at(self, root: str) -> float:
-        """When work on a top job and its components ended for good."""
-        return min(self.cancelled_at(root), self.plan.undelivered.get(root, math.inf))
+    def whole(self, job: Job) -> Job:
+        """The job that this is a portion of, or else itself."""
+        while job.parent in self.jobs and self.jobs[job.parent].cover.source == "split":
+            job = self.jobs[job.parent]
+        return job
 
-    def must_complete(self, root: str) -> bool:
-        return root in self.roots and root not in self.unserved and self.stopped_at(root) == math.inf
+    def origin_of_need(self, job: Job) -> Job:
+        """The order or component that these goods are, through all splits and warehouses."""
+        while job.parent in self.jobs and self.jobs[job.parent].cover.source in ("split", "transfer"):
+            job = self.jobs[job.parent]
+        return job
+
+    def portions(self, job: Job) -> Iterator[Job]:
+        """The pieces in which a job reaches its destination."""
+        if job.cover.source != "split":
+            yield job
+            return
+        for child in filter(None, map(self.jobs.get, job.children)):
+            yield from self.portions(child)
+
+    def served_root(self, job: Job) -> str | None:
+        """The top job that this one stops with. None for a part of a lot that goes on without it."""
+        while self.lots and job.parent in self.jobs:
+            parent = self.jobs[job.parent]
+            if not parent.is_lot or parent.id in self.plan.undelivered:
+                job = parent
+            elif parent.id in self.entries:
+                return None
+            else:
+                job = self.jobs.get(job.id.rpartition("/")[0], parent)
+        return job.root
+
+    def stopped_at(self, job: Job) -> float:
+        """When work on a job ended for good. An order that is left out by choice never had a claim."""
+        root = self.served_root(job) if self.has_stops else None
+        if root is None:
+            return math.inf
+        if root not in self._stops:
+            left_out = self.plan.undelivered.get(root, 0.0 if root in self.unserved else math.inf)
+            self._stops[root] = min(self.cancelled_at(root), left_out)
+        return self._stops[root]
+
+    def must_complete(self, job: Job) -> bool:
+        """A lot and its parts must be complete as long as a job that takes from it must."""
+        if job.id in self.taken_for_facts:
+            return False
+        if job.parent in self.jobs and (self.lots or self.taken_for_facts):
+            return self.must_complete(self.jobs[job.parent])
+        if not job.is_lot:
+            return job.root in self.roots and self.stopped_at(job) == math.inf
+        if job.id not in self._wanted:
+            self._wanted[job.id] = False
+            self._wanted[job.id] = any(map(self.must_complete, self.takers.get(job.id, ())))
+        return self._wanted[job.id]
 
     def destinations(self, entry: Entry) -> list[str]:
         """Where a job may go. There is a choice only if its parent was never started."""
         job = entry.job
         if job.parent is None:
-            return [self.orders[job.id].customer]
-        parent = self.entries.get(job.parent)
+            return [entry.site if job.order is None else job.order.customer]
+        parent, whole = self.entries.get(job.parent), self.jobs[job.parent]
         if parent and (parent.planned.finish is not None or parent.operations):
             return [parent.site]
-        return self.tables.makers[self.jobs[job.parent].product]
+        if whole.cover.site is not None and (whole.is_lot or whole.cover.source != "make"):
+            return [whole.cover.site]
+        return self.tables.makers[whole.product]
+
+    def stage_needing(self, entry: Entry, part: Job) -> int | None:
+        """The stage of a job that a part must be there for. None if the job runs on no machine."""
+        stages = self.tables.stages.get((entry.site, entry.job.product))
+        if not stages or entry.planned.outsourced or entry.job.cover.source != "make":
+            return None
+        return stages[0] if part.stage is None else next((n for n in stages if n >= part.stage), stages[0])
+
+    def needed_at(self, entry: Entry, part: Job) -> float | None:
+        """When a part goes into a job. None if the job never gets that far."""
+        stage = None if part.stage is None else self.stage_needing(entry, part)
+        if stage is None:
+            return entry.start
+        return next((row.start for row in entry.operations if row.stage == stage), None)
+
+    def use_is_stated(self, entry: Entry, part: Job) -> bool:
+        """Whether `progress` says that the work which needs this part has begun."""
+        if entry.id not in self.facts or entry.job.cover.source != "make":
+            return False
+        stage = self.stage_needing(entry, part)
+        return stage is None or self.stated_work(entry, stage) is not None
 
     def stated_work(self, entry: Entry, stage: int) -> Progress | None:
         """The `progress` row of an operation. Rows that name no stage fill the open ones in order of time."""
@@ -118,9 +204,7 @@ class Audit:
         """Stock that went into a started job needs no row of its own."""
         if entry.operations:
             return self.stated_work(entry, entry.operations[0].stage) is not None
-        return entry.id in self.facts or (
-            entry.job.cover.source == "stock" and entry.job.parent in self.facts
-        )
+        return entry.id in self.facts or entry.id in self.taken_for_facts or entry.is_bought
 
     def stated_trip(self, entry: Entry) -> Progress | None:
         return next((row for row in self.facts.get(entry.id, ()) if row.via is not None), None)
@@ -129,6 +213,9 @@ class Audit:
         step = self.scenario.time_step
         if step and self.times.differs(moment, self.tables.clock.nearest_step(moment, step)):
             self.reject("time_step", f"{what} at {show(moment)}, which is no multiple of {show(step)}")
+
+    def is_delivered(self, root: str) -> bool:
+        return root in self.entries and self.entries[root].planned.arrives is not None
 
     def reject(self, rule: str, message: str) -> None:
         self._violations.append(Violation(rule, message))
@@ -141,6 +228,10 @@ class Audit:
     def charge(self, kind: str, site: str, job: str | None, amount: float) -> None:
         if amount:
             self._charges.append(Charge(kind, self.tables.owners[site], job, amount))
+
+    def charge_storage(self, site: str, job: str | None, amount: float) -> None:
+        self.charge("holding", site, job, amount)
+        self._storage += amount
 
     def charge_cargo(self, cargo: Sequence[Shipment], amount: float) -> None:
         """Split a vehicle's cost over what it carries."""
@@ -166,7 +257,12 @@ class Audit:
             missed=tuple(sorted(self.missed, key=natural_key)),
             spoiled=tuple(self.spoiled),
             charges=tuple(self._charges),
+            storage=self._storage,
         )
+
+
+def _lot_of(job: Job) -> str | None:
+    return job.cover.lot
 
 
 def _begun(row: Progress) -> float:

@@ -6,14 +6,14 @@ from .audit import Audit, Shipment
 from .tolerance import show
 
 
-def _opens(shipment: Shipment) -> float:
-    order = shipment.entry.job.order
+def _opens(audit: Audit, shipment: Shipment) -> float:
+    order = audit.whole(shipment.entry.job).order
     return -math.inf if order is None or order.opens is None else order.opens
 
 
 def handover(audit: Audit, shipment: Shipment, place: str, reached: float) -> float:
     """When the goods are handed over. At the closing time itself, they may be taken or left to wait."""
-    moment, dock = max(reached, _opens(shipment)), audit.tables.docks.get(place)
+    moment, dock = max(reached, _opens(audit, shipment)), audit.tables.docks.get(place)
     if dock is None:
         return moment
     waits_until = dock.next_open(moment + audit.times.slack(moment))
@@ -43,5 +43,5 @@ def check_docks(audit: Audit) -> None:
         arrives, place = f"{entry.id} arrives at {show(shipment.arrives)}", entry.destination
         if place in docks and not docks[place].lets_through(shipment.arrives):
             audit.reject("dock", f"{arrives}, when the dock of {place} is closed")
-        if audit.times.less(shipment.arrives, _opens(shipment)):
-            audit.reject("opens", f"{arrives}, before its customer opens at {show(_opens(shipment))}")
+        if audit.times.less(shipment.arrives, _opens(audit, shipment)):
+            audit.reject("opens", f"{arrives}, before its customer opens at {show(_opens(audit, shipment))}")

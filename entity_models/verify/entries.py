@@ -1,6 +1,6 @@
 """Reads a plan's rows, sets aside those that make no sense, and checks that no job is missing."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from ..domain.plan import PlannedJob, PlannedOperation
 from .audit import Audit, Entry
@@ -12,7 +12,10 @@ def are_times(values: Iterable[float | None]) -> bool:
     return all(value is None or abs(value) <= _LATEST for value in values)
 
 
-def read_entries(audit: Audit) -> None:
+def read_entries(audit: Audit, bought: Mapping[str, tuple[str, float]]) -> None:
+    for name, (site, arrives) in bought.items():
+        row = PlannedJob(name, site, False, arrives, None, arrives, arrives)
+        audit.entries[name] = Entry(audit.jobs[name], row, is_bought=True)
     for planned in audit.plan.jobs:
         _read_job(audit, planned)
     for operation in audit.plan.operations:
@@ -27,7 +30,7 @@ def _read_job(audit: Audit, planned: PlannedJob) -> None:
         audit.reject("unknown_job", f'the scenario has no job "{name}"')
     elif name in audit.entries:
         audit.reject("duplicate_job", f"{name} is planned twice")
-    elif planned.site not in audit.tables.owners:
+    elif planned.site not in audit.tables.owners and audit.jobs[name].cover.source != "split":
         audit.reject("site", f'{name} is made at "{planned.site}", which is not a site')
     elif not are_times((planned.finish, planned.departs, planned.arrives)):
         audit.reject("number", f"{name} has a time that is not a number or is out of range")
@@ -36,7 +39,7 @@ def _read_job(audit: Audit, planned: PlannedJob) -> None:
 
 
 def _read_operation(audit: Audit, operation: PlannedOperation) -> None:
-    if operation.job not in audit.entries:
+    if operation.job not in audit.entries or audit.entries[operation.job].site not in audit.tables.owners:
         audit.reject("unknown_job", f'an operation belongs to "{operation.job}", which is not a planned job')
     elif not are_times((operation.start, operation.finish)):
         audit.reject(
@@ -48,7 +51,7 @@ def _read_operation(audit: Audit, operation: PlannedOperation) -> None:
 
 def check_coverage(audit: Audit) -> None:
     for job in audit.jobs.values():
-        if not audit.must_complete(job.root):
+        if not audit.must_complete(job):
             continue
         if job.id not in audit.entries:
             audit.reject("missing_job", f"{job.id} is not in the plan")

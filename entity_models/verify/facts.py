@@ -1,15 +1,40 @@
 """The real state that a scenario states: `progress`, `now` and `pins`."""
 
 from ..domain.demand import Pin, Progress
+from ..domain.jobs import Job
 from .audit import Audit, Entry
 from .tolerance import show
+
+
+def read_facts(audit: Audit) -> None:
+    """Work and shipments that have no rows for their goods took them from the stock at their site."""
+    for entry in filter(None, map(audit.entries.get, audit.facts)):
+        for part in (audit.jobs[child] for child in entry.job.children):
+            is_bought = part.id in audit.entries and audit.entries[part.id].is_bought
+            if audit.use_is_stated(entry, part) and not is_bought and not _has_rows(audit, part):
+                needed = audit.needed_at(entry, part)
+                audit.taken_for_facts[part.id] = entry.site, audit.scenario.now if needed is None else needed
+        if entry.job.cover.source == "stock":
+            rows = audit.facts[entry.id]
+            moments = [at for row in rows for at in (row.finish, row.start, row.departs) if at is not None]
+            audit.taken_for_facts[entry.id] = entry.site, min(moments, default=audit.scenario.now)
+
+
+def _has_rows(audit: Audit, job: Job) -> bool:
+    if job.id in audit.facts or job.cover.lot in audit.facts:
+        return True
+    return any(_has_rows(audit, audit.jobs[child]) for child in job.children)
 
 
 def check_progress(audit: Audit) -> None:
     for row in audit.scenario.progress:
         entry = audit.entries.get(row.job)
-        if entry is None or not _agrees(audit, entry, row):
+        if entry is None or not (entry.is_bought or _agrees(audit, entry, row)):
             audit.reject("progress", f"the plan departs from the progress stated for {row.job}")
+    for name, (site, _) in audit.taken_for_facts.items():
+        entry = audit.entries.get(name)
+        if entry and (entry.job.cover.source, entry.site) != ("stock", site):
+            audit.reject("progress", f"{name} has gone into work that has begun, so it is not planned anew")
 
 
 def _agrees(audit: Audit, entry: Entry, row: Progress) -> bool:
@@ -18,10 +43,15 @@ def _agrees(audit: Audit, entry: Entry, row: Progress) -> bool:
         return False
     if not (_is_start(audit, row.departs, planned.departs) and _is_end(audit, row.arrives, planned.arrives)):
         return False
-    if row.outsourced or entry.job.cover.source == "stock":
-        return planned.outsourced == row.outsourced and _is_end(audit, row.finish, planned.finish)
+    if row.outsourced:
+        return planned.outsourced and _is_end(audit, row.finish, planned.finish)
     if row.start is None and row.finish is None:
-        return True
+        return entry.job.cover.source != "make" or any(
+            each.start is not None or each.finish is not None for each in audit.facts[entry.id]
+        )
+    if entry.job.cover.source != "make":
+        is_work = (entry.site, entry.job.product) in audit.tables.stages
+        return not is_work and _is_end(audit, row.finish, planned.finish)
     return any(
         row.stage in (None, operation.stage)
         and row.machine in (None, operation.machine)
@@ -56,9 +86,11 @@ def check_now(audit: Audit) -> None:
 
 def check_pins(audit: Audit) -> None:
     for pin in audit.scenario.pins:
-        entry = audit.entries.get(pin.job)
-        if entry and (broken := _broken_part(audit, entry, pin)):
-            audit.reject("pin", f"{pin.job} is pinned to {broken}")
+        for portion in audit.portions(audit.jobs[pin.job]) if pin.job in audit.jobs else ():
+            entry = audit.entries.get(portion.id)
+            if entry and not entry.is_bought and (broken := _broken_part(audit, entry, pin)):
+                audit.reject("pin", f"{pin.job} is pinned to {broken}")
+                break
 
 
 def _broken_part(audit: Audit, entry: Entry, pin: Pin) -> str | None:
@@ -66,9 +98,10 @@ def _broken_part(audit: Audit, entry: Entry, pin: Pin) -> str | None:
     if pin.site not in (None, planned.site):
         return pin.site
     if pin.machine is not None:
-        if planned.outsourced:
+        maker = audit.entries.get(entry.job.cover.lot or "", entry)
+        if maker.planned.outsourced or maker.job.cover.source == "purchase":
             return pin.machine
-        for row in entry.operations:
+        for row in maker.operations:
             able = (entry.site, entry.job.product, row.stage, pin.machine) in audit.tables.operations
             if able and pin.stage in (None, row.stage) and row.machine != pin.machine:
                 return pin.machine

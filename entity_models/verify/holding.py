@@ -3,34 +3,52 @@
 import math
 from collections.abc import Collection
 
+from ..domain.jobs import Job
 from ..domain.plan import Agreement
 from .audit import Audit, Entry
 
 
 def charge_holding(audit: Audit) -> None:
+    """A lot is held as the jobs that take from it and as stock, and a split job as its portions."""
+    if not audit.scenario.holding:
+        return
     for entry in audit.entries.values():
-        planned, stop = entry.planned, audit.stopped_at(entry.job.root)
-        if planned.finish is not None:
-            amount = _holding(audit, entry, entry.site, planned.finish, planned.departs, stop)
-            audit.charge("holding", entry.site, entry.id, amount)
-        if entry.job.parent is not None and planned.arrives is not None and entry.destination is not None:
-            parent = audit.entries.get(entry.job.parent)
-            used = parent.planned.finish if parent else None
-            amount = _holding(audit, entry, entry.destination, planned.arrives, used, stop)
-            audit.charge("holding", entry.destination, entry.id, amount)
+        job, planned = entry.job, entry.planned
+        if job.is_lot or job.cover.source == "split" or planned.finish is None:
+            continue
+        lot = audit.entries.get(job.cover.lot or "") if job.cover.source == "lot" else None
+        since = planned.finish if lot is None or lot.planned.finish is None else lot.planned.finish
+        audit.charge("holding", entry.site, job.id, _holding(audit, job, entry.site, since, planned.departs))
+        if planned.arrives is not None and entry.destination is not None:
+            _charge_until_used(audit, job, entry.destination, planned.arrives)
+    for name, (site, moment) in audit.taken_for_facts.items():
+        if name not in audit.entries:
+            _charge_until_used(audit, audit.jobs[name], site, moment)
+
+
+def _charge_until_used(audit: Audit, job: Job, site: str, arrives: float) -> None:
+    parent = audit.whole(job).parent
+    if parent is not None and site in audit.tables.owners:
+        used = audit.entries[parent].planned.finish if parent in audit.entries else None
+        audit.charge("holding", site, job.id, _holding(audit, job, site, arrives, used))
 
 
 def charge_early_delivery(audit: Audit, agreements: Collection[Agreement]) -> None:
-    for job, date in {agreement.job: agreement.date for agreement in agreements}.items():
-        entry = audit.entries.get(job)
-        if entry and entry.job.parent and entry.destination and entry.planned.arrives is not None:
-            stop = audit.stopped_at(entry.job.root)
-            amount = _holding(audit, entry, entry.destination, entry.planned.arrives, date, stop)
-            audit.transfer(entry.site, entry.destination, amount)
+    for name, date in {agreement.job: agreement.date for agreement in agreements}.items():
+        job = audit.jobs.get(name)
+        for portion in audit.portions(job) if job and audit.whole(job).parent else ():
+            if entry := audit.entries.get(portion.id):
+                _charge_supplier(audit, entry, date)
 
 
-def _holding(audit: Audit, entry: Entry, site: str, since: float, until: float | None, stop: float) -> float:
-    end = stop if until is None else min(until, stop)
+def _charge_supplier(audit: Audit, entry: Entry, date: float) -> None:
+    site, arrives = entry.destination, entry.planned.arrives
+    if site in audit.tables.owners and site is not None and arrives is not None:
+        audit.transfer(entry.site, site, _holding(audit, entry.job, site, arrives, date))
+
+
+def _holding(audit: Audit, job: Job, site: str, since: float, until: float | None) -> float:
+    end = min(math.inf if until is None else until, audit.stopped_at(job))
     if not math.isfinite(end) or end <= since:
         return 0.0
-    return audit.tables.holding_rate(site, entry.job.product) * entry.job.quantity * (end - since)
+    return audit.tables.holding_rate(site, job.product) * job.quantity * (end - since)

@@ -2,26 +2,67 @@
 
 import itertools
 
+from ..domain.jobs import Job
 from .audit import Audit, Entry
 from .tolerance import show
+
+_SOURCES = {
+    "stock": "comes from stock",
+    "purchase": "is bought",
+    "lot": "is taken from a lot",
+    "transfer": "passes through a warehouse",
+    "split": "comes in portions",
+}
 
 
 def check_making(audit: Audit) -> None:
     for entry in audit.entries.values():
-        if entry.job.cover.source == "stock":
-            _check_stock(audit, entry)
+        if entry.is_bought:
+            continue
+        if entry.job.cover.source != "make":
+            _check_not_made(audit, entry)
         elif entry.planned.outsourced:
             _check_outsourced(audit, entry)
         else:
             _check_stages(audit, entry)
-        if entry.start is not None:
-            _check_start(audit, entry, entry.start)
 
 
-def _check_stock(audit: Audit, entry: Entry) -> None:
-    if entry.site != entry.job.cover.site or entry.planned.outsourced or entry.operations:
-        audit.reject("stock", f"{entry.id} comes from the stock at {entry.job.cover.site} and is not made")
-    entry.start = entry.planned.finish
+def _check_not_made(audit: Audit, entry: Entry) -> None:
+    job, finish, source = entry.job, entry.planned.finish, entry.job.cover.source
+    if source not in _SOURCES:
+        audit.reject("source", f'{job.id} comes from "{source}", which is no kind of source')
+    elif entry.planned.outsourced or entry.operations:
+        audit.reject("source", f"{job.id} {_SOURCES[source]}, and yet is made or outsourced")
+    if source == "split":
+        _check_last_portion(audit, entry)
+    elif source != "purchase":
+        entry.start = finish
+    elif (row := audit.tables.offer(entry.site, job)) is None:
+        seller = "" if job.cover.supplier is None else f" from {job.cover.supplier}"
+        audit.reject("purchase", f"{job.id} is bought, but {entry.site} cannot buy {job.product}{seller}")
+    elif finish is not None:
+        entry.start = (
+            _start_in_working_time(audit, entry, finish, row.time) if row.working_time else finish - row.time
+        )
+        audit.charge("purchasing", entry.site, job.id, row.cost + row.unit_cost * job.quantity)
+
+
+def _check_last_portion(audit: Audit, entry: Entry) -> None:
+    finish = entry.planned.finish
+    if finish is None:
+        return
+    arrivals = {portion: _arrival(audit, portion) for portion in entry.job.children}
+    if lacking := [portion for portion, arrives in arrivals.items() if arrives is None]:
+        audit.reject("portions", f"{entry.id} is complete at {show(finish)}, but {lacking[0]} never arrives")
+    elif audit.times.differs(finish, last := max((at or 0.0 for at in arrivals.values()), default=finish)):
+        audit.reject(
+            "portions",
+            f"{entry.id} is complete at {show(finish)}, but its last portion comes at {show(last)}",
+        )
+
+
+def _arrival(audit: Audit, job: str) -> float | None:
+    return audit.entries[job].planned.arrives if job in audit.entries else None
 
 
 def _check_outsourced(audit: Audit, entry: Entry) -> None:
@@ -73,28 +114,41 @@ def _check_stages(audit: Audit, entry: Entry) -> None:
             audit.reject("finish", f"{job.id} finishes at {show(finish)}, but its last stage ends at {last}")
 
 
-def _check_start(audit: Audit, entry: Entry, start: float) -> None:
+def check_starts(audit: Audit) -> None:
+    for entry in audit.entries.values():
+        if entry.start is not None:
+            _check_release(audit, entry, entry.start)
+            for part in entry.job.children:
+                _check_part(audit, entry, audit.jobs[part])
+
+
+def _check_release(audit: Audit, entry: Entry, start: float) -> None:
     job = entry.job
-    if audit.start_is_stated(entry):
+    # A purchase may go to stock, so no order that takes from it holds it back.
+    release = 0.0 if job.is_lot and job.cover.source == "purchase" else job.release
+    if audit.times.less(start, release) and not audit.start_is_stated(entry):
+        audit.reject("release", f"{job.id} starts at {show(start)}, before its release at {show(release)}")
+
+
+def _check_part(audit: Audit, entry: Entry, part: Job) -> None:
+    needed, arrives = audit.needed_at(entry, part), _arrival(audit, part.id)
+    if needed is None or (arrives is not None and not audit.times.less(needed, arrives)):
         return
-    if audit.times.less(start, job.release):
-        audit.reject(
-            "release", f"{job.id} starts at {show(start)}, before its release at {show(job.release)}"
-        )
-    for child in job.children:
-        arrives = audit.entries[child].planned.arrives if child in audit.entries else None
-        if arrives is None:
-            audit.reject("components", f"{job.id} starts at {show(start)}, but {child} never arrives")
-        elif audit.times.less(start, arrives):
-            audit.reject(
-                "components", f"{job.id} starts at {show(start)}, before {child} arrives at {show(arrives)}"
-            )
+    if audit.use_is_stated(entry, part):
+        return
+    stage = None if part.stage is None else audit.stage_needing(entry, part)
+    starts = f"{entry.id} starts{'' if stage is None else f' stage {stage}'} at {show(needed)}"
+    if arrives is None:
+        audit.reject("components", f"{starts}, but {part.id} never arrives")
+    else:
+        audit.reject("components", f"{starts}, before {part.id} arrives at {show(arrives)}")
 
 
 def charge_makespan(audit: Audit) -> None:
     latest = {row.site: 0.0 for row in audit.scenario.sites}
     for entry in audit.entries.values():
-        finishes = [entry.planned.finish or 0.0, *(operation.finish for operation in entry.operations)]
-        latest[entry.site] = max(latest[entry.site], *finishes)
+        if entry.job.cover.source != "split" and not entry.is_bought:
+            finishes = [entry.planned.finish or 0.0, *(operation.finish for operation in entry.operations)]
+            latest[entry.site] = max(latest[entry.site], *finishes)
     for row in audit.scenario.sites:
         audit.charge("makespan", row.site, None, row.makespan_cost * latest[row.site])

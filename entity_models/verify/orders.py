@@ -5,9 +5,10 @@ from collections.abc import Collection
 
 from ..domain.demand import Order
 from ..domain.jobs import Job
+from ..domain.production import LotSizing, Purchasing, Stock
 from .audit import Audit, Entry, Shipment
 from .tables import Tables, grouped
-from .tolerance import show
+from .tolerance import is_multiple, show
 
 
 def order_at(tables: Tables, order: Order, moment: float) -> Order:
@@ -23,7 +24,7 @@ def check_orders(audit: Audit, may_miss: Collection[str] | None) -> None:
     for root, placed in audit.orders.items():
         entry = audit.entries.get(root)
         arrives = entry.planned.arrives if entry else None
-        if entry is None or arrives is None or audit.stopped_at(root) < math.inf:
+        if entry is None or arrives is None or audit.stopped_at(entry.job) < math.inf:
             continue
         order = order_at(audit.tables, placed, arrives)
         _charge_timing(audit, entry, order, arrives)
@@ -37,16 +38,24 @@ def check_orders(audit: Audit, may_miss: Collection[str] | None) -> None:
 
 
 def _charge_timing(audit: Audit, entry: Entry, order: Order, arrives: float) -> None:
-    early = order.early_cost * order.quantity * max(order.early_until - arrives, 0.0)
+    """Each portion is early on its own. The site of the first pays what falls on the whole order."""
+    portions = [audit.entries[job.id] for job in audit.portions(entry.job) if audit.is_delivered(job.id)]
+    portions = [each for each in portions if each.site in audit.tables.owners]
+    if not portions:
+        return
+    arrivals = [each.planned.arrives or 0.0 for each in portions]
+    for portion, comes in zip(portions, arrivals, strict=True):
+        early = order.early_cost * portion.job.quantity * max(order.early_until - comes, 0.0)
+        if portion is portions[0] and audit.times.less(min(arrivals), order.early_until):
+            early += order.early_fee
+        audit.charge("earliness", portion.site, portion.id, early)
     late = (order.late_cost or 0.0) * order.quantity * max(arrives - order.due, 0.0)
-    early += order.early_fee if audit.times.less(arrives, order.early_until) else 0.0
     late += (order.late_fee or 0.0) if audit.times.less(order.due, arrives) else 0.0
-    audit.charge("earliness", entry.site, entry.id, early)
-    audit.charge("lateness", entry.site, entry.id, late)
+    audit.charge("lateness", portions[0].site, entry.id, late)
 
 
 def check_shelf_life(audit: Audit) -> None:
-    trips = {job: route for route in audit.plan.routes for job in route.jobs}
+    trips = audit.routes
 
     def vehicle(shipment: Shipment) -> object:
         if shipment.via in audit.tables.couriers:
@@ -92,48 +101,71 @@ def check_left_out(audit: Audit) -> None:
         _check_nothing_after_cancellation(audit, entry)
 
 
-def _is_delivered(audit: Audit, root: str) -> bool:
-    return root in audit.entries and audit.entries[root].planned.arrives is not None
-
-
 def _check_unserved(audit: Audit, root: str) -> None:
     order = audit.orders.get(root)
-    if order is None or _is_delivered(audit, root):
+    if order is None or audit.is_delivered(root):
         audit.reject("unserved", f'"{root}" is listed as unserved, but is delivered or is no order')
     elif order.unserved_cost is None:
         audit.reject("unserved", f"{root} is left out, but has no unserved_cost")
     elif audit.cancelled_at(root) == math.inf:
-        stocked = [row.site for row in audit.scenario.stock if row.product == order.product]
-        for site in (_makers(audit, audit.jobs[root]) or stocked)[:1]:
+        rows: list[Stock | Purchasing] = [*audit.scenario.stock, *audit.scenario.purchasing]
+        others = sorted(row.site for row in rows if row.product == order.product)
+        for site in (audit.tables.makers[order.product] or others or list(audit.tables.owners))[:1]:
             audit.charge("unserved", site, root, order.unserved_cost)
 
 
 def _check_undelivered(audit: Audit, root: str) -> None:
-    if any(audit.jobs[job].root == root for job in audit.spoiled):
+    is_lot = root in audit.jobs and audit.jobs[root].is_lot
+    if is_lot or any(audit.jobs[job].root == root for job in audit.spoiled):
         return
-    if root not in audit.orders or _is_delivered(audit, root):
+    if root not in audit.orders or audit.is_delivered(root):
         audit.reject("undelivered", f'"{root}" is listed as undelivered, but is delivered or is no order')
     elif audit.cancelled_at(root) == math.inf and _surely_reaches(audit, root, audit.orders[root].customer):
         audit.reject("undelivered", f"{root} is given up, although it can still be delivered")
 
 
-def _makers(audit: Audit, job: Job) -> list[str]:
-    return [job.cover.site] if job.cover.site else audit.tables.makers[job.product]
-
-
 def _surely_reaches(audit: Audit, name: str, place: str) -> bool:
-    """True only where no schedule can stand in the way: every step stays on site or has a courier."""
-    job, entry = audit.jobs[name], audit.entries.get(name)
+    """True only where no schedule can stand in the way: every step stays on site or has a courier.
+
+    Goods in stock or in a lot do not count until they are taken, as another order may need them.
+    """
+    job, entry, tables = audit.jobs[name], audit.entries.get(name), audit.tables
+    if name in audit.taken_for_facts and entry is None:
+        return True
     if entry and entry.planned.arrives is not None:
         return entry.destination == place
-    product = audit.tables.products.get(job.product)
+    product = tables.products.get(job.product)
     if (product and product.shelf_life is not None) or any(pin.job == name for pin in audit.scenario.pins):
         return False
-    return any(
-        _always_connected(audit.tables, site, place)
+    if entry and entry.planned.finish is not None:
+        return _always_connected(tables, entry.site, place)
+    if job.cover.source == "split":
+        return all(_surely_reaches(audit, portion, place) for portion in job.children)
+    offers = () if entry else tables.purchasing.get(job.product, ())
+    return any(_always_connected(tables, row.site, place) for row in offers) or any(
+        _always_connected(tables, site, place)
         and all(_surely_reaches(audit, child, site) for child in job.children)
-        for site in ([entry.site] if entry else _makers(audit, job))
+        for site in _sure_sites(audit, job)
     )
+
+
+def _sure_sites(audit: Audit, job: Job) -> list[str]:
+    """Where a job is had as it stands, once its children are there."""
+    tables, entry = audit.tables, audit.entries.get(job.id)
+    if job.cover.source == "transfer":
+        return [site for site in tables.warehouses if site == job.cover.site]
+    if job.cover.source != "make":
+        return []
+    if entry:
+        return [entry.site]
+    limits = {site: tables.lot_sizes.get((site, job.product)) for site in tables.makers[job.product]}
+    return [site for site, row in limits.items() if row is None or _fits(job.quantity, row)]
+
+
+def _fits(quantity: float, row: LotSizing) -> bool:
+    """A surplus would need parts of its own, which may not be there."""
+    within = row.min_lot <= quantity <= (row.max_lot or math.inf)
+    return within and (row.multiple is None or is_multiple(quantity, row.multiple))
 
 
 def _always_connected(tables: Tables, site: str, place: str) -> bool:
@@ -148,7 +180,7 @@ def _always_connected(tables: Tables, site: str, place: str) -> bool:
 
 
 def _check_nothing_after_cancellation(audit: Audit, entry: Entry) -> None:
-    cancelled = audit.cancelled_at(entry.job.root)
+    cancelled = audit.cancelled_at(audit.served_root(entry.job) or "") if audit.has_stops else math.inf
     if cancelled == math.inf or entry.id in audit.facts:
         return
     departs = entry.planned.departs if entry.planned.via else None

@@ -1,11 +1,13 @@
 """How finished jobs travel: on site, by tour or by courier. Services and fleets have their own modules."""
 
+import math
 from collections.abc import Sequence
 
 from ..domain.transport import Courier, Tour
 from .audit import Audit, Entry, Shipment
 from .roads import Way
 from .services import check_service, runs_named
+from .tables import grouped
 from .tolerance import show
 from .vehicles import (
     check_arrival,
@@ -27,8 +29,9 @@ def check_shipments(audit: Audit) -> None:
         if name in tables.tours:
             _check_tour(audit, tables.tours[name], cargo)
         elif name in tables.couriers:
-            for shipment in cargo:
-                _check_courier(audit, tables.couriers[name], shipment)
+            for consignment in _consignments(audit, name, cargo):
+                for shipment in consignment:
+                    _check_courier(audit, tables.couriers[name], shipment, consignment)
         elif runs := runs_named(tables, name):
             check_service(audit, name, runs, cargo)
         elif name not in tables.fleets:
@@ -42,6 +45,8 @@ def _check_departure(audit: Audit, entry: Entry) -> None:
         return
     if finish is None or departs is None or arrives is None:
         audit.reject("departure", f"{entry.id} travels, but lacks its finish, departure or arrival")
+    elif planned.via is not None and entry.job.cover.source == "split":
+        audit.reject("portions", f"{entry.id} travels on {planned.via}, but only its portions travel")
     elif planned.via is None:
         _check_on_site(audit, entry, finish, departs, arrives)
     else:
@@ -72,14 +77,37 @@ def _serves(audit: Audit, row: Tour | Courier, entry: Entry) -> bool:
     return row.origin == entry.site and row.to in audit.destinations(entry)
 
 
-def _check_courier(audit: Audit, rows: Sequence[Courier], shipment: Shipment) -> None:
+def _consignments(audit: Audit, courier: str, cargo: Sequence[Shipment]) -> list[list[Shipment]]:
+    """Portions of one lot that leave together for one place are one job, unless the courier has a limit."""
+    if not audit.lots or audit.tables.events_of("capacity_change", courier):
+        return [[shipment] for shipment in cargo]
+
+    def goods(shipment: Shipment) -> object:
+        entry = shipment.entry
+        return (entry.job.cover.lot, *audit.destinations(entry)) if entry.job.cover.lot else entry.id
+
+    consignments: list[list[Shipment]] = []
+    for shipments in grouped(cargo, goods).values():
+        departs = -math.inf
+        for shipment in sorted(shipments, key=lambda shipment: shipment.departs):
+            if audit.times.less(departs, shipment.departs):
+                consignments.append([])
+                departs = shipment.departs
+            consignments[-1].append(shipment)
+    return consignments
+
+
+def _check_courier(
+    audit: Audit, rows: Sequence[Courier], shipment: Shipment, consignment: Sequence[Shipment]
+) -> None:
     entry, name, departs = shipment.entry, shipment.via, shipment.departs
     row = next((row for row in rows if _serves(audit, row, entry)), None)
     if row is None:
         audit.reject_lane(shipment)
         return
     entry.destination = row.to
-    audit.charge_cargo([shipment], row.cost + row.unit_cost * shipment.load)
+    share = shipment.entry.job.quantity / (sum(each.entry.job.quantity for each in consignment) or 1)
+    audit.charge_cargo([shipment], row.cost * share + row.unit_cost * shipment.load)
     if not audit.stated_trip(entry):
         check_runs(audit, name, departs)
         check_not_held(audit, name, departs)

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
 from ..domain.events import Event, EventKind
-from ..domain.production import Setup
+from ..domain.jobs import Job
+from ..domain.production import Purchasing, Setup
 from ..domain.scenario import Scenario
 from ..domain.tolerance import Tolerance
 from .calendars import Calendar, Clock, Interval, Spans, Week
@@ -41,6 +42,10 @@ class Tables:
         self.makers: dict[str, list[str]] = defaultdict(list)
         for site, product in sorted({*self.stages, *self.outsourcing}):
             self.makers[product].append(site)
+        producers = {site for sites in self.makers.values() for site in sites}
+        self.warehouses = {row.site for row in scenario.sites if row.warehouse or row.site not in producers}
+        self.purchasing = grouped(scenario.purchasing, lambda row: row.product)
+        self.lot_sizes = {(row.site, row.product): row for row in scenario.lots}
         self.tours = {row.tour: row for row in scenario.tours}
         self.services = grouped(scenario.timetable, lambda row: row.service)
         self.couriers = grouped(scenario.couriers, lambda row: row.courier)
@@ -61,6 +66,11 @@ class Tables:
 
     def holding_rate(self, site: str, product: str) -> float:
         return self._holding.get((site, product), self._holding.get((site, None), 0.0))
+
+    def offer(self, site: str, job: Job) -> Purchasing | None:
+        """The row by which a site buys a job from the supplier that its cover names."""
+        rows = self.purchasing.get(job.product, ())
+        return next((row for row in rows if (row.site, row.supplier) == (site, job.cover.supplier)), None)
 
     def setup(
         self, site: str, machine: str, before: str | None, after: str, *, feeder: bool = False

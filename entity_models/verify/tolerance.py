@@ -1,5 +1,7 @@
 """Comparisons that forgive a solver's rounding, however far from 0 the dates lie."""
 
+import math
+
 from ..domain.tolerance import Tolerance
 
 _RELATIVE = 1e-14
@@ -32,6 +34,10 @@ class Times:
 
 def lighter(load: float, other: float) -> bool:
     return load < other - _LOAD - _RELATIVE * abs(other)
+
+
+def is_multiple(quantity: float, unit: float) -> bool:
+    return math.isfinite(quantity) and abs(math.remainder(quantity, unit)) <= _LOAD + _RELATIVE * quantity
 
 
 def show(value: float) -> str:

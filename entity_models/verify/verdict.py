@@ -27,7 +27,7 @@ class Verdict:
     """`cost` has the total and each kind, and `entity_costs` includes the early-delivery term.
 
     `missed` names the orders past their deadline, and `spoiled` the jobs that an event kept past their
-    shelf life.
+    shelf life. `storage` is the part of the holding that goods in stock cost.
     """
 
     violations: tuple[Violation, ...]
@@ -36,6 +36,7 @@ class Verdict:
     missed: tuple[str, ...] = ()
     spoiled: tuple[str, ...] = ()
     charges: tuple[Charge, ...] = field(default=(), repr=False)
+    storage: float = field(default=0.0, repr=False)
 
     @property
     def valid(self) -> bool:

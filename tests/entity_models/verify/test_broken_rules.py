@@ -157,12 +157,6 @@ CASES = [
     ("working_hours", "breaks: [{site: S, transport: T, start: 3, end: 8}]", both(*LATE), GOOD),
     ("time_step", "time_step: 2", plan_of(a(), b(2)), GOOD),
     ("time_step", "time_step: 3", both("T", 6, 8), GOOD),
-    (
-        "stock",
-        "stock: [{site: S, product: b, quantity: 1}]",
-        plan_of(a(), bought("B", "S", 4, EXPRESS, False)),
-        GOOD,
-    ),
     ("transport", "", GOOD, plan_of(a(), b(trip=None))),
     ("transport", "", GOOD, plan_of(a(), b(trip=("Ghost", 4, 6)))),
     ("on_site", PARTS, plan_of(PART, a(2)), plan_of(made("A/b", "S", ("N", 0, 1), trip=(None, 2, 2)), a(2))),

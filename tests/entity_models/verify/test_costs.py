@@ -68,11 +68,11 @@ def test_an_early_supplier_pays_the_buyers_holding_until_the_agreed_date():
     assert verdict.cost["total"] == pytest.approx(23)
 
 
-def test_a_cancelled_order_keeps_what_was_spent_and_its_holding_stops():
+def test_a_cancelled_order_keeps_what_was_spent_and_its_parts_are_held_until_the_last_due():
     scenario = with_events(TWO_PLANTS, {"at": 11.5, "event": "order_cancelled", "order": "O2"})
     plan = replace(OPTIMUM, jobs=OPTIMUM.jobs[:3], operations=OPTIMUM.operations[:3])
-    # O1's frame waits 2 hours at 0.1 and 1 at 0.2. O2's frame waits from 10 to 11.5 at 0.2.
-    assert nonzero(scenario, plan) == {"processing": 8, "transport": 11, "holding": 0.7}
+    # O1's frame waits 2 hours at 0.1 and 1 at 0.2. O2's frame waits from 10 to 14 at 0.2.
+    assert nonzero(scenario, plan) == {"processing": 8, "transport": 11, "holding": 1.2}
 
 
 def test_a_cancellation_after_delivery_changes_nothing():
@@ -128,18 +128,10 @@ def test_a_route_pays_its_distance_and_each_road_for_the_load_aboard(listed):
     assert nonzero(scenario_of(FLEET), plan) == {"transport": 7 + 11 + 3 + 4, "makespan": 6}
 
 
-def test_stock_that_went_into_started_work_needs_no_progress_row():
-    state = """
-now: 5
-components: [{product: a, component: x}]
-outsourcing: [{site: S, product: x, time: 9}]
-stock: [{site: S, product: x, quantity: 1}]
-progress: [{job: A, machine: M, start: 4}]
-"""
-    part = bought("A/x", "S", 4, outsourced=False)
+def test_a_running_operation_takes_its_whole_time():
+    scenario = scenario_of(SHOP, "now: 5\nprogress: [{job: A, machine: M, start: 4}]")
     for finish, valid in [(6, True), (5, False)]:
-        plan = plan_of(part, made("A", "S", ("M", 4, finish), trip=("K", 6, 7)))
-        assert verify(scenario_of(SHOP, state), plan).valid == valid
+        assert verify(scenario, plan_of(made("A", "S", ("M", 4, finish), trip=("K", 6, 7)))).valid == valid
 
 
 def test_a_declared_miss_is_accepted():
