@@ -99,16 +99,19 @@ class Audit:
         arrives = self.entries[root].planned.arrives if root in self.entries else None
         return math.inf if arrives is not None and self.times.less(arrives, events[0].at) else events[0].at
 
+    def parent(self, job: Job) -> Job | None:
+        return None if job.parent is None else self.jobs.get(job.parent)
+
     def whole(self, job: Job) -> Job:
         """The job that this is a portion of, or else itself."""
-        while job.parent in self.jobs and self.jobs[job.parent].cover.source == "split":
-            job = self.jobs[job.parent]
+        while self.splits and (parent := self.parent(job)) and parent.cover.source == "split":
+            job = parent
         return job
 
     def origin_of_need(self, job: Job) -> Job:
         """The order or component that these goods are, through all splits and warehouses."""
-        while job.parent in self.jobs and self.jobs[job.parent].cover.source in ("split", "transfer"):
-            job = self.jobs[job.parent]
+        while (parent := self.parent(job)) and parent.cover.source in ("split", "transfer"):
+            job = parent
         return job
 
     def portions(self, job: Job) -> Iterator[Job]:
@@ -121,8 +124,7 @@ class Audit:
 
     def served_root(self, job: Job) -> str | None:
         """The top job that this one stops with. None for a part of a lot that goes on without it."""
-        while self.lots and job.parent in self.jobs:
-            parent = self.jobs[job.parent]
+        while self.lots and (parent := self.parent(job)):
             if not parent.is_lot or parent.id in self.plan.undelivered:
                 job = parent
             elif parent.id in self.entries:
@@ -145,8 +147,8 @@ class Audit:
         """A lot and its parts must be complete as long as a job that takes from it must."""
         if job.id in self.taken_for_facts:
             return False
-        if job.parent in self.jobs and (self.lots or self.taken_for_facts):
-            return self.must_complete(self.jobs[job.parent])
+        if (self.lots or self.taken_for_facts) and (parent := self.parent(job)):
+            return self.must_complete(parent)
         if not job.is_lot:
             return job.root in self.roots and self.stopped_at(job) == math.inf
         if job.id not in self._wanted:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from ..domain.jobs import Job
 from ..domain.production import LotSizing, Purchasing
 from .audit import Audit, Entry
+from .services import runs_named
 from .tables import grouped
 from .tolerance import is_multiple, lighter, show
 from .trips import drive
@@ -69,7 +70,7 @@ def _check_lot(audit: Audit, entry: Entry) -> None:
     wanted = math.fsum(job.quantity for job in takers)
     if lighter(lot.quantity, wanted):
         audit.reject("lot", f"{lot.id} has {show(lot.quantity)} units, but {show(wanted)} are taken from it")
-    if lot.cover.source == "purchase" or _may_share(audit, entry):
+    if lot.cover.source == "purchase" or _may_share(audit, entry) or lot.id in audit.facts:
         return
     if len({audit.origin_of_need(job).id for job in takers}) != 1 or lighter(wanted, lot.quantity):
         way = "is outsourced" if planned.outsourced else f"has no row in lots at {entry.site}"
@@ -110,7 +111,7 @@ def _check_portions(audit: Audit, job: Job) -> None:
     portions = [audit.entries[each.id] for each in audit.portions(job) if each.id in audit.entries]
     for load in grouped(portions, _goods).values():
         _check_load_is_whole(audit, job, load)
-    if job.parent is None or audit.jobs[job.parent].cover.source != "split":
+    if audit.whole(job) is job:
         _check_one_piece(audit, job)
 
 
@@ -159,9 +160,9 @@ def _capacities(audit: Audit, site: str, place: str, used: set[str | None]) -> I
         is_free = name not in audit.shipments and not isinstance(tour.available, str)
         if (tour.origin, tour.to) == (site, place) and name not in touched and (is_free or name in used):
             yield tour.capacity
-    for name in used - touched:
-        if rows := tables.services.get(name or "") or tables.services.get((name or "").rpartition("#")[0]):
-            yield min((row.capacity for row in rows if row.capacity is not None), default=None)
+    for name in filter(None, used - touched):
+        if runs := runs_named(tables, name):
+            yield min((run.row.capacity for run in runs if run.row.capacity is not None), default=None)
     for name, fleet in tables.fleets.items():
         is_free = fleet.site == site and fleet.vehicles is None and fleet.max_route_time is None
         if name not in touched and (name in used or (is_free and drive(tables, fleet, site, place, None))):

@@ -10,10 +10,11 @@ def read_facts(audit: Audit) -> None:
     """Work and shipments that have no rows for their goods took them from the stock at their site."""
     for entry in filter(None, map(audit.entries.get, audit.facts)):
         for part in (audit.jobs[child] for child in entry.job.children):
-            is_bought = part.id in audit.entries and audit.entries[part.id].is_bought
-            if audit.use_is_stated(entry, part) and not is_bought and not _has_rows(audit, part):
+            if audit.use_is_stated(entry, part):
                 needed = audit.needed_at(entry, part)
-                audit.taken_for_facts[part.id] = entry.site, audit.scenario.now if needed is None else needed
+                taken = entry.site, audit.scenario.now if needed is None else needed
+                pieces = audit.portions(part) if _has_rows(audit, part) else [part]
+                audit.taken_for_facts |= {each.id: taken for each in pieces if not _has_rows(audit, each)}
         if entry.job.cover.source == "stock":
             rows = audit.facts[entry.id]
             moments = [at for row in rows for at in (row.finish, row.start, row.departs) if at is not None]
@@ -21,7 +22,7 @@ def read_facts(audit: Audit) -> None:
 
 
 def _has_rows(audit: Audit, job: Job) -> bool:
-    if job.id in audit.facts or job.cover.lot in audit.facts:
+    if job.id in audit.facts or (job.id in audit.entries and audit.entries[job.id].is_bought):
         return True
     return any(_has_rows(audit, audit.jobs[child]) for child in job.children)
 

@@ -72,7 +72,7 @@ def _is_there(audit: Audit, receipt: _Receipt, issue: _Issue) -> bool:
     if not issue.is_fact:
         return not audit.times.less(issue.at, receipt.at)
     # What is there from now on has been counted after all that has happened.
-    is_count = not audit.times.less(receipt.at, audit.scenario.now)
+    is_count = receipt.job is None and not audit.times.less(receipt.at, audit.scenario.now)
     return receipt.at <= 0 or not (is_count or audit.times.less(issue.at, receipt.at))
 
 
