@@ -30,8 +30,8 @@ class Terms:
 
 def terms_row(task: Task, due: Due | None, origin: float) -> tuple[float, ...]:
     """The fields of `Terms`, with times counted from `origin`."""
-    due = due or _NO_DUE
-    dates = due.opens - origin, due.early_before - origin, due.due - origin, due.deadline - origin
+    opens, due = due.opens if due else task.opens, due or _NO_DUE
+    dates = opens - origin, due.early_before - origin, due.due - origin, due.deadline - origin
     prices = due.early_rate, due.late_rate, due.early_fee, due.late_fee
     unserved_cost = math.inf if due.unserved_cost is None else due.unserved_cost
     return *dates, *prices, unserved_cost, task.shelf_life, task.batch_life

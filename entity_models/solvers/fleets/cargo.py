@@ -41,9 +41,13 @@ class Cargo:
         for carrier in problem.carriers:
             for leg in () if carrier.follows else carrier.legs:
                 self._offers[leg.origin, leg.destination].append((carrier, leg))
-        self._parts: dict[str | None, list[str]] = defaultdict(list)
+        self._parts: dict[str | None, list[Task]] = defaultdict(list)
         for task in problem.tasks.values():
-            self._parts[task.parent].append(task.id)
+            self._parts[task.parent].append(task)
+        planned = (
+            problem.tasks[job.job] for job in sorted(self.jobs.values(), key=lambda job: -(job.finish or 0))
+        )
+        self._first_takers = {task.lot: task for task in planned if task.lot}
         self.tasks = [task for task in problem.tasks.values() if self._can_ride(task)]
 
     def way(self, task: Task, site: str) -> Way | None:
@@ -55,24 +59,27 @@ class Cargo:
         )
 
     def release(self, task: Task, site: str) -> float:
-        supplies = [supply.earliest for supply in task.supplies if supply.site == site]
-        parts = [self.jobs[part].arrives or 0.0 for part in self._parts[task.id] if part in self.jobs]
-        return max([task.release, *supplies, *parts])
+        """What only a later stage needs is left to the planner that settles the times."""
+        supplies = [supply.earliest for supply in task.supplies if supply.site == site and not supply.stage]
+        sources = [part.id for part in self._parts[task.id] if not part.stage] + (
+            [task.lot] if task.lot else []
+        )
+        arrivals = [self.jobs[source].arrives or 0.0 for source in sources if source in self.jobs]
+        return max([task.release, *supplies, *arrivals])
 
     def due(self, task: Task) -> Due:
-        """A component is due when its parent starts, and has the slack and the prices of its order."""
+        """A component is due when its parent needs it, and has the slack and the prices of its order."""
         if task.due is not None:
             return task.due
         parent, top = self.problem.tasks[task.parent or ""], task
-        while top.due is None:
-            top = self.problem.tasks[top.parent or ""]
+        while top.due is None or top.id in self._first_takers:
+            top = self._first_takers.get(top.id) or self.problem.tasks[top.parent or ""]
         way, job = self.way(parent, self.places[task.id]), self.jobs[parent.id]
         assert way is not None and job.finish is not None
-        starts = (
-            self.operations[parent.id][-len(way.stages)].start
-            if way.stages
-            else latest_start(self.problem, way, job.finish)
-        )
+        if way.stages:
+            starts = self.operations[parent.id][way.stage_from(task.stage) - len(way.stages)].start
+        else:
+            starts = latest_start(self.problem, way, job.finish)
         lead = (self.jobs[top.id].arrives or 0.0) - starts
         return Due(
             place=job.site,
@@ -82,6 +89,7 @@ class Cargo:
             early_rate=task.waiting.get(job.site, 0.0),
             late_rate=top.due.late_rate,
             late_fee=top.due.late_fee,
+            opens=task.opens,
         )
 
     def alternative(self, task: Task) -> Alternative | None:

@@ -41,6 +41,7 @@ class Annealer:
         # The kernel keeps scratch values in two of the given tables.
         scratch = {name: packed.tables[name].copy() for name in ("machines", "sites")}
         self._cost_offset = packed.origin * float(packed.tables["sites"]["makespan_cost"].sum())
+        self._has_later_parts = packed.tables["hops"]["stage"].any()
         self._tidy_at = 0
         self._empty = self._empty_plan()
         self._attach(packed.tables | scratch | self._workspace() | {"moves": traits.moves})
@@ -53,6 +54,7 @@ class Annealer:
         """Replace some of the given tables. The next plan must be constructed anew."""
         self._traits = traits
         self._attach(tables)
+        self._state["has_stages"] = self._has_later_parts or self._tables["supplies"]["stage"].any()
         self._set({"regular": traits.regular, "typical_rate": traits.typical_rate})
 
     def copy(self, seed: int) -> "Annealer":
@@ -120,7 +122,10 @@ class Annealer:
             self._tables[name].view(np.uint8)[:] = table.view(np.uint8)
         self._tables["machines"]["cursor"] = self._packed.tables["machines"]["cursor"]
         self._give(start)
-        self._sort_jobs(self._tables["dues"]["due"][self._tables["tasks"]["root"]])
+        tasks = self._tables["tasks"]
+        is_order = (tasks["first_taker"] == NONE)[tasks["root"]]
+        dates = np.where(is_order, self._tables["dues"]["due"][tasks["root"]], tasks["needed"][tasks["root"]])
+        self._sort_jobs(dates, is_order)
         self.reseed(seed)
         self._tidy_at = 0
         self._set({"focus": 0, "work": 0, "saved_at": 0, "noise": 0.0, "opening_share": 1.0})

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from graphlib import TopologicalSorter
 
 from ...problem.model import Allowance, Problem, Stage, Supply, Task, Way
 from ..compiled.costs import Terms, terms_row
@@ -25,9 +26,12 @@ class Packed:
         self.machines = PackedMachines(problem, self.origin, self.intervals)
         self.transport = PackedTransport(problem, self.origin, self.intervals)
         self._children: dict[str | None, list[Task]] = defaultdict(list)
+        self._takers: dict[str, list[Task]] = defaultdict(list)
         for task in problem.tasks.values():
             self._children[task.parent].append(task)
-        self.tasks = [task for top in self._children[None] for task in self._tree(top)]
+            if task.lot is not None:
+                self._takers[task.lot].append(task)
+        self.tasks = [task for top in self._lots_first() for task in self._tree(top)]
         self.index = {task.id: index for index, task in enumerate(self.tasks)}
         self.ways: list[Way] = []
         self.first_ways: list[int] = []
@@ -50,6 +54,16 @@ class Packed:
         }
         return {name: table.array() for name, table in rows.items()} | {"intervals": self.intervals.array()}
 
+    def _lots_first(self) -> list[Task]:
+        """The top tasks. Each comes after the lots that its tree takes from."""
+        tops = self._children[None]
+        if not self._takers:
+            return tops
+        lots = [top for top in tops if top.id in self._takers]
+        needs = {lot.id: [task.lot for task in self._tree(lot) if task.lot is not None] for lot in lots}
+        ordered = [self.problem.tasks[lot] for lot in TopologicalSorter(needs).static_order()]
+        return ordered + [top for top in tops if top.id not in self._takers]
+
     def _tree(self, task: Task) -> Iterator[Task]:
         yield task
         for child in self._children[task.id]:
@@ -59,10 +73,17 @@ class Packed:
         """Adds the way's supplies to `rows`."""
         mine = [supply for supply in supplies if supply.site == way.site]
         first = len(rows) if mine else NONE
-        rows.extend((supply.date - self.origin, supply.wait_price, supply.hurry_price) for supply in mine)
-        release = max([task.release, *(supply.earliest for supply in mine)])
-        eager = sum(s.wait_price if s.earliest >= s.date else -s.hurry_price for s in mine) > way.holding
-        holding = sum(supply.holding for supply in mine)
+        release, holding = task.release, 0.0
+        for supply in mine:
+            stage = way.stage_from(supply.stage)
+            later = (supply.earliest - self.origin, supply.holding) if stage else (-math.inf, 0.0)
+            prices = supply.wait_price, supply.hurry_price
+            rows.add(stage, _quickest(way, stage), *later, supply.date - self.origin, *prices)
+            if not stage:
+                release, holding = max(release, supply.earliest), holding + supply.holding
+        waiting = sum(s.wait_price if s.earliest >= s.date else -s.hurry_price for s in mine)
+        # A lot's holding is paid by its takers, and the kernel weighs that against its supplies.
+        eager = waiting > way.holding and task.id not in self._takers
         ready = release if way.finished is None else way.finished
         return ready - self.origin, holding, eager, first, first + len(mine)
 
@@ -78,11 +99,10 @@ class Packed:
         first_stage, first_hop = len(rows["stages"]), len(rows["hops"])
         self.ways.append(way)
         self.first_options.append([self._add_stage(task, way, stage) for stage in way.stages or [None]])
-        places = (
-            [task.due.place] if task.due else [w.site for w in self.problem.tasks[task.parent or ""].ways]
-        )
-        for place in places:
-            self._add_hop(task, way, place)
+        if task.due:
+            self._add_hop(task, way, task.due.place, 0)
+        for target in () if task.due else self.problem.tasks[task.parent or ""].ways:
+            self._add_hop(task, way, target.site, target.stage_from(task.stage))
         least_cost = way.cost + sum(min(option.cost for option in stage.options) for stage in way.stages)
         kind = self.machines.site_index[way.site], way.outsourced, way.finished is not None
         stages = first_stage, len(way.stages) or 1
@@ -112,43 +132,74 @@ class Packed:
         self._rows["stages"].add(first, len(options), rank)
         return first
 
-    def _add_hop(self, task: Task, way: Way, place: str) -> None:
+    def _add_hop(self, task: Task, way: Way, place: str, stage: int) -> None:
         lane, allowances = self.transport.lane(way.site, place), self._rows["allowances"]
         first = len(allowances) if task.allowances and lane >= 0 else NONE
         if first != NONE:
             names = (self.transport.offers[leg][0].name for leg in self.transport.lane_legs[lane])
             found = (task.allowances.get(name, _NO_ALLOWANCE) for name in names)
             allowances.extend((allowance.margin, allowance.surcharge) for allowance in found)
-        self._rows["hops"].add(lane, 0.0 if task.due else task.waiting.get(place, 0.0), first)
+        self._rows["hops"].add(lane, stage, 0.0 if task.due else task.waiting.get(place, 0.0), first)
 
     def _task_rows(self) -> Rows:
         count = len(self.tasks)
         parents = [NONE if task.parent is None else self.index[task.parent] for task in self.tasks]
-        first_child, next_sibling, ends = [NONE] * count, [NONE] * count, list(range(1, count + 1))
-        soonest = [task.release - self.origin for task in self.tasks]
+        lots = [NONE if task.lot is None else self.index[task.lot] for task in self.tasks]
+        (first_child, next_sibling), (first_taker, next_taker) = _linked(parents), _linked(lots)
+        ends = list(range(1, count + 1))
         for j in reversed(range(count)):
-            if (parent := parents[j]) != NONE:
-                next_sibling[j], first_child[parent] = first_child[parent], j
-                ends[parent] = max(ends[parent], ends[j])
-                soonest[parent] = max(soonest[parent], soonest[j] + self._least_lead(j, parent))
-        rows, root = Rows(given.Task), 0
-        for j, task in enumerate(self.tasks):
-            root = j if parents[j] == NONE else root
+            if parents[j] != NONE:
+                ends[parents[j]] = max(ends[parents[j]], ends[j])
+        trees = [range(j, ends[j]) for j in range(count) if parents[j] == NONE]
+        soonest, needed = self._soonest(trees, parents, lots), self._needed(trees, parents, lots)
+        rows = Rows(given.Task)
+        for root, j in ((tree[0], j) for tree in trees for j in tree):
+            task = self.tasks[j]
             family = parents[j], root, first_child[j], next_sibling[j], ends[j]
             ways = self.first_ways[j], self.first_ways[j] + len(task.ways)
             cargo = task.load, self.transport.vehicles.get(task.booked, NONE)
             rank = self.machines.fixed_ranks.get(task.id, 0.0)
-            rows.add(*family, *ways, self.first_ops[j], *cargo, rank, soonest[j])
+            sharing = lots[j], first_taker[j], next_taker[j]
+            rows.add(*family, *ways, self.first_ops[j], *cargo, rank, *sharing, soonest[j], needed[j])
         return rows
 
-    def _least_lead(self, j: int, parent: int) -> float:
-        leads = [
-            _quickest(way) + (0.0 if lane == ON_SITE else self.transport.quickest[lane])
-            for way in self.tasks[j].ways
-            for target in self.tasks[parent].ways
-            if (lane := self.transport.lane(way.site, target.site)) != NONE
+    def _soonest(self, trees: list[range], parents: list[int], lots: list[int]) -> list[float]:
+        soonest = [task.release - self.origin for task in self.tasks]
+        for j in (j for tree in trees for j in reversed(tree)):
+            if lots[j] != NONE:
+                soonest[j] = max(soonest[j], soonest[lots[j]] + sum(self._least_times(lots[j])))
+            if parents[j] != NONE and not self.tasks[j].stage:
+                soonest[parents[j]] = max(soonest[parents[j]], soonest[j] + sum(self._least_times(j)))
+        return soonest
+
+    def _needed(self, trees: list[range], parents: list[int], lots: list[int]) -> list[float]:
+        """Only lots and their takers use it."""
+        needed, starts = [math.inf] * len(self.tasks), [math.inf] * len(self.tasks)
+        for j in (j for tree in reversed(trees if self._takers else []) for j in tree):
+            task, (work, travel) = self.tasks[j], self._least_times(j)
+            if task.id not in self._takers:
+                wanted = (
+                    min(task.due.due, task.due.deadline) - self.origin if task.due else starts[parents[j]]
+                )
+                needed[j] = wanted - travel
+            starts[j] = needed[j] - work
+            if lots[j] != NONE:
+                needed[lots[j]] = min(needed[lots[j]], needed[j])
+        return needed
+
+    def _least_times(self, j: int) -> tuple[float, float]:
+        """For making the task and for carrying it, on the way that is quickest in all."""
+        task = self.tasks[j]
+        places = (
+            [task.due.place] if task.due else [way.site for way in self.problem.tasks[task.parent or ""].ways]
+        )
+        times = [
+            (_quickest(way), 0.0 if lane == ON_SITE else self.transport.quickest[lane])
+            for way in task.ways
+            for place in places
+            if (lane := self.transport.lane(way.site, place)) != NONE
         ]
-        return min(leads, default=0.0)
+        return min(times, key=sum, default=(0.0, 0.0))
 
 
 _STRUCTS: dict[str, type] = {
@@ -163,9 +214,18 @@ _STRUCTS: dict[str, type] = {
 }
 
 
-def _quickest(way: Way) -> float:
+def _linked(owners: list[int]) -> tuple[list[int], list[int]]:
+    """For each row, the first row that it owns, and the next one with the same owner."""
+    first, following = [NONE] * len(owners), [NONE] * len(owners)
+    for row in reversed(range(len(owners))):
+        if (owner := owners[row]) != NONE:
+            following[row], first[owner] = first[owner], row
+    return first, following
+
+
+def _quickest(way: Way, first_stage: int = 0) -> float:
     if way.stages:
-        return sum(min(option.time for option in stage.options) for stage in way.stages)
+        return sum(min(option.time for option in stage.options) for stage in way.stages[first_stage:])
     return way.time if way.finished is None else 0.0
 
 

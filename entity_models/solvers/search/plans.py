@@ -61,6 +61,8 @@ class _StartReader:
         job = self._jobs.get(task.id)
         if job is None or job.finish is None:
             return False
+        if task.lot is not None and self._start.ways[packed.index[task.lot]] == NONE:
+            return False
         place = task.due.place if task.due else self._jobs[task.parent or ""].site
         lane = packed.transport.lane(job.site, place)
         for number, way in enumerate(task.ways, start=packed.first_ways[j]):

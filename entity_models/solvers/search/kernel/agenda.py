@@ -1,6 +1,6 @@
 """The operations and trips whose times are out of date, in two heaps.
 
-Taking them in order of time means that nearly each is looked at once. CarrierUse c is stored as ~c.
+Taking them in order of time means that nearly each is looked at once. Trip c is stored as ~c.
 """
 
 from ...compiled.compiling import compiled, inlined
@@ -84,9 +84,27 @@ def plan_leader(s: State, c: int) -> None:
         plan_trip_backward(s, s.trips[leader].user)
 
 
+@inlined
+def op_needing(s: State, j: int) -> int:
+    """The operation of a component's parent that waits for it."""
+    return s.tasks[s.tasks[j].parent].first_op + s.jobs[j].stage
+
+
+@compiled
+def plan_takers(s: State, lot: int) -> None:
+    taker = s.tasks[lot].first_taker
+    while taker != NONE:
+        if s.jobs[taker].way != NONE:
+            plan_op_forward(s, s.tasks[taker].first_op)
+        taker = s.tasks[taker].next_taker
+
+
 @compiled
 def plan_components(s: State, j: int) -> None:
-    """The job's start has moved, so its components may leave at other times."""
+    """The job's start has moved, so its components may leave, and its lot may finish, at other times."""
+    lot = s.tasks[j].lot
+    if lot != NONE and s.jobs[lot].way != NONE:
+        plan_op_backward(s, s.jobs[lot].last_op)
     child = s.tasks[j].first_child
     while child != NONE:
         job = s.jobs[child]

@@ -65,7 +65,7 @@ def _time_op(s: State, i: int, op: Op) -> None:
     if start != op.start:
         if not op.is_first:
             plan_op_backward(s, i - 1)
-        else:
+        if op.is_first or s.has_stages:
             plan_components(s, op.job)
             if s.inbounds[s.jobs[op.job].way].first_supply != NONE:
                 touch_job(s, op.job)

@@ -11,7 +11,7 @@ from .legs import take_best_leg
 from .placing import is_ranked, replan, set_rank
 from .sequences import link_to_feeder, link_to_line
 from .state import State
-from .trees import begin_job, insert_tree, remove_tree, travels
+from .trees import begin_job, insert_tree, lacks_lot, remove_tree, travels
 
 _MOST_TRIES = 20
 _TRIAL = 3
@@ -154,12 +154,12 @@ def _is_invalid(s: State, j: int) -> bool:
 
 @compiled
 def _drop_invalid(s: State) -> None:
-    """Dropping one order can leave a truck too empty for the next."""
+    """Dropping one order can leave a truck too empty for the next, and dropping a lot strands its takers."""
     dropped = True
-    while dropped and s.totals[NOW].invalid > 0:
+    while dropped:
         dropped = False
         for j in range(s.job_count):
-            if s.jobs[j].way != NONE and _is_invalid(s, j):
+            if s.jobs[j].way != NONE and (_is_invalid(s, j) or lacks_lot(s, j)):
                 begin_move(s)
                 remove_tree(s, s.tasks[j].root)
                 evaluate(s)

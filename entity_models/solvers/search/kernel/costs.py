@@ -13,7 +13,10 @@ from .state import Job, State
 
 @inlined
 def _making_cost(s: State, j: int, job: Job) -> float:
-    """A component's holding is split in two, so that the part for its arrival can stand in its own cost."""
+    """A component's holding is split in two, so that the part for its arrival can stand in its own cost.
+
+    So is the holding between a lot's finish and the taking from it.
+    """
     way, inbound = s.ways[job.way], s.inbounds[job.way]
     start, finish = s.ops[s.tasks[j].first_op].start, s.ops[job.last_op].finish
     cost = way.cost + inbound.holding * (finish - start)
@@ -21,7 +24,11 @@ def _making_cost(s: State, j: int, job: Job) -> float:
         cost += way.holding * (job.departs - job.lead - finish)
     for k in range(inbound.first_supply, inbound.end_supply):
         supply = s.supplies[k]
-        cost += (start - supply.date) * (supply.wait_price if start > supply.date else -supply.hurry_price)
+        used = s.ops[s.tasks[j].first_op + supply.stage].start
+        cost += (used - supply.date) * (supply.wait_price if used > supply.date else -supply.hurry_price)
+        cost += supply.holding * (finish - used)
+    if s.tasks[j].lot != NONE:
+        cost += way.holding * finish
     child = s.tasks[j].first_child
     while child != NONE:
         cost += s.jobs[child].waiting * finish

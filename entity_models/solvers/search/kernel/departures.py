@@ -4,11 +4,23 @@ import math
 
 from ...compiled.compiling import compiled, inlined
 from ...compiled.costs import due_cost, excess, fresh_from
+from .agenda import op_needing
 from .calendar import arrival, last_departure, leave_by, next_departure
 from .given import NONE
 from .state import Job, State
 
 _SPOILAGE_WEIGHT = 1e6
+
+
+@compiled
+def first_taking(s: State, lot: int) -> float:
+    """When the lot is first needed. For a taker that is not in the plan, that is an estimate."""
+    first, taker = math.inf, s.tasks[lot].first_taker
+    while taker != NONE:
+        task = s.tasks[taker]
+        first = min(first, task.needed if s.jobs[taker].way == NONE else s.ops[task.first_op].start)
+        taker = task.next_taker
+    return first
 
 
 @compiled
@@ -22,7 +34,7 @@ def _put_off(s: State, job: Job, departs: float) -> tuple[float, float, float]:
     cost, bend = slope * departs, math.inf
     for k in range(inbound.first_supply, inbound.end_supply):
         supply = s.supplies[k]
-        wait = departs - job.lead - way.quickest - supply.date
+        wait = departs - job.lead - supply.lead - supply.date
         price = supply.wait_price if wait > -s.rounding else -supply.hurry_price
         cost, slope = cost + price * wait, slope + price
         bend = bend if wait > -s.rounding else min(bend, departs - wait)
@@ -140,8 +152,10 @@ def cheapest_departure(
             fees |= due.early_fee > 0
             if on_time <= first_late:
                 least_late_rate = due.late_rate
+            if s.tasks[j].first_taker != NONE:
+                latest, gain = min(latest, first_taking(s, j)), gain + job.waiting
         else:
-            latest = min(latest, _in_time_for(s, j, job, s.ops[s.tasks[parent].first_op].start, earliest))
+            latest = min(latest, _in_time_for(s, j, job, s.ops[op_needing(s, j)].start, earliest))
             gain += job.waiting
         j = job.next_aboard
     limit = max(min(latest, deadline), earliest)

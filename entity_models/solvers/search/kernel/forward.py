@@ -5,9 +5,11 @@ import math
 from ...compiled.calendar import after_working
 from ...compiled.compiling import compiled, inlined
 from .agenda import (
+    op_needing,
     plan_followers,
     plan_op_backward,
     plan_op_forward,
+    plan_takers,
     plan_trip_backward,
     plan_trip_forward,
     pop,
@@ -20,13 +22,27 @@ from .state import Job, Op, State
 
 
 @compiled
-def components_ready(s: State, j: int) -> float:
-    ready = s.inbounds[s.jobs[j].way].release
+def stage_ready(s: State, j: int, stage: int) -> float:
+    """When all that this stage needs is there, if it is not the first."""
+    ready, inbound = -math.inf, s.inbounds[s.jobs[j].way]
+    for k in range(inbound.first_supply, inbound.end_supply):
+        ready = max(ready, s.supplies[k].earliest if s.supplies[k].stage == stage else ready)
     child = s.tasks[j].first_child
     while child != NONE:
-        ready = max(ready, s.jobs[child].reach)
+        ready = max(ready, s.jobs[child].reach if s.jobs[child].stage == stage else ready)
         child = s.tasks[child].next_sibling
     return ready
+
+
+@compiled
+def components_ready(s: State, j: int) -> float:
+    """When all that the first stage needs is there."""
+    ready, lot = s.inbounds[s.jobs[j].way].release, s.tasks[j].lot
+    child = s.tasks[j].first_child
+    while child != NONE:
+        ready = max(ready, s.jobs[child].reach if s.jobs[child].stage == 0 else ready)
+        child = s.tasks[child].next_sibling
+    return ready if lot == NONE else max(ready, s.jobs[lot].reach)
 
 
 @compiled
@@ -66,7 +82,11 @@ def _set_reach(s: State, j: int, job: Job, departs: float) -> None:
         touch_job(s, j).departs = departs
     if parent != NONE and reach != job.reach:
         touch_job(s, j).reach = reach
-        plan_op_forward(s, s.tasks[parent].first_op)
+        plan_op_forward(s, op_needing(s, j))
+    elif s.tasks[j].first_taker != NONE:
+        if reach != job.reach:
+            touch_job(s, j).reach = reach
+            plan_takers(s, j)
     elif parent == NONE and not s.regular:
         least = s.dues[j].late_rate * max(reach - s.dues[j].due, 0.0)
         if least != job.least_lateness:
@@ -102,6 +122,8 @@ def _ship(s: State, i: int, op: Op, old_end: float) -> None:
 @inlined
 def _time_op(s: State, i: int, op: Op) -> None:
     head = components_ready(s, op.job) if op.is_first else s.ops[i - 1].end
+    if s.has_stages and not op.is_first:
+        head = max(head, stage_ready(s, op.job, i - s.tasks[op.job].first_op))
     end = head + op.time
     if op.machine != NONE:
         if s.machines[op.machine].has_calendar:

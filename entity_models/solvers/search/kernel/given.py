@@ -10,7 +10,11 @@ FREE_RANK = 1e15
 
 
 class Task:
-    """Tasks are in depth-first order, so a task's components fill the rows up to `end_tree`."""
+    """Tasks are in depth-first order, so a task's components fill the rows up to `end_tree`.
+
+    A lot's takers are the tasks that have it as their `lot`. `soonest` is about when a task can start,
+    and `needed` about when it has to be finished.
+    """
 
     parent: int
     root: int
@@ -23,7 +27,11 @@ class Task:
     load: float
     booked: int
     fixed_rank: float
+    lot: int
+    first_taker: int
+    next_taker: int
     soonest: float
+    needed: float
 
 
 class Way:
@@ -54,6 +62,15 @@ class Inbound:
 
 
 class Supply:
+    """`stage` counts from the way's first, and takes `lead` with those after it.
+
+    For the first stage, the `Inbound` has the `earliest` and the `holding`.
+    """
+
+    stage: int
+    lead: float
+    earliest: float
+    holding: float
     date: float
     wait_price: float
     hurry_price: float
@@ -107,9 +124,13 @@ class Changeover:
 
 
 class Hop:
-    """How a job made one way gets to its parent made one way. `lane` may be NONE or ON_SITE."""
+    """How a job made one way gets to its parent made one way. `lane` may be NONE or ON_SITE.
+
+    `stage` is the one that needs it, counted from the first.
+    """
 
     lane: int
+    stage: int
     waiting: float
     first_allowance: int
 

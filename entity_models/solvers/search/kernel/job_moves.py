@@ -5,13 +5,12 @@ from .cargo import unload
 from .chance import between, chance, uniform, wobble
 from .evaluate import retime
 from .given import NONE
-from .journal import touch_job
 from .machine_moves import exchange_ops, exchange_ranks
 from .neighbours import lane_partner, partner
 from .placing import is_ranked, lift, replan
 from .state import State
 from .transport_moves import choose_cargo, exchange_legs
-from .trees import begin_job, can_use, fit_early, fit_late, hop_of, insert_tree, remove_job, remove_tree
+from .trees import begin_job, can_use, fit_early, fit_late, insert_tree, remove_job, remove_tree, set_hop
 
 # How often a job is fitted as early as it can run, rather than just in time.
 _EARLY_SHARE = 0.1
@@ -130,7 +129,7 @@ def _switch_way(s: State, j: int, way: int) -> bool:
     begin_job(s, j, way)
     child = s.tasks[j].first_child
     while child != NONE:
-        touch_job(s, child).hop = hop_of(s, child, s.jobs[child].way)
+        set_hop(s, child)
         child = s.tasks[child].next_sibling
     return fit_early(s, j, start) if s.regular else fit_late(s, j, leg if chance(s, 0.7) else NONE)
 

@@ -4,9 +4,11 @@ import math
 
 from ...compiled.compiling import compiled
 from ...compiled.costs import due_cost, fresh_from
+from .agenda import op_needing
 from .calendar import handover, has_hours, last_departure, leave_by, next_departure
 from .cargo import allowance, has_room, reload
 from .chance import uniform
+from .departures import first_taking
 from .given import NONE, Lane
 from .state import State
 
@@ -16,8 +18,9 @@ _NEARBY = 24
 
 @compiled
 def wanted_arrival(s: State, j: int) -> float:
-    parent = s.tasks[j].parent
-    return min(s.dues[j].due, s.dues[j].deadline) if parent == NONE else s.ops[s.tasks[parent].first_op].start
+    if s.tasks[j].parent != NONE:
+        return s.ops[op_needing(s, j)].start
+    return min(s.dues[j].due, s.dues[j].deadline) if s.tasks[j].first_taker == NONE else first_taking(s, j)
 
 
 @compiled

@@ -27,20 +27,26 @@ def _serve(s: State, root: int) -> bool:
 
 
 @compiled
+def _order_of(s: State, j: int) -> int:
+    """The top of the job's tree, or NONE if that is a lot, which other orders may need."""
+    return s.tasks[j].root if j != NONE and s.tasks[s.tasks[j].root].first_taker == NONE else NONE
+
+
+@compiled
 def _rival_on_machine(s: State, j: int) -> int:
     """The order of a job that runs near this one, mostly before it, or NONE."""
     i = s.jobs[j].last_op
     if s.ops[i].machine == NONE:
         return NONE
     rival = step_along(s, i, stride(s, 12) - 1)
-    return NONE if rival < s.machine_count else s.tasks[s.ops[rival].job].root
+    return NONE if rival < s.machine_count else _order_of(s, s.ops[rival].job)
 
 
 @compiled
 def take_in(s: State, j: int) -> bool:
     """Serve an order that is left out, perhaps in place of one that has its vehicle or its machine."""
     root, k = s.tasks[j].root, partner(s, j) if chance(s, 0.3) else NONE
-    rival = NONE if k == NONE else s.tasks[k].root
+    rival = _order_of(s, k)
     if rival != NONE:
         remove_tree(s, rival)
     if not _serve(s, root):

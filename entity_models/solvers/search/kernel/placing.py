@@ -3,7 +3,7 @@
 from ...compiled.compiling import compiled
 from .agenda import plan_components, plan_op_backward, plan_op_forward, plan_trip_forward
 from .chance import uniform
-from .forward import components_ready
+from .forward import components_ready, stage_ready
 from .given import NONE
 from .journal import touch_job, touch_op
 from .sequences import link, unlink
@@ -73,6 +73,8 @@ def link_job(s: State, j: int, ready: float) -> None:
     """Link the noted slots, with a first guess at the earliest times so that neighbours read sound ones."""
     for i in range(s.tasks[j].first_op, s.jobs[j].last_op + 1):
         op = s.ops[i]
+        if s.has_stages and not op.is_first:
+            ready = max(ready, stage_ready(s, j, i - s.tasks[j].first_op))
         if op.previous != NONE:
             link(s, i, op.option, _behind_own_stages(s, j, i, op.previous))
             ready = max(ready, s.ops[op.previous].end + op.setup)
@@ -95,8 +97,8 @@ def place_late(s: State, j: int, ready: float, finish_by: float) -> None:
     finish_by = max(finish_by, ready + way.quickest)
     for i in range(last, first - 1, -1):
         patience = 0.4 * s.urgency + (way.holding if i == last else 0.0)
-        stage_ready = ready + way.quickest * (i - first) / way.stage_count
-        option, after, finish_by = late_slot(s, i, stage_ready, finish_by, patience)
+        soonest = ready + way.quickest * (i - first) / way.stage_count
+        option, after, finish_by = late_slot(s, i, soonest, finish_by, patience)
         note_slot(s, i, option, after, finish_by)
     _rank_by_slot(s, j)
     link_job(s, j, ready)
@@ -108,6 +110,8 @@ def place_early(s: State, j: int, not_before: float) -> None:
     ready = components_ready(s, j)
     time = max(ready, not_before)
     for i in range(s.tasks[j].first_op, s.jobs[j].last_op + 1):
+        if s.has_stages and not s.ops[i].is_first:
+            time = max(time, stage_ready(s, j, i - s.tasks[j].first_op))
         option, after, start = early_slot(s, i, time)
         note_slot(s, i, option, after, start)
         time = s.ops[i].finish

@@ -77,11 +77,13 @@ class Job:
 
     `bias` moves a lone departure off its natural time, and `eager` finishes it as early as can be.
     `violation` measures how far it breaks a hard rule. With `has_hours`, it may have to wait on its leg.
+    `stage` is that of its hop. A lot's `waiting` is the holding rate of all that is taken from it.
     """
 
     way: int
     last_op: int
     hop: int
+    stage: int
     leg: int
     trip: int
     next_aboard: int
@@ -202,6 +204,7 @@ class State:
     has_feeders: bool
     has_batch_life: bool
     has_makespan: bool
+    has_stages: bool
     has_working_time: bool
     # The fields of a `Calendar`, and the time by which a date may be passed for free.
     time_step: float

@@ -3,7 +3,7 @@
 import math
 
 from ...compiled.compiling import compiled
-from .agenda import plan_op_forward
+from .agenda import op_needing, plan_op_backward, plan_op_forward, plan_takers
 from .calendar import arrival, lone_departure
 from .cargo import load, unload
 from .chance import uniform
@@ -22,8 +22,38 @@ def hop_of(s: State, j: int, way: int) -> int:
 
 
 @compiled
+def set_hop(s: State, j: int) -> None:
+    job = touch_job(s, j)
+    job.hop = hop_of(s, j, job.way)
+    job.stage = s.hops[job.hop].stage
+
+
+@compiled
+def lacks_lot(s: State, j: int) -> bool:
+    return s.tasks[j].lot != NONE and s.jobs[s.tasks[j].lot].way == NONE
+
+
+@compiled
 def can_use(s: State, j: int, way: int) -> bool:
-    return way != NONE and s.hops[hop_of(s, j, way)].lane != NONE
+    return way != NONE and s.hops[hop_of(s, j, way)].lane != NONE and not lacks_lot(s, j)
+
+
+@compiled
+def _tell_lot(s: State, j: int, holding: float) -> None:
+    """The job has begun or ceased to take from its lot, which adds this much to what the lot holds."""
+    lot = s.tasks[j].lot
+    if lot != NONE and s.jobs[lot].way != NONE:
+        touch_job(s, lot).waiting += holding
+        plan_op_backward(s, s.jobs[lot].last_op)
+
+
+@compiled
+def _holding_of_takers(s: State, lot: int) -> float:
+    holding, taker = 0.0, s.tasks[lot].first_taker
+    while taker != NONE:
+        holding += 0.0 if s.jobs[taker].way == NONE else s.ways[s.jobs[taker].way].holding
+        taker = s.tasks[taker].next_taker
+    return holding
 
 
 @compiled
@@ -31,7 +61,8 @@ def _tell_parent(s: State, j: int) -> None:
     parent = s.tasks[j].parent
     if parent != NONE and s.jobs[parent].way != NONE:
         touch_job(s, parent)
-        plan_op_forward(s, s.tasks[parent].first_op)
+        plan_op_forward(s, op_needing(s, j))
+    plan_takers(s, j)
 
 
 @compiled
@@ -40,6 +71,7 @@ def remove_job(s: State, j: int) -> None:
     if job.way != NONE:
         lift(s, j)
         unload(s, j)
+        _tell_lot(s, j, -s.ways[job.way].holding)
         for i in range(s.tasks[j].first_op, job.last_op + 1):
             s.ops[i].active = False
         job.way, job.waiting, job.reach = NONE, 0.0, -math.inf
@@ -58,8 +90,10 @@ def remove_tree(s: State, j: int) -> None:
 def begin_job(s: State, j: int, way: int) -> None:
     """Give an absent job its way. It is then lifted, and on no leg."""
     job, row, first = touch_job(s, j), s.ways[way], s.tasks[j].first_op
-    job.way, job.hop, job.last_op = way, hop_of(s, j, way), first + row.stage_count - 1
-    job.waiting, job.departs = s.hops[job.hop].waiting, -math.inf
+    job.way, job.last_op = way, first + row.stage_count - 1
+    set_hop(s, j)
+    _tell_lot(s, j, row.holding)
+    job.waiting, job.departs = s.hops[job.hop].waiting + _holding_of_takers(s, j), -math.inf
     job.eager = row.finished or s.inbounds[way].eager
     for i in range(first, job.last_op + 1):
         op = touch_op(s, i)
@@ -119,7 +153,10 @@ def fit_early(s: State, j: int, not_before: float) -> bool:
     """Place a lifted job as soon as it can run, and find it a leg if it needs one."""
     place_early(s, j, not_before)
     job = s.jobs[j]
-    finish = s.ops[job.last_op].end
+    finish, lot = s.ops[job.last_op].end, s.tasks[j].lot
+    if lot != NONE and s.jobs[lot].way != NONE:
+        # Work that is placed from this time on cannot come to stand ahead of the lot that it waits for.
+        finish = max(finish, s.ops[s.jobs[lot].last_op].finish)
     if travels(s, j) and job.leg == NONE:
         leg = best_leg(s, j, finish)
         if leg == NONE:
