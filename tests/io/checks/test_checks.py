@@ -73,7 +73,7 @@ PLACES = "places: [{place: Dresden, x: 0, y: 0}, {place: Berlin, x: 3, y: 4}]"
         ),
         ("fleets: [{fleet: F, site: Kassel}]", "fleets, row 1, site", "no coordinates"),
         ("orders: [{order: O2, product: bike, customer: Berlinn, due: 9}]", "row 2, customer", '"Berlin"?'),
-        (f"orders: [{{{ORDER}, quantity: 6}}]", "row 2, quantity", "lot_size"),
+        ("products: [{product: frame, size: 6}]", "row 1, quantity", 'one unit of "frame" is a load of 6'),
         (f"orders: [{{{ORDER}, quantity: 0}}]", "row 2, quantity", "above 0"),
         (f"orders: [{{{ORDER}, late_fee: 1e15}}]", "row 2, late_fee", "too large"),
         (
@@ -230,9 +230,10 @@ def test_a_courier_may_have_hours_at_each_site_that_it_leaves():
     ("added", "cells", "words"),
     [
         ("", "customer: Berlinn", 'to "Berlinn". Did you mean "Berlin"?'),
-        ("", "customer: Berlin, quantity: 6", "the largest vehicle"),
+        ("", "customer: Berlin, quantity: 60000", "more than 10,000 loads"),
         (("components: [{product: bike, component: bell}]\n"
-         "stock: [{site: Dresden, product: bell, quantity: 1}]"), "customer: Berlin", "stock runs out"),
+         "stock: [{site: Dresden, product: bell, quantity: 1}]"), "customer: Berlin, quantity: 2",
+          "runs out"),
         (("products: [{product: bike, shelf_life: 2}]\n"
          "couriers: [{courier: Van, from: Dresden, to: Ulm, transit: 3}]"), "customer: Ulm", "life of 2"),
     ],

@@ -62,9 +62,17 @@ ROWS = [
     (f"feeders: [{{{WELDER}, feeder: oven}}]", "feeders, row 1", "only one family"),
     ((f"feeders: [{{{WELDER}, feeder: A}}, {{{WELDER}, feeder: B}}]; "
       "setups: [{site: Kassel, machine: B, to: frame, time: 1}]"), "feeders, row 1", "a line has one feeder"),
-    ("stock: [{site: Dresden, product: frame, quantity: 0.5}]", "stock, row 1", "whole jobs"),
-    ("stock: [{site: Dresden, product: bike, quantity: 1}, {site: Kassel, product: frame, quantity: 1}]",
-     "stock, row 2", "other stock"),
+    ("stock: [{site: Kassel, product: bike, quantity: 1}]", "stock, row 1", 'no transport takes "bike"'),
+    ("purchasing: [{site: Kassel, product: bike}]", "purchasing, row 1", 'no transport takes "bike"'),
+    ("purchasing: [{site: Kassel, product: frame, working_time: true}]", "working_time", "always open"),
+    ("lots: [{site: Dresden, product: frame, min_lot: 5}]", "lots, row 1", "min_lot in purchasing"),
+    (("components: [{product: bike, component: bell}, {product: bell, component: frame}]; "
+      "purchasing: [{site: Dresden, product: bell}]"), "components, row 3", "only bought"),
+    (("components: [{product: bike, component: bell}, {product: bell, component: frame, stage: 2}]; "
+      "outsourcing: [{site: Dresden, product: bell}]"), "stage", "has no stages"),
+    (SUPPLIER.replace("{site: Ulm}", "{site: Ulm, warehouse: true}"), "warehouse", "go on from there"),
+    (("components: [{product: frame, component: tube}]; outsourcing: [{site: Kassel, product: tube}]; "
+      "products: [{product: tube, split: true}]"), "split", "never leaves its site"),
     (f"downtime: [{{{WELDER}, start: 3, end: 3}}]", "downtime, row 1", "ends when it starts"),
     (f"now: 5; downtime: [{{{WELDER}, start: 3, end: 4}}]", "downtime, row 1", "the plan begins at 5"),
     ("start: 2026-03-02; breaks: [{site: Kassel, start: 2025-03-03, end: 2025-03-05 08:00}]", "row 1",
@@ -91,7 +99,7 @@ ROWS = [
     ("tours: [{tour: T2, from: Dresden, to: Kassel, transit: 1}]", "row 2", 'from "Dresden" to "Kassel"'),
     ("couriers: [{courier: Cab, from: Kassel, to: Berlin}]", "couriers, row 2", "no order needs goods"),
     ("couriers: [{courier: Cab, from: Kassel, to: Kassel}]", "couriers, row 2", "ends where it begins"),
-    (f"tours: [{{{TRUCK}, capacity: 0.5}}]", "tours, row 2", "lightest job on its way is a load of 1"),
+    (f"tours: [{{{TRUCK}, capacity: 0.5}}]", "tours, row 2", "one unit of the lightest goods"),
     (f"tours: [{{{TRUCK}, min_load: 2}}]", "tours, row 2", "come to 1"),
     (f"products: [{{product: frame, shelf_life: 4}}]; couriers: [{{courier: Cab, {LANE}, transit: 5}}]",
      "couriers, row 2", "longer than 4"),
@@ -168,6 +176,14 @@ ROWS = [
 QUIET = [
     "",
     SUPPLIER,
+    "stock: [{site: Dresden, product: frame, quantity: 0.5}]",
+    "stock: [{site: Kassel, product: bike, quantity: 1}]; holding: [{site: Kassel, product: bike, cost: 1}]",
+    "purchasing: [{site: Dresden, product: frame}]; lots: [{site: Kassel, product: frame, min_lot: 5}]",
+    f"lots: [{{site: Dresden, product: bike, min_lot: 3}}]; tours: [{{{TRUCK}, min_load: 2}}]",
+    (
+        "sites: [{site: Hub}]; holding: [{site: Hub, cost: 1}]; "
+        "couriers: [{courier: Cab, from: Kassel, to: Hub}, {courier: Cab, from: Hub, to: Dresden}]"
+    ),
     f"start: 2026-03-03 09:00; time_step: 24; docks: [{{place: Kassel, {DAY}}}]",
     f"shifts: [{{site: Dresden, {DAY}}}]; docks: [{{place: Dresden, opens: 16, closes: 20}}]",
     f"{WEEKDAYS}; shifts: [{{site: Ulm, {DAY}}}]",
@@ -299,3 +315,10 @@ def test_a_plan_is_as_valid_and_as_dear_without_the_rows_that_are_named(seed):
 def test_permutation_binds_a_single_machine_that_jobs_come_back_to():
     sites = "sites: [{site: Kassel, permutation: true}, {site: Dresden}]"
     assert warnings_of(f"operations: [{{{WELDER}, product: frame, stage: 2}}]", sites) == []
+
+
+def test_a_small_truck_beside_a_courier_needs_split():
+    order = "orders: [{order: O1, product: bike, quantity: 3, customer: Berlin, due: 20}]"
+    truck = "tours: [{tour: T2, from: Dresden, to: Berlin, transit: 1, capacity: 2}]"
+    assert_one_fault(warnings_of(truck, order), "tours, row 2", "a load of 3. Set split")
+    assert warnings_of(f"{truck}; products: [{{product: bike, split: true}}]", order) == []

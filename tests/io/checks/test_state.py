@@ -45,7 +45,6 @@ def test_a_consistent_past_is_accepted():
         (f"{BAKED}, {{job: O1/frame, via: Van, departs: 3}}", "row 3, via", '"Van" cannot take'),
         (f"{BAKED}, {{job: O1/frame, via: T1, departs: 2}}", "row 3, departs", "is finished, at 3"),
         (f"{SHIPPED}, {{job: O1/frame, via: T1, departs: 4}}", "row 4, via", "travels once"),
-        ("{job: O1, start: 7}", "row 1, job", '"O1/frame" has no progress'),
         (f"{BAKED}, {{job: O1, start: 7}}", "row 3, job", 'not left "Kassel"'),
         (f"{SHIPPED}, {{job: O1, start: 6}}", "row 4, start", "arrives, at 7"),
         (

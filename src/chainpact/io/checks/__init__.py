@@ -11,6 +11,7 @@ from .bill import check_bill
 from .events import check_events, check_perturbations
 from .inspection import Inspection
 from .lanes import check_lanes
+from .material import check_material
 from .no_effect import warn_of_no_effect
 from .references import check_duplicates, check_made, check_references
 from .state import check_state
@@ -28,6 +29,7 @@ def check_scenario(inspection: Inspection) -> None:
     if check_bill(inspection):
         jobs = explode(inspection.scenario)
         check_lanes(inspection, jobs)
+        check_material(inspection, jobs)
         check_state(inspection, jobs)
         if not inspection.has_faults:
             warn_of_no_effect(inspection, jobs)

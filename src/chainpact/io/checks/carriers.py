@@ -9,7 +9,7 @@ from ...entity_models.domain.distributions import parse_distribution
 from ...entity_models.domain.roads import RoadNetwork
 from ...entity_models.domain.scenario import Scenario
 from ...entity_models.domain.timetables import Timetable, mean_transit
-from ...entity_models.domain.tolerance import Tolerance
+from ...entity_models.domain.tolerance import LOAD_SLACK, Tolerance
 from ...entity_models.domain.transport import Courier, Fleet, Service, Tour
 
 
@@ -45,6 +45,14 @@ class Carriers:
         self._direct_ends: dict[str, set[str]] = defaultdict(set)
         for origin, end in self._direct:
             self._direct_ends[origin].add(end)
+        makers = {row.site for row in scenario.operations} | {row.site for row in scenario.outsourcing}
+        self._warehouses = {
+            row.site
+            for row in scenario.sites
+            if (row.warehouse or row.site not in makers)
+            and (self._direct_ends[row.site] or self._roams(row.site))
+        }
+        self._passed: dict[tuple[str, float, float], set[str]] = {}
         self._known: dict[tuple[str, str], set[Carriage]] = {}
 
     def between(self, site: str, destination: str) -> set[Carriage]:
@@ -63,6 +71,35 @@ class Carriers:
         return any(places & self._direct_ends[site] for site in sites) or any(
             self.between(site, place) for site in sites for place in places
         )
+
+    def reaches(self, site: str, place: str, load: float = 0.0, shelf_life: float = math.inf) -> bool:
+        """Directly or through warehouses. The shelf life holds for each leg."""
+        return self._fits(site, place, load, shelf_life) or any(
+            self._fits(hub, place, load, shelf_life) for hub in self.warehouses_from(site, load, shelf_life)
+        )
+
+    def warehouses_from(self, site: str, load: float = 0.0, shelf_life: float = math.inf) -> set[str]:
+        """Those to which such goods can be brought, and from which something leaves."""
+        key = site, load, shelf_life
+        if key not in self._passed:
+            found, unvisited = {site}, [site]
+            while unvisited:
+                here = unvisited.pop()
+                near = self._warehouses if self._roams(here) else self._warehouses & self._direct_ends[here]
+                new = [hub for hub in near - found if self._fits(here, hub, load, shelf_life)]
+                found.update(new)
+                unvisited += new
+            self._passed[key] = found - {site}
+        return self._passed[key]
+
+    def _fits(self, site: str, place: str, load: float, shelf_life: float) -> bool:
+        ways = self.between(site, place)
+        return any(load <= way.capacity + LOAD_SLACK and way.time <= shelf_life + self._slack for way in ways)
+
+    def _roams(self, site: str) -> bool:
+        """Whether its goods can go elsewhere than on its direct lanes."""
+        reach = self._roads.reach(site) if self._services else {}
+        return site in self._fleets or not self._services.keys().isdisjoint(reach.keys())
 
     def fleets_at(self, site: str) -> list[Fleet]:
         return self._fleets.get(site, [])

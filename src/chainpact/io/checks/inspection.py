@@ -4,10 +4,12 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from graphlib import TopologicalSorter
 from itertools import pairwise
 from typing import TypeVar
 
 from ...entity_models.domain.columns import Row
+from ...entity_models.domain.production import Component
 from ...entity_models.domain.roads import RoadNetwork
 from ...entity_models.domain.scenario import Scenario
 from ...entity_models.domain.timetables import Timetable
@@ -127,13 +129,48 @@ class Inspection:
 
     @cached_property
     def makers(self) -> dict[str, list[str]]:
-        """The sites that make or buy each product."""
+        """The sites that make or outsource each product."""
         pairs = {(row.product, row.site) for row in self.scenario.operations}
         pairs |= {(row.product, row.site) for row in self.scenario.outsourcing}
         makers: dict[str, list[str]] = {}
         for product, site in sorted(pairs):
             makers.setdefault(product, []).append(site)
         return makers
+
+    @cached_property
+    def purchasers(self) -> dict[str, list[str]]:
+        purchasers: dict[str, list[str]] = {}
+        for product, site in dict.fromkeys((row.product, row.site) for row in self.scenario.purchasing):
+            purchasers.setdefault(product, []).append(site)
+        return purchasers
+
+    @cached_property
+    def stocks(self) -> dict[str, dict[str, float]]:
+        """Each product's stock at each site, whenever it comes."""
+        stocks: dict[str, dict[str, float]] = {}
+        for row in self.scenario.stock:
+            sites = stocks.setdefault(row.product, {})
+            sites[row.site] = sites.get(row.site, 0.0) + row.quantity
+        return stocks
+
+    def sources(self, product: str) -> list[str]:
+        """The sites that make, buy or stock it."""
+        tables = self.makers, self.purchasers, self.stocks
+        return list(dict.fromkeys(site for table in tables for site in table.get(product, ())))
+
+    @cached_property
+    def parts(self) -> dict[str, list[Component]]:
+        parts: dict[str, list[Component]] = {}
+        for row in self.scenario.components:
+            parts.setdefault(row.product, []).append(row)
+        return parts
+
+    @cached_property
+    def parts_first(self) -> list[str]:
+        """The products of the orders and of the bill, which must have no loop."""
+        bill: dict[str, list[str]] = {row.product: [] for row in self.scenario.orders}
+        bill |= {product: [row.component for row in rows] for product, rows in self.parts.items()}
+        return list(TopologicalSorter(bill).static_order())
 
     @cached_property
     def destinations(self) -> set[str]:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ...entity_models.domain.columns import Row
-from ...entity_models.domain.production import Holding, Stock
+from ...entity_models.domain.production import Holding, LotSizing, Stock
 from ...errors import quoted
 from ..tables import ROW_TYPES, columns_of
 from .inspection import MAKING_TABLES, Inspection, near_miss
@@ -81,7 +81,7 @@ def _check_sites_and_machines(inspection: Inspection) -> None:
 
 def check_made(inspection: Inspection) -> None:
     scenario = inspection.scenario
-    obtainable = {*inspection.makers, *(row.product for row in scenario.stock)}
+    obtainable = {*inspection.makers, *inspection.purchasers, *inspection.stocks}
     demands: list[tuple[Row, str, str]] = [(row, "product", row.product) for row in scenario.orders]
     demands += [(row, "product", row.product) for row in scenario.components]
     demands += [(row, "component", row.component) for row in scenario.components]
@@ -90,7 +90,7 @@ def check_made(inspection: Inspection) -> None:
         if product not in obtainable:
             if product not in remedies:
                 remedies[product] = inspection.suggestion(
-                    product, obtainable, "Add it to operations or outsourcing."
+                    product, obtainable, "Add it to operations, outsourcing or purchasing."
                 )
             inspection.fault(row, column, f"no site makes {quoted(product)}. {remedies[product]}")
 
@@ -98,9 +98,10 @@ def check_made(inspection: Inspection) -> None:
 def _check_described_products(inspection: Inspection) -> None:
     """A list of products may hold more than is made, but a slip there would lose a size or a family."""
     scenario = inspection.scenario
-    undescribed = inspection.makers.keys() - {row.product for row in scenario.products}
+    obtainable = {*inspection.makers, *inspection.purchasers, *inspection.stocks}
+    undescribed = obtainable - {row.product for row in scenario.products}
     for row in scenario.products:
-        if row.product not in inspection.makers and (meant := near_miss(row.product, undescribed)):
+        if row.product not in obtainable and (meant := near_miss(row.product, undescribed)):
             inspection.fault(
                 row, "product", f"no site makes {quoted(row.product)}. Did you mean {quoted(meant)}?"
             )
@@ -108,11 +109,11 @@ def _check_described_products(inspection: Inspection) -> None:
 
 def _check_products_and_families(inspection: Inspection) -> None:
     scenario = inspection.scenario
-    family_of = {name: name for name in inspection.makers}
+    family_of = {name: name for name in (*inspection.makers, *inspection.purchasers)}
     family_of |= {row.component: row.component for row in scenario.components}
     family_of |= {row.product: row.product for row in scenario.orders}
     family_of |= {row.product: row.family or row.product for row in scenario.products}
-    kept: list[Holding | Stock] = [*scenario.holding, *scenario.stock]
+    kept: list[Holding | Stock | LotSizing] = [*scenario.holding, *scenario.stock, *scenario.lots]
     for held in kept:
         if held.product and held.product not in family_of:
             remedy = inspection.suggestion(held.product, family_of, "Add it to products, or remove the row.")

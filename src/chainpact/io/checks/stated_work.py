@@ -26,16 +26,24 @@ class StatedWork:
         if sum(map(self._is_meaningful, rows)) < len(rows):
             return ()
         outsourced = any(row.outsourced for row in facts)
-        sites = [job.stock_site] if job.stock_site else self._inspection.makers[job.product]
+        is_made = outsourced or any(map(_is_work, rows))
+        makers = self._inspection.makers.get(job.product, [])
+        if is_made and not makers:
+            message = f"{quoted(job.id)} comes from stock or a purchase, and is not made."
+            remedy = "Remove this statement. For goods on order, add a row to stock with a time in available."
+            return self._none(rows[0], "job", f"{message} {remedy}")
+        sites = makers if is_made else self._inspection.sources(job.product)
         for row in rows:
             if not (sites := self._narrowed(job, row, sites, outsourced)):
                 return ()
+        if not is_made:
+            return sites
         if facts and len(sites) > 1:
             message = (
                 f"this is blank, and {quoted(job.id)} may be at {' or '.join(map(quoted, sites))}. Say which."
             )
             self._inspection.fault(facts[0], "site", message)
-        elif not job.stock_site and not outsourced:
+        elif not outsourced:
             stages = self._stages[sites[0], job.product]
             machines = self._check_stages(job, facts, stages) if facts else {}
             self._check_pinned_machines([row for row in rows if isinstance(row, Pin)], stages, machines)
@@ -58,18 +66,16 @@ class StatedWork:
                     row, "site", f"{quoted(job.id)} cannot be at {quoted(row.site)}. Name {where}."
                 )
             sites, where = [row.site], quoted(row.site)
-        on_machine = row.machine is not None or row.stage is not None
-        if (job.stock_site and outsourced) or (on_machine and (job.stock_site or outsourced)):
-            source = "comes from stock" if job.stock_site else "is outsourced"
+        if outsourced and (row.machine is not None or row.stage is not None):
             return self._none(
-                row, "job", f"{quoted(job.id)} {source}, and is not made. Remove this statement."
+                row, "job", f"{quoted(job.id)} is outsourced, and is not made. Remove this statement."
             )
         if outsourced:
             message = f"{where} does not outsource {product}. Add it to outsourcing, or name the machine."
             return [s for s in sites if (s, job.product) in self._outsourced] or self._none(
                 row, "outsourced", message
             )
-        if job.stock_site or (isinstance(row, Pin) and not on_machine):
+        if not _is_work(row):
             return list(sites)
         fitting = [site for site in sites if _can_do(self._stages[site, job.product], row)]
         return fitting or self._none(row, *_misfit(row, self._stages[sites[0], job.product], product, where))
@@ -113,6 +119,11 @@ class StatedWork:
                     self._inspection.fault(
                         pin, "machine", f"{message} Remove the pin to {quoted(pin.machine)}."
                     )
+
+
+def _is_work(row: Progress | Pin) -> bool:
+    is_timed = isinstance(row, Progress) and (row.start is not None or row.finish is not None)
+    return is_timed or row.machine is not None or row.stage is not None
 
 
 def _progress_lack(row: Progress) -> tuple[str, str] | None:

@@ -45,7 +45,7 @@ def without_effect(inspection: Inspection, jobs: Mapping[str, Job]) -> Iterator[
 
 def _findings(inspection: Inspection, jobs: Mapping[str, Job]) -> Findings:
     scenario, goods = inspection.scenario, Goods(inspection, jobs)
-    production, transport = Production(scenario, jobs, goods), Transport(inspection, goods)
+    production, transport = Production(scenario, goods), Transport(inspection, goods)
     roads = Roads(inspection, transport)
     yield from production.findings()
     yield from transport.findings()

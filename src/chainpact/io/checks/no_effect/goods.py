@@ -4,7 +4,6 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from graphlib import TopologicalSorter
 
 from ....entity_models.domain.jobs import Job
 from ....entity_models.domain.production import Component
@@ -14,58 +13,53 @@ from .reasons import Reason, Unordered
 
 @dataclass(slots=True)
 class Demand:
-    """All jobs of one product, as if no stock spared any."""
+    """All jobs of one product, as if no stock spared any.
+
+    `piece` is the smallest portion into which one can be cut, and `smallest` the smallest that is made.
+    """
 
     smallest: float = math.inf
+    piece: float = math.inf
     total: float = 0.0
     release: float = math.inf
 
-    def add(self, smallest: float, total: float, release: float) -> None:
-        self.smallest, self.release = min(self.smallest, smallest), min(self.release, release)
-        self.total += total
+    def add(self, other: "Demand") -> None:
+        self.smallest, self.piece = min(self.smallest, other.smallest), min(self.piece, other.piece)
+        self.total, self.release = self.total + other.total, min(self.release, other.release)
 
 
 class Goods:
     """`ready` has, for each site, the earliest time at which each product that it may supply is there.
 
     `wanted` has the products that may be sent to each place, and `destinations` says the same by product.
-    `consumed` has those of them that go into a site's own products.
+    `consumed` has those of them that go into a site's own products. A warehouse both wants and supplies.
     """
 
     def __init__(self, inspection: Inspection, jobs: Mapping[str, Job]) -> None:
         self._inspection, self._scenario = inspection, inspection.scenario
         self._carriers = inspection.carriers
-        self._parts: dict[str, list[Component]] = defaultdict(list)
-        for row in self._scenario.components:
-            self._parts[row.product].append(row)
         self.destinations: dict[str, set[str]] = defaultdict(set)
-        self.demand: dict[str, Demand] = defaultdict(Demand)
-        bill = {product: [row.component for row in rows] for product, rows in self._parts.items()}
-        bill |= {row.product: [] for row in self._scenario.orders if row.product not in bill}
-        parts_first = list(TopologicalSorter(bill).static_order())
-        self._explode(jobs.values(), reversed(parts_first))
-        self.demand = dict(self.demand)
-        needed = [product for product in parts_first if product in self.demand]
-        self._catalogue = self._find_catalogue(bill)
-        self._stocks: dict[str, list[str]] = defaultdict(list)
-        for stock in self._scenario.stock:
-            self._stocks[stock.product].append(stock.site)
+        self.demand = self._explode(jobs.values())
+        needed = [product for product in inspection.parts_first if product in self.demand]
+        self._catalogue = self._find_catalogue()
         self._makers: dict[str, list[str]] = {}
         self._obstacles: dict[tuple[str, str], Reason] = {}
+        self._hubs: dict[str, set[str]] = {}
         for product in needed:
             self._keep_supplied_makers(product)
         for product in reversed(needed):
-            self._keep_connected_makers(product)
+            self._keep_connected_sources(product)
         self.consumed: dict[str, set[str]] = defaultdict(set)
         for product, sites in self._makers.items():
             for site in sites:
-                self.consumed[site].update(row.component for row in self._parts[product])
+                self.consumed[site].update(row.component for row in self._parts(product))
         self.wanted: dict[str, set[str]] = defaultdict(set)
         for product, places in self.destinations.items():
             for place in places:
                 self.wanted[place].add(product)
         self.ready: dict[str, dict[str, float]] = defaultdict(dict)
         self._find_ready_times(needed, {jobs[row.job].product for row in self._scenario.progress})
+        self.hubs = {hub for hubs in self._hubs.values() for hub in hubs}
 
     def unneeded(self, product: str) -> Reason | None:
         return None if product in self.demand else Unordered("no order needs {}.", product)
@@ -77,6 +71,12 @@ class Goods:
     def not_made(self, site: str, product: str) -> Reason | None:
         return self.unneeded(product) or self._obstacles.get((site, product))
 
+    def stranded(self, site: str, product: str) -> Reason | None:
+        """Why what the site has of the product is of no use."""
+        if product not in self.demand or self._delivers(site, self.destinations[product]):
+            return self.unneeded(product)
+        return Reason("no transport takes {} from {} to where it is needed. Add one.", product, site)
+
     def travels(self, product: str) -> bool:
         sources = self._sources(product) if product in self.demand else ()
         return any(site != place for site in sources for place in self.destinations[product])
@@ -87,70 +87,96 @@ class Goods:
             site != place for product in self.wanted[place] for site in self._sources(product)
         )
 
-    def _explode(self, jobs: Iterable[Job], parents_first: Iterable[str]) -> None:
-        more_may_come = any(row.event == "new_order" for row in self._scenario.perturbations)
+    def _parts(self, product: str) -> list[Component]:
+        return self._inspection.parts.get(product, []) if product in self._inspection.makers else []
+
+    def _explode(self, jobs: Iterable[Job]) -> dict[str, Demand]:
+        scenario, inspection = self._scenario, self._inspection
+        more_may_come = any(row.event == "new_order" for row in scenario.perturbations)
+        in_lots = {row.product for row in scenario.lots}
+        divisible = {*in_lots, *inspection.stocks, *inspection.purchasers}
+        divisible.update(row.product for row in scenario.products if row.split)
+        demand: dict[str, Demand] = defaultdict(Demand)
         for job in jobs:
             if job.order is not None:
-                total = math.inf if more_may_come else job.quantity
-                self.demand[job.product].add(job.quantity, total, 0.0 if more_may_come else job.release)
+                piece = float(float(job.quantity).is_integer())
+                total, release = (math.inf, 0.0) if more_may_come else (job.quantity, job.release)
+                smallest = piece if job.product in divisible else job.quantity
+                demand[job.product].add(Demand(smallest, piece, total, release))
                 self.destinations[job.product].add(job.order.customer)
-        for product in parents_first:
-            if whole := self.demand.get(product):
-                for row in self._parts[product]:
-                    quantities = whole.smallest * row.quantity, whole.total * row.quantity
-                    self.demand[row.component].add(*quantities, whole.release)
+        for product in reversed(inspection.parts_first):
+            for row in self._parts(product) if product in demand else ():
+                whole = demand[product]
+                piece = whole.piece if float(row.quantity).is_integer() else 0.0
+                # A lot's surplus needs components too, and at any time.
+                total, release = (math.inf, 0.0) if product in in_lots else (whole.total, whole.release)
+                demand[row.component].add(Demand(piece, piece, total * row.quantity, release))
+        return dict(demand)
 
-    def _find_catalogue(self, bill: Mapping[str, list[str]]) -> set[str]:
-        """All that is made at the sites which make for customers, and the components of that."""
-        makers = self._inspection.makers
-        sellers = {
-            site for product in {o.product for o in self._scenario.orders} for site in makers.get(product, ())
-        }
-        found = {product for product, sites in makers.items() if not sellers.isdisjoint(sites)}
-        unvisited = list(found)
-        while unvisited:
-            parts = set(bill.get(unvisited.pop(), ())) - found
-            found |= parts
-            unvisited += parts
+    def _find_catalogue(self) -> set[str]:
+        """All that is made or bought at the sites that serve customers, and its components."""
+        inspection = self._inspection
+        ordered = {row.product for row in self._scenario.orders}
+        sellers = {site for product in ordered for site in inspection.sources(product)}
+        offered = {*inspection.makers, *inspection.purchasers}
+        found = {product for product in offered if not sellers.isdisjoint(inspection.sources(product))}
+        for product in reversed(inspection.parts_first):
+            if product in found:
+                found.update(row.component for row in inspection.parts.get(product, ()))
         return found
 
+    def _ready_made(self, product: str) -> list[str]:
+        return [*self._inspection.purchasers.get(product, ()), *self._inspection.stocks.get(product, ())]
+
     def _sources(self, product: str) -> list[str]:
-        return [*self._makers[product], *self._stocks[product]]
+        return [*self._makers[product], *self._ready_made(product)]
+
+    def _delivers(self, site: str, places: set[str]) -> bool:
+        carriers = self._carriers
+        return carriers.connects([site], places) or carriers.connects(carriers.warehouses_from(site), places)
 
     def _keep_supplied_makers(self, product: str) -> None:
+        def comes(part: str, site: str) -> bool:
+            sources = self._sources(part)
+            return self._carriers.connects(sources, {site}) or any(self._delivers(s, {site}) for s in sources)
+
         self._makers[product] = []
         for site in self._inspection.makers.get(product, ()):
-            parts = (row.component for row in self._parts[product])
             if lacking := next(
-                (p for p in parts if not self._carriers.connects(self._sources(p), {site})), None
+                (r.component for r in self._parts(product) if not comes(r.component, site)), None
             ):
                 wording = "no transport brings {} to {}, which needs it for {}. Add one."
                 self._obstacles[site, product] = Reason(wording, lacking, site, product)
             else:
                 self._makers[product].append(site)
 
-    def _keep_connected_makers(self, product: str) -> None:
+    def _keep_connected_sources(self, product: str) -> None:
         for site in self._makers[product]:
-            if not self._carriers.connects([site], self.destinations[product]):
-                wording = "no transport takes {} from {} to where it is needed. Add one."
-                self._obstacles[site, product] = Reason(wording, product, site)
+            if reason := self.stranded(site, product):
+                self._obstacles[site, product] = reason
         self._makers[product] = [s for s in self._makers[product] if (s, product) not in self._obstacles]
-        for row in self._parts[product]:
+        reached = {hub for site in self._sources(product) for hub in self._carriers.warehouses_from(site)}
+        places = self.destinations[product]
+        self._hubs[product] = {
+            hub for hub in reached if self._delivers(hub, places - {hub} if hub in places else places)
+        }
+        places |= self._hubs[product]
+        for row in self._parts(product):
             self.destinations[row.component].update(self._makers[product])
 
     def _find_ready_times(self, parts_first: Iterable[str], begun: set[str]) -> None:
         now, work = self._scenario.now, self._least_work()
         soonest: dict[str, float] = {}
         for product in parts_first:
-            start = max(
-                now, self.demand[product].release, *(soonest[r.component] for r in self._parts[product])
-            )
+            at_first = (soonest[row.component] for row in self._parts(product) if row.stage is None)
+            start = max([now, self.demand[product].release, *at_first])
             times = {
                 site: now if product in begun else start + work[site, product]
                 for site in self._makers[product]
             }
-            times |= dict.fromkeys(self._stocks[product], now)
+            times |= dict.fromkeys(self._ready_made(product), now)
             soonest[product] = min(times.values(), default=now)
+            times |= dict.fromkeys(self._hubs[product], soonest[product])
             for site, time in times.items():
                 self.ready[site][product] = time
 

@@ -7,7 +7,7 @@ from functools import cache, reduce
 from operator import or_
 
 from ....entity_models.domain.calendars import parse_days
-from ....entity_models.domain.production import Break, Dock, Downtime, Shift
+from ....entity_models.domain.production import Break, Dock, Downtime, Outsourcing, Purchasing, Shift
 from ....entity_models.domain.scenario import SECONDS_PER_UNIT, Scenario
 from ....entity_models.domain.transport import Courier, Fleet, Tour
 from ....errors import MOST_FAULTS_SHOWN
@@ -41,7 +41,7 @@ class Hours:
         ]
         subjects += [(row.origin, None, row.tour) for row in transport.running if isinstance(row, Tour)]
         subjects += [(row.site, None, row.fleet) for row in transport.running if isinstance(row, Fleet)]
-        subjects += [(row.site, None, None) for row in scenario.outsourcing if row.working_time]
+        subjects += [(row.site, None, None) for row in _outside_work(scenario)]
         self._at_work = {site for site, _, _ in subjects}
         self._on_site_shifts = {
             subject[0] for subject in subjects if not any(subject[1:]) or subject not in self._shifts
@@ -103,8 +103,8 @@ class Hours:
     def _cells_without_hours(self) -> Findings:
         scenario = self._scenario
         closing = {*self._shifts, *((row.site, row.machine, row.transport) for row in scenario.breaks)}
-        for offer in scenario.outsourcing:
-            if offer.working_time and (offer.site, None, None) not in closing:
+        for offer in _outside_work(scenario):
+            if (offer.site, None, None) not in closing:
                 wording = "{} is always open. Give it shifts or breaks, with machine and transport blank."
                 yield offer, Reason(wording, offer.site, column="working_time")
         for fleet in scenario.fleets:
@@ -123,7 +123,7 @@ class Hours:
         if row.site in self._at_work:
             return None
         wording = (
-            "no machine, tour or fleet works at {}. Outsourcing keeps its hours only with working_time, "
+            "no machine, tour or fleet works at {}. Outside work keeps its hours only with working_time, "
             "and a courier only those that name it. For the hours of deliveries, use docks."
         )
         return self._production.idle_site(row.site) or Reason(wording, row.site)
@@ -144,6 +144,12 @@ class Hours:
                 "it ends at {}, and the plan begins at {}.", Time(row.end), Time(self._scenario.now)
             )
         return None
+
+
+def _outside_work(scenario: Scenario) -> list[Outsourcing | Purchasing]:
+    """The rows whose time counts only while their site is open."""
+    rows: list[Outsourcing | Purchasing] = [*scenario.outsourcing, *scenario.purchasing]
+    return [row for row in rows if row.working_time]
 
 
 def _shadowed(rows: Sequence[Shift | Dock], scenario: Scenario) -> Findings:

@@ -1,32 +1,33 @@
 """Sites, products and the ways to make them."""
 
-import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from typing import TypeVar
 
-from ....entity_models.domain.jobs import Job
 from ....entity_models.domain.production import (
     Component,
     Holding,
+    LotSizing,
     Operation,
     Outsourcing,
     Product,
+    Purchasing,
     Setup,
     Stock,
 )
 from ....entity_models.domain.scenario import Scenario
-from ....entity_models.domain.tolerance import LOAD_SLACK
 from .goods import Goods
 from .reasons import Findings, Reason, Unordered
 
-_OfProduct = TypeVar("_OfProduct", Product, Component, Operation, Outsourcing, Holding, Stock)
+_OfProduct = TypeVar(
+    "_OfProduct", Product, Component, Operation, Outsourcing, Purchasing, LotSizing, Holding, Stock
+)
 
 
 class Production:
     """`machines` has each site's machines that orders may need, with the families that they can make."""
 
-    def __init__(self, scenario: Scenario, jobs: Mapping[str, Job], goods: Goods) -> None:
+    def __init__(self, scenario: Scenario, goods: Goods) -> None:
         self._scenario, self._goods = scenario, goods
         family_of = {row.product: row.family for row in scenario.products}
         self.machines: dict[str, dict[str, set[str]]] = defaultdict(dict)
@@ -42,8 +43,13 @@ class Production:
         for (site, machine), feeder in self._feeder_of.items():
             self._feeders[site, feeder] |= self.machines[site].get(machine, set())
         self._setups = {(row.site, row.machine, row.origin, row.to) for row in scenario.setups}
-        self._taken = {(job.stock_site, job.product) for job in jobs.values()}
-        self._holding = {(row.site, row.product) for row in scenario.holding}
+        self._operated = {(row.site, row.product) for row in scenario.operations}
+        self._made = {product for _, product in self._operated}
+        self._outsourced = {row.product for row in scenario.outsourcing}
+        self._rates = {(row.site, row.product): row.cost for row in scenario.holding}
+        self._stocked: dict[str, set[str]] = defaultdict(set)
+        for stock in scenario.stock:
+            self._stocked[stock.site].add(stock.product)
 
     def idle_machine(self, site: str, machine: str) -> Reason | None:
         if machine in self.machines[site]:
@@ -51,7 +57,11 @@ class Production:
         return Unordered("no order needs the machine {} at {}.", machine, site)
 
     def idle_site(self, site: str) -> Reason | None:
-        if self._goods.ready[site] or self._goods.wanted[site]:
+        if (
+            self._goods.ready[site]
+            or self._goods.wanted[site]
+            or any(self._pays(site, p) for p in self._stocked[site])
+        ):
             return None
         return Unordered("no order needs anything that is made, kept or delivered at {}.", site)
 
@@ -60,7 +70,12 @@ class Production:
         yield from self._sites()
         for product in self._in_demand(scenario.products):
             yield from ((product, reason) for reason in self._product(product))
-        yield from ((row, goods.unneeded(row.product)) for row in self._in_demand(scenario.components))
+        for part in self._in_demand(scenario.components):
+            yield from ((part, reason) for reason in self._component(part))
+        yield from (
+            (row, goods.stranded(row.site, row.product)) for row in self._in_demand(scenario.purchasing)
+        )
+        yield from ((row, self._lot(row)) for row in self._in_demand(scenario.lots))
         yield from (
             (row, goods.not_made(row.site, row.product)) for row in self._in_demand(scenario.operations)
         )
@@ -89,6 +104,9 @@ class Production:
                 yield row, self.idle_site(row.site)
             if row.permutation and len(self.machines[row.site]) < 2 and len(stages[row.site]) < 2:
                 yield row, Reason("{} has no two machines at work.", row.site, column="permutation")
+            if row.warehouse and row.site not in self._goods.hubs:
+                wording = "no goods that orders need can both come to {} and go on from there."
+                yield row, Reason(wording, row.site, column="warehouse")
             if row.makespan_cost and not self._goods.ready[row.site]:
                 yield row, Reason("no job is finished at {}.", row.site, column="makespan_cost")
 
@@ -101,6 +119,25 @@ class Production:
         if row.shelf_life is not None and not self._goods.travels(row.product):
             wording = "it limits the time up to a transport's arrival, and {} never leaves its site."
             yield Reason(wording, row.product, column="shelf_life")
+        if row.split and not self._goods.travels(row.product):
+            yield Reason(
+                "it shares a load between vehicles, and {} never leaves its site.",
+                row.product,
+                column="split",
+            )
+
+    def _component(self, row: Component) -> Iterator[Reason | None]:
+        yield self._goods.unneeded(row.product)
+        if row.product not in self._made and row.product not in self._outsourced:
+            yield Reason("{} is only bought or stocked, which needs no components.", row.product)
+        if row.stage is not None and row.product not in self._made:
+            yield Reason("{} is outsourced as a whole, and has no stages.", row.product, column="stage")
+
+    def _lot(self, row: LotSizing) -> Reason | None:
+        if (row.site, row.product) in self._operated:
+            return self._goods.not_made(row.site, row.product)
+        wording = "no machine of {} makes {}. For a supplier's minimum, use min_lot in purchasing."
+        return Reason(wording, row.site, row.product)
 
     def _setup(self, row: Setup) -> Reason | None:
         if row.origin == row.to:
@@ -131,28 +168,23 @@ class Production:
         if idle := self.idle_site(row.site):
             return idle
         if row.product is not None:
+            if row.product in self._stocked[row.site]:
+                return None
             lies_there = row.product in goods.ready[row.site] or row.product in goods.consumed[row.site]
             never = Reason("{} is neither made, stocked nor used at {}.", row.product, row.site)
             return goods.unneeded(row.product) or (None if lies_there else never)
-        if not (held := goods.ready[row.site].keys() | goods.consumed[row.site]):
+        if not (held := goods.ready[row.site].keys() | goods.consumed[row.site] | self._stocked[row.site]):
             return Reason("{} only takes delivery, which ends all holding.", row.site)
-        if all((row.site, product) in self._holding for product in held):
+        if all((row.site, product) in self._rates for product in held):
             return Reason("every product at {} has a row of its own, which wins.", row.site)
         return None
 
     def _stock(self, row: Stock) -> Reason | None:
-        if (row.site, row.product) in self._taken:
-            return None
-        if (demand := self._goods.demand.get(row.product)) is None:
-            return self._goods.unneeded(row.product)
-        if row.quantity < demand.smallest - LOAD_SLACK:
-            wording = (
-                "stock serves whole jobs, and the smallest for {} needs {}. Split the order with lot_size."
-            )
-            return Reason(wording, row.product, demand.smallest)
-        if demand.total < math.inf:
-            return Reason("every job for {} that it could cover is spared by other stock.", row.product)
-        return None
+        return None if self._pays(row.site, row.product) else self._goods.stranded(row.site, row.product)
+
+    def _pays(self, site: str, product: str) -> bool:
+        """Stock pays its holding even if nothing can use it."""
+        return bool(self._rates.get((site, product), self._rates.get((site, None))))
 
     def _feeder_rows(self) -> Findings:
         changing = {(site, machine) for site, machine, _, _ in self._setups}

@@ -22,6 +22,7 @@ class _Cargo(NamedTuple):
     """At best, of all that may travel one way."""
 
     lightest: float
+    lightest_piece: float
     load: float
     ready: float
     shelf_life: float
@@ -35,6 +36,7 @@ class Transport:
         self._inspection, self._scenario, self._goods = inspection, scenario, goods
         self._sizes = {row.product: row.size for row in scenario.products}
         self._shelf_lives = {r.product: r.shelf_life for r in scenario.products if r.shelf_life is not None}
+        self._courier_lanes = {(row.origin, row.to) for row in scenario.couriers}
         self._stated = {self._base(row.via) for row in scenario.progress if row.via}
         self._hit = {(self._base(row.transport), row.event) for row in scenario.events if row.transport}
         self._delayed_at_random = any(row.event == "delay" for row in scenario.perturbations)
@@ -79,9 +81,7 @@ class Transport:
         if (cargo := self._direct_cargo(row.origin, row.to)) is None:
             return _no_lane(row)
         too_slow = self._spoils(cargo, self._inspection.carriers.transit(row))
-        return too_slow or (
-            self._misfit(name, cargo, row.capacity, row.min_load) if isinstance(row, Tour) else None
-        )
+        return too_slow or (self._misfit(name, cargo, row) if isinstance(row, Tour) else None)
 
     def _service(self, row: Service) -> Reason | None:
         last, is_delayed = (
@@ -97,7 +97,7 @@ class Transport:
             wording = "{} leaves for the last time at {}, and no goods can be aboard before {}."
             return Reason(wording, row.service, Time(last), Time(cargo.ready + row.loading))
         time = row.loading + mean_transit(row) + row.unloading
-        return self._spoils(cargo, time) or self._misfit(row.service, cargo, row.capacity, 0.0)
+        return self._spoils(cargo, time) or self._misfit(row.service, cargo, row)
 
     def _leaves_too_soon(self, row: Service, cargo: _Cargo) -> bool:
         """A timetable may well begin before the first goods are made, as long as it goes on after that."""
@@ -121,19 +121,24 @@ class Transport:
                 "no order needs goods to go from {} to a place that {} can reach.", row.site, row.fleet
             )
         cargo = self._cargo({product: 0.0 for _, product in loads})
-        return cargo and self._misfit(row.fleet, cargo, row.capacity, row.min_load)
+        return cargo and self._misfit(row.fleet, cargo, row)
 
     def _spoils(self, cargo: _Cargo, time: float) -> Reason | None:
         if time <= cargo.shelf_life + self._inspection.slack:
             return None
         return Reason("it takes {}, and no goods on its way keep longer than {}.", time, cargo.shelf_life)
 
-    def _misfit(self, name: str, cargo: _Cargo, capacity: float | None, min_load: float) -> Reason | None:
-        is_final = (name, "capacity_change") not in self._hit
-        if capacity is not None and capacity < cargo.lightest - LOAD_SLACK and is_final:
-            wording = (
-                "{} takes {}, and the lightest job on its way is a load of {}. Split orders with lot_size."
-            )
+    def _misfit(self, name: str, cargo: _Cargo, row: Tour | Service | Fleet) -> Reason | None:
+        capacity = (
+            math.inf if row.capacity is None or (name, "capacity_change") in self._hit else row.capacity
+        )
+        min_load = 0.0 if isinstance(row, Service) else row.min_load
+        if capacity < cargo.lightest_piece - LOAD_SLACK:
+            wording = "{} takes {}, and one unit of the lightest goods on its way is a load of {}."
+            return Reason(wording, name, capacity, cargo.lightest_piece)
+        has_courier = not isinstance(row, Fleet) and (row.origin, row.to) in self._courier_lanes
+        if capacity < cargo.lightest - LOAD_SLACK and has_courier and not self._goods.hubs:
+            wording = "{} takes {}, and the lightest job on its way is a load of {}. Set split in products."
             return Reason(wording, name, capacity, cargo.lightest)
         if min_load > cargo.load + LOAD_SLACK:
             wording = "{} needs a load of {}, and all goods on its way come to {}. Lower its min_load."
@@ -192,6 +197,7 @@ class Transport:
             return None
         loads = [(self._goods.demand[product], self._sizes.get(product, 1.0)) for product in ready]
         return _Cargo(
+            lightest_piece=min(demand.piece * size for demand, size in loads),
             lightest=min(demand.smallest * size for demand, size in loads),
             load=sum(demand.total * size for demand, size in loads if size),
             ready=min(ready.values()),
