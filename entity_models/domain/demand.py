@@ -67,6 +67,12 @@ class Progress(Row):
     arrives: Moment | None = Field(
         default=None, description="When it arrived, or is expected to. Blank: computed."
     )
+    quantity: Positive | None = Field(
+        default=None, description="The units of a portion like O1/#1, or of a run for stock."
+    )
+    product: Name | None = Field(
+        default=None, description="What a run for stock makes. Its job is any name that is no order's."
+    )
 
 
 class Pin(Row):

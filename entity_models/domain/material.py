@@ -19,6 +19,8 @@ class Cover:
     | lot | Is taken from that `lot`, at its site | None: its components go into the lot |
     | transfer | Passes through the warehouse `site` | The same goods, as `JOB/PRODUCT` |
     | split | Comes together at `site`, which is its destination | `JOB/#1` and so on, of `quantities` |
+
+    Stated progress has had its goods even if the stock was too small. It takes all but the units `lacking`.
     """
 
     source: Source
@@ -27,6 +29,7 @@ class Cover:
     lot: str | None = None
     available: float = 0.0
     quantities: tuple[float, ...] = ()
+    lacking: float = 0.0
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,11 +7,13 @@ from dataclasses import replace
 from ..domain.calendars import Calendar, Calendars
 from ..domain.demand import Progress
 from ..domain.jobs import Job, explode
+from ..domain.material import Cover, Material
 from ..domain.plan import Plan, PlannedJob, PlannedOperation
 from ..domain.scenario import Scenario
 from ..domain.situation import Situation
 from .model import Option, Way
 from .shipments import Shipments
+from .stated_material import is_work, stated_material, with_shortages
 from .stated_routes import stated_routes
 from .ways import Catalogue
 
@@ -25,7 +27,8 @@ def stated_situation(scenario: Scenario) -> Situation:
 
 class _Reader:
     def __init__(self, scenario: Scenario) -> None:
-        self._scenario, self._jobs = scenario, explode(scenario)
+        self._material = stated_material(scenario)
+        self._scenario, self._jobs = scenario, explode(scenario, self._material)
         self._catalogue, self._calendars = Catalogue(scenario), Calendars(scenario)
         self._shipments = Shipments(scenario)
         self._working = {(row.site, row.product) for row in scenario.outsourcing if row.working_time}
@@ -33,29 +36,61 @@ class _Reader:
         for row in scenario.progress:
             self._rows[row.job].append(row)
         self._records: dict[str, PlannedJob] = {}
-        self._starts: dict[str, float] = {}
+        self._used: dict[str, tuple[str, float]] = {}
         self._operations: list[PlannedOperation] = []
         self._places: dict[str, str] = {}
 
     def plan(self) -> Plan:
+        covers = dict(self._material.covers)
         for job in self._jobs.values():
-            if job.id in self._rows or (job.cover.source == "stock" and job.parent in self._records):
+            if job.id in self._rows:
                 self._records[job.id] = self._moved(job, self._made(job))
+            elif job.id in self._used and job.cover.source == "split":
+                self._used |= dict.fromkeys(job.children, self._used[job.id])
+            elif job.id in self._used and not self._has_rows(job):
+                site, moment = self._used[job.id]
+                covers[job.id] = Cover("stock", site)
+                self._records[job.id] = PlannedJob(job.id, site, False, moment, None, moment, moment)
         routes, arrivals = stated_routes(self._scenario, self._records.values(), self._places, self._jobs)
-        jobs = (replace(row, arrives=arrivals.get(row.job, row.arrives)) for row in self._records.values())
-        return Plan(tuple(jobs), tuple(self._operations), routes)
+        for name, arrives in arrivals.items():
+            self._records[name] = replace(self._records[name], arrives=arrives)
+        self._join_portions()
+        material = self._with_shortages(replace(self._material, covers=covers))
+        return Plan(tuple(self._records.values()), tuple(self._operations), routes, material=material)
+
+    def _has_rows(self, job: Job) -> bool:
+        return job.id in self._rows or any(self._has_rows(self._jobs[child]) for child in job.children)
+
+    def _join_portions(self) -> None:
+        for job in reversed([job for job in self._jobs.values() if job.cover.source == "split"]):
+            rows = (self._records[portion] for portion in job.children if portion in self._records)
+            arrivals = [row.arrives for row in rows if row.arrives is not None]
+            if len(arrivals) == len(job.children):
+                last = max(arrivals)
+                self._records[job.id] = PlannedJob(
+                    job.id, job.cover.site or "", False, last, None, last, last
+                )
+
+    def _with_shortages(self, material: Material) -> Material:
+        finishes = {name: row.finish for name, row in self._records.items() if row.finish is not None}
+        taken = {name: finishes[name] for name, cover in material.covers.items() if cover.source == "stock"}
+        finished = {name: finishes[name] for name in material.lots if name in finishes}
+        return with_shortages(self._scenario, material, self._jobs, taken, finished)
 
     def _made(self, job: Job) -> PlannedJob:
-        rows = self._rows.get(job.id, [])
+        rows = self._rows[job.id]
         way = next(way for way in self._catalogue.ways(job) if _fits(way, rows))
         if way.stages:
             operations = list(self._stages(job, way, rows))
             self._operations += operations
-            self._starts[job.id] = min((row.start for row in operations), default=self._scenario.now)
+            starts = [row.start for row in operations]
             finish = operations[-1].finish if len(operations) == len(way.stages) else None
         else:
             finish = self._finish_without_machines(job, way, rows)
-            self._starts[job.id] = self._hours(job, way).begin(finish, way.time)
+            starts = [self._hours(job, way).begin(finish, way.time)]
+        for part in job.children if job.cover.source == "make" else ():
+            if (place := way.stage_from(self._jobs[part].stage)) < len(starts):
+                self._used[part] = way.site, starts[place]
         return PlannedJob(job.id, way.site, way.outsourced, finish, None, None, None)
 
     def _finish_without_machines(self, job: Job, way: Way, rows: list[Progress]) -> float:
@@ -63,9 +98,7 @@ class _Reader:
         clues = [row.finish for row in rows if row.finish is not None]
         clues += [hours.finish(row.start, way.time) for row in rows if row.start is not None]
         clues += [row.departs for row in rows if row.departs is not None]
-        if clues:
-            return clues[0]
-        return self._starts.get(job.parent or "", hours.finish(self._scenario.now, way.time))
+        return clues[0] if clues else hours.finish(self._scenario.now, way.time)
 
     def _hours(self, job: Job, way: Way) -> Calendar:
         """In which the time of a way without machines counts."""
@@ -74,7 +107,7 @@ class _Reader:
 
     def _stages(self, job: Job, way: Way, rows: list[Progress]) -> Iterator[PlannedOperation]:
         """Rows that name no stage fill the open ones in order of time."""
-        work = [row for row in rows if row.start is not None or row.finish is not None]
+        work = list(filter(is_work, rows))
         numbered = {row.stage: row for row in work}
         others = iter(sorted((row for row in work if row.stage is None), key=_moment))
         for stage in way.stages:
@@ -94,11 +127,13 @@ class _Reader:
         places = self._destinations(job)
         row = next((row for row in self._rows.get(job.id, ()) if row.via is not None), None)
         if row is None or row.via is None:
-            is_there = places == [record.site] and (job.parent is None or job.parent in self._records)
+            whole = self._whole(job)
+            is_there = places == [record.site] and (whole.parent is None or whole.parent in self._records)
             return replace(record, departs=record.finish, arrives=record.finish) if is_there else record
         departs = self._scenario.now if row.departs is None else row.departs
         places = [place for place in places if place != record.site]
-        opens = job.order.opens if job.order else None
+        order = self._whole(job).order
+        opens = order.opens if order else None
         trips = [
             trip
             for place in places
@@ -110,7 +145,14 @@ class _Reader:
             arrives = min(trips, key=lambda trip: trip.distance(departs, None)).arrives
         return replace(record, via=row.via, departs=departs, arrives=arrives)
 
+    def _whole(self, job: Job) -> Job:
+        """The job that this is a portion of, or else itself."""
+        parent = self._jobs.get(job.parent or "")
+        return self._whole(parent) if parent and parent.cover.source == "split" else job
+
     def _destinations(self, job: Job) -> list[str]:
+        if job.is_lot:
+            return [job.cover.site or ""]
         if job.order is not None:
             return [job.order.customer]
         if job.parent in self._records:

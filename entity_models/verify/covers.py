@@ -8,7 +8,7 @@ from ..domain.production import LotSizing, Purchasing
 from .audit import Audit, Entry
 from .services import runs_named
 from .tables import grouped
-from .tolerance import is_multiple, lighter, show
+from .tolerance import is_multiple, lighter, show, unequal
 from .trips import drive
 
 
@@ -104,7 +104,7 @@ def _check_taker(audit: Audit, entry: Entry) -> None:
 def _check_portions(audit: Audit, job: Job) -> None:
     sizes = job.cover.quantities
     listed = ", ".join(map(show, sizes)) or "none"
-    if not all(0 < size <= 2 * job.quantity for size in sizes) or not _same(math.fsum(sizes), job.quantity):
+    if not all(0 < size <= 2 * job.quantity for size in sizes) or unequal(math.fsum(sizes), job.quantity):
         audit.reject("portions", f"{job.id} needs {show(job.quantity)} units, but its portions are {listed}")
     elif is_multiple(job.quantity, 1) and not all(is_multiple(size, 1) for size in sizes):
         audit.reject("portions", f"{job.id} has a whole quantity, but its portions are {listed}")
@@ -113,10 +113,6 @@ def _check_portions(audit: Audit, job: Job) -> None:
         _check_load_is_whole(audit, job, load)
     if audit.whole(job) is job:
         _check_one_piece(audit, job)
-
-
-def _same(quantity: float, other: float) -> bool:
-    return not lighter(quantity, other) and not lighter(other, quantity)
 
 
 def _goods(entry: Entry) -> object:

@@ -3,7 +3,7 @@
 from ..domain.demand import Pin, Progress
 from ..domain.jobs import Job
 from .audit import Audit, Entry
-from .tolerance import show
+from .tolerance import show, unequal
 
 
 def read_facts(audit: Audit) -> None:
@@ -41,6 +41,10 @@ def check_progress(audit: Audit) -> None:
 def _agrees(audit: Audit, entry: Entry, row: Progress) -> bool:
     planned = entry.planned
     if row.site not in (None, planned.site) or row.via not in (None, planned.via):
+        return False
+    if row.product not in (None, entry.job.product) or unequal(
+        row.quantity or entry.job.quantity, entry.job.quantity
+    ):
         return False
     if not (_is_start(audit, row.departs, planned.departs) and _is_end(audit, row.arrives, planned.arrives)):
         return False

@@ -36,6 +36,10 @@ def lighter(load: float, other: float) -> bool:
     return load < other - _LOAD - _RELATIVE * abs(other)
 
 
+def unequal(quantity: float, other: float) -> bool:
+    return lighter(quantity, other) or lighter(other, quantity)
+
+
 def is_multiple(quantity: float, unit: float) -> bool:
     return math.isfinite(quantity) and abs(math.remainder(quantity, unit)) <= _LOAD + _RELATIVE * quantity
 
