@@ -15,7 +15,7 @@ from .services import connect
 from .tours import own_transit
 
 
-class Trip(NamedTuple):
+class Carriage(NamedTuple):
     """Goods on a row of a transport table, with when they leave, reach the place and are handed over.
 
     Times are on average.
@@ -50,7 +50,7 @@ class Shipments:
 
     def trips(
         self, via: str, origin: str, place: str, departs: float, opens: float | None = None
-    ) -> list[Trip]:
+    ) -> list[Carriage]:
         """How goods that leave at `departs` can take `via` to the place. `opens` is their order's."""
         found: list[tuple[Tour | Courier | Service, float, float]] = []
         for row in self._rows.get((via, origin, place), ()):
@@ -63,11 +63,13 @@ class Shipments:
             if (way := connect(stop, origin, place, self._roads, self._calendars.dock(origin))) is not None:
                 found.append((stop, way.departs, way.arrives))
         return [
-            Trip(row, leaves, there, self._calendars.handover(place, there, opens))
+            Carriage(row, leaves, there, self._calendars.handover(place, there, opens))
             for row, leaves, there in found
         ]
 
-    def trip(self, via: str, origin: str, place: str, departs: float, arrives: float | None) -> Trip | None:
+    def trip(
+        self, via: str, origin: str, place: str, departs: float, arrives: float | None
+    ) -> Carriage | None:
         """The trip whose times are nearest to the given ones."""
         trips = self.trips(via, origin, place, departs)
         return min(trips, key=lambda trip: trip.distance(departs, arrives), default=None)

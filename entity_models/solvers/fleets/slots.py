@@ -144,7 +144,7 @@ class Slot:
                 hop.driven <= total(on for w, on in self._windows.items() if w.network is hop.network)
             )
         # Times rule out every loop that misses the depot, except one that takes no time.
-        rank: dict[str, Time] = defaultdict(lambda: model.time(0, len(self._arrives)))
+        rank: dict[str, Time] = defaultdict(lambda: model.amount(0, len(self._arrives)))
         for hop in self._middle:
             if hop.time + self.fleet.stop_time < 1e-3 * model.problem.tolerance.hour:
                 model.not_before(rank[hop.to], rank[hop.origin] + 1, unless=1 - hop.driven)
@@ -238,7 +238,7 @@ class Slot:
         most = len(self._arrives) * max((hop.toll for hop in hops), default=0.0)
         if not most:
             return 0
-        paid = {place: model.time(0.0, most) for place in self._arrives}
+        paid = {place: model.amount(0.0, most) for place in self._arrives}
         for hop in self._first:
             model.not_before(paid[hop.to], hop.toll, unless=1 - hop.driven)
         for hop in self._middle:

@@ -242,4 +242,4 @@ def least_due_cost(due: Due, first: float, last: float, slack: float) -> float:
     """The least that arriving between these times can cost."""
     if due.early_before > due.due and first < last:
         return 0.0
-    return due_cost(due, max(first, min(last, due.due, max(first, due.early_before))))
+    return due_cost(due, max(first, min(last, due.due, max(first, due.early_before))), slack)

@@ -9,7 +9,7 @@ from ....entity_models.domain.distributions import parse_distribution
 from ....entity_models.domain.events import Event
 from ....entity_models.domain.plan import PlannedJob
 from ....entity_models.domain.transport import Courier, Service, Tour
-from ....entity_models.problem.shipments import Shipments, Trip
+from ....entity_models.problem.shipments import Carriage, Shipments
 from .floor import Floor
 
 
@@ -55,7 +55,7 @@ def journeys(floor: Floor, records: Iterable[PlannedJob]) -> Iterator[Journey]:
             yield Journey(goods, trip.row, goods.departs, reached, reached)
 
 
-def _misfit(goods: PlannedJob, trip: Trip) -> float:
+def _misfit(goods: PlannedJob, trip: Carriage) -> float:
     return trip.distance(goods.departs or 0.0, goods.arrives)
 
 

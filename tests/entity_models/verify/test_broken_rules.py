@@ -96,7 +96,17 @@ SPLIT = plan_of(a(), b(trip=EXPRESS))
 SLOW = plan_of(a(4, trip=LATE), b(0, trip=LATE))
 PART = made("A/b", "S", ("N", 0, 1))
 
+
 # rule, what is added to the base scenario, a valid plan, a plan that breaks the rule
+def outsourced(finish):
+    return plan_of(bought("A", "S", finish, LATE), b(0, LATE))
+
+
+LUNCH = "breaks: [{site: S, transport: F, start: 8, end: 9}]"
+WORKING_TIME = """
+outsourcing: [{site: S, product: a, time: 3, working_time: true}]
+breaks: [{site: S, start: 2, end: 4}, {site: S, start: 6, end: 7}]
+"""
 CASES = [
     ("missing_job", "", GOOD, plan_of(a())),
     ("missing_job", "", GOOD, plan_of(a(), b(trip=(None, None, None)))),
@@ -287,6 +297,31 @@ CASES = [
         both("T", 4, 9),
         GOOD,
     ),
+    ("dock", "docks: [{place: S, opens: 5, closes: 8}]", both(*LATE), GOOD),
+    ("dock", "docks: [{place: C, opens: 7, closes: 9}]", both("T", 4, 7), GOOD),
+    ("transit", "docks: [{place: C, opens: 7, closes: 9}]", both("T", 4, 7), both("T", 4, 8)),
+    ("dock", "docks: [{place: C, opens: 1, closes: 6}]", GOOD, both("T", 4.01, 6.01)),
+    (
+        "timetable",
+        TRAIN % "" + "\ndocks: [{place: S, opens: 0, closes: 5}]",
+        both("V", 5, 8),
+        both("V", 4, 8),
+    ),
+    ("dock", FLEET % "" + "docks: [{place: C, opens: 7, closes: 9}]", van(4, 7, 9), van()),
+    ("opens", orders("opens: 7"), plan_of(a(trip=("T", 4, 7)), b()), GOOD),
+    (
+        "working_hours",
+        "shifts: [{site: S, transport: K, opens: 9, closes: 12}]",
+        both(*EXPRESS),
+        both("K", 8, 9),
+    ),
+    ("working_hours", "shifts: [{site: S, transport: T, opens: 0, closes: 8}]", GOOD, both(*LATE)),
+    ("return", FLEET % "" + LUNCH, van(5, 7, 10), van(5, 7, 9)),
+    ("transit", FLEET % "" + LUNCH, van(7, 10, 12), van(7, 9, 12)),
+    ("working_hours", FLEET % "" + LUNCH, van(5, 9, 11), van(5, 8.5, 11)),
+    ("working_hours", FLEET % ", max_pause: 0.5" + LUNCH, van(), van(5, 7, 10)),
+    ("release", WORKING_TIME, outsourced(5), outsourced(4.5)),
+    ("working_hours", WORKING_TIME, outsourced(6), outsourced(6.5)),
 ]
 
 
