@@ -76,12 +76,19 @@ def verify(
     return replace(verdict, violations=tuple(each for each in verdict.violations if each not in excused))
 
 
-def as_planned(scenario: Scenario, plan: Plan, events: Sequence[Event]) -> Scenario:
-    """The scenario by which a stored result is read: that of format 1, if only its rules fit the plan."""
-    if verify(scenario, plan, events=events, roots=()).valid:
+def as_planned(
+    scenario: Scenario, plan: Plan, events: Sequence[Event], total: float | None = None
+) -> Scenario:
+    """The scenario by which a stored result is read: that of format 1, if only its rules fit the result."""
+
+    def fit(rules: Scenario) -> tuple[bool, bool]:
+        verdict = verify(rules, plan, events=events, roots=())
+        return verdict.valid, verdict.valid and (total is None or verdict.costs(total))
+
+    if all(today := fit(scenario)):
         return scenario
     former = uncorrected(scenario, plan)
-    return former if verify(former, plan, events=events, roots=()).valid else scenario
+    return former if fit(former) > today else scenario
 
 
 def audited(

@@ -86,7 +86,6 @@ class Audit:
         self.spoiled: list[str] = []
         self._violations: list[Violation] = []
         self._charges: list[Charge] = []
-        self._storage = 0.0
         self._stops: dict[str, float] = {}
         self._wanted: dict[str, bool] = {}
         self._transfers: dict[str, float] = defaultdict(float)
@@ -231,10 +230,6 @@ class Audit:
         if amount:
             self._charges.append(Charge(kind, self.tables.owners[site], job, amount))
 
-    def charge_storage(self, site: str, job: str | None, amount: float) -> None:
-        self.charge("holding", site, job, amount)
-        self._storage += amount
-
     def charge_cargo(self, cargo: Sequence[Shipment], amount: float) -> None:
         """Split a vehicle's cost over what it carries."""
         load = sum(shipment.load for shipment in cargo)
@@ -259,7 +254,6 @@ class Audit:
             missed=tuple(sorted(self.missed, key=natural_key)),
             spoiled=tuple(self.spoiled),
             charges=tuple(self._charges),
-            storage=self._storage,
         )
 
 

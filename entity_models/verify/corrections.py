@@ -1,6 +1,6 @@
 """The rules that were wrong in format 1. Each correction is undone by restating the scenario."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 from ..domain.jobs import lots_of
@@ -9,6 +9,10 @@ from ..domain.scenario import Scenario
 from ..domain.tolerance import Tolerance
 from .calendars import Clock
 from .services import RUN_NAME
+
+
+class FreeStorage(Scenario):
+    """A scenario in which goods pay no holding while they are in stock."""
 
 
 class Correction(NamedTuple):
@@ -61,7 +65,18 @@ def _open_at_closing_time(scenario: Scenario, _: Plan) -> dict[str, object]:
     return {"shifts": tuple(shifts), "breaks": tuple(breaks)}
 
 
+def _stock_for_running_jobs(scenario: Scenario, plan: Plan) -> dict[str, object]:
+    stocked = {job for job, cover in plan.material.covers.items() if cover.source == "stock"}
+    rows = (
+        row.model_copy(update={"start": None, "finish": None}) if row.job in stocked else row
+        for row in scenario.progress
+    )
+    return {"progress": tuple(rows)}
+
+
+_STOCK = Correction("stock and leftovers pay holding, and a running job stays made", _stock_for_running_jobs)
 CORRECTIONS = (
+    _STOCK,
     Correction("a road that has a row for each direction keeps each row for its own", _roads_both_ways),
     Correction("an order's opens holds for every transport", _opens_for_fleets_only),
     Correction("an every or time_step of whole days follows the wall clock", _no_clock_changes),
@@ -69,7 +84,11 @@ CORRECTIONS = (
 )
 
 
-def uncorrected(scenario: Scenario, plan: Plan, corrections: Iterable[Correction] = CORRECTIONS) -> Scenario:
+def uncorrected(
+    scenario: Scenario, plan: Plan, corrections: Collection[Correction] = CORRECTIONS
+) -> Scenario:
     """A scenario in which today's rules judge the plan as format 1 did."""
     changes = {name: value for each in corrections for name, value in each.undone(scenario, plan).items()}
+    if _STOCK in corrections:
+        scenario = FreeStorage.model_construct(**dict(scenario))
     return scenario.model_copy(update=changes)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from ..domain.jobs import Job
 from .audit import Audit, Entry
+from .corrections import FreeStorage
 from .tolerance import lighter, show
 
 _Store = tuple[str, str]
@@ -77,8 +78,8 @@ def _is_there(audit: Audit, receipt: _Receipt, issue: _Issue) -> bool:
 
 
 def _charge(audit: Audit, store: _Store, job: str | None, unit_time: float) -> None:
-    if unit_time > 0 and store[0] in audit.tables.owners:
-        audit.charge_storage(store[0], job, audit.tables.holding_rate(*store) * unit_time)
+    if unit_time > 0 and store[0] in audit.tables.owners and not isinstance(audit.scenario, FreeStorage):
+        audit.charge("holding", store[0], job, audit.tables.holding_rate(*store) * unit_time)
 
 
 def _issues(audit: Audit) -> Iterator[tuple[_Store, _Issue]]:

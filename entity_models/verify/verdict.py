@@ -1,5 +1,6 @@
 """What the verifier answers."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -27,7 +28,7 @@ class Verdict:
     """`cost` has the total and each kind, and `entity_costs` includes the early-delivery term.
 
     `missed` names the orders past their deadline, and `spoiled` the jobs that an event kept past their
-    shelf life. `storage` is the part of the holding that goods in stock cost.
+    shelf life.
     """
 
     violations: tuple[Violation, ...]
@@ -36,8 +37,11 @@ class Verdict:
     missed: tuple[str, ...] = ()
     spoiled: tuple[str, ...] = ()
     charges: tuple[Charge, ...] = field(default=(), repr=False)
-    storage: float = field(default=0.0, repr=False)
 
     @property
     def valid(self) -> bool:
         return not self.violations
+
+    def costs(self, total: float) -> bool:
+        """Whether a stated total is right, but for rounding."""
+        return math.isclose(total, self.cost["total"], rel_tol=5e-7, abs_tol=1e-4)

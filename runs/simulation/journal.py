@@ -14,6 +14,8 @@ from ...entity_models.domain.events import Event
 from ...entity_models.domain.scenario import Scenario
 from ...io.writing import row_to_data, scenario_to_data
 from ...protocols.channels import Letter
+from ...results.json_form import with_orders
+from ...results.sources import with_stock_inferred
 from ..coordination.outcome import Outcome
 from ..options import Options
 from .store import Store, options_to_data
@@ -34,9 +36,10 @@ class Journal:
     def __init__(self, path: Path, scenario: Scenario, options: Options, resume: bool) -> None:
         inputs = {"scenario": scenario_to_data(scenario), "options": options_to_data(options)}
         self.store = Store(path, inputs, resume)
-        self._count = 0
+        self._scenario, self._count = scenario, 0
 
-    def entries(self) -> Iterator[Entry]:
+    def entries(self, drawn: tuple[Order, ...] = ()) -> Iterator[Entry]:
+        """A plan that was stored without its material gets the stock that it took for the orders so far."""
         for number, record in self.store.records():
             self._count = number + 1
             try:
@@ -45,6 +48,11 @@ class Journal:
                 raise self.store.fault(
                     f"record {number} is damaged. Start again in another folder."
                 ) from None
+            if isinstance(entry, Order):
+                drawn = (*drawn, entry)
+            elif isinstance(entry, Held) and entry.outcome and "material" not in record["outcome"]["plan"]:
+                plan = with_stock_inferred(entry.outcome.plan, with_orders(self._scenario, drawn))
+                entry = Held(entry.at, replace(entry.outcome, plan=plan))
             yield entry
 
     def write(self, entry: Entry) -> None:

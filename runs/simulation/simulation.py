@@ -194,7 +194,7 @@ class Simulation:
         return outcome
 
     def _replay(self, journal: Journal) -> None:
-        for entry in journal.entries():
+        for entry in journal.entries(self._added):
             if isinstance(entry, Held) and entry.at != self._next_world().floor.now:
                 raise journal.store.fault(
                     f"its round at {entry.at:.15g} does not fit. Resume with the version that wrote it."

@@ -62,7 +62,7 @@ def test_every_field_of_format_1_is_still_written():
         return len(new) == len(old) and all(map(covers, new, old)) if isinstance(old, list) else new == old
 
     old = json.loads(FROZEN.read_text())
-    old["scenario"]["format"] = 2  # A scenario has a version of its own.
+    old["format"] = old["scenario"]["format"] = 2
     assert covers(through_json(sample_run()), old)
 
 
@@ -85,7 +85,7 @@ def test_a_foreign_plan_gives_an_order_up_when_the_last_thing_happened_to_it():
 
 
 def test_a_foreign_plan_needs_little_and_may_hold_more():
-    job = {"job": 7, "site": "S", "finish": 1, "colour": "red"}
+    job = {"job": 7, "site": "S", "finish": 1, "colour": "red", "source": "ERP"}
     step = {"job": 7, "machine": "M", "start": 0, "finish": 1, "operator": "Kim"}
     claim = claim_from_data({"jobs": [job], "operations": [step], "proven": True}, two_orders())
     assert (claim.plan.jobs[0].job, claim.plan.jobs[0].outsourced, claim.plan.operations[0].stage) == (
@@ -131,7 +131,16 @@ def test_a_miss_is_declared_by_the_status(stated, missed):
         (EMPTY | {"cost": {"total": "much"}}, 'plan, cost, total: "much"'),
         (EMPTY | {"undelivered": "O1"}, "plan, undelivered: "),
         (EMPTY | {"rounds": [], "events": [{"event": "flood"}]}, "plan, events, row 1"),
-        (EMPTY | {"format": 2}, "reads format 1"),
+        (EMPTY | {"format": 3}, "reads 1 and 2"),
+        (
+            EMPTY | {"format": 2, "jobs": [{"job": "O1", "site": "S", "source": "shelf"}]},
+            'row 1, source: "shelf"',
+        ),
+        (EMPTY | {"material": {"covers": {"O1": {"source": "split", "quantities": 3}}}}, "material, covers"),
+        (
+            EMPTY | {"material": {"covers": {"O1" + "/a" * 999: {"source": "transfer"}}}},
+            "more than 300 levels",
+        ),
     ],
 )
 def test_a_malformed_plan_is_named_by_place_and_value(data, words):

@@ -9,7 +9,7 @@ from ..entity_models.domain.scenario import Scenario
 from ..entity_models.verify import Verdict
 from ..reports.folder import read_json, result_file
 from ..results.checking import check_claim
-from ..results.json_form import FORMAT, claim_from_data
+from ..results.json_form import ANSWER_FORMAT, claim_from_data
 from ..words import counted, money
 from . import arguments as arg
 from .sources import scenario_of
@@ -33,7 +33,7 @@ def check(
     if as_json:
         broken = [violation._asdict() for violation in verdict.violations]
         costs = {"cost": verdict.cost, "missed": verdict.missed}
-        print_json({"format": FORMAT, "valid": verdict.valid, "violations": broken, **costs})
+        print_json({"format": ANSWER_FORMAT, "valid": verdict.valid, "violations": broken, **costs})
     else:
         _print_verdict(verdict)
     if not verdict.valid:
@@ -43,7 +43,7 @@ def check(
 def _print_scenario(scenario: Scenario, as_json: bool) -> None:
     rows = {name: len(table) for name, table in scenario if isinstance(table, tuple) and table}
     if as_json:
-        print_json({"format": FORMAT, "valid": True, "rows": rows})
+        print_json({"format": ANSWER_FORMAT, "valid": True, "rows": rows})
         return
     say(f"{scenario.name} is a valid scenario.", "green")
     say(f"Rows: {', '.join(f'{name} {count:,}' for name, count in rows.items()) or 'none'}.")

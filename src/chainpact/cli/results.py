@@ -11,7 +11,7 @@ from ..io.saving import json_bytes
 from ..io.spreadsheets import Sheet
 from ..reports.folder import REPORT_FILE, read_result
 from ..reports.tables import readable, result_table
-from ..results.json_form import FORMAT
+from ..results.json_form import ANSWER_FORMAT
 from ..results.ledger import Ledger
 from ..results.result import Result
 from ..words import amount, counted, money, percent
@@ -34,7 +34,7 @@ def explain(
 
     explanation = explain_order(read_result(source), order)
     if as_json:
-        print_json({"format": FORMAT, **asdict(explanation)})
+        print_json({"format": ANSWER_FORMAT, **asdict(explanation)})
     else:
         say(str(explanation))
 

@@ -12,7 +12,7 @@ from ..io.replacing import ensure_replaceable, ensure_writable, replace_files
 from ..io.saving import json_bytes
 from ..io.spreadsheets import csv_bytes, workbook_bytes
 from ..protocols.channels import Letter
-from ..results.json_form import FORMAT, result_from_data, result_to_data
+from ..results.json_form import ANSWER_FORMAT, result_from_data, result_to_data
 from ..results.ledger import Ledger
 from ..results.result import Result
 from .tables import TABLES, result_tables
@@ -143,7 +143,13 @@ def _transcript_line(letter: Letter) -> str:
     from ..protocols.codec import plain_body
 
     way = {"sender": letter.sender, "recipient": letter.recipient, "kind": letter.kind, "fate": letter.fate}
-    line = {"format": FORMAT, "at": letter.at, "wave": letter.wave, **way, "bytes": len(letter.payload)}
+    line = {
+        "format": ANSWER_FORMAT,
+        "at": letter.at,
+        "wave": letter.wave,
+        **way,
+        "bytes": len(letter.payload),
+    }
     return json.dumps(line | {"body": plain_body(letter.payload)}, ensure_ascii=False) + "\n"
 
 

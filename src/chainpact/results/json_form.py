@@ -1,9 +1,9 @@
 """The JSON form of a result and of a plan, both ways."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 from urllib.parse import unquote
 
 from pydantic import ConfigDict, TypeAdapter, ValidationError
@@ -11,20 +11,27 @@ from pydantic_core import ErrorDetails
 
 from ..entity_models.domain.demand import Order
 from ..entity_models.domain.events import Event
-from ..entity_models.domain.jobs import encode_name, explode, lots_of
+from ..entity_models.domain.jobs import MADE, BillOfMaterials, encode_name, explode, lots_of
+from ..entity_models.domain.material import Material, Source
 from ..entity_models.domain.plan import Plan
 from ..entity_models.domain.scenario import Scenario
 from ..errors import InputError, quoted
+from ..io import limits
 from ..io.loading import build_scenario
 from ..io.tables import columns_of
 from ..io.writing import row_to_data, scenario_to_data
 from .result import EventEffect, Result, Round
+from .sources import SourceRow, beyond, legs, material_of, source_rows, with_stock_inferred
 
-FORMAT = 1
+FORMAT = 2
+# Of the other answers in JSON: verdicts, explanations and transcripts.
+ANSWER_FORMAT = 1
 Data = dict[str, Any]
 T = TypeVar("T")
 
 _JOB_DEFAULTS = {"outsourced": False, "finish": None, "via": None, "departs": None, "arrives": None}
+# Each level of a bill of materials may add a split and a warehouse.
+_DEEPEST_JOB = 3 * limits.BILL_DEPTH
 _HEAD = ("status", "bound", "seconds", "cost", "entities")
 _LAID_OUT_BY_HAND = {"scenario", "plan", "rounds", "events", "added_orders", "transcript"}
 
@@ -34,6 +41,7 @@ class Claim:
     """What a result file says about a plan, for `check`.
 
     `events` is None unless it is a run's result. `missed` is None where it declares misses but names none.
+    `quantities` are those that it states for jobs.
     """
 
     scenario: Scenario
@@ -42,6 +50,7 @@ class Claim:
     events: tuple[Event, ...] | None
     missed: tuple[str, ...] | None
     is_format_1: bool = False
+    quantities: Mapping[str, float] = field(default_factory=dict)
 
 
 def result_to_data(result: Result) -> Data:
@@ -71,8 +80,21 @@ def result_from_data(data: object, source: str = "result") -> Result:
         result = replace(
             result, rounds=rounds, events=_effects(top, source), added_orders=_added(top, source)
         )
+    if top.get("format") != FORMAT:
+        result = _with_stock(result)
     _check_names(result, source)
     return result
+
+
+def _with_stock(result: Result) -> Result:
+    """Format 1 named no sources. A round's plan lacks the operations that had begun by then."""
+    if not result.scenario.stock:
+        return result
+    scenario, rounds = with_orders(result.scenario, result.added_orders), result.rounds
+    made = {step.job for step in result.plan.operations}
+    if rounds is not None:
+        rounds = tuple(replace(each, plan=with_stock_inferred(each.plan, scenario, made)) for each in rounds)
+    return replace(result, plan=with_stock_inferred(result.plan, scenario), rounds=rounds)
 
 
 def claim_from_data(data: object, scenario: Scenario, source: str = "plan") -> Claim:
@@ -84,23 +106,58 @@ def claim_from_data(data: object, scenario: Scenario, source: str = "plan") -> C
         events = tuple(entry.event for entry in _effects(top, source)) if "events" in top else scenario.events
     total = _mapping(top.get("cost") or {}, f"{source}, cost").get("total")
     missed = top.get("missed") if top.get("status") == "missed_deadlines" else ()
+    own = top.get("scenario")
     return Claim(
         scenario=scenario,
-        plan=plan_from_data(top, source, scenario),
+        plan=with_stock_inferred(plan_from_data(top, source, scenario), scenario),
         total=None if total is None else _parse(float, total, f"{source}, cost, total"),
         events=events,
         missed=None if missed is None else _parse(tuple[str, ...], missed, f"{source}, missed"),
-        is_format_1=not isinstance(own := top.get("scenario"), dict) or own.get("format") == 1,
+        is_format_1=top.get("format") != FORMAT and (not isinstance(own, dict) or own.get("format") == 1),
+        quantities={row.job: row.quantity for row in _sources(top, source) if row.quantity is not None},
     )
 
 
 def plan_to_data(plan: Plan, scenario: Scenario | None = None) -> Data:
     """`undelivered` names orders. `given_up` has the time for each of their top jobs."""
-    data = _dump(Plan, plan)
+    data = _dump(Plan, plan, exclude={"material"})
+    if plan.material:
+        _add_sources(data, plan, scenario)
     orders = scenario.orders if scenario and plan.undelivered else ()
     names = {root: order.order for order in orders for root in lots_of(order)}
     undelivered = dict.fromkeys(names.get(root) or unquote(root) for root in plan.undelivered)
     return data | {"undelivered": list(undelivered), "given_up": data["undelivered"]}
+
+
+def _add_sources(data: Data, plan: Plan, scenario: Scenario | None) -> None:
+    jobs = explode(scenario, plan.material) if scenario else {}
+    sources = source_rows(plan, jobs)
+    ways = legs(plan, jobs, sources)
+    for row in data["jobs"]:
+        if (name := row["job"]) in sources:
+            row |= dict.fromkeys(("source", "quantity", "lot", "supplier"))
+            row |= _dump(SourceRow, sources[name], lean=True)
+            row |= {"legs": ways[name]} if name in ways else {}
+    if rest := beyond(plan.material, material_of(sources.values())):
+        data["material"] = _dump(Material, rest, lean=True)
+
+
+def _sources(top: Data, source: str) -> list[SourceRow]:
+    """Before format 2, another program was free to mean something else by `source`."""
+    is_strict = top.get("format") == FORMAT
+    return [
+        _parse(SourceRow, {k: v for k, v in row.items() if v is not None}, f"{source}, jobs, row {number}")
+        for number, row in enumerate(_rows(top, "jobs", source), start=1)
+        if row.get("source") is not None and (is_strict or row["source"] in get_args(Source))
+    ]
+
+
+def _material(top: Data, source: str) -> Material:
+    rest = top.get("material") if isinstance(top.get("material"), Mapping) else {}
+    material = _parse(Material, rest, f"{source}, material") | material_of(_sources(top, source))
+    if deep := next((job for job in material.covers if job.count("/") > _DEEPEST_JOB), None):
+        raise _fault(source, f"{quoted(deep)} has more than {_DEEPEST_JOB} levels. Use fewer.")
+    return material
 
 
 def plan_from_data(data: object, source: str = "plan", scenario: Scenario | None = None) -> Plan:
@@ -117,7 +174,9 @@ def plan_from_data(data: object, source: str = "plan", scenario: Scenario | None
     plan = _parse(Plan, parts, source)
     times = _parse(dict[str, float], top.get("given_up") or {}, f"{source}, given_up")
     names = _parse(tuple[str, ...], top.get("undelivered") or (), f"{source}, undelivered")
-    return replace(plan, undelivered=times or _given_up(plan, names, scenario))
+    return replace(
+        plan, undelivered=times or _given_up(plan, names, scenario), material=_material(top, source)
+    )
 
 
 def with_orders(scenario: Scenario, added: tuple[Order, ...]) -> Scenario:
@@ -131,12 +190,24 @@ def _check_names(result: Result, source: str) -> None:
     """Whatever shows a result looks these names up, so an edited file must not get that far."""
     scenario = with_orders(result.scenario, result.added_orders)
     plans = [result.plan, *(round_.plan for round_ in result.rounds or ())]
-    jobs = {row.job for plan in plans for row in plan.jobs} | {row.job for row in result.agreements}
-    jobs |= {step.job for plan in plans for step in plan.operations}
-    sites = {job.site for plan in plans for job in plan.jobs}
-    fleets = {route.fleet for route in result.plan.routes} - {row.fleet for row in scenario.fleets}
+    bill = BillOfMaterials(scenario)
+    tops = {top.id: top for top in bill.top_jobs(scenario.orders)}
+    known = set(bill.explode(tops.values()))
+    unknown = {route.fleet for route in result.plan.routes} - {row.fleet for row in scenario.fleets}
+    for plan in plans:
+        covers, named = plan.material.covers, {row.job for row in plan.jobs}
+        if plan.material:
+            roots = tops.keys() & {job.partition("/")[0] for job in (*named, *covers)}
+            jobs = bill.explode(map(tops.__getitem__, roots), plan.material)
+            known.update(jobs)
+            unknown |= named - jobs.keys() if plan is result.plan else set()
+            unknown |= {cover.lot for cover in covers.values() if cover.lot} - plan.material.lots.keys()
+        unknown |= {*named, *(step.job for step in plan.operations)} - known
+        made = (row for row in plan.jobs if covers.get(row.job, MADE).source != "split")
+        unknown |= {row.site for row in made} - scenario.owners.keys()
+    unknown |= {row.job for row in result.agreements} - known
     remedy = "Use the file as it was written, or try `check` on it."
-    if unknown := (jobs - explode(scenario).keys()) | (sites - scenario.owners.keys()) | fleets:
+    if unknown:
         raise _fault(source, f"{quoted(min(unknown))} is in its plan but not in its scenario. {remedy}")
     if "total" not in result.cost:
         raise _fault(f"{source}, cost", f"it has no total. {remedy}")
@@ -185,8 +256,8 @@ def _known(row: Data, kind: type[Event | Order]) -> Data:
 
 def _top(data: object, source: str) -> Data:
     top = _mapping(data, source)
-    if top.get("format", FORMAT) != FORMAT:
-        problem = f"{quoted(top['format'])} is not known. This version of chainpact reads format {FORMAT}."
+    if top.get("format", FORMAT) not in (1, FORMAT):
+        problem = f"{quoted(top['format'])} is not known. This version of chainpact reads 1 and {FORMAT}."
         raise _fault(f"{source}, format", problem)
     return top
 
@@ -210,8 +281,11 @@ def _adapter(kind: Any) -> TypeAdapter[Any]:
     return TypeAdapter(tuple[kind], config=ConfigDict(allow_inf_nan=False, coerce_numbers_to_str=True))
 
 
-def _dump(kind: Any, value: object, exclude: set[str] | None = None) -> Data:
-    data: Data = _adapter(kind).dump_python((value,), mode="json", exclude={0: exclude or set()})[0]
+def _dump(kind: Any, value: object, exclude: set[str] | None = None, *, lean: bool = False) -> Data:
+    """A `lean` form leaves out what has its default."""
+    data: Data = _adapter(kind).dump_python(
+        (value,), mode="json", exclude={0: exclude or set()}, exclude_defaults=lean
+    )[0]
     return data
 
 

@@ -147,7 +147,7 @@ class Ledger:
     def _own_cost(self, entity: str) -> dict[str, float]:
         result = self.result
         events = [row.event for row in result.events]
-        scenario = as_planned(self.scenario, result.plan, events)
+        scenario = as_planned(self.scenario, result.plan, events, result.cost["total"])
         verdict = verify(scenario, result.plan, events=events, agreements=result.agreements)
         kinds: dict[str, float] = defaultdict(float)
         for charge in verdict.charges:

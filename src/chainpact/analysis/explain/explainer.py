@@ -33,10 +33,10 @@ class Explainer:
         self._outcomes = {outcome.order.order: outcome for outcome in order_outcomes(result)}
         events = [entry.event for entry in result.events]
         self._audit = audited(self._scenario, result.plan, events, roots=())
-        if self._audit.verdict().violations:
-            self._audit = audited(
-                as_planned(self._scenario, result.plan, events), result.plan, events, roots=()
-            )
+        verdict, total = self._audit.verdict(), result.cost["total"]
+        if not (verdict.valid and verdict.costs(total)):
+            former = as_planned(self._scenario, result.plan, events, total)
+            self._audit = audited(former, result.plan, events, roots=())
         if violations := self._audit.verdict().violations:
             raise InputError(f"The result breaks a rule ({violations[0]}). Plan its scenario again.")
         self._lateness, self._dearness = Lateness(self._audit), Dearness(self._audit)
