@@ -8,7 +8,7 @@ from ...results.result import Result
 
 COST_KINDS = (
     *("processing", "setup", "outsourcing", "transport", "holding"),
-    *("earliness", "lateness", "makespan", "unserved"),
+    *("earliness", "lateness", "makespan", "unserved", "purchasing"),
 )
 TITLES = {
     "cost": "Cost",

@@ -13,7 +13,7 @@ from ...io.replacing import replace_files
 from ...io.spreadsheets import csv_bytes
 from ...words import amount, money, percent
 from .design import Design, Experiment, label_text
-from .measures import COLUMNS, MEASURES
+from .measures import COLUMNS, COST_KINDS, MEASURES
 from .replication import Record, seed_of
 
 if TYPE_CHECKING:
@@ -95,6 +95,9 @@ def result_of(experiment: Experiment, design: Design, records: Mapping[int, Reco
         for replication in range(experiment.replications)
     ]
     table = pd.DataFrame(rows, columns=[*design.levels, *COLUMNS]).astype(dict.fromkeys(MEASURES, float))
+    # Runs that were stored before a kind of cost existed had none of it.
+    kinds = [f"cost_{kind}" for kind in COST_KINDS]
+    table.loc[table["cost"].notna(), kinds] = table[kinds].fillna(0.0)
     return ExperimentResult(experiment, design, table, summarise(table, design))
 
 

@@ -4,6 +4,7 @@ import shutil
 
 import pytest
 from large_result import large_result
+from material_result import material_result
 from sample_result import HOSTILE, sample_planned, sample_run
 
 from chainpact import report
@@ -117,3 +118,12 @@ def test_2000_operations_at_133_entities_are_drawn_only_where_they_are_in_sight(
     page.wait_for_function(f"() => document.querySelectorAll('.bar').length < {drawn}")
     assert count(page, ".bar.lit") > 0
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+def test_a_lot_lights_up_with_each_of_its_orders(opened):
+    page = opened(material_result())
+    assert page.locator("#chart .label", has_text="lot 2").count() == 1
+    for order in ("O1", "O2"):
+        page.select_option("#order", label=order)
+        assert count(page, ".bar.lit") == 4
+    assert count(page, ".path") == 3

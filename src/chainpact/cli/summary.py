@@ -26,6 +26,7 @@ def print_summary(result: Result) -> None:
         say(caption, "dim")
     _print_events(ledger)
     _print_orders(ledger)
+    _print_purchases(ledger)
     notes = [line for line in result.notes if not was_warned(line)]
     for line in notes[:MOST_ROWS]:
         say(f"Note: {line}")
@@ -93,6 +94,12 @@ def _print_orders(ledger: Ledger) -> None:
         _print_sheet("Orders at risk", sheet, ledger)
     else:
         _print_sheet("Orders", result_table(ledger, "orders"), ledger)
+
+
+def _print_purchases(ledger: Ledger) -> None:
+    """Without the lots and the orders, which make a line too long."""
+    sheet = result_table(ledger, "purchases")
+    _print_sheet("Purchases", Sheet(sheet.columns[:-2], [row[:-2] for row in sheet.rows]), ledger)
 
 
 def _print_sheet(title: str, sheet: Sheet, ledger: Ledger) -> None:

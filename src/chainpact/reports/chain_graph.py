@@ -59,9 +59,11 @@ def _flows(ledger: Ledger) -> Flows:
     flows: Flows = Counter()
     for job in ledger.result.plan.jobs:
         place = ledger.destination(job.job)
-        if place is None or (job.site not in ledger.sites and place not in ledger.sites):
+        if place is None or ledger.jobs[job.job].cover.source == "split":
             continue
-        to_customer = ledger.jobs[job.job].parent is None
+        if job.site not in ledger.sites and place not in ledger.sites:
+            continue
+        to_customer = ledger.goes_to_customer(job.job)
         if to_customer and job.site not in ledger.sites:
             continue
         lane = Node(ledger.owners[job.site]), Node(place, True) if to_customer else Node(ledger.owners[place])

@@ -1,12 +1,14 @@
 """The rows and bars of a Gantt chart of machines and transports, which the page and the figure both draw."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable
+from functools import cache
 from typing import Literal, NamedTuple
 
-from ..entity_models.domain.plan import Plan
+from ..entity_models.domain.plan import Plan, PlannedJob
 from ..entity_models.domain.scenario import natural_key
 from ..results.ledger import Ledger, Trip
+from ..words import amount
 
 MOST_LANES = 5
 _KINDS = ("machine", "outsourced", "transport")
@@ -18,13 +20,23 @@ class Row(NamedTuple):
     name: str
 
 
+class Goods(NamedTuple):
+    """A job on the chart. `onward` are the next jobs on its way that have a bar: several, after a lot."""
+
+    name: str
+    orders: tuple[str, ...]
+    onward: tuple[str, ...]
+    tier: int
+    is_lot: bool
+
+
 class Bar(NamedTuple):
     """Bars that overlap in one row lie in different `lane`s."""
 
     row: Row
     start: float
     end: float
-    jobs: tuple[str, ...]
+    jobs: tuple[Goods, ...]
     note: str
     lane: int = 0
 
@@ -38,12 +50,44 @@ class Stop(NamedTuple):
 
 def bars_of(ledger: Ledger, plan: Plan, under_way: Iterable[Bar] = ()) -> list[Bar]:
     """The plan's bars, in lanes that those `under_way` leave free."""
-    work = (
-        Bar(Row(site, "machine", step.machine), step.start, step.finish, (step.job,), f"stage {step.stage}")
-        for site, step in ledger.own_operations(plan)
+    operations = [(site, step) for site, step in ledger.own_operations(plan) if step.job in ledger.jobs]
+    outside = [row for row in ledger.own_jobs(plan) if ledger.outside_start(row) is not None]
+    trips = ledger.trips(plan)
+    drawn = {step.job for _, step in operations} | {row.job for row in outside}
+    goods = _describing(ledger, drawn | {row.job for trip in trips for row in trip.cargo})
+    bars = [
+        Bar(
+            Row(site, "machine", step.machine),
+            step.start,
+            step.finish,
+            (goods(step.job),),
+            f"stage {step.stage}",
+        )
+        for site, step in operations
+    ]
+    bars += [_outside_bar(ledger, row, goods(row.job)) for row in outside]
+    bars += [_trip_bar(trip, tuple(goods(row.job) for row in trip.cargo)) for trip in trips]
+    return _in_lanes(bars, under_way)
+
+
+def _describing(ledger: Ledger, drawn: set[str]) -> Callable[[str], Goods]:
+    def following(name: str) -> list[str]:
+        job = ledger.jobs[name]
+        return [taker.id for taker in ledger.takers(name)] if job.parent is None else [job.parent]
+
+    @cache
+    def onward(name: str) -> tuple[str, ...]:
+        ends = (end for job in following(name) for end in ((job,) if job in drawn else onward(job)))
+        return tuple(dict.fromkeys(ends))
+
+    @cache
+    def tier(name: str) -> int:
+        is_part = ledger.jobs[name].parent is not None
+        return max((tier(job) + is_part for job in following(name)), default=0)
+
+    return cache(
+        lambda name: Goods(name, ledger.orders_of(name), onward(name), tier(name), ledger.jobs[name].is_lot)
     )
-    trips = map(_trip_bar, ledger.trips(plan))
-    return _in_lanes([*work, *_outsourced(ledger, plan), *trips], under_way)
 
 
 def stops_of(ledger: Ledger) -> list[Stop]:
@@ -68,7 +112,7 @@ def ordered_rows(ledger: Ledger, bars: Iterable[Bar]) -> dict[Row, int]:
     stage: dict[Row, str] = {}
     for bar in bars:
         lanes[bar.row] = max(lanes[bar.row], bar.lane + 1)
-        depth[bar.row.site] = max(depth[bar.row.site], bar.jobs[0].count("/"))
+        depth[bar.row.site] = max(depth[bar.row.site], bar.jobs[0].tier)
         note = bar.note if bar.row.kind == "machine" else ""
         stage[bar.row] = min(stage.get(bar.row, note), note, key=natural_key)
 
@@ -79,22 +123,22 @@ def ordered_rows(ledger: Ledger, bars: Iterable[Bar]) -> dict[Row, int]:
     return {row: lanes[row] for row in sorted(lanes, key=position)}
 
 
-def _outsourced(ledger: Ledger, plan: Plan) -> Iterator[Bar]:
-    terms = {(row.site, row.product): row for row in ledger.scenario.outsourcing}
-    for job in ledger.own_jobs(plan):
-        details = ledger.jobs[job.job]
-        if job.outsourced and job.finish is not None and (row := terms.get((job.site, details.product))):
-            start = job.finish - row.time - row.unit_time * details.quantity
-            yield Bar(Row(job.site, "outsourced", "outsourced"), start, job.finish, (job.job,), "outsourced")
+def _outside_bar(ledger: Ledger, row: PlannedJob, goods: Goods) -> Bar:
+    job = ledger.jobs[row.job]
+    name = "outsourced" if row.outsourced else "purchases"
+    note = name if row.outsourced else f"{amount(job.quantity)} of {job.product}"
+    return Bar(
+        Row(row.site, "outsourced", name), ledger.outside_start(row) or 0.0, row.finish or 0.0, (goods,), note
+    )
 
 
-def _trip_bar(trip: Trip) -> Bar:
+def _trip_bar(trip: Trip, cargo: tuple[Goods, ...]) -> Bar:
     if trip.vehicle is not None:
         name = f"{trip.transport} {trip.vehicle}"
     else:
         name = f"to {trip.stops[0]}" if len(trip.stops) == 1 else "to several places"
     row = Row(trip.origin, "transport", name)
-    return Bar(row, trip.departs, trip.arrives, tuple(job.job for job in trip.cargo), trip.transport)
+    return Bar(row, trip.departs, trip.arrives, cargo, trip.transport)
 
 
 def _in_lanes(bars: list[Bar], under_way: Iterable[Bar]) -> list[Bar]:

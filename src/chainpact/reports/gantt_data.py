@@ -10,7 +10,7 @@ from ..results.news import news_of
 from ..results.result import Round
 from ..words import counted, money
 from .gantt import Bar, bars_of, ordered_rows, stops_of
-from .style import PALETTE
+from .style import PALETTE, SHARED
 
 # Keeps the file to a few megabytes. Beyond it, the slider stops at every second round, or every third.
 _MOST_ROUND_OPERATIONS = 120_000
@@ -24,19 +24,18 @@ def gantt_data(ledger: Ledger, explanations: Mapping[str, str]) -> dict[str, obj
     lanes = ordered_rows(ledger, bars)
     rows = {row: number for number, row in enumerate(lanes)}
     jobs = {job: n for n, job in enumerate(dict.fromkeys(job for bar in bars for job in bar.jobs))}
-    names = {ledger.order_of(job) for job in jobs} | {outcome.order.order for outcome in ledger.orders}
+    names = {name for job in jobs for name in job.orders} | {outcome.order.order for outcome in ledger.orders}
     orders = {name: number for number, name in enumerate(sorted(names, key=natural_key))}
     return {
         "clock": _clock(ledger.scenario),
         "palette": PALETTE,
+        "shared": SHARED,
         "rows": [
             {**row._asdict(), "entity": ledger.owners[row.site], "lanes": count}
             for row, count in lanes.items()
         ],
         "orders": _orders(ledger, orders, explanations),
-        "jobs": [
-            [job, orders[ledger.order_of(job)], jobs.get(ledger.jobs[job].parent or "")] for job in jobs
-        ],
+        "jobs": [[job.name, [orders[name] for name in job.orders], job.onward, job.is_lot] for job in jobs],
         "bars": [
             [
                 rows[bar.row],
@@ -68,7 +67,9 @@ def _shown_rounds(ledger: Ledger) -> dict[int, Round]:
 
 def _ahead(ledger: Ledger, row: Round, happened: Sequence[Bar]) -> list[Bar]:
     under_way = [bar for bar in happened if bar.start < row.at < bar.end]
-    return [bar for bar in bars_of(ledger, row.plan, under_way) if bar.start >= row.at - 1e-6]
+    return [
+        bar for bar in bars_of(ledger.of_round(row.plan), row.plan, under_way) if bar.start >= row.at - 1e-6
+    ]
 
 
 def _caption(ledger: Ledger, number: int, row: Round) -> str:

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from ..errors import InputError, quoted, suggestion
 from ..results.ledger import Ledger
 from .gantt import Bar, bars_of, ordered_rows, stops_of
-from .style import BAD, FAINT, MUTED, colour, new_axes, plot_style, short
+from .style import BAD, FAINT, MUTED, SHARED, colour, new_axes, plot_style, short
 from .time_axis import label_time_axis
 
 _TALLEST = 150  # inches; a picture much taller cannot be saved as a bitmap
@@ -17,7 +17,7 @@ _TALLEST = 150  # inches; a picture much taller cannot be saved as a bitmap
 def gantt_figure(ledger: Ledger, order: str | None = None) -> Figure | None:
     """With an `order`, only its path is in colour."""
     bars = bars_of(ledger, ledger.result.plan)
-    orders = _order_numbers(ledger, bars)
+    orders = _order_numbers(bars)
     if order is not None and order not in orders:
         raise InputError(f"The chart has no order {quoted(order)}. {suggestion(order, orders)}")
     lanes = ordered_rows(ledger, bars)
@@ -30,7 +30,7 @@ def gantt_figure(ledger: Ledger, order: str | None = None) -> Figure | None:
             ink = MUTED if stop.cause == "downtime" else BAD
             axes.barh(rows[stop.row], stop.end - stop.start, 1, left=stop.start, color=ink, alpha=0.25)
     shapes = [_shape(bar, rows[bar.row], lanes[bar.row]) for bar in bars]
-    inks = [_ink(bar, [ledger.order_of(job) for job in bar.jobs], orders, order) for bar in bars]
+    inks = [_ink(bar, [name for job in bar.jobs for name in job.orders], orders, order) for bar in bars]
     axes.add_collection(PolyCollection(shapes, facecolors=inks, edgecolors="white", linewidths=0.3))
     axes.set_yticks(range(len(rows)), [f"{short(row.site, 18)} · {short(row.name, 20)}" for row in rows])
     axes.autoscale()
@@ -40,8 +40,8 @@ def gantt_figure(ledger: Ledger, order: str | None = None) -> Figure | None:
     return figure
 
 
-def _order_numbers(ledger: Ledger, bars: list[Bar]) -> dict[str, int]:
-    names = dict.fromkeys(ledger.order_of(job) for bar in bars for job in bar.jobs)
+def _order_numbers(bars: list[Bar]) -> dict[str, int]:
+    names = dict.fromkeys(name for bar in bars for job in bar.jobs for name in job.orders)
     return {name: number for number, name in enumerate(names)}
 
 
@@ -54,4 +54,6 @@ def _shape(bar: Bar, row: int, lanes: int) -> list[tuple[float, float]]:
 def _ink(bar: Bar, aboard: list[str], orders: dict[str, int], chosen: str | None) -> tuple[float, ...]:
     if chosen is not None:
         return to_rgba(colour(orders[chosen]) if chosen in aboard else FAINT)
-    return to_rgba(MUTED, 0.6) if bar.row.kind == "transport" else to_rgba(colour(orders[aboard[0]]))
+    if bar.row.kind == "transport":
+        return to_rgba(MUTED, 0.6)
+    return to_rgba(colour(orders[aboard[0]]) if len(aboard) == 1 else SHARED)

@@ -15,6 +15,7 @@ from .gantt_plot import gantt_figure
 from .headline import accounts_caption, accounts_table, headline, in_trouble, subtitle
 from .page import Script, Section, Table, render_page
 from .route_map import route_figure
+from .stock_plot import MOST_STOCKS_PLOTTED, stock_figure
 from .tables import readable, result_table
 
 _MOST_ROWS = 500
@@ -25,6 +26,7 @@ _PLOTS: Mapping[str, Callable[[Ledger], Figure | None]] = {
     "waves": wave_figure,
     "rounds": round_figure,
     "routes": route_figure,
+    "stock": stock_figure,
 }
 _CAPTIONS = {
     "waves": ("Cost by wave", "The best agreement after each wave of the first negotiation."),
@@ -33,8 +35,13 @@ _CAPTIONS = {
     "gains": ("Each entity's gain", "Against the fall-back, compensation included."),
     "routes": ("Routes", "Squares are sites. Lines join the stops of a trip."),
 }
+_STOCK_CAPTION = (
+    f"Units on site, for up to {MOST_STOCKS_PLOTTED} stocks. The table projected_stock has them all."
+)
 _LISTS = {
     "orders": "Orders",
+    "supplies": "What covers each order",
+    "lots": "Lots",
     "agreed_dates": "Agreed dates",
     "transports": "Transports",
     "rail": "Rail connections",
@@ -54,6 +61,8 @@ def result_page(ledger: Ledger) -> str:
         *_opening(ledger, figures["chain"], at_risk_table(ledger, explanations)),
         Section("Machines and transports", widget="gantt.html"),
         _listing(ledger, "What the events did", result_table(ledger, "events")),
+        _listing(ledger, "Purchases", result_table(ledger, "purchases")),
+        Section("Projected stock", _STOCK_CAPTION, [figures["stock"]]) if "stock" in figures else None,
         *(Section(*_CAPTIONS[name], [figures[name]], wide=False) for name in _CAPTIONS if name in figures),
         _listing(ledger, "Entities", accounts_table(ledger), caption=accounts_caption(ledger)),
         *(_listing(ledger, title, result_table(ledger, name)) for name, title in _LISTS.items()),

@@ -7,10 +7,22 @@ from ..entity_models.domain.scenario import SECONDS_PER_UNIT, Settings
 from ..io.clock import date_of, show_time
 from ..io.spreadsheets import Sheet
 from ..results.ledger import Ledger
+from ..results.material import (
+    MadeLot,
+    Purchase,
+    StockLevel,
+    Supply,
+    made_lots,
+    projected_stock,
+    purchases,
+    supplies,
+)
 from ..results.news import News, news_of
 
 Rows = Iterable[Sequence[object]]
-MOMENTS = frozenset({"arrives", "at", "date", "departs", "due", "finish", "returns", "start"})
+MOMENTS = frozenset(
+    {"arrives", "at", "date", "departs", "due", "finish", "order_date", "ready", "returns", "start"}
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -122,7 +134,7 @@ def _rail(ledger: Ledger) -> Rows:
         yield from map(astuple, rail_report(ledger.result).orders)
 
 
-def _goods(ledger: Ledger, name: str) -> tuple[str, str, str, float]:
+def _goods(ledger: Ledger, name: str) -> tuple[str, str | None, str, float]:
     job = ledger.jobs[name]
     return name, ledger.order_of(name), job.product, job.quantity
 
@@ -139,6 +151,10 @@ TABLES = {
     "loads": _Table(f"transport vehicle from to departs arrives {_GOODS} load", _loads),
     "agreed_dates": _Table(f"{_GOODS} supplier buyer site date arrives", _agreed_dates),
     "jobs": _Table(f"{_GOODS} site outsourced finish via to departs arrives", _jobs),
+    "supplies": _Table(" ".join(Supply._fields), supplies),
+    "purchases": _Table(" ".join(Purchase._fields), purchases),
+    "lots": _Table(" ".join(MadeLot._fields), made_lots),
+    "projected_stock": _Table(" ".join(StockLevel._fields), projected_stock),
     "rail": _Table("order service pcct pcwt pdct pdwt on_time score", _rail),
     "events": _Table(" ".join(News._fields), news_of),
     "rounds": _Table("round at replanned cost fallback_cost waves messages date_changes seconds", _rounds),

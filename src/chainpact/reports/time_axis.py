@@ -7,11 +7,11 @@ from ..entity_models.domain.scenario import Settings
 from ..io.clock import show_time
 
 
-def label_time_axis(axes: Axes, settings: Settings) -> None:
+def label_time_axis(axes: Axes, settings: Settings, ticks: int = 5) -> None:
     if settings.start is None:
         axes.set_xlabel(f"time in {settings.time_unit}s")
         return
-    axes.xaxis.set_major_locator(MaxNLocator(5))
+    axes.xaxis.set_major_locator(MaxNLocator(ticks))
     axes.xaxis.set_major_formatter(
         FuncFormatter(lambda time, _: show_time(time, settings).replace(" ", "\n"))
     )

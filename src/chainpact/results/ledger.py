@@ -1,14 +1,17 @@
 """A result joined with its scenario, as the whole chain sees it or as one entity does."""
 
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
+from ..entity_models.domain.calendars import Calendars
 from ..entity_models.domain.events import Event
-from ..entity_models.domain.jobs import explode
+from ..entity_models.domain.jobs import BillOfMaterials, Job
 from ..entity_models.domain.plan import Agreement, Plan, PlannedJob, PlannedOperation, Route
-from ..entity_models.domain.production import Operation, Outsourcing
+from ..entity_models.domain.production import Operation, Outsourcing, Purchasing
 from ..entity_models.domain.roads import RoadNetwork
 from ..entity_models.domain.scenario import natural_key
 from ..entity_models.domain.timetables import Timetable
@@ -58,26 +61,92 @@ class Ledger:
         if entity is not None and entity not in entities:
             raise InputError(f"There is no entity {quoted(entity)}. {suggestion(entity, entities)}")
         self.sites = {site for site, owner in self.owners.items() if entity in (None, owner)}
-        self.jobs = explode(self.scenario)
-        self._orders = {job.id: job.order for job in self.jobs.values() if job.order}
-        self._planned = {job.job: job for job in result.plan.jobs}
+        self.planned = {job.job: job for job in result.plan.jobs}
+        self._bill = BillOfMaterials(self.scenario)
+        self._tops = {job.id: job for job in self._bill.top_jobs(self.scenario.orders)}
+        self._orders = {name: job.order for name, job in self._tops.items() if job.order}
         self._timetable = Timetable(self.scenario)
+        self._material = result.plan.material
+        self._take_jobs(self._bill.explode(self._tops.values(), self._material))
 
-    def order_of(self, job: str) -> str:
-        return self._orders[self.jobs[job].root].order
+    def of_round(self, plan: Plan) -> "Ledger":
+        """With the portions and lots that this earlier plan had, which may not be those of the result."""
+        if not plan.material and not self._material:
+            return self
+        roots = dict.fromkeys(row.job.partition("/")[0] for row in plan.jobs)
+        tops = (self._tops[root] for root in roots if root in self._tops)
+        earlier = copy(self)
+        earlier._take_jobs({**self.jobs, **self._bill.explode(tops, plan.material)})
+        return earlier
+
+    def _take_jobs(self, jobs: Mapping[str, Job]) -> None:
+        self.jobs = jobs
+        self._takers: dict[str | None, list[Job]] = defaultdict(list)
+        self._served: dict[str, tuple[str, ...]] = {}
+        for job in jobs.values():
+            if job.cover.lot is not None:
+                self._takers[job.cover.lot].append(job)
+
+    def order_of(self, job: str) -> str | None:
+        """None for a lot, and for the components of its surplus."""
+        order = self._orders.get(self.jobs[job].root)
+        return order.order if order else None
+
+    def orders_of(self, job: str) -> tuple[str, ...]:
+        """The orders that a job serves. A lot serves those of all that take from it."""
+        if order := self.order_of(job):
+            return (order,)
+        if (lot := self.jobs[job].root) not in self._served:
+            names = {name for taker in self.takers(lot) for name in self.orders_of(taker.id)}
+            self._served[lot] = tuple(sorted(names, key=natural_key))
+        return self._served[lot]
+
+    def takers(self, lot: str) -> Sequence[Job]:
+        return self._takers.get(lot, ())
 
     def site_of(self, job: str) -> str | None:
-        return self._planned[job].site if job in self._planned else None
+        return self.planned[job].site if job in self.planned else None
 
     def destination(self, job: str, plan_sites: dict[str, str] | None = None) -> str | None:
         """None for a component whose parent job was never begun, unless a site had been agreed."""
-        parent = self.jobs[job].parent
-        if parent is None:
-            return self._orders[job].customer
-        return (plan_sites or {}).get(parent) or self.site_of(parent) or self._agreed_sites.get(job)
+        details = self.jobs[job]
+        if (parent := details.parent) is None:
+            return details.cover.site if details.is_lot else self._orders[job].customer
+        known = (plan_sites or {}).get(parent) or self.site_of(parent)
+        return known or self.jobs[parent].cover.site or self._agreed_sites.get(job)
+
+    def goes_to_customer(self, job: str) -> bool:
+        """Whether it is an order's top job, or a portion of one."""
+        details = self.jobs[job]
+        if details.parent is None:
+            return not details.is_lot
+        return self.jobs[details.parent].cover.source == "split" and self.goes_to_customer(details.parent)
 
     def own_jobs(self, plan: Plan) -> list[PlannedJob]:
-        return [job for job in plan.jobs if job.site in self.sites]
+        """Without the jobs that are split: their portions stand for them."""
+        own = (job for job in plan.jobs if job.site in self.sites and job.job in self.jobs)
+        return [job for job in own if self.jobs[job.job].cover.source != "split"]
+
+    def terms_of_purchase(self, job: Job) -> Purchasing | None:
+        cover = job.cover
+        return (
+            self._purchasing.get((cover.site, job.product, cover.supplier))
+            if cover.source == "purchase"
+            else None
+        )
+
+    def outside_start(self, row: PlannedJob) -> float | None:
+        """When a purchase is ordered, or outsourced work begins. None for any other job."""
+        job = self.jobs[row.job]
+        offer = self._outsourcing.get((row.site, job.product)) if row.outsourced else None
+        if (terms := offer or self.terms_of_purchase(job)) is None or row.finish is None:
+            return None
+        time = terms.time + (offer.unit_time * job.quantity if offer else 0.0)
+        return (
+            self._calendars.site(row.site).begin(row.finish, time)
+            if terms.working_time
+            else row.finish - time
+        )
 
     def own_operations(self, plan: Plan) -> list[tuple[str, PlannedOperation]]:
         """Each operation with its site, by machine and then by time."""
@@ -110,18 +179,26 @@ class Ledger:
         outcomes = order_outcomes(self.result)
         if self.entity is None:
             return outcomes
-        makers: tuple[Operation | Outsourcing, ...] = (*self.scenario.operations, *self.scenario.outsourcing)
-        products = {row.product for row in makers if row.site in self.sites}
-        own = {
+        scenario = self.scenario
+        sources: list[Operation | Outsourcing | Purchasing] = [
+            *scenario.operations,
+            *scenario.outsourcing,
+            *scenario.purchasing,
+        ]
+        products = {row.product for row in sources if row.site in self.sites}
+        sold = (row.job for row in self.own_jobs(self.result.plan) if self.goes_to_customer(row.job))
+        own = {self.order_of(job) for job in sold}
+        own |= {
             order.order
             for root, order in self._orders.items()
-            if self.site_of(root) in self.sites or (root not in self._planned and order.product in products)
+            if root not in self.planned and order.product in products
         }
         return [outcome for outcome in outcomes if outcome.order.order in own]
 
     @cached_property
     def agreements(self) -> list[Agreement]:
-        return [row for row in self.result.agreements if self.entity in (None, row.supplier, row.buyer)]
+        own = (row for row in self.result.agreements if self.entity in (None, row.supplier, row.buyer))
+        return [row for row in own if row.job in self.jobs]
 
     @cached_property
     def accounts(self) -> list[EntityAccount]:
@@ -142,7 +219,7 @@ class Ledger:
         return {kind: amount for kind, amount in cost.items() if kind == "total" or abs(amount) > 1e-9}
 
     def arrival(self, job: str) -> float | None:
-        return self._planned[job].arrives if job in self._planned else None
+        return self.planned[job].arrives if job in self.planned else None
 
     def _own_cost(self, entity: str) -> dict[str, float]:
         result = self.result
@@ -179,6 +256,18 @@ class Ledger:
             cargo=tuple(cargo),
             returns=route.returns if route else None,
         )
+
+    @cached_property
+    def _calendars(self) -> Calendars:
+        return Calendars(self.scenario)
+
+    @cached_property
+    def _outsourcing(self) -> dict[tuple[str, str], Outsourcing]:
+        return {(row.site, row.product): row for row in self.scenario.outsourcing}
+
+    @cached_property
+    def _purchasing(self) -> dict[tuple[str | None, str, str | None], Purchasing]:
+        return {(row.site, row.product, row.supplier): row for row in self.scenario.purchasing}
 
     @cached_property
     def _legs(self) -> set[tuple[str, str]]:

@@ -6,9 +6,9 @@ const LANE = 17;
 const TRANSPORT = "#7f8c9a";
 const [axis, chart, scroller] = ["axis", "chart", "scroller"].map((id) => document.getElementById(id));
 
-const jobs = data.jobs.map(([name, order, parent]) => ({ name, order, parent }));
+const jobs = data.jobs.map(([name, orders, onward, isLot]) => ({ name, orders, onward, isLot }));
 const bars = data.bars.map(([row, lane, start, end, aboard, note], id) => (
-  { id, row, lane, start, end, note, jobs: aboard, orders: aboard.map((job) => jobs[job].order) }));
+  { id, row, lane, start, end, note, jobs: aboard, orders: aboard.flatMap((job) => jobs[job].orders) }));
 const finalBars = data.final.map((id) => bars[id]);
 const view = { from: 0, to: 1, width: 1, order: null, round: null, narrow: false };
 
@@ -80,10 +80,12 @@ function drawBar(layer, bar, place) {
   const carried = place.row.kind === "transport";
   const state = view.order === null ? "" : isLit(bar) ? "lit" : "dim";
   const order = state === "lit" ? view.order : bar.orders[0];
-  const fill = carried && state !== "lit" ? TRANSPORT : data.palette[order % data.palette.length];
+  const ofOneOrder = state === "lit" || (!carried && bar.orders.length === 1);
+  const fill = ofOneOrder ? data.palette[order % data.palette.length] : carried ? TRANSPORT : data.shared;
   const classes = `bar ${state} ${isPast(bar) ? "past" : ""} ${box.width < 4 ? "thin" : ""}`;
   shape(layer, "rect", { ...box, fill, class: classes, rx: carried ? 5 : 2, "data-bar": bar.id });
-  const label = carried ? bar.note : data.orders[order].name;
+  const { name, isLot } = jobs[bar.jobs[0]];
+  const label = carried ? bar.note : isLot ? name.replace(/.* (?=lot \d+$)/, "") : data.orders[order]?.name ?? "";
   const room = Math.floor((box.width - 2) / 6.2);
   if (room >= Math.min(label.length, 6)) {
     const middle = { x: box.x + box.width / 2, y: box.y + box.height / 2 };
@@ -95,17 +97,19 @@ function drawBar(layer, bar, place) {
 function drawPath(layer, shown, places) {
   const steps = new Map();
   for (const bar of shown.filter(isLit).sort((a, b) => a.start - b.start || a.end - b.end)) {
-    for (const job of bar.jobs.filter((each) => jobs[each].order === view.order)) {
-      steps.set(job, [...(steps.get(job) ?? []), bar]);
+    for (const job of bar.jobs.map((each) => jobs[each]).filter(({ orders }) => orders.includes(view.order))) {
+      steps.set(job.name, { job, own: [...(steps.get(job.name)?.own ?? []), bar] });
     }
   }
   const yOf = (bar) => barBox(bar, places.get(bar.row)).y + places.get(bar.row).lane / 2;
-  for (const [job, own] of steps) {
-    const chain = [...own, ...(steps.get(jobs[job].parent) ?? []).slice(0, 1)];
-    chain.slice(1).forEach((next, n) => {
-      const d = `M${xOf(chain[n].end)} ${yOf(chain[n])} V${yOf(next)} H${xOf(next.start)}`;
-      shape(layer, "path", { class: "path", d });
-    });
+  const join = (bar, next) => (
+    shape(layer, "path", { class: "path", d: `M${xOf(bar.end)} ${yOf(bar)} V${yOf(next)} H${xOf(next.start)}` }));
+  for (const { job, own } of steps.values()) {
+    own.slice(1).forEach((next, n) => join(own[n], next));
+    for (const name of job.onward.filter((each) => steps.has(each))) {
+      const later = steps.get(name).own;
+      join(own.at(-1), later.find((bar) => bar.start >= own.at(-1).end - 1e-4) ?? later[0]);
+    }
   }
 }
 

@@ -111,7 +111,9 @@ function showTip(event) {
   const { site, name } = data.rows[bar.row];
   const names = bar.jobs.slice(0, 12).map((job) => jobs[job].name);
   const more = bar.jobs.length > names.length ? ` and ${bar.jobs.length - names.length} more` : "";
-  tip.textContent = `${names.join(", ")}${more}\n${site}, ${name}, ${bar.note}\n${showTime(bar.start)} to ${showTime(bar.end)}`;
+  const served = bar.orders.slice(0, 12).map((order) => data.orders[order].name).join(", ");
+  const shared = jobs[bar.jobs[0]].isLot && served ? `, for ${served}${bar.orders.length > 12 ? ", …" : ""}` : "";
+  tip.textContent = `${names.join(", ")}${more}${shared}\n${site}, ${name}, ${bar.note}\n${showTime(bar.start)} to ${showTime(bar.end)}`;
   tip.style.left = `${Math.max(0, Math.min(event.clientX + 12, innerWidth - tip.offsetWidth - 20))}px`;
   tip.style.top = `${event.clientY - tip.offsetHeight - 10}px`;
 }
@@ -129,7 +131,7 @@ function setUpPointer() {
     redraw();
   };
   chart.onpointerup = () => {
-    if (press && !press.moved) choose(press.bar && !isLit(press.bar) ? press.bar.orders[0] : null);
+    if (press && !press.moved) choose(press.bar && !isLit(press.bar) ? press.bar.orders[0] ?? null : null);
     press = null;
   };
   chart.addEventListener("wheel", (event) => {
