@@ -1,7 +1,16 @@
 """Chooses what covers each job, and the lots. The other solvers then schedule them."""
 
+from .choice import choose_material
 from .history import free_stock
+from .planning import plan_material
 from .relevance import uses_material
 from .terms import MaterialChoice, MaterialTerms
 
-__all__ = ["MaterialChoice", "MaterialTerms", "free_stock", "uses_material"]
+__all__ = [
+    "MaterialChoice",
+    "MaterialTerms",
+    "choose_material",
+    "free_stock",
+    "plan_material",
+    "uses_material",
+]

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from ...domain.jobs import MADE, BillOfMaterials, Job
@@ -56,18 +56,25 @@ class History:
         for job in self.jobs.values():
             if job.cover.source == "lot":
                 self._takers[job.cover.lot or ""].append(job)
+        self._lives = {row.product: row.shelf_life for row in scenario.products}
+        self._lotted = {(row.site, row.product) for row in scenario.lots}
         self.kept: dict[str, Cover] = {}
         self.lots: dict[str, Lot] = {}
         self.dissolved: dict[str, Lot] = {}
         self.frozen = set(self._frozen(situation.now + scenario.frozen)) if scenario.frozen else set()
-        self._keep([*self.past.jobs, *firm, *sorted(self.frozen)])
-        self.material = Material(self.kept, self.lots | self.dissolved)
+        # A top job that is given up at infinity is only on hold, and keeps all that it has.
+        held = {root for root, since in situation.started.undelivered.items() if math.isinf(since)}
+        self._held = dict.fromkeys(job.id for job in self.jobs.values() if job.root in held)
+        closed = (job for job in situation.started.material.covers if job not in self.open)
+        self._keep([*self.past.jobs, *firm, *sorted(self.frozen), *self._held, *closed])
+        covers = {job: cover for job, cover in self.kept.items() if cover != MADE}
+        self.material = Material(covers, self.lots | self.dissolved)
         self.stock = self._free([*scenario.stock, *extra])
 
     def _frozen(self, until: float) -> Iterator[str]:
         for job in self.open:
             row, operations = self.standing.jobs.get(job), self.standing.operations.get(job)
-            start = operations[0].start if operations else row and row.finish
+            start = operations[0].start if operations else None if row is None else row.finish
             if start is not None and start < until:
                 yield job
 
@@ -88,20 +95,25 @@ class History:
         """Returns the jobs that must stay with it."""
         self.kept[job.id] = job.cover
         lot = self.before.lots.get(job.cover.lot or "")
-        if lot is not None and (lot.source == "purchase" or job.id in self.frozen or self._is_load(job, lot)):
-            return [job.cover.lot or ""] if job.id in self.open or job.id in self.past.jobs else []
+        if lot is not None and (lot.source == "purchase" or self._is_tied(job)):
+            return [job.cover.lot or ""] if self._has_goods(job.id) else []
         is_wanted = job.id in self.open and job.cover.source in ("split", "transfer")
-        return job.children if is_wanted else ()
+        # What is left after a part delivery has never been planned.
+        return [c for c in job.children if is_wanted and (c in self.before.covers or c in self.standing.jobs)]
 
-    def _is_load(self, job: Job, lot: Lot) -> bool:
-        """Portions of one job that are made together cannot be made apart."""
-        return sum(other.parent == job.parent for other in self._takers[job.cover.lot or ""]) > 1 and (
-            job.parent in self.jobs and self.jobs[job.parent].cover.source == "split"
-        )
+    def _has_goods(self, job: str) -> bool:
+        """Whether it has taken what covers it, or still will."""
+        return job in self.open or job in self.past.jobs or job in self._held
+
+    def _is_tied(self, job: Job) -> bool:
+        """Whether it cannot be made apart from its lot, like the portions of a load that is made as one."""
+        lot = self.before.lots[job.cover.lot or ""]
+        is_load = (lot.site, lot.product) not in self._lotted
+        return is_load or job.id in self.frozen or job.id in self._held
 
     def _keep_lot(self, job: Job) -> Iterable[str]:
         lot, takers = self.before.lots[job.id], self._takers[job.id]
-        wanted = [taker for taker in takers if taker.id in self.open]
+        wanted = [taker for taker in takers if self._has_goods(taker.id)]
         if job.id in self.past.jobs:
             self.lots[job.id] = lot
             finish = self.past.jobs[job.id].finish
@@ -123,9 +135,9 @@ class History:
         for row in (*rows, *self._surpluses(), *self._leftovers()):
             piles[row.site, row.product][row.available] += row.quantity
         for name, cover in self.kept.items():
-            if cover.source == "stock" and (name in self.past.jobs or name in self.open):
+            if cover.source == "stock" and self._has_goods(name):
                 job = self.jobs[name]
-                _take(piles[cover.site or "", job.product], job.quantity, cover.available)
+                _take(piles[cover.site or "", job.product], job.quantity - cover.lacking, self._dates(job))
         return [
             _stock(site, product, round(quantity, 9), available)
             for (site, product), pile in piles.items()
@@ -133,19 +145,33 @@ class History:
             if quantity > _NOISE and site in self._sites
         ]
 
+    def _dates(self, job: Job) -> Callable[[float], float]:
+        """How well the stock of each date suits the job. What has been taken was there by then."""
+        row, now = self.past.jobs.get(job.id), self._situation.now
+
+        def distance(date: float) -> float:
+            was_there = row is None or date <= 0 or (date <= (row.finish or 0.0) and date < now)
+            return abs(date - job.cover.available) if was_there or date == job.cover.available else math.inf
+
+        return distance
+
     def _surpluses(self) -> Iterator[Stock]:
         for name, lot in self.lots.items():
             if (row := self.past.jobs.get(name)) and row.finish is not None:
                 takers = (job for job in self._takers[name] if job.id in self.kept)
-                taken = (job.quantity for job in takers if job.id in self.open or job.id in self.past.jobs)
+                taken = (job.quantity for job in takers if self._has_goods(job.id))
                 yield _stock(lot.site, lot.product, lot.quantity - math.fsum(taken), row.finish)
 
     def _leftovers(self) -> Iterator[Stock]:
+        given_up = self._situation.started.undelivered
         for row in self.past.jobs.values():
             job = self.jobs.get(row.job)
             if job is None or job.is_lot or row.finish is None or job.parent in self.past.jobs:
                 continue
-            is_stopped = job.root in self.dissolved or not self._is_wanted(job)
+            life = self._lives.get(job.product)
+            if life is not None and (job.root in given_up or self._situation.now > row.finish + life):
+                continue
+            is_stopped = job.root in self.dissolved or not (job.id in self._held or self._is_wanted(job))
             if is_stopped and row.arrives is None:
                 yield _stock(row.site, job.product, job.quantity, row.finish)
             elif is_stopped and row.arrives is not None and (site := self._destination(job, row)):
@@ -173,9 +199,8 @@ def _stock(site: str, product: str, quantity: float, available: float) -> Stock:
     return Stock.model_construct(site=site, product=product, quantity=quantity, available=available)
 
 
-def _take(pile: dict[float, float], quantity: float, available: float) -> None:
-    """From the units of that date, or else from those nearest to it."""
-    for date in sorted(pile, key=lambda date: abs(date - available)):
+def _take(pile: dict[float, float], quantity: float, distance: Callable[[float], float]) -> None:
+    for date in sorted((date for date in pile if distance(date) < math.inf), key=distance):
         taken = min(quantity, pile[date])
         pile[date] -= taken
         quantity -= taken

@@ -1,0 +1,180 @@
+"""Chooses the material by estimates: several passes of netting, and then the MIP."""
+
+import math
+import time
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from ...domain.jobs import Job
+from ...domain.material import NO_MATERIAL, Material
+from ...domain.scenario import Scenario
+from ...domain.situation import Situation
+from ...problem.solution import Effort
+from .covers import choice_of
+from .estimate import Estimate, estimate
+from .needs import NOISE, Batch, Picks
+from .netting import Netting
+from .outlook import Steering
+from .question import Question
+from .sources import Source
+from .terms import NO_TERMS, MaterialChoice, MaterialTerms
+
+QUICK_WORK = 0.01
+# The MIP that a `work` of 1 buys: its size, and its nodes times matrix entries. With a time limit, its size.
+_SHARES, _ENTRIES = 5_000, 2_000_000
+_SHARES_A_SECOND, _MOST_SHARES = 1_500, 40_000
+
+
+def choose_material(
+    scenario: Scenario,
+    tops: Sequence[Job],
+    situation: Situation,
+    effort: Effort,
+    terms: MaterialTerms = NO_TERMS,
+    start: Material | None = None,
+) -> MaterialChoice:
+    """The best by estimate. As much of `start` as still fits is kept, unless something is better."""
+    choosing = Choosing(Question(scenario, tops, situation, terms), effort, start)
+    choosing.search()
+    return choosing.best.choice()
+
+
+@dataclass(frozen=True, slots=True)
+class Draft:
+    netting: Netting
+    estimate: Estimate
+
+    def choice(self) -> MaterialChoice:
+        return choice_of(self.netting, self.estimate.cost)
+
+
+class Choosing:
+    """Keeps all its `drafts`, and the `best` by estimate."""
+
+    best: Draft
+
+    def __init__(self, question: Question, effort: Effort, start: Material | None) -> None:
+        self.question, self._effort, self._start = question, effort, start
+        self._deadline = time.monotonic() + (math.inf if effort.seconds is None else effort.seconds)
+        self.drafts: list[Draft] = []
+
+    def search(self) -> None:
+        is_quick = self._effort.work <= QUICK_WORK
+        if self._start is not None:
+            self.draft(Steering(), given=self._start)
+        self.draft(Steering())
+        for steering in self._variations(is_quick):
+            if time.monotonic() > self._deadline:
+                return
+            self.draft(steering)
+        if not is_quick:
+            self._optimise()
+
+    def draft(self, steering: Steering, given: Material | None = None, picks: Picks | None = None) -> Draft:
+        """Nets again until every need is covered, or its top job is left out."""
+        while True:
+            netting = Netting(self.question, steering, self._start or NO_MATERIAL, given=given, picks=picks)
+            if not netting.failed or (repaired := _repaired(netting)) == steering:
+                break
+            if given is not None and repaired.left_out == steering.left_out:
+                given = None
+            steering = repaired
+        draft = Draft(netting, estimate(netting))
+        if not self.drafts or draft.estimate.cost < self.best.estimate.cost - NOISE:
+            self.best = draft
+        self.drafts.append(draft)
+        return draft
+
+    def _variations(self, is_quick: bool) -> Iterator[Steering]:
+        """Each starts from the best so far."""
+        question = self.question
+        sources = [source for each in question.sources.of.values() for source in each]
+        has_lots = any(source.shared for source in sources) or bool(question.terms.delivery_costs)
+        if question.stock and not is_quick:
+            yield replace(self.best.netting.steering, stock_first=True)
+        if has_lots and self.best.estimate.lateness > NOISE:
+            yield from self._against_lateness(is_quick)
+        if any(source.shared and source.parts for source in sources):
+            for nesting in (1.0, 0.0) if is_quick else (1.0, 0.0, 2.0, 0.5, 0.0):
+                yield replace(self.best.netting.steering, nesting=nesting, batches=_by_source(self.best))
+        if any(source.min_lot or source.multiple for source in sources) and not is_quick:
+            yield from (replace(self.best.netting.steering, setup_weight=weight) for weight in (0.0, 3.0))
+        for _ in range(1 if is_quick else 3):
+            if dear := unprofitable(self.best):
+                steering = self.best.netting.steering
+                yield replace(steering, left_out=steering.left_out | dear)
+
+    def _against_lateness(self, is_quick: bool) -> Iterator[Steering]:
+        """Fewer setups leave more time for work, and smaller lots keep fewer jobs waiting."""
+        best = self.best
+        if setups := sum(batch.source.setup_time for batch in best.netting.batches if batch.source.shared):
+            # The price of a unit of time at which the machines are short of it.
+            rate = sum(need.late for need in best.netting.tops) or best.estimate.lateness / setups
+            for share in (0.1,) if is_quick else (0.003, 0.03, 0.3):
+                yield replace(best.netting.steering, time_price=share * rate)
+        if not is_quick:
+            yield replace(best.netting.steering, setup_weight=0.25)
+            yield replace(self.best.netting.steering, stretch=1.5)
+
+    def _optimise(self) -> None:
+        work, base = self._effort.work, self.best
+        shares, entries = _SHARES * math.sqrt(work), _ENTRIES * work
+        if self._effort.seconds is not None:
+            shares, entries = (
+                min(_SHARES_A_SECOND * (self._deadline - time.monotonic()), _MOST_SHARES),
+                math.inf,
+            )
+        if sum(map(len, base.netting.needs.values())) > shares or not _has_choices(self.question):
+            return
+        from .mip import optimise  # Pyomo takes long to import.
+
+        if (picks := optimise(base.netting, base.estimate, shares, entries, self._deadline)) is not None:
+            served = {origin for origin, _, _ in picks}
+            free = {top for top in self.question.tops if top not in self.question.history.kept}
+            left_out = {
+                top
+                for top in free - self.question.pinned - served
+                if self.question.dues[top].unserved_cost is not None
+            }
+            left_out |= base.netting.steering.left_out - served
+            steering = replace(base.netting.steering, left_out=frozenset(left_out), banned=frozenset())
+            self.draft(steering, picks=picks)
+
+
+def _has_choices(question: Question) -> bool:
+    """Whether jobs compete for stock or may share batches. If not, netting has already chosen for each."""
+    sources = (source for each in question.sources.of.values() for source in each)
+    is_lotted = any(
+        source.shared and (source.cost or source.setup_time or source.has_limits) for source in sources
+    )
+    return is_lotted or bool(question.stock or question.terms.delivery_costs)
+
+
+def unprofitable(draft: Draft) -> frozenset[str]:
+    """The worse half of the optional top jobs that cost more than leaving them out would."""
+    losses = {need.id: draft.estimate.shares[need.id] - need.unserved for need in draft.netting.tops}
+    dear = sorted((top for top, loss in losses.items() if loss > NOISE), key=lambda top: -losses[top])
+    return frozenset(dear[: (len(dear) + 1) // 2])
+
+
+def _by_source(draft: Draft) -> dict[Source, list[Batch]]:
+    found = defaultdict(list)
+    for batch in sorted(draft.netting.batches, key=lambda batch: batch.finish):
+        if batch.source.shared:
+            found[batch.source].append(batch)
+    return found
+
+
+def _repaired(netting: Netting) -> Steering:
+    """A job whose component cannot be had must do without its source, and a top job without any is out."""
+    steering, tops = netting.steering, netting.question.tops
+    banned = {(need.above.need.id, need.above.batch.source, None) for need in netting.failed if need.above}
+    left_out = {need.id.partition("/")[0] for need in netting.failed if not need.above} & tops.keys()
+    for need in netting.failed:
+        above = need.above
+        if above and (above.need.id, above.batch.source, None) in steering.banned:
+            while above.need.above:
+                above = above.need.above
+            left_out.update({above.need.id.partition("/")[0]} & tops.keys())
+    return replace(steering, banned=steering.banned | banned, left_out=steering.left_out | left_out)

@@ -1,0 +1,130 @@
+"""What the outcome of netting will roughly cost, without a schedule."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from .needs import MISSED, NOISE, UNCOVERED, Batch, Need, Take
+from .netting import Netting
+from .sources import MachineKey
+
+
+@dataclass(slots=True)
+class Estimate:
+    """`lateness` is a part of `cost`, and so is the `penalty` for what is missed or not covered.
+
+    `shares` has the part of the cost that each top job causes.
+    """
+
+    cost: float = 0.0
+    lateness: float = 0.0
+    penalty: float = 0.0
+    shares: dict[str, float] = field(default_factory=dict)
+
+
+def estimate(netting: Netting) -> Estimate:
+    """Also sets when each batch will finish."""
+    question, found = netting.question, Estimate()
+    machines = _machine_finishes(netting)
+    unit_costs: dict[Batch, float] = {}
+
+    def supplied(need: Need, used: float) -> float:
+        """What the need's portions cost, from the making of their components until they are `used`."""
+        cost = 0.0
+        for take in need.takes:
+            own = _take_cost(netting, take, used)
+            found.cost += own
+            cost += own + take.quantity * unit_costs[take.batch]
+        return cost
+
+    for batch in reversed(netting.batches):
+        source, duration = batch.source, batch.source.duration(batch.quantity)
+        start = max([batch.ready, *(_arrival(need) - after * duration for need, after in batch.parts)])
+        batch.finish = (
+            batch.time if batch.begun else max(batch.time, start + duration, machines.get(batch, -math.inf))
+        )
+        own = _batch_cost(batch, question.last_due)
+        below = waiting = 0.0
+        for need, after in batch.parts:
+            needed = batch.finish - (1 - after) * duration
+            own += need.quantity * need.early * (batch.finish - needed)
+            below += supplied(need, needed)
+            waiting += sum(t.quantity * (t.batch.carried + _waiting(t, needed)) for t in need.takes)
+        found.cost += own
+        batch.carried = waiting / batch.quantity if batch.quantity else 0.0
+        is_shared_out = batch.taken > NOISE and source.kind != "stock"
+        unit_costs[batch] = (own + below) / batch.taken if is_shared_out else 0.0
+    for need in netting.tops:
+        arrival = _arrival(need)
+        lateness = min(need.lateness(arrival), UNCOVERED)
+        found.shares[need.id] = lateness + supplied(need, max(arrival, need.time - need.window))
+        found.lateness += lateness
+        found.penalty += lateness - need.lateness(min(arrival, need.time + need.slack))
+    fees = [question.dues[top].unserved_cost for top in netting.steering.left_out]
+    uncovered = UNCOVERED * (len(netting.failed) + fees.count(None))
+    found.cost += found.lateness + math.fsum(fee or 0.0 for fee in fees) + uncovered
+    found.penalty += uncovered
+    return found
+
+
+def _arrival(need: Need) -> float:
+    arrival = need.release
+    for take in need.takes:
+        arrival = max(arrival, take.route.arrival(max(take.batch.finish, need.release)))
+    return min(arrival, need.time + MISSED)
+
+
+def _waiting(take: Take, used: float) -> float:
+    """What a unit pays from its batch's finish, at the cheaper end of its route."""
+    waits = take.route.departure(used) - take.batch.finish
+    return min(take.batch.source.holding, take.need.early) * waits if waits > 0 else 0.0
+
+
+def _take_cost(netting: Netting, take: Take, used: float) -> float:
+    question, source, need = netting.question, take.batch.source, take.need
+    cost = take.quantity * _waiting(take, used)
+    if take.route.modes:
+        load = take.quantity * question.sizes.get(need.product, 1.0)
+        arrival = take.route.arrival(max(take.route.departure(used), take.batch.finish))
+        cost += take.route.price(load, 1 / min(len(question.tops), 2))
+        cost += take.quantity * need.early * max(used - arrival, 0.0)
+    if source.kind == "call_off":
+        quote = netting.options.quote(need, take.quantity, source, take.job, take.route.departure(used))
+        if quote is None:
+            return UNCOVERED
+        # An agreed date has its own price for waiting.
+        is_agreed = not source.shared and not take.route.modes
+        return quote[1] + (0.0 if is_agreed else cost)
+    return cost
+
+
+def _batch_cost(batch: Batch, last_due: float) -> float:
+    source = batch.source
+    if batch.begun or not (batch.takes or source.kind == "stock"):
+        return 0.0
+    kept = batch.room * source.holding * max(last_due - batch.finish, 0.0)
+    return source.cost + source.unit_cost * batch.quantity + kept
+
+
+def _machine_finishes(netting: Netting) -> dict[Batch, float]:
+    """The soonest finishes if each machine takes its batches in the planned order, and never waits."""
+    question, finishes = netting.question, {}
+    free: dict[MachineKey, float] = defaultdict(lambda: question.now, question.sources.free)
+    for batch in sorted(netting.batches, key=lambda batch: batch.time):
+        source = batch.source
+        if batch.begun or source.kind == "stock" or not batch.takes:
+            continue
+        time = max(take.need.release for take in batch.takes)
+        if not (source.stages and (source.setup_time or source.unit_time)):
+            finishes[batch] = time + source.duration(batch.quantity)
+            continue
+        for stage in source.stages:
+            end, machine, work = math.inf, stage[0].machine, 0.0
+            for each in stage:
+                own = each.time + each.unit_time * batch.quantity
+                if max(free[each.machine], time) + own < end:
+                    end, machine, work = max(free[each.machine], time) + own, each.machine, own
+            free[machine] += work
+            time = end
+        finishes[batch] = time
+    return finishes

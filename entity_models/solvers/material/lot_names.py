@@ -1,0 +1,29 @@
+"""Names lots `SITE lot N`."""
+
+from collections import defaultdict
+
+from ...domain.jobs import encode_name
+from ...domain.material import Material
+from .needs import Batch
+from .question import Question
+
+
+class LotNames:
+    """A lot keeps the name that its first taker's had in the `earlier` material or in the last round."""
+
+    def __init__(self, question: Question, earlier: Material) -> None:
+        self._earlier = earlier or question.history.before
+        self._orders, self._used = question.taken_names, set(question.history.material.lots)
+        self._last: dict[str, int] = defaultdict(int)
+        for name, lot in (*question.history.before.lots.items(), *earlier.lots.items()):
+            if (number := name.rpartition(" ")[2]).isdecimal():
+                self._last[lot.site] = max(self._last[lot.site], int(number))
+
+    def name(self, batch: Batch) -> str:
+        site, cover = batch.source.site, self._earlier.covers.get(batch.takes[0].job)
+        name = cover.lot if cover is not None and cover.site == site else None
+        while name is None or name in self._used or name in self._orders:
+            self._last[site] += 1
+            name = f"{encode_name(site)} lot {self._last[site]}"
+        self._used.add(name)
+        return name

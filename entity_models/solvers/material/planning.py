@@ -1,0 +1,252 @@
+"""The central planner's material: the most promising choices are scheduled, and the best schedule wins."""
+
+import math
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from ...domain.jobs import BillOfMaterials, Job
+from ...domain.plan import Plan
+from ...domain.scenario import Scenario
+from ...domain.situation import Situation
+from ...problem.build import build_problem
+from ...problem.model import Problem
+from ...problem.past import remainder, settled
+from ...problem.solution import Effort, Planner, Score, Solution
+from ..carrying_on import no_worse_than
+from .choice import Choosing, Draft, unprofitable
+from .outlook import Steering
+from .question import Question
+from .terms import NO_TERMS, MaterialChoice
+
+# Shares of a time limit: for choosing by estimates, for that and all trials, and for one trial.
+_CHOOSING, _TRYING, _ONE_TRIAL = 0.5, 0.7, 0.06
+_SECONDS_A_JOB = 0.002
+# What a `work` of 1 buys: a trial's work, and the jobs in all trials together.
+_TRIAL_WORK, _TRIED_JOBS = 0.05, 1500
+_LEAST_TRIALS, _MOST_TRIALS = 3, 40
+# Up to this many jobs, the choice for each one is varied, and estimates are trusted less.
+_FEW_JOBS = 60
+
+
+def plan_material(
+    scenario: Scenario,
+    tops: Sequence[Job],
+    situation: Situation,
+    effort: Effort,
+    planner: Planner,
+    start: Plan | None = None,
+) -> tuple[dict[str, Job], Solution]:
+    """All jobs, and the plan of those that remain with the whole material. `start` runs from start to end.
+
+    The cost includes holding the stock that stays unused. No bound holds over all choices, so none is given.
+    """
+    return _Planning(scenario, tops, situation, effort, planner, start).result()
+
+
+@dataclass(frozen=True, slots=True)
+class _Trial:
+    """`score` adds what the problem leaves out: top jobs that are not covered, and unused stock."""
+
+    draft: Draft
+    choice: MaterialChoice
+    jobs: dict[str, Job]
+    problem: Problem
+    solution: Solution
+    score: Score
+
+
+class _Planning:
+    def __init__(
+        self,
+        scenario: Scenario,
+        tops: Sequence[Job],
+        situation: Situation,
+        effort: Effort,
+        planner: Planner,
+        start: Plan | None,
+    ) -> None:
+        self._began, self._seconds = time.monotonic(), math.inf if effort.seconds is None else effort.seconds
+        self._scenario, self._tops, self._situation = scenario, tops, situation
+        self._effort, self._planner, self._start = effort, planner, start
+        self._question = Question(scenario, tops, situation, NO_TERMS)
+        share = replace(effort, seconds=effort.seconds and effort.seconds * _CHOOSING)
+        self._choosing = Choosing(self._question, share, None if start is None else start.material)
+        self._tried: list[MaterialChoice] = []
+        self._longest = 0.0
+
+    def result(self) -> tuple[dict[str, Job], Solution]:
+        self._choosing.search()
+        self._size = sum(len(batch.takes) for batch in self._choosing.best.netting.batches)
+        best = self._try(self._choosing.drafts[0] if self._start else self._choosing.best)
+        while (better := self._improved(best)) is not None:
+            best = better
+        last = self._polished(best)
+        return last.jobs, Solution(self._whole_plan(last), last.score)
+
+    def _improved(self, best: _Trial) -> _Trial | None:
+        for draft in self._candidates(best):
+            if self._is_spent():
+                return None
+            is_new = self._is_promising(draft, best) and draft.choice() not in self._tried
+            if is_new and (trial := self._try(draft)).score.beats(best.score):
+                return trial
+        return None
+
+    def _is_spent(self) -> bool:
+        if self._effort.seconds is not None:
+            is_over = time.monotonic() + self._longest > self._began + _TRYING * self._seconds
+            return is_over or len(self._tried) >= 5 * _MOST_TRIALS
+        trials = min(_TRIED_JOBS / (self._size + 1), _MOST_TRIALS) * self._effort.work
+        return len(self._tried) >= max(trials, _LEAST_TRIALS)
+
+    def _is_promising(self, draft: Draft, best: _Trial) -> bool:
+        if best.score.undelivered or best.score.missed or best.score.rebooked:
+            return True
+        doubt = 0.5 * abs(best.score.cost) if self._size <= _FEW_JOBS else -0.002 * abs(best.score.cost)
+        return draft.estimate.cost < max(best.score.cost, best.draft.estimate.cost) + doubt
+
+    def _candidates(self, best: _Trial) -> Iterator[Draft]:
+        """The best by estimate, then corrections for what the schedule shows, and then all others."""
+        choosing = self._choosing
+        yield choosing.best
+        known = sorted(choosing.drafts, key=lambda draft: draft.estimate.cost)
+        for steering in self._corrections(best):
+            yield choosing.draft(steering)
+        yield from known
+        if self._size <= _FEW_JOBS or best.score.undelivered:
+            for steering in self._neighbours(best):
+                yield choosing.draft(steering)
+
+    def _corrections(self, best: _Trial) -> Iterator[Steering]:
+        steering, netting = best.draft.netting.steering, best.draft.netting
+        is_as_expected = not Score(0, 0, 0.0, 1.01 * best.draft.estimate.cost).beats(best.score)
+        if is_as_expected and not best.score.missed and self._size > _FEW_JOBS:
+            return
+        if any(batch.source.shared for batch in netting.batches):
+            yield replace(steering, stretch=steering.stretch * 1.5)
+            yield replace(steering, setup_weight=steering.setup_weight / 4)
+            if setups := sum(batch.source.setup_time for batch in netting.batches if batch.source.shared):
+                price = abs(best.score.cost - best.draft.estimate.cost) / setups
+                yield replace(steering, time_price=2 * steering.time_price + price)
+            yield replace(steering, setup_weight=0.0, time_price=0.0)
+            yield replace(steering, setup_weight=max(steering.setup_weight, 0.25) * 4)
+        if any(take.route.modes for batch in netting.batches for take in batch.takes):
+            yield replace(steering, fill=not steering.fill)
+            yield from (replace(steering, least_share=share) for share in (1.0, 0.0))
+        if dear := unprofitable(best.draft):
+            yield replace(steering, left_out=steering.left_out | dear)
+
+    def _neighbours(self, best: _Trial) -> Iterator[Steering]:
+        """Each changes one job's choice. Those of top jobs that were not delivered come first."""
+        steering = best.draft.netting.steering
+        lost = steering.left_out
+        netting = (
+            self._choosing.draft(replace(steering, left_out=frozenset())).netting
+            if lost
+            else best.draft.netting
+        )
+        takes = [take for batch in netting.batches if not batch.fixed for take in batch.takes]
+        for take in sorted(takes, key=lambda take: take.job.partition("/")[0] not in lost):
+            job, source = take.need.id, take.batch.source
+            base = replace(steering, left_out=lost - {job.partition("/")[0]})
+            yield replace(base, banned=base.banned | {(job, source, take.route.warehouses)})
+            if len(take.batch.takes) > 1 and source.shared:
+                yield replace(base, alone=base.alone | {job})
+        for top, due in self._question.dues.items():
+            if due.unserved_cost is not None:
+                yield replace(steering, left_out=lost ^ {top})
+
+    def _try(self, draft: Draft) -> _Trial:
+        began, effort = time.monotonic(), self._effort
+        seconds = effort.seconds and min(effort.seconds * _ONE_TRIAL, _SECONDS_A_JOB * (self._size + 5))
+        brief = replace(effort, solver="search", seconds=seconds, work=effort.work * _TRIAL_WORK)
+        trial = self._without_dropped(self._schedule(draft, brief), brief)
+        self._longest = max(self._longest, time.monotonic() - began)
+        return trial
+
+    def _without_dropped(self, trial: _Trial, effort: Effort) -> _Trial:
+        """Nets again without the top jobs that the schedule has left out, if they hold any material."""
+        while True:
+            plan, steering = trial.solution.plan, trial.draft.netting.steering
+            dropped = {*plan.unserved, *plan.undelivered} & self._question.tops.keys()
+            kept = self._question.history.material.covers
+            if not any(
+                job.partition("/")[0] in dropped for job in trial.choice.material.covers.keys() - kept
+            ):
+                return trial
+            steering = replace(steering, left_out=steering.left_out | dropped)
+            trial = self._schedule(self._choosing.draft(steering, given=trial.choice.material), effort)
+
+    def _schedule(self, draft: Draft, effort: Effort) -> _Trial:
+        choice, situation = draft.choice(), self._situation
+        self._tried.append(choice)
+        jobs = BillOfMaterials(self._scenario).explode(self._tops, choice.material)
+        absent = dict.fromkeys(sorted(choice.uncovered | choice.dissolved), situation.now)
+        started = replace(situation.started, undelivered=absent | dict(situation.started.undelivered))
+        problem = build_problem(self._scenario, jobs, replace(situation, started=started))
+        if self._start is None:
+            solution = self._planner(problem, effort, None)
+        else:
+            before = self._question.history.jobs
+            same = {name for name, job in jobs.items() if _is_same(job, before.get(name))}
+            rows = tuple(row for row in self._start.jobs if row.job in same)
+            start = remainder(replace(self._start, jobs=rows), problem, situation.started)
+            solution = no_worse_than(start, self._planner, problem, effort)
+        return _Trial(draft, choice, jobs, problem, solution, self._score(choice, jobs, solution))
+
+    def _polished(self, trial: _Trial) -> _Trial:
+        """With the effort's own solver, and all that is left of it."""
+        left = self._began + self._seconds - time.monotonic()
+        if left <= 0:
+            return trial
+        effort = replace(self._effort, seconds=self._effort.seconds and left)
+        solution = no_worse_than(trial.solution.plan, self._planner, trial.problem, effort)
+        polished = replace(trial, solution=solution, score=self._score(trial.choice, trial.jobs, solution))
+        brief = replace(
+            effort, solver="search", seconds=effort.seconds and 1e-3, work=effort.work * _TRIAL_WORK
+        )
+        polished = self._without_dropped(polished, brief)
+        return trial if trial.score.beats(polished.score) else polished
+
+    def _score(self, choice: MaterialChoice, jobs: Mapping[str, Job], solution: Solution) -> Score:
+        question = self._question
+
+        def held(site: str, product: str, quantity: float, since: float) -> float:
+            return quantity * question.sources.holding(site, product) * max(question.last_due - since, 0.0)
+
+        unused = sum(
+            held(row.site, row.product, row.quantity, row.available) for row in question.history.stock
+        )
+        for job in jobs.values():
+            if job.stock_site is not None and job.id not in question.history.kept:
+                unused -= held(job.stock_site, job.product, job.quantity, job.cover.available)
+        fees = [question.dues[top].unserved_cost for top in choice.uncovered]
+        undelivered, rebooked, missed, cost = solution.score
+        cost += unused + math.fsum(fee or 0.0 for fee in fees)
+        return Score(undelivered + fees.count(None), rebooked, missed, cost)
+
+    def _whole_plan(self, trial: _Trial) -> Plan:
+        plan, choice, dues = trial.solution.plan, trial.choice, self._question.dues
+        unserved = sorted(top for top in choice.uncovered if dues[top].unserved_cost is not None)
+        lost = sorted((choice.uncovered | choice.dissolved).difference(unserved))
+        arrivals = {row.job: row.arrives for row in self._situation.started.jobs if row.arrives is not None}
+        return replace(
+            settled(plan, trial.jobs, arrivals),
+            undelivered={**plan.undelivered, **dict.fromkeys(lost, self._situation.now)},
+            unserved=(*plan.unserved, *unserved),
+            material=choice.material,
+        )
+
+
+def _is_same(job: Job, before: Job | None) -> bool:
+    """Whether the row that a job had still suits it. A site that is fixed or freed shows in the row."""
+    if before is None or (job.quantity, job.parent, job.children) != (
+        before.quantity,
+        before.parent,
+        before.children,
+    ):
+        return False
+    return job.cover == before.cover or (
+        job.cover.source == "make" and not job.cover.site and before.cover.source == "make"
+    )
