@@ -51,7 +51,7 @@ class Order(Row):
 class Progress(Row):
     """What has happened by now: an operation, an outsourced job or a shipment."""
 
-    job: Name = Field(description="An order, a lot or a component, like O1, O1#2 or O1/frame.")
+    job: Name = Field(description="An order, a component or a portion, like O1, O1/frame or O1/#1.")
     site: Name | None = Field(default=None, description="Where it is made. Needed only if several sites fit.")
     outsourced: bool = Field(default=False, description="It was bought outside.")
     stage: Count | None = Field(default=None, description="Blank: the next stage in order of time.")

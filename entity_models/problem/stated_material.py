@@ -67,6 +67,8 @@ class _Reader:
         for step in scenario.operations:
             self._machines[step.product].setdefault(step.site, {None}).add(step.machine)
         self._outsourced = {(row.site, row.product) for row in scenario.outsourcing}
+        sources = (scenario.operations, scenario.outsourcing, scenario.purchasing)
+        self._sources = {(row.site, row.product) for table in sources for row in table}
         self._stocked = {(row.site, row.product) for row in scenario.stock}
         self._covers: dict[str, Cover] = {}
 
@@ -138,10 +140,13 @@ class _Reader:
         """Where the goods may have lain, if they were not made for this job."""
         if not rows or any(row.outsourced or row.machine or row.stage is not None for row in rows):
             return []
+        parts = self._bill.components.get(job.product, ())
+        if any(part_id(job.id, part.component) in self._begun for part in parts):
+            return []
         sites = self._origins(rows, places)
         stocked = [site for site in sites if (site, job.product) in self._stocked]
         if not any(map(is_work, rows)):
-            return stocked or _narrowed(sites, lambda site: site in self._machines[job.product])
+            return stocked or _narrowed(sites, lambda site: (site, job.product) in self._sources)
         return stocked if self._machines[job.product].keys().isdisjoint(sites) else []
 
     def _warehouses(

@@ -3,6 +3,7 @@
 import pytest
 from tables import scenario_of
 
+from chainpact import InputError
 from chainpact.entity_models.domain.material import Cover, Lot
 from chainpact.entity_models.problem.state import stated_situation
 from chainpact.entity_models.verify import verify
@@ -25,7 +26,7 @@ orders:
 
 def started(*texts):
     """The stated past, which the verifier must accept as it is."""
-    scenario = scenario_of(BASE, *texts, checked=False)
+    scenario = scenario_of(BASE, *texts)
     plan = stated_situation(scenario).started
     assert verify(scenario, plan, roots=()).violations == ()
     return plan
@@ -53,6 +54,7 @@ def test_begun_work_took_the_stock_that_was_there_as_far_as_it_went(quantity, av
 def test_the_part_of_a_stage_that_has_not_begun_is_left_to_plan():
     stages = """
 components: [{product: a, component: b}, {product: a, component: c, stage: 2}]
+purchasing: [{site: P, product: b}, {site: P, product: c}]
 operations: [{site: P, product: a, machine: M, time: 8}, {site: P, product: a, stage: 2, machine: N}]
 """
     assert set(started(stages, "progress: [{job: A, start: 1}]").material.covers) == {"A/b"}
@@ -84,7 +86,7 @@ def test_an_order_has_arrived_with_its_last_stated_portion():
 
 
 def test_the_rest_of_a_part_of_begun_work_came_from_stock():
-    couriers = "couriers: [{courier: Up, from: Hub, to: P, transit: 1}]"
+    couriers = "couriers: [{courier: Up, from: Hub, to: P, transit: 1}, {courier: K, from: P, to: C}]"
     plan = started(
         couriers, "progress: [{job: A, start: 5}, {job: A/b/#1, quantity: 15, via: Up, departs: 1}]"
     )
@@ -102,3 +104,44 @@ def test_goods_on_their_way_to_a_warehouse_pass_through_it():
     plan = started("progress: [{job: A/a, start: 0, via: Truck, departs: 9}]")
     assert plan.material.covers["A"] == Cover("transfer", "Hub")
     assert arrivals(plan) == {"A/a": 11, "A/a/b": 0}
+
+
+def test_goods_that_are_only_in_stock_may_have_a_finish_as_in_format_1():
+    tables = "stock: [{site: Hub, product: a, quantity: 10}]"
+    plan = started(tables, "progress: [{job: A, finish: 2, via: V, departs: 3}]")
+    assert [(row.site, row.finish) for row in plan.jobs] == [("Hub", 2)]
+
+
+DEEP = """
+components: [{product: a, component: b}, {product: b, component: c}]
+operations:
+  - {site: P, product: a, machine: M}
+  - {site: P, product: b, machine: M}
+  - {site: P, product: c, machine: M}
+"""
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ("{job: A/#1, start: 0}", "give each a quantity"),
+        ("{job: A/#2, quantity: 1, start: 0}", "portions from 1"),
+        ("{job: A, start: 0}, {job: A/#1, quantity: 1, start: 0}", "job itself no row"),
+        ("{job: A/#1, quantity: 11, start: 0}", "add up to 11, but it has 10"),
+        ("{job: A/#1, quantity: 1.5, start: 0}", "whole portions"),
+        ("{job: A, quantity: 4, start: 0}", 'has 10 units, not 4.*"A/#1"'),
+        ("{job: A, product: b, start: 0}", '"A" is "a"'),
+        ("{job: Run, product: a, start: 0}", "needs a name without /, a quantity"),
+        ("{job: Run, product: z, quantity: 1, start: 0}", "product"),
+        ("{job: Run, product: a, quantity: 1, start: 0, via: K, departs: 9}", "run for stock"),
+        ("{job: A, via: K, departs: 9}, {job: A/b, start: 0}", "its own work has none"),
+        ("{job: A, start: 5}, {job: A/b/c, start: 0}", '"A/b" has not come'),
+        ("{job: A, start: 5}, {job: A/a, start: 0, via: Truck, departs: 1}", "passes through a warehouse"),
+        ("{job: A, via: V, departs: 2}, {job: A/a, start: 0}", '"A/a" has not left'),
+        ("{job: A/a, start: 0, via: K, departs: 1}", '"K" cannot take "A/a"'),
+        ("{job: A/#1, quantity: 1, start: 0}]\npins: [{job: A, site: P}", "Remove the pin"),
+    ],
+)
+def test_rows_that_do_not_fit_the_orders_are_refused(rows, words):
+    with pytest.raises(InputError, match=words):
+        scenario_of(BASE, DEEP, f"progress: [{rows}]")

@@ -5,11 +5,13 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 
 from ...entity_models.domain.demand import Pin, Progress
-from ...entity_models.domain.jobs import Job
+from ...entity_models.domain.jobs import Job, explode
 from ...entity_models.domain.tolerance import LOAD_SLACK
+from ...entity_models.problem.stated_material import stated_material
 from ...errors import quoted
 from .carriers import Carriers
 from .inspection import MAKING_TABLES, Inspection
+from .stated_goods import check_places_are_known, check_stated_goods, remedy_for_unknown
 from .stated_times import check_stated_times
 from .stated_work import StatedWork
 
@@ -21,20 +23,28 @@ def check_state(inspection: Inspection, jobs: Mapping[str, Job]) -> None:
     statements: list[_Statement] = [*scenario.progress, *scenario.pins]
     if not statements or not inspection.sound("orders", "components", *MAKING_TABLES):
         return
+    is_sound = not inspection.has_faults
+    if is_sound and (material := stated_material(scenario)):
+        jobs = {**jobs, **explode(scenario, material)}
     by_job: dict[str, list[_Statement]] = defaultdict(list)
     for row in statements:
         if row.job in jobs:
             by_job[row.job].append(row)
-        else:
-            remedy = inspection.suggestion(row.job, jobs, "Name an order, or a part of one like O1/frame.")
+        elif is_sound or isinstance(row, Pin) or row.quantity is None:
+            remedy = inspection.suggestion(row.job, jobs, remedy_for_unknown(row))
             inspection.fault(row, "job", f"there is no job {quoted(row.job)}. {remedy}")
+    if not inspection.has_faults:
+        check_stated_goods(inspection, jobs, by_job)
     # What follows compares rows with each other, which would mislead if one of them is at fault.
     if inspection.has_faults:
         return
     work = StatedWork(inspection)
     sites = {name: work.possible_sites(jobs[name], rows) for name, rows in by_job.items()}
+    sites |= {job.id: [job.cover.site] for job in jobs.values() if job.cover.site is not None}
     if not inspection.has_faults:
         _Movements(inspection, jobs, by_job, sites).check()
+    if not inspection.has_faults:
+        check_places_are_known(inspection, jobs, by_job)
     if scenario.progress and not inspection.has_faults:
         check_stated_times(inspection, jobs)
 
@@ -67,7 +77,7 @@ class _Movements:
         return self._sites.get(job.id) or self._inspection.sources(job.product)
 
     def _destinations(self, job: Job) -> Sequence[str]:
-        return [job.order.customer] if job.order else self._sites_of(self._jobs[job.parent or ""])
+        return [job.order.customer] if job.order else self._sites_of(self._jobs[job.parent or job.id])
 
     def _may_need_no_parts(self, job: Job) -> bool:
         inspection = self._inspection

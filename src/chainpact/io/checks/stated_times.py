@@ -54,14 +54,16 @@ class _Past:
             self._inspection.fault(
                 first, "start", "this is blank, and the finish puts it after now. Give it."
             )
-        for part in (self._records[child] for child in job.children if child in self._rows):
-            stage = self._jobs[part.job].stage
+        for child in job.children:
+            stage, part = self._jobs[child].stage, self._records.get(child)
             using = next((row for row in operations if stage is not None and row.stage >= stage), None)
             if stage is not None and using is None and operations and record.finish is None:
                 continue
-            if part.finish is None:
-                message = f"{quoted(job.id)} has begun, but its component {quoted(part.job)} is not finished."
-                self._inspection.fault(first, "job", f"{message} Add rows for its last stages.")
+            if part is None or part.arrives is None:
+                lack = "is not finished" if part and part.finish is None else "has not come"
+                message = f"{quoted(job.id)} has begun, but its component {quoted(child)} {lack}."
+                self._inspection.fault(first, "job", f"{message} Add rows for its last steps.")
+                continue
             row, needed = (self._row_of(using), using.start) if using else (first, start)
             self._check_after(row, "start", needed, part.arrives, f"{quoted(part.job)} arrives")
         for row in rows:

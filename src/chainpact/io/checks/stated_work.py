@@ -25,6 +25,8 @@ class StatedWork:
         facts = [row for row in rows if isinstance(row, Progress)]
         if sum(map(self._is_meaningful, rows)) < len(rows):
             return ()
+        if job.cover.source != "make":
+            return [job.cover.site] if job.cover.site else list(self._inspection.scenario.owners)
         outsourced = any(row.outsourced for row in facts)
         is_made = outsourced or any(map(_is_work, rows))
         makers = self._inspection.makers.get(job.product, [])

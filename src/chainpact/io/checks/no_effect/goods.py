@@ -5,8 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from ....entity_models.domain.jobs import Job
+from ....entity_models.domain.jobs import Job, explode
 from ....entity_models.domain.production import Component
+from ....entity_models.problem.stated_material import stated_material
 from ..inspection import Inspection
 from .reasons import Reason, Unordered
 
@@ -58,7 +59,8 @@ class Goods:
             for place in places:
                 self.wanted[place].add(product)
         self.ready: dict[str, dict[str, float]] = defaultdict(dict)
-        self._find_ready_times(needed, {jobs[row.job].product for row in self._scenario.progress})
+        stated = explode(self._scenario, stated_material(self._scenario)) if self._scenario.progress else {}
+        self._find_ready_times(needed, {stated[row.job].product for row in self._scenario.progress})
         self.hubs = {hub for hubs in self._hubs.values() for hub in hubs}
 
     def unneeded(self, product: str) -> Reason | None:

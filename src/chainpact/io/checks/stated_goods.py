@@ -1,0 +1,78 @@
+"""Whether the portions, runs for stock and warehouses that `progress` names fit the orders."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from ...entity_models.domain.demand import Pin, Progress
+from ...entity_models.domain.jobs import Job
+from ...entity_models.problem.stated_material import is_work
+from ...errors import quoted
+from .inspection import Inspection
+
+_Statements = Mapping[str, Sequence[Progress | Pin]]
+
+
+def remedy_for_unknown(row: Progress | Pin) -> str:
+    if isinstance(row, Progress) and row.product is not None:
+        return "A run for stock needs a name without /, a quantity, and the one site that makes its product."
+    if isinstance(row, Progress) and "/#" in row.job:
+        return "Number a job's portions from 1, give each a quantity, and give the job itself no row."
+    return "Name an order, or a part of one like O1/frame."
+
+
+def check_stated_goods(inspection: Inspection, jobs: Mapping[str, Job], statements: _Statements) -> None:
+    for name, rows in statements.items():
+        job = jobs[name]
+        for row in rows:
+            if isinstance(row, Progress):
+                _check_row(inspection, job, row)
+            elif job.is_lot or job.cover.source in ("split", "transfer"):
+                message = f"progress has put {quoted(name)} into a run, portions or a warehouse."
+                inspection.fault(row, "job", f"{message} Remove the pin.")
+        facts = [row for row in rows if isinstance(row, Progress)]
+        if job.cover.source == "make" and facts and all(map(_is_only_a_trip, facts)):
+            message = f"{quoted(name)} has left, and its parts have rows, but its own work has none. Add one."
+            inspection.fault(facts[0], "start", message)
+    for job in jobs.values():
+        if job.cover.source == "split":
+            _check_portions(inspection, job, statements[job.children[0]][0])
+
+
+def check_places_are_known(inspection: Inspection, jobs: Mapping[str, Job], statements: _Statements) -> None:
+    for job in jobs.values():
+        if job.cover.source != "make" and job.cover.site is None:
+            row = next(rows[0] for name, rows in statements.items() if f"{name}/".startswith(f"{job.id}/"))
+            remedy = {
+                "stock": "Name the site that it left.",
+                "split": "Give the job that it goes into a row with its site, or remove this row.",
+            }.get(job.cover.source, "Name a transport that goes to one warehouse only, or remove this row.")
+            inspection.fault(row, "site", f"it is not clear where {quoted(job.id)} is. {remedy}")
+
+
+def _is_only_a_trip(row: Progress) -> bool:
+    return row.via is not None and not (is_work(row) or row.outsourced or row.machine or row.stage)
+
+
+def _check_row(inspection: Inspection, job: Job, row: Progress) -> None:
+    name = quoted(job.id)
+    if row.product not in (None, job.product):
+        inspection.fault(row, "product", f"{name} is {quoted(job.product)}. Leave this blank.")
+    if row.quantity is not None and not math.isclose(row.quantity, job.quantity):
+        portion = quoted(f"{job.id}/#1")
+        message = f"{name} has {job.quantity:g} units, not {row.quantity:g}."
+        inspection.fault(row, "quantity", f"{message} Leave this blank, or name a portion, like {portion}.")
+    if job.is_lot and (row.via is not None or row.outsourced):
+        message = f"{name} is a run for stock, on machines. Give what has left a row of its own order."
+        inspection.fault(row, "via" if row.via else "outsourced", message)
+    if job.cover.source == "transfer" and (is_work(row) or row.outsourced):
+        message = f"{name} only passes through a warehouse. Give its work to {quoted(job.children[0])}."
+        inspection.fault(row, "job", message)
+
+
+def _check_portions(inspection: Inspection, job: Job, row: Progress | Pin) -> None:
+    sizes = job.cover.quantities
+    if not math.isclose(stated := math.fsum(sizes), job.quantity):
+        message = f"the portions of {quoted(job.id)} add up to {stated:g}, but it has {job.quantity:g} units."
+        inspection.fault(row, "quantity", f"{message} Lower them.")
+    elif job.quantity % 1 == 0 and any(size % 1 for size in sizes):
+        inspection.fault(row, "quantity", f"{quoted(job.id)} has a whole quantity. Give whole portions.")
