@@ -1,5 +1,6 @@
 """The Mesa model of a chain: an agent for each party on a network space, and rounds held among them."""
 
+import inspect
 import itertools
 import threading
 import time
@@ -41,7 +42,8 @@ class Chain(mesa.Model):  # type: ignore[misc]
     """Shows each agent its own floor and merges their plans. All that passes between them is a message.
 
     `parties` has the agents by name. `lanes` has an edge from each supplier to its buyer, and `grid` is the
-    same graph as Mesa's space, without directions. A customer or a carrier joins when it is first needed.
+    same graph as Mesa's space, numbered and without directions. A customer or a carrier joins when it is
+    first needed.
     """
 
     def __init__(self, seed: int = 0) -> None:
@@ -63,9 +65,13 @@ class Chain(mesa.Model):  # type: ignore[misc]
             if name not in self.parties:
                 self.parties[name] = _AGENTS[details["role"]](self, partition.scenarios[name])
         del counters[self]
-        self.grid = Network(nx.Graph(self.lanes), random=self.random)
-        for name, agent in self.parties.items():
-            agent.cell = self.grid[name]
+        # Mesa draws a network only if its nodes are numbered from 0.
+        numbered = nx.convert_node_labels_to_integers(nx.Graph(self.lanes), label_attribute="name")
+        # Unless told not to, Mesa 3.5 lays it out by springs, which is slow and draws on numpy's global seed.
+        unplaced = {"layout": None} if "layout" in inspect.signature(Network).parameters else {}
+        self.grid = Network(numbered, random=self.random, **unplaced)
+        for node, name in numbered.nodes(data="name"):
+            self.parties[name].cell = self.grid[node]
 
     def restore(self, commitments: Mapping[str, Commitments] | None) -> None:
         """Go on from a stored round. Without commitments, they are worked out from the joint plan."""
@@ -100,7 +106,7 @@ class Chain(mesa.Model):  # type: ignore[misc]
         with ThreadPoolExecutor(options.workers) if options.workers > 1 else nullcontext() as threads:
             channel = InProcessChannel(
                 {name: self.parties[name] for name in reachable},
-                self.grid.G,
+                self.lanes,
                 faults=_faults(scenario),
                 seed=seed,
                 at=situation.now,
