@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
 from dataclasses import replace
+from typing import Any
 
 import mesa
 import networkx as nx
@@ -66,7 +67,8 @@ class Chain(mesa.Model):  # type: ignore[misc]
                 self.parties[name] = _AGENTS[details["role"]](self, partition.scenarios[name])
         del counters[self]
         # Mesa draws a network only if its nodes are numbered from 0.
-        numbered = nx.convert_node_labels_to_integers(nx.Graph(self.lanes), label_attribute="name")
+        named: nx.Graph[Any] = self.lanes.to_undirected()
+        numbered = nx.convert_node_labels_to_integers(named, label_attribute="name")
         # Unless told not to, Mesa 3.5 lays it out by springs, which is slow and draws on numpy's global seed.
         unplaced = {"layout": None} if "layout" in inspect.signature(Network).parameters else {}
         self.grid = Network(numbered, random=self.random, **unplaced)
