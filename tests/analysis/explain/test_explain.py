@@ -110,6 +110,39 @@ LATE = {
         [a(4, 6), b(0, 2, "K", 2, 3), made("D", "S", ("M", 2, 4))],
         [("rival", "B, D", 4)],
     ),
+    "courier's hours": (
+        "shifts: [{site: S, transport: K, opens: 8, closes: 16}]",
+        [a(0, 2, "K", 8, 9)],
+        [("departure", "K", 6)],
+    ),
+    "own dock": ("docks: [{place: S, opens: 7, closes: 9}]", [a(0, 2, "K", 7, 8)], [("departure", "S", 5)]),
+    "customer's dock": (
+        "docks: [{place: C, opens: 7, closes: 9}]",
+        [a(0, 2, "K", 2, 7)],
+        [("departure", "C", 4)],
+    ),
+    "a delay past the dock's closing": (
+        "docks: [{place: C, opens: 1, closes: 4}]\n"
+        + event("at: 2.5, event: delay, transport: K, duration: 2"),
+        [a(0, 2, "K", 2, 25)],
+        [("event", "K", 2), ("departure", "C", 20)],
+    ),
+    "opens": (
+        "orders: [{order: A, product: a, customer: C, due: 3, opens: 5, late_cost: 1}]",
+        [a(0, 2, "K", 2, 5)],
+        [("departure", "C", 2)],
+    ),
+    "a supplier's working time": (
+        "outsourcing: [{site: S, product: a, time: 2, working_time: true}]\n"
+        + "shifts: [{site: S, opens: 6, closes: 7}]",
+        [bought("A", "S", 31, ("K", 31, 32))],
+        [("outsourcing", "S", 6), ("outsourcing", "S", 23)],
+    ),
+    "time step": (
+        "time_step: 4\norders: [{order: A, product: a, customer: C, release: 1, due: 4, late_cost: 1}]",
+        [a(4, 6)],
+        [("machine", "M", 3)],
+    ),
     "choice": ("", [a(1, 3)], [("plan", "", 1)]),
     "a planned wait uses up spare time first": (
         "orders: [{order: A, product: a, customer: C, due: 9, late_cost: 1}]\n"

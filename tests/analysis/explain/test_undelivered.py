@@ -72,7 +72,7 @@ CASES = {
         + CANCELLED
         + ROAD
         + "fleets: [{fleet: F, site: P}]\nshifts: [{site: P, transport: F, opens: 8, closes: 9}]",
-        "the shifts of F allow at most 1 at a stretch.",
+        "the shifts and max_pause of F allow at most 1.",
     ),
     "a part is stuck": (
         "components: [{product: b, component: x}]\n"

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import chainpact
 from chainpact.entity_models.domain.jobs import explode
+from chainpact.entity_models.domain.tolerance import Tolerance
 from chainpact.results.json_form import result_to_data
 
 from .drawing import scenario
@@ -44,7 +45,9 @@ class Trial:
         assert not refused, refused[0]
         _assert_every_order_ends(result)
         for order in (*built.orders, *result.added_orders):
-            assert str(chainpact.explain(result, order.order))
+            explanation = chainpact.explain(result, order.order)
+            explained = sum(cause.amount for cause in explanation.causes)
+            assert abs(explained - explanation.lateness) < 1e-3 * Tolerance.of(built).hour, str(explanation)
         return result
 
 

@@ -24,7 +24,7 @@ Kind = Literal[
     "lateness",
     "unserved",
 ]
-NEGLIGIBLE = 1e-5
+_NEGLIGIBLE_COST = 1e-5
 _MOST_LISTED = 4
 
 
@@ -94,10 +94,10 @@ def listed(names: Sequence[str]) -> str:
     return ", ".join(names[:_MOST_LISTED]) + (f" and {more} more" if more > 0 else "")
 
 
-def combined(causes: Iterable[Cause]) -> list[Cause]:
+def combined(causes: Iterable[Cause], negligible: float = _NEGLIGIBLE_COST) -> list[Cause]:
     """Adds up the causes that say the same, and drops those that amount to nothing."""
     totals: dict[Cause, float] = {}
     for cause in causes:
         key = replace(cause, amount=0.0)
         totals[key] = totals.get(key, 0.0) + cause.amount
-    return [replace(key, amount=round(total, 9)) for key, total in totals.items() if abs(total) > NEGLIGIBLE]
+    return [replace(key, amount=round(total, 9)) for key, total in totals.items() if abs(total) > negligible]

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from ...entity_models.domain.events import Event
 from ...entity_models.domain.scenario import Scenario
+from ...entity_models.domain.tolerance import Tolerance
 from ...io.clock import show_time
 from ...results.result import Result
-from .causes import NEGLIGIBLE, Cause, listed
+from .causes import Cause, listed
 
 
 class _Forecast(NamedTuple):
@@ -32,7 +33,7 @@ class History:
         """Each time that a late job's expected arrival moved further past its due date."""
         known = [(row.at, row.arrivals[root]) for row in self._forecasts if root in row.arrivals]
         for (since, before), (at, after) in itertools.pairwise(known):
-            if (slip := after - max(before, due)) > NEGLIGIBLE:
+            if (slip := after - max(before, due)) > Tolerance.of(self._scenario).verified:
                 news = [text for when, text in self._news if since < when <= min(at, after)]
                 when = "Under way" if math.isinf(at) else f"In the round at {self._time(at)}"
                 reason = f", after {listed(list(dict.fromkeys(news)))}" if news else ""

@@ -9,9 +9,9 @@ from ...entity_models.verify.audit import Audit, Entry, Shipment
 from ...entity_models.verify.services import connection_of, runs_named
 from ...entity_models.verify.tables import grouped
 from ...entity_models.verify.trips import drive
-from ...entity_models.verify.vehicles import mean_transit
+from ...entity_models.verify.vehicles import mean_transit, real_transit
 from ...io.clock import show_time
-from .causes import NEGLIGIBLE, Cause, Kind, combined, listed, span
+from .causes import Cause, Kind, combined, listed, span
 from .obstacles import Obstacle, Obstacles, always, share_out
 
 _BY_CHOICE = always("plan", "", "the plan leaves it until later")
@@ -20,14 +20,14 @@ _BY_CHOICE = always("plan", "", "the plan leaves it until later")
 class Lateness:
     def __init__(self, audit: Audit) -> None:
         self._audit, self._tables, self._scenario = audit, audit.tables, audit.scenario
-        self._obstacles = Obstacles(audit)
+        self._obstacles, self._negligible = Obstacles(audit), audit.times.tolerance.verified
 
     def causes(self, root: str, due: float) -> list[Cause]:
         """Adds up to the time from `due` to the top job's arrival."""
         entry, promised = self._audit.entries[root], self._audit.orders[root].due
         path = list(self._path(entry))
         needed = sum(cause.amount for cause in path if cause.kind == "lead_time")
-        waits = combined(cause for cause in path if cause.kind != "lead_time")
+        waits = combined((cause for cause in path if cause.kind != "lead_time"), self._negligible)
         if due < promised:
             text = f"Its due date was brought forward from {self._time(promised)}."
             waits.append(self._cause("event", entry, root, promised - due, text))
@@ -35,10 +35,10 @@ class Lateness:
         basis = f"It is released at {self._time(entry.job.release)} and needs {span(needed, self._scenario)}"
         if spare < 0:
             text = f"{basis} of work and travel, so it is late even without waiting."
-            return combined([self._cause("lead_time", entry, root, -spare, text), *waits])
-        waits, spare = _without_planned_waits(waits, spare)
+            return combined([self._cause("lead_time", entry, root, -spare, text), *waits], self._negligible)
+        waits, spare = _without_planned_waits(waits, spare, self._negligible)
         text = f"{basis} of work and travel. This much was left to spare."
-        return combined([*waits, self._cause("slack", entry, root, -spare, text)])
+        return combined([*waits, self._cause("slack", entry, root, -spare, text)], self._negligible)
 
     def _path(self, entry: Entry) -> Iterator[Cause]:
         """Covers the time from the order's release to this job's arrival."""
@@ -54,9 +54,7 @@ class Lateness:
             yield from self._work(entry, operation)
             ready = operation.finish
         if not entry.operations:
-            start = finish if entry.start is None else entry.start
-            yield from self._wait(entry, ready, start, ())
-            yield self._cause("lead_time", entry, "", finish - start, "")
+            yield from self._outside_work(entry, ready, finish)
         if planned.via is not None and planned.departs is not None and planned.arrives is not None:
             obstacles = self._obstacles.before_departure(entry, planned.via, finish, planned.departs)
             yield from self._wait(entry, finish, planned.departs, obstacles)
@@ -69,7 +67,7 @@ class Lateness:
         now = self._scenario.now
         past = [Obstacle(-math.inf, now, "state", "", f"it had not gone ahead by {self._time(now)}")]
         shares = share_out(start, end, [*(past if end >= now else ()), *obstacles, *past, _BY_CHOICE])
-        for obstacle, time in _with_queues_joined(shares):
+        for obstacle, time in _with_queues_joined(shares, self._negligible):
             yield self._held(entry, "waits", obstacle, time)
 
     def _work(self, entry: Entry, operation: PlannedOperation) -> Iterator[Cause]:
@@ -86,52 +84,79 @@ class Lateness:
             slow = always("event", machine, f"{machine} was slowed down at {self._time(event.at)}")
         yield self._held(entry, "takes longer", slow, max(worked - usual, 0.0))
 
+    def _outside_work(self, entry: Entry, ready: float, finish: float) -> Iterator[Cause]:
+        """A job on no machine of the chain."""
+        start = finish if entry.start is None else entry.start
+        closed = list(self._obstacles.outside_work(entry, min(ready, start), finish))
+        yield from self._wait(entry, ready, start, closed)
+        pauses = share_out(start, finish, closed)
+        yield self._cause("lead_time", entry, "", finish - start - sum(time for _, time in pauses), "")
+        for obstacle, time in pauses:
+            yield self._held(entry, "pauses", obstacle, time)
+
     def _travel(self, shipment: Shipment) -> Iterator[Cause]:
         entry, via = shipment.entry, shipment.via
         left = shipment.arrives - shipment.departs
-        usual = min(self._usual_transit(shipment), left)
+        usual, real = self._transits(shipment)
+        usual, reached = min(usual, left), min(shipment.departs + real, shipment.arrives)
         yield self._cause("lead_time", entry, via, usual, "")
-        left -= usual
+        left, is_fleet = left - usual, via in self._tables.fleets
         for event in self._tables.events_of("delay", via):
-            if shipment.departs < event.at <= shipment.arrives:
+            if shipment.departs < event.at <= (shipment.arrives if is_fleet else reached):
                 lost = min(event.duration or 0, left)
-                left -= lost
+                left, reached = left - lost, reached + lost
                 text = f"{entry.id} is held up on {via}, which was delayed at {self._time(event.at)}."
                 yield self._cause("event", entry, via, lost, text)
+        since = max(reached, shipment.arrives - left)
+        waits = share_out(since, shipment.arrives, self._obstacles.before_handover(shipment, since))
         kind, reason = self._why_slow(shipment)
+        left -= sum(time for _, time in waits)
         yield self._cause(kind, entry, via, left, f"{entry.id} travels longer on {via}: {reason}.")
+        for obstacle, time in waits:
+            yield self._cause(
+                obstacle.kind, entry, obstacle.subject, time, f"{entry.id} waits on {via}: {obstacle.text}."
+            )
 
-    def _usual_transit(self, shipment: Shipment) -> float:
-        tables, via, lane = (
-            self._tables,
-            shipment.via,
-            (shipment.entry.site, shipment.entry.destination or ""),
-        )
-        road = tables.roads.way(*lane)
+    def _transits(self, shipment: Shipment) -> tuple[float, float]:
+        """How long the way usually takes, and how long it took without delays and waits."""
+        tables, via = self._tables, shipment.via
+        lane = shipment.entry.site, shipment.entry.destination or ""
         if tour := tables.tours.get(via):
-            by_road = road.time if road else 0.0
-            return mean_transit(tour.lead_time, by_road if tour.transit is None else tour.transit)
+            roads = tables.roads.way(*lane), tables.roads.way(*lane, shipment.departs)
+            times = ((road.time if road else 0.0) if tour.transit is None else tour.transit for road in roads)
+            usual, driven = (mean_transit(tour.lead_time, time) for time in times)
+            return usual, real_transit(tables, shipment, tour.to, driven)
         if fleet := tables.fleets.get(via):
             way = drive(tables, fleet, *lane, None)
-            return way.time if way else 0.0
+            return (way.time, way.time) if way else (0.0, 0.0)
         for courier in tables.couriers.get(via, ()):
             if (courier.origin, courier.to) == lane:
-                return mean_transit(courier.lead_time, courier.transit)
+                usual = mean_transit(courier.lead_time, courier.transit)
+                return usual, real_transit(tables, shipment, courier.to, usual)
         connection = connection_of(self._audit, runs_named(tables, via), shipment)
         if connection is None:
-            return math.inf
+            return math.inf, math.inf
         row = connection.row
         legs = tables.roads.way(lane[0], row.origin), tables.roads.way(row.to, lane[1])
         inland = row.loading + row.unloading + sum(leg.time for leg in legs if leg)
-        return inland + mean_transit(row.lead_time, row.arrives - row.departs)
+        mean = mean_transit(row.lead_time, row.arrives - row.departs)
+        at_terminal = max(
+            0.0, connection.departs - row.loading - (legs[0].time if legs[0] else 0.0) - shipment.departs
+        )
+        return inland + mean, inland + at_terminal + real_transit(tables, shipment, row.to, mean)
 
     def _why_slow(self, shipment: Shipment) -> tuple[Kind, str]:
         if self._tables.events_of("transit", shipment.via):
             return "event", "its transit took more than the mean"
         if shipment.via in self._tables.fleets:
-            return "departure", "the vehicle calls elsewhere first, waits, or goes round a closed road"
+            return (
+                "departure",
+                "the vehicle calls elsewhere first, takes a break, or goes round a closed road",
+            )
         if closed := self._tables.roads.closed_at(shipment.departs):
             return "event", f"the road {' and '.join(sorted(f'{a} - {b}' for a, b in closed))} was closed"
+        if shipment.entry.site in self._tables.docks and runs_named(self._tables, shipment.via):
+            return "departure", f"it had to leave early, while the dock of {shipment.entry.site} was open"
         return "departure", "the trip took more than the usual time"
 
     def _held(self, entry: Entry, verb: str, obstacle: Obstacle, time: float) -> Cause:
@@ -148,22 +173,24 @@ class Lateness:
         return show_time(moment, self._scenario)
 
 
-def _with_queues_joined(shares: list[tuple[Obstacle, float]]) -> Iterator[tuple[Obstacle, float]]:
+def _with_queues_joined(
+    shares: list[tuple[Obstacle, float]], negligible: float
+) -> Iterator[tuple[Obstacle, float]]:
     """The rivals in one queue make one cause."""
     for alike in grouped(shares, lambda share: share[0].text).values():
         obstacle = alike[0][0]
         if obstacle.kind == "rival":
-            orders = list(dict.fromkeys(rival.subject for rival, time in alike if time > NEGLIGIBLE))
+            orders = list(dict.fromkeys(rival.subject for rival, time in alike if time > negligible))
             obstacle = obstacle._replace(subject=", ".join(orders), text=f"{obstacle.text} {listed(orders)}")
         yield obstacle, sum(time for _, time in alike)
 
 
-def _without_planned_waits(waits: list[Cause], spare: float) -> tuple[list[Cause], float]:
+def _without_planned_waits(waits: list[Cause], spare: float, negligible: float) -> tuple[list[Cause], float]:
     """Starting late while there is time to spare is no cause of lateness, so the two cancel out."""
     kept = []
     for wait in waits:
         used = min(wait.amount, spare) if wait.kind == "plan" else 0.0
         spare -= used
-        if wait.amount - used > NEGLIGIBLE:
+        if wait.amount - used > negligible:
             kept.append(replace(wait, amount=wait.amount - used))
     return kept, spare

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from ...entity_models.domain.events import Event
 from ...entity_models.domain.plan import PlannedOperation
-from ...entity_models.verify.audit import Audit, Entry
+from ...entity_models.verify.audit import Audit, Entry, Shipment
 from ...entity_models.verify.calendars import Calendar
 from ...entity_models.verify.machines import Work, feeder_sequences, sequences
 from ...entity_models.verify.services import runs_named
 from ...io.clock import show_time
-from .causes import Kind
+from .causes import Kind, span
 
 
 class Obstacle(NamedTuple):
@@ -67,6 +67,38 @@ class Obstacles:
         yield from self._feeding(entry, operation)
         if ahead:
             yield self._rival(ahead[-1], -math.inf, f"{machine} is kept free for")
+        yield from self._time_step("machine", machine, operation.start)
+
+    def _time_step(self, kind: Kind, subject: str, start: float) -> Iterator[Obstacle]:
+        if step := self._audit.scenario.time_step:
+            length = span(step, self._audit.scenario)
+            text = f"with a time_step of {length}, {subject} starts only at {self._time(start)}"
+            yield Obstacle(start - step, start, kind, subject, text)
+
+    def outside_work(self, entry: Entry, start: float, end: float) -> Iterator[Obstacle]:
+        offer = self._tables.outsourcing.get((entry.site, entry.job.product))
+        if entry.planned.outsourced and offer and offer.working_time:
+            text = f"its time counts only in the working hours of {entry.site}"
+            for begins, ends in _closed(self._tables.calendar(entry.site), start, end):
+                yield Obstacle(begins, ends, "outsourcing", entry.site, text)
+
+    def before_handover(self, shipment: Shipment, reached: float) -> Iterator[Obstacle]:
+        """Only what lasts up to the handover has held it up."""
+        order, place, until = shipment.entry.job.order, shipment.entry.destination or "", shipment.arrives
+        for obstacle in self._dock(place, reached, until):
+            if not self._audit.times.less(obstacle.end, until):
+                yield obstacle
+                until = obstacle.start
+        if order and order.opens is not None and not self._audit.times.less(order.opens, until):
+            text = f"{place} takes it only from {self._time(order.opens)}"
+            yield Obstacle(-math.inf, order.opens, "departure", place, text)
+
+    def _dock(self, place: str, start: float, end: float) -> Iterator[Obstacle]:
+        for begins, ends in (
+            _closed(self._tables.docks[place], start, end) if place in self._tables.docks else ()
+        ):
+            if begins < end:
+                yield Obstacle(begins, ends, "departure", place, f"the dock of {place} is closed")
 
     def _rival(self, work: Work, since: float, text: str) -> Obstacle:
         return Obstacle(since, work.operation.finish, "rival", self._order_of(work.entry), text)
@@ -107,26 +139,35 @@ class Obstacles:
         if runs_named(self._tables, via):
             yield always("departure", via, f"goods for {via} leave only at {self._time(departs)}")
         yield from self._vehicle(entry, via, ready, departs)
+        yield from self._dock(entry.site, ready, departs)
         yield from self._cargo(entry, via, departs)
         yield from self._closed_roads(via, departs)
+        if via in self._tables.tours or via in self._tables.fleets:
+            yield from self._time_step("departure", via, departs)
 
     def _vehicle(self, entry: Entry, via: str, ready: float, departs: float) -> Iterator[Obstacle]:
         vehicle = self._tables.tours.get(via) or self._tables.fleets.get(via)
         if vehicle is None:
+            yield from (
+                self._off_duty(entry.site, via, ready, departs) if self._tables.couriers.get(via) else ()
+            )
             return
         available = vehicle.available
         if isinstance(available, str):
             available = max((shipment.arrives for shipment in self._audit.shipments[available]), default=0.0)
         text = f"{via} is available only from {self._time(available)}"
         yield Obstacle(-math.inf, available, "departure", via, text)
-        for begins, ends in _closed(self._tables.calendar(entry.site, transport=via), ready, departs):
-            yield Obstacle(begins, ends, "departure", via, f"{via} is outside its working hours")
+        yield from self._off_duty(entry.site, via, ready, departs)
         routes = [route for route in self._audit.plan.routes if route.fleet == via]
         own = {route.vehicle for route in routes if entry.id in route.jobs}
         for route in routes:
             if route.vehicle in own and route.departs < departs:
                 text = f"its vehicle of {via} is on an earlier trip"
                 yield Obstacle(-math.inf, route.returns, "departure", via, text)
+
+    def _off_duty(self, site: str, via: str, start: float, end: float) -> Iterator[Obstacle]:
+        for begins, ends in _closed(self._tables.calendar(site, transport=via), start, end):
+            yield Obstacle(begins, ends, "departure", via, f"{via} is outside its working hours")
 
     def _cargo(self, entry: Entry, via: str, departs: float) -> Iterator[Obstacle]:
         if via not in self._tables.couriers:

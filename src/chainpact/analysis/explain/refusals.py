@@ -2,21 +2,24 @@
 
 import math
 from collections.abc import Iterator
-from itertools import takewhile
+from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
+from ...entity_models.domain.calendars import Calendars
 from ...entity_models.domain.jobs import Job
 from ...entity_models.domain.roads import RoadNetwork
-from ...entity_models.domain.scenario import SECONDS_PER_UNIT
 from ...entity_models.domain.timetables import Timetable
 from ...entity_models.domain.transport import Courier, Fleet, Tour
+from ...entity_models.problem.driving import longest_pause
 from ...entity_models.problem.services import Connection, connect
 from ...entity_models.verify.audit import Audit
+from ...entity_models.verify.tolerance import lighter
 from ...entity_models.verify.trips import drive
 from ...entity_models.verify.vehicles import mean_transit
 from ...io.clock import show_time
 from ...words import amount, counted
-from .causes import NEGLIGIBLE, span
+from .causes import span
 
 # When the transport could have the goods there, or the reason why it cannot take them.
 Offer = float | str
@@ -39,6 +42,7 @@ class Refusals:
         self._audit, self._tables, self._scenario = audit, audit.tables, audit.scenario
         self._timetable = Timetable(self._scenario, self._tables.events)
         self._roads = RoadNetwork(self._scenario.roads, self._tables.events)
+        self._calendars, self._less = Calendars(self._scenario), audit.times.less
         self._open_roads = RoadNetwork(self._scenario.roads)
 
     def on_lane(self, goods: Goods) -> Iterator[tuple[str, Offer]]:
@@ -68,7 +72,7 @@ class Refusals:
             row.lead_time, (road.time if road else 0.0) if row.transit is None else row.transit
         )
         cargo, available = self._audit.shipments.get(name, []), row.available
-        if cargo and cargo[0].departs < goods.ready - NEGLIGIBLE:
+        if cargo and self._less(cargo[0].departs, goods.ready):
             return f"{name} leaves at {self._time(cargo[0].departs)}, {self._too_soon(goods)}"
         if isinstance(available, str):
             if not (inbound := self._audit.shipments.get(available)):
@@ -84,11 +88,12 @@ class Refusals:
         booked = (row.departs or 0.0 for row in self._audit.plan.jobs)
         last = max([goods.ready, *booked, *(e.at + (e.duration or 0.0) for e in self._tables.events)])
         lead = max(row.loading for row in self._timetable.services[service])
+        lead += dock.week if (dock := self._calendars.dock(goods.site)).shifts else 0.0
         lead += max((way.time for way in self._roads.reach(goods.site).values()), default=0.0)
         reasons = []
         for run in self._timetable.runs(service, goods.ready, last + lead):
-            ways = (connect(row, goods.site, goods.place, self._roads) for row in run)
-            for way in (way for way in ways if way and way.departs >= goods.ready - NEGLIGIBLE):
+            ways = (connect(row, goods.site, goods.place, self._roads, dock) for row in run)
+            for way in (way for way in ways if way and not self._less(way.departs, goods.ready)):
                 if (reason := self._unfit_run(way, goods)) is None:
                     return way.arrives
                 reasons.append(reason)
@@ -120,14 +125,17 @@ class Refusals:
 
     def _too_far(self, row: Fleet, departs: float, round_trip: float) -> str | None:
         takes = f"the round trip takes {span(round_trip, self._scenario)}"
-        if row.max_route_time is not None and round_trip > row.max_route_time + NEGLIGIBLE:
+        if row.max_route_time is not None and self._less(row.max_route_time, round_trip):
             return f"{takes}, and the max_route_time of {row.fleet} is {amount(row.max_route_time)}"
-        calendar = self._tables.calendar(row.site, transport=row.fleet)
-        until = max([departs, *(end for _, end in calendar.closed.intervals)])
-        until += _WEEKS_OF_SHIFTS * SECONDS_PER_UNIT["week"] / SECONDS_PER_UNIT[self._scenario.time_unit]
-        stretches = takewhile(lambda stretch: stretch[0] <= until, calendar.stretches(departs))
-        if (longest := max(closes - opens for opens, closes in stretches)) < round_trip - NEGLIGIBLE:
-            return f"{takes}, and the shifts of {row.fleet} allow at most {amount(longest)} at a stretch"
+        calendar, pause = self._calendars.transport(row.site, row.fleet), longest_pause(row, self._scenario)
+        if calendar.shifts:
+            closed = replace(calendar, breaks=()).closed(departs, departs + _WEEKS_OF_SHIFTS * calendar.week)
+            longest = open_time = 0.0
+            for (stopped, opens), (closes, _) in pairwise(closed):
+                open_time = closes - opens + (open_time if opens - stopped <= pause else 0.0)
+                longest = max(longest, open_time)
+            if any(opens - stopped > pause for stopped, opens in closed) and self._less(longest, round_trip):
+                return f"{takes}, and the shifts and max_pause of {row.fleet} allow at most {amount(longest)}"
         return None
 
     def _used_up(self, row: Fleet, goods: Goods) -> str | None:
@@ -160,22 +168,36 @@ class Refusals:
                 return f"{name} was cancelled at {self._time(event.at)}"
         changes = self._tables.events_of("capacity_change", name)
         capacity, load = changes[-1].capacity if changes else capacity, goods.job.load
-        if capacity is not None and load + aboard > capacity + NEGLIGIBLE:
+        if capacity is not None and lighter(capacity, load + aboard):
             since = f" since {self._time(changes[-1].at)}" if changes else ""
-            if load > capacity + NEGLIGIBLE:
+            if lighter(capacity, load):
                 return f"{name} has a capacity of {amount(capacity)}{since}, and the load is {amount(load)}"
             return (
                 f"{name} is full, with other goods taking {amount(aboard)} of its {amount(capacity)}{since}"
             )
         product = self._tables.products.get(goods.job.product)
-        age = transit + (0.0 if goods.made is None else departs - goods.made)
-        if product and product.shelf_life is not None and age > product.shelf_life + NEGLIGIBLE:
+        age = transit
+        if goods.made is not None:
+            age = (
+                self._calendars.handover(
+                    goods.place, self._first_departure(name, goods.site, departs) + transit
+                )
+                - goods.made
+            )
+        if product and product.shelf_life is not None and self._less(product.shelf_life, age):
             old, life = span(age, self._scenario), amount(product.shelf_life)
             return f"on {name} it would arrive {old} old, and its shelf_life is {life}"
         return None
 
+    def _first_departure(self, name: str, site: str, ready: float) -> float:
+        if self._timetable.run(name):
+            return ready
+        return self._calendars.dock(site).next_open(
+            self._tables.calendar(site, transport=name).next_open(ready)
+        )
+
     def _too_light(self, name: str, least: float, load: float) -> str | None:
-        if load >= least - NEGLIGIBLE:
+        if not lighter(load, least):
             return None
         return f"{name} has a min_load of {amount(least)}, and the load is {amount(load)}"
 
