@@ -27,6 +27,8 @@ PLACES = "places: [{place: Dresden, x: 0, y: 0}, {place: Berlin, x: 3, y: 4}]"
         ("components: [{product: bike, component: bike}]", "row 2, component", "loop"),
         ("downtime: [{site: Kassel, machine: welder, start: 5, end: 4}]", "end", "4 is before start"),
         ("shifts: [{site: Kassel, days: weekdays, opens: 8, closes: 16}]", "days", "mon-fri"),
+        ("time_step: 24\nshifts: [{site: Dresden, opens: 8, closes: 17}]", "row 2, machine", "time_step"),
+        ("time_step: 12\ndocks: [{place: Kassel, opens: 6, closes: 12}]", "tours, row 1", "time_step"),
         ("docks: [{place: Berlin, days: weekdays, opens: 8, closes: 16}]", "days", "mon-fri"),
         ("docks: [{place: Berlin, opens: 8, closes: 1600}]", "closes", "08:30"),
         ("shifts: [{site: Kassel, opens: 800, closes: 16}]", "opens", "08:30"),

@@ -85,7 +85,6 @@ ROWS = [
      "docks, row 1", "no goods come"),
     (f"shifts: [{{site: Kassel, {DAY}}}]; docks: [{{place: Kassel, opens: 16, closes: 20}}]",
      "tours, row 1", "can never leave"),
-    (f"time_step: 24; docks: [{{place: Kassel, {DAY}}}]", "tours, row 1", "can never leave"),
     (WEEKDAYS, "working_time", '"Ulm" is always open'),
     (f"{VANS}, max_pause: 2}}]", "max_pause", "no shifts or breaks"),
     ("tours: [{tour: T2, from: Dresden, to: Kassel, transit: 1}]", "row 2", 'from "Dresden" to "Kassel"'),

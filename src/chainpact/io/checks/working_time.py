@@ -4,9 +4,11 @@ from ...entity_models.domain.calendars import parse_days
 from ...entity_models.domain.columns import Row
 from ...entity_models.domain.production import Break, Dock, Downtime, Shift
 from ...entity_models.domain.scenario import SECONDS_PER_UNIT
+from ...entity_models.domain.transport import Fleet, Tour
 from ...errors import quoted
 from .. import limits
 from .inspection import Inspection
+from .weeks import Week, home_and_name
 
 
 def check_working_time(inspection: Inspection) -> None:
@@ -19,6 +21,8 @@ def check_working_time(inspection: Inspection) -> None:
         _check_shift(inspection, shift)
     if weekly:
         _check_span(inspection)
+    if weekly and scenario.time_step and not inspection.has_faults:
+        _check_steps(inspection, Week(scenario))
     homes = {row.tour: [row.origin] for row in scenario.tours}
     homes |= {row.fleet: [row.site] for row in scenario.fleets}
     for courier, origin in dict.fromkeys((row.courier, row.origin) for row in scenario.couriers):
@@ -48,6 +52,24 @@ def _check_span(inspection: Inspection) -> None:
                 inspection.fault(
                     order, column, f"{message} With weekly hours, that is the limit. Give an earlier time."
                 )
+
+
+def _check_steps(inspection: Inspection, week: Week) -> None:
+    """Work starts and vehicles leave only on a step, so each needs one within its hours."""
+    scenario = inspection.scenario
+    remedy = "Give a smaller time_step, or a start at a time when it is open."
+    for (site, machine), row in {
+        (row.site, row.machine): row for row in reversed(scenario.operations)
+    }.items():
+        if not week.steps & week.machine(site, machine):
+            message = f"{quoted(machine)} at {quoted(site)} is closed at every multiple of time_step."
+            inspection.fault(row, "machine", f"{message} {remedy}")
+    vehicles: list[Tour | Fleet] = [*scenario.tours, *scenario.fleets]
+    for vehicle in vehicles:
+        if (hours := week.departures(vehicle)) and not hours & week.steps:
+            site, name = map(quoted, home_and_name(vehicle))
+            message = f"{name} or the dock of {site} is closed at every multiple of time_step."
+            inspection.fault(vehicle, "", f"{message} {remedy}")
 
 
 def _check_shift(inspection: Inspection, shift: Shift | Dock) -> None:

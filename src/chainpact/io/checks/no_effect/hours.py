@@ -1,26 +1,17 @@
 """Downtime, shifts, breaks and docks, and the columns that depend on them."""
 
-import math
-from collections import defaultdict
 from collections.abc import Sequence
-from functools import cache, reduce
-from operator import or_
 
-from ....entity_models.domain.calendars import parse_days
 from ....entity_models.domain.production import Break, Dock, Downtime, Shift
-from ....entity_models.domain.scenario import SECONDS_PER_UNIT, Scenario
-from ....entity_models.domain.transport import Courier, Fleet, Tour
+from ....entity_models.domain.scenario import Scenario
+from ....entity_models.domain.transport import Fleet, Service, Tour
 from ....errors import MOST_FAULTS_SHOWN
 from ..inspection import Inspection, near_miss
+from ..weeks import Subject, Week, home_and_name, minutes_of
 from .goods import Goods
 from .production import Production
 from .reasons import Findings, Reason, Time
 from .transport import Transport
-
-_MINUTES_A_DAY = 24 * 60
-_MINUTES_A_WEEK = 7 * _MINUTES_A_DAY
-_ALWAYS = (1 << _MINUTES_A_WEEK) - 1
-_Subject = tuple[str, str | None, str | None]
 
 
 class Hours:
@@ -30,13 +21,9 @@ class Hours:
         scenario, self._inspection = inspection.scenario, inspection
         self._goods = goods
         self._scenario, self._production, self._transport = scenario, production, transport
-        self._shifts: dict[_Subject, list[Shift]] = defaultdict(list)
-        for shift in scenario.shifts:
-            self._shifts[shift.site, shift.machine, shift.transport].append(shift)
-        self._dock_rows: dict[str, list[Dock]] = defaultdict(list)
-        for dock in sorted(scenario.docks, key=inspection.position):
-            self._dock_rows[dock.place].append(dock)
-        subjects: list[_Subject] = [
+        self._week = Week(scenario)
+        self._shifts = self._week.shifts
+        subjects: list[Subject] = [
             (s, m, None) for s, machines in production.machines.items() for m in machines
         ]
         subjects += [(row.origin, None, row.tour) for row in transport.running if isinstance(row, Tour)]
@@ -62,7 +49,7 @@ class Hours:
 
     def _docks(self) -> Findings:
         known, strangers = self._inspection.destinations, 0
-        for place, docks in self._dock_rows.items():
+        for place, docks in self._week.docks.items():
             reason = self._production.idle_site(place)
             if not reason and not self._goods.has_traffic(place):
                 reason = Reason("no goods come to {} or leave it: all are made where they are wanted.", place)
@@ -77,28 +64,11 @@ class Hours:
             yield from _shadowed(docks, self._scenario)
 
     def _never_leaving(self) -> Findings:
-        if not self._shifts and not self._dock_rows:
-            return
-        on_step = _minutes_on_step(self._scenario)
-        open_at = cache(lambda place: self._open(self._dock_rows.get(place)))
-        open_for = cache(lambda *subject: self._open(self._shifts.get(subject)))
-        for row in self._transport.running:
-            if isinstance(row, Courier):
-                site, name = row.origin, row.courier
-                minutes = open_for(site, None, name)
-            elif isinstance(row, Tour) or (isinstance(row, Fleet) and row.returns_to == "home"):
-                site, name = (row.origin, row.tour) if isinstance(row, Tour) else (row.site, row.fleet)
-                minutes = on_step & open_for(site, None, name if (site, None, name) in self._shifts else None)
-            else:
-                continue
-            if not minutes & open_at(site):
-                wording = (
-                    "{} can never leave {}: its hours, the dock's and the time_step have no time in common."
-                )
-                yield row, Reason(wording, name, site)
-
-    def _open(self, rows: Sequence[Shift | Dock] | None) -> int:
-        return reduce(or_, (_minutes(row, self._scenario) for row in rows or ()), 0) or _ALWAYS
+        for row in self._transport.running if self._week.docks else ():
+            may_leave_elsewhere = isinstance(row, Fleet) and row.returns_to == "any"
+            if not isinstance(row, Service) and not may_leave_elsewhere and not self._week.departures(row):
+                wording = "the dock of {} is closed whenever {} works, so it can never leave."
+                yield row, Reason(wording, *home_and_name(row))
 
     def _cells_without_hours(self) -> Findings:
         scenario = self._scenario
@@ -150,7 +120,7 @@ def _shadowed(rows: Sequence[Shift | Dock], scenario: Scenario) -> Findings:
     """Rows add up, so one that is meant to shorten a day does nothing."""
     covered = 0
     for minutes, row in sorted(
-        ((_minutes(r, scenario), r) for r in rows), key=lambda pair: -pair[0].bit_count()
+        ((minutes_of(r, scenario), r) for r in rows), key=lambda pair: -pair[0].bit_count()
     ):
         if minutes and not minutes & ~covered:
             yield (
@@ -158,27 +128,3 @@ def _shadowed(rows: Sequence[Shift | Dock], scenario: Scenario) -> Findings:
                 Reason("hours add up, and other rows cover these. To shorten a day, take it out of those."),
             )
         covered |= minutes
-
-
-def _minutes(row: Shift | Dock, scenario: Scenario) -> int:
-    """A bit for each minute of the week in which the row is open."""
-    opens, closes = (
-        round(time * SECONDS_PER_UNIT[scenario.time_unit] / 60) for time in (row.opens, row.closes)
-    )
-    length = closes - opens + (_MINUTES_A_DAY if row.closes <= row.opens else 0)
-    bits = 0
-    for day in parse_days(row.days):
-        bits |= ((1 << length) - 1) << (day * _MINUTES_A_DAY + opens)
-    return (bits | bits >> _MINUTES_A_WEEK) & _ALWAYS
-
-
-def _minutes_on_step(scenario: Scenario) -> int:
-    """The minutes of the week on which a multiple of `time_step` may fall."""
-    step, start = (scenario.time_step or 0.0) * SECONDS_PER_UNIT[scenario.time_unit] / 60, scenario.start
-    minutes = round(step)
-    moves_with_the_clock = scenario.timezone is not None and minutes % _MINUTES_A_DAY
-    if minutes < 2 or not math.isclose(step, minutes) or moves_with_the_clock:
-        return _ALWAYS
-    first = start.weekday() * _MINUTES_A_DAY + start.hour * 60 + start.minute if start else 0
-    period = math.gcd(minutes, _MINUTES_A_WEEK)
-    return sum(1 << minute for minute in range(first % period, _MINUTES_A_WEEK, period))
