@@ -11,6 +11,7 @@ from ..domain.situation import Situation
 from ..domain.timetables import is_endless, mean_transit
 from ..domain.wall_clock import WallClock
 from .lanes import Lanes
+from .past import inputs, inputs_first
 from .services import ServiceBuilder
 from .tours import own_transit
 from .ways import Ways, duration
@@ -44,11 +45,10 @@ def planning_horizon(
 
 
 def _tiers(jobs: Mapping[str, Job]) -> int:
-    """`jobs` lists parents first."""
-    depths: dict[str | None, int] = {}
-    for job in jobs.values():
-        depths[job.id] = depths.get(job.parent, 0) + 1
-    return max(depths.values(), default=1)
+    heights: dict[str, int] = {}
+    for job in inputs_first(jobs):
+        heights[job.id] = 1 + max((heights[name] for name in inputs(job, jobs)), default=0)
+    return max(heights.values(), default=1)
 
 
 def _fixed_dates(scenario: Scenario, situation: Situation) -> Iterator[float]:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
+from graphlib import TopologicalSorter
 
 from ..domain.events import Event
 from ..domain.jobs import Job, encode_name
@@ -82,6 +83,16 @@ def _parents_first(jobs: Mapping[str, Job]) -> list[str]:
         ordered.append(job.id)
         stack.extend(jobs[child] for child in reversed(job.children) if child in jobs)
     return ordered
+
+
+def inputs(job: Job, jobs: Mapping[str, Job]) -> list[str]:
+    """Those of the jobs that this one waits for: its children, or the lot that it takes from."""
+    return [name for name in (*job.children, job.cover.lot) if name is not None and name in jobs]
+
+
+def inputs_first(jobs: Mapping[str, Job]) -> list[Job]:
+    order = TopologicalSorter({job.id: inputs(job, jobs) for job in jobs.values()})
+    return [jobs[name] for name in order.static_order()]
 
 
 def _with_due(job: Job, dues: Mapping[str | None, float | None]) -> Job:

@@ -47,8 +47,8 @@ class Choices:
 
 
 class _Room(NamedTuple):
-    """What a parent made at some site leaves its components: its latest start, and its
-    earliest finish less its least duration."""
+    """What a parent made at some site leaves a component: the latest start of the stage that needs it,
+    and its earliest finish less its least duration from there."""
 
     start: float
     finish: float
@@ -86,7 +86,7 @@ class Chooser:
     def _choices(self, task: Task, gap: float, parent: Choices | None) -> Choices:
         offers = self._offers.of[task.id]
         allowed = gap + min(offer.total for offer in offers)
-        rooms = _rooms(parent) if parent else {}
+        rooms = _rooms(parent, task.stage) if parent else {}
         affordable = [offer for offer in self._keep(task, offers) if offer.total <= allowed]
         trips = [
             trip
@@ -146,18 +146,18 @@ class Chooser:
 
     def _steps(self, task: Task, trips: list[Dispatch], budget: float) -> list[list[Mode]]:
         making = trips[0].offer.making
-        way = making.way
+        way, ready = making.way, making.starts[0]
         if way.finished is not None:
-            return [[Mode(way, None, None, Slot(making.start, making.start, way.time, way.time))]]
+            return [[Mode(way, None, None, Slot(ready, ready, way.time, way.time))]]
         latest = max(trip.last for trip in trips)
         wait = min(_bought(budget, way.holding), math.inf if task.batch_life else task.shelf_life)
         soonest = min(trip.first - (wait if trip.offer.carrier else 0.0) for trip in trips)
         if way.stages:
             return self._stages(making, (soonest, latest), budget)
         if way.pauses:
-            slots = self._ending(self._slots.outside(way), way.time, making.start, (soonest, latest))
+            slots = self._ending(self._slots.outside(way), way.time, ready, (soonest, latest))
             return [[Mode(way, None, None, slot) for slot in slots]]
-        first = max(making.start, soonest - way.time)
+        first = max(ready, soonest - way.time)
         return [[Mode(way, None, None, Slot(first, max(first, latest - way.time), way.time, way.time))]]
 
     def _stages(self, making: Making, finish: Interval, budget: float) -> list[list[Mode]]:
@@ -165,8 +165,9 @@ class Chooser:
         machines = self._problem.plants[way.site].machines
         options = [_affordable(stage, budget) for stage in way.stages]
         least = [min(least_time(machines, option) for option in stage) for stage in options]
-        steps, ready = [], making.start
+        steps, ready = [], -math.inf
         for index, stage in enumerate(way.stages):
+            ready = max(ready, making.starts[index])
             ends = finish[0] if stage is way.stages[-1] else -math.inf, finish[1] - sum(least[index + 1 :])
             steps.append(
                 [
@@ -217,14 +218,20 @@ def finish_window(modes: Iterable[Mode]) -> Interval:
     return min(slot.first + slot.span for slot in slots), max(slot.last + slot.span for slot in slots)
 
 
-def _rooms(parent: Choices) -> dict[str, _Room]:
+def step_of(way: Way, stage: int | None, steps: int) -> int:
+    """Which of a task's steps needs what is wanted from this stage on, if it is made this way."""
+    place = way.stage_from(stage)
+    return steps - len(way.stages) + place if place else 0
+
+
+def _rooms(parent: Choices, stage: int | None) -> dict[str, _Room]:
     rooms: dict[str, _Room] = {}
     for trip in parent.trips:
         making = trip.offer.making
-        start = start_window(mode for mode in parent.steps[0] if mode.way is making.way)[1]
-        finish = (
-            finish_window(mode for mode in parent.steps[-1] if mode.way is making.way)[0] - making.duration
-        )
+        needing = parent.steps[step_of(making.way, stage, len(parent.steps))]
+        duration = making.durations[making.way.stage_from(stage)]
+        start = start_window(mode for mode in needing if mode.way is making.way)[1]
+        finish = finish_window(mode for mode in parent.steps[-1] if mode.way is making.way)[0] - duration
         other = rooms.get(making.way.site, _Room(start, finish))
         rooms[making.way.site] = _Room(max(start, other.start), min(finish, other.finish))
     return rooms

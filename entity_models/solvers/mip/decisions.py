@@ -19,7 +19,7 @@ def adopted(problem: Problem, plan: Plan) -> Plan | None:
     booked = bookings(problem, plan)
     trees = tasks_by_root(problem)
     made = [task for root, tasks in trees.items() if root in jobs for task in tasks]
-    if len(made) != len(jobs) or not all(task.id in jobs for task in made):
+    if len(made) != len(jobs) or not all(task.id in jobs and (task.lot or task.id) in jobs for task in made):
         return None
     if not all(_is_made(task, jobs[task.id], rows) and _is_sent(task, jobs, booked) for task in made):
         return None
@@ -36,7 +36,13 @@ def adopted(problem: Problem, plan: Plan) -> Plan | None:
     left_out = [tasks[0] for root, tasks in trees.items() if root not in jobs]
     unserved = {task.id: None for task in left_out if task.due and task.due.unserved_cost is not None}
     undelivered = {task.id: problem.now for task in left_out if task.id not in unserved}
-    return Plan(tuple(jobs.values()), operations, undelivered=undelivered, unserved=tuple(unserved))
+    return Plan(
+        tuple(jobs.values()),
+        operations,
+        undelivered=undelivered,
+        unserved=tuple(unserved),
+        material=plan.material,
+    )
 
 
 def _is_made(task: Task, job: PlannedJob, rows: dict[tuple[str, int], PlannedOperation]) -> bool:

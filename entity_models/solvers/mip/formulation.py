@@ -18,6 +18,7 @@ FAMILIES: tuple[Callable[[Model], None], ...] = (
     production.steps_in_their_slots,
     production.stages_in_order,
     production.components_first,
+    production.taken_from_lots,
     production.finished_goods_held,
     production.supplies_priced,
     production.makespans,

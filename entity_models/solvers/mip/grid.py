@@ -42,7 +42,7 @@ def on_grid(problem: Problem, choices: Sequence[Choices], most_entries: float) -
 def _is_simple(problem: Problem, choices: Sequence[Choices], modes: list[Mode]) -> bool:
     machines = (problem.plants[mode.way.site].machines[mode.option.machine] for mode in modes if mode.option)
     return (
-        all(len(each.steps) == 1 and each.task.parent is None for each in choices)
+        all(len(each.steps) == 1 and each.task.parent is None and not each.task.lot for each in choices)
         and all(mode.slot.span > 0 for mode in modes)
         and not any(row.changeovers or row.feeder or row.pauses or row.slowdowns for row in machines)
         and not any(carrier.closed or carrier.follows for carrier in problem.carriers)

@@ -25,7 +25,7 @@ def _dates(problem: Problem) -> Iterator[float]:
     yield from (end for closed in problem.docks.values() for _, end in closed[-1:])
     yield from (since for since, _ in problem.clock_changes[-1:])
     for task in problem.tasks.values():
-        yield task.release
+        yield from (task.release, task.opens)
         yield from (way.finished for way in task.ways if way.finished is not None)
         yield from (end for way in task.ways for _, end in way.pauses[-1:])
         yield from (max(supply.earliest, supply.date) for supply in task.supplies)

@@ -1,13 +1,13 @@
 """The variables of the MIP: for each task its steps and trips, and for each shared carrier its departure."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 from ...domain.plan import Plan
 from ...problem.model import Carrier, Problem, Task, Way
 from .algebra import Algebra, Expression, Time, picked, total
-from .choices import Choices, Dispatch, Mode, finish_window, start_window
+from .choices import Choices, Dispatch, Mode, finish_window, start_window, step_of
 from .hints import Hints
 from .offers import Offers
 from .slots import Slots, step_seasons
@@ -56,6 +56,22 @@ class Job:
 
     def made_by(self, way: Way) -> Expression:
         return total(taken for trip, taken in self.trips if trip.offer.making.way is way)
+
+    def starts_needing(self, stage: int | None, site: str | None = None) -> Iterator[tuple[Time, Expression]]:
+        """Each start that may need what is wanted from this stage on, and what is 0 if it does.
+
+        With a `site`, only if the task is made there.
+        """
+        ways: dict[int, list[Way]] = defaultdict(list)
+        for way in self.ways:
+            if site in (None, way.site):
+                ways[step_of(way, stage, len(self.steps))].append(way)
+        for index, alike in ways.items():
+            taken = (on for trip, on in self.trips if any(trip.offer.making.way is way for way in alike))
+            yield (
+                self.steps[index].start,
+                self.absent if site is None and len(ways) == 1 else 1 - total(taken),
+            )
 
     def made_at(self, site: str) -> Expression:
         return total(taken for trip, taken in self.trips if trip.offer.origin == site)

@@ -4,6 +4,8 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
+from graphlib import TopologicalSorter
+from itertools import accumulate
 from typing import NamedTuple
 
 from ...domain.calendars import finish_of, first_open
@@ -19,12 +21,15 @@ _NO_ALLOWANCE = Allowance()
 
 
 class Making(NamedTuple):
-    """A way at its best. `cost` includes the holding of components while the work takes its `duration`."""
+    """A way at its best, with the earliest start of each stage and the least time from there to the finish.
+
+    A way without stages has one of each. `cost` includes the holding of components for those `durations`.
+    """
 
     way: Way
-    start: float
+    starts: list[float]
     finish: float
-    duration: float
+    durations: list[float]
     cost: float
 
 
@@ -92,6 +97,13 @@ def tasks_by_root(problem: Problem) -> dict[str, list[Task]]:
     return trees
 
 
+def _lots_first(trees: dict[str, list[Task]]) -> list[list[Task]]:
+    """Each tree after the lots that it takes from."""
+    taken = {root: dict.fromkeys(task.lot for task in tasks if task.lot) for root, tasks in trees.items()}
+    order = TopologicalSorter(taken).static_order() if any(taken.values()) else trees
+    return [trees[root] for root in order]
+
+
 def fixed_cost(carrier: Carrier) -> float:
     """The least that a shared carrier costs if it runs."""
     leaves = carrier.earliest if carrier.departure_rate >= 0 else carrier.latest
@@ -117,7 +129,7 @@ class Offers:
         for carrier in problem.carriers:
             for leg in carrier.legs:
                 self._lanes[leg.origin, leg.destination].append((carrier, leg))
-        self.trees = [self._tree(tasks) for tasks in tasks_by_root(problem).values()]
+        self.trees = [self._tree(tasks) for tasks in _lots_first(tasks_by_root(problem))]
         self.lost = sum(tree.lost for tree in self.trees)
         self.required = [task for tree in self.trees if not self.is_optional(tree) for task in tree.tasks]
 
@@ -181,22 +193,33 @@ class Offers:
 
     def _making(self, task: Task, way: Way, parts: list[Task]) -> Making:
         supplies = [supply for supply in task.supplies if supply.site == way.site]
-        arrivals = (self._first_arrival(part, way.site) for part in parts)
-        ready = max([task.release, *arrivals, *(supply.earliest for supply in supplies)])
-        start = ready if way.finished is None else way.finished - way.time
-        finish, duration, cost = finish_of(start, way.time, way.pauses, self._slack), way.time, way.cost
-        for stage in way.stages:
+        starts = [task.release] * max(len(way.stages), 1)
+        needs = [(part.stage, self._first_arrival(part, way.site)) for part in parts]
+        needs += [(supply.stage, supply.earliest) for supply in supplies]
+        if task.lot is not None:
+            needs.append((None, min((row.making.finish for row in self.of[task.lot]), default=math.inf)))
+        for stage, time in needs:
+            place = way.stage_from(stage)
+            starts[place] = max(starts[place], time)
+        if way.finished is not None:
+            starts[0] = way.finished - way.time
+        finish, cost = finish_of(starts[0], way.time, way.pauses, self._slack), way.cost
+        times = [] if way.stages else [way.time]
+        for place, step in enumerate(way.stages):
             machines = self.problem.plants[way.site].machines
-            finish = min(
-                (earliest_finish(machines, option, finish) for option in stage.options), default=math.inf
+            ready = starts[place] = max(starts[place], finish)
+            finish = min((earliest_finish(machines, row, ready) for row in step.options), default=math.inf)
+            times.append(min((least_time(machines, option) for option in step.options), default=0.0))
+            cost += min((option.cost for option in step.options), default=0.0)
+        durations = list(accumulate(reversed(times)))[::-1]
+        for part in parts:
+            cost += part.waiting.get(way.site, 0.0) * durations[way.stage_from(part.stage)]
+        for supply in supplies:
+            place = way.stage_from(supply.stage)
+            cost += supply.holding * durations[place] + supply.wait_price * max(
+                starts[place] - supply.date, 0.0
             )
-            duration += min((least_time(machines, option) for option in stage.options), default=0.0)
-            cost += min((option.cost for option in stage.options), default=0.0)
-        holding = sum(part.waiting.get(way.site, 0.0) for part in parts) + sum(
-            row.holding for row in supplies
-        )
-        waits = sum(supply.wait_price * max(start - supply.date, 0.0) for supply in supplies)
-        return Making(way, start, finish, duration, cost + holding * duration + waits)
+        return Making(way, starts, finish, durations, cost)
 
     def _first_arrival(self, part: Task, site: str) -> float:
         return min((row.arrives for row in self.of[part.id] if row.destination == site), default=math.inf)

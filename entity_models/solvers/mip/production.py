@@ -50,7 +50,7 @@ def stages_in_order(model: Model) -> None:
 
 
 def components_first(model: Model) -> None:
-    """A component goes to the site of its parent, arrives before that starts, and is held until it ends."""
+    """A component goes to its parent's site, arrives for its stage, and is held until the parent ends."""
     for job in model.tasks.values():
         if job.task.parent is not None:
             parent = model.tasks[job.task.parent]
@@ -60,9 +60,22 @@ def components_first(model: Model) -> None:
             }
             for site, there in sent.items():
                 model.require(there == parent.made_at(site))
-            model.not_before(parent.start, job.counted_arrival, unless=job.absent)
+            for start, unless in parent.starts_needing(job.task.stage):
+                model.not_before(start, job.counted_arrival, unless)
             for site, held in _shared_out(model, job, parent.finish - job.arrives, sent).items():
                 model.pay(job.task.waiting.get(site, 0.0) * held.expr)
+
+
+def taken_from_lots(model: Model) -> None:
+    """Goods are taken from a lot only once it is finished, and are held from then on."""
+    for job in model.tasks.values():
+        if job.task.lot in model.tasks:
+            lot = model.tasks[job.task.lot]
+            model.require(job.absent >= lot.absent)
+            model.not_before(job.start, lot.finish, unless=job.absent)
+            _pay_for(model, job.task.ways[0].holding, job.finish - lot.finish, job.absent)
+        elif job.task.lot is not None:
+            model.require(job.absent == 1)
 
 
 def finished_goods_held(model: Model) -> None:
@@ -96,15 +109,15 @@ def _sum(lengths: Iterable[Time]) -> Time:
 def supplies_priced(model: Model) -> None:
     """The windows already keep a task from starting before its supplies can be there."""
     for job in model.tasks.values():
-        holding: dict[str, float] = defaultdict(float)
+        holding: dict[tuple[int | None, str], float] = defaultdict(float)
         for supply in job.task.supplies:
-            if supply.site in job.sites:
-                elsewhere = 1 - job.made_at(supply.site)
-                holding[supply.site] += supply.holding
-                _pay_for(model, supply.wait_price, job.start - supply.date, elsewhere)
-                _pay_for(model, supply.hurry_price, Time.of(supply.date) - job.start, elsewhere)
-        for site, rate in holding.items():
-            _pay_for(model, rate, job.finish - job.start, 1 - job.made_at(site))
+            holding[supply.stage, supply.site] += supply.holding
+            for start, unless in job.starts_needing(supply.stage, supply.site):
+                _pay_for(model, supply.wait_price, start - supply.date, unless)
+                _pay_for(model, supply.hurry_price, Time.of(supply.date) - start, unless)
+        for needed, rate in holding.items():
+            for start, unless in job.starts_needing(*needed):
+                _pay_for(model, rate, job.finish - start, unless)
 
 
 def _pay_for(model: Model, rate: float, length: Time, unless: Expression) -> None:

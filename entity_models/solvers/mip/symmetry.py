@@ -39,7 +39,7 @@ def like_tasks_in_order(model: Model) -> None:
 def _like_tasks(model: Model) -> list[list[Job]]:
     if model.open_ended:
         return []
-    special = {task.parent for task in model.problem.tasks.values()}
+    special = {name for task in model.problem.tasks.values() for name in (task.parent, task.lot)}
     for plant in model.problem.plants.values():
         special.update(plant.started_order)
         special.update(task for machine in plant.machines.values() for task, _ in machine.queue)
@@ -48,6 +48,6 @@ def _like_tasks(model: Model) -> list[list[Job]]:
         task = job.task
         if task.parent is None and name not in special:
             supplies = tuple(replace(supply, job="") for supply in task.supplies)
-            terms = task.booked, task.shelf_life, task.batch_life, tuple(task.allowances.items())
+            terms = task.lot, task.booked, task.shelf_life, task.batch_life, tuple(task.allowances.items())
             groups[task.family, task.load, task.release, task.ways, task.due, supplies, terms].append(job)
     return list(groups.values())

@@ -31,10 +31,15 @@ class _Work:
 class _Job:
     task: Task
     row: PlannedJob
-    start: Moment
+    way: Way
+    starts: list[Moment]
     finish: Moment
     departs: Moment
     arrives: Moment
+
+    def start(self, stage: int | None = None) -> Moment:
+        """Of the work that needs what is wanted from this stage on."""
+        return self.starts[self.way.stage_from(stage)]
 
 
 def retime(problem: Problem, plan: Plan) -> Plan:
@@ -82,6 +87,7 @@ class _Timing:
             if row.job in problem.tasks and row.arrives is not None
         }
         self._supplies()
+        self._lots()
         self._arrivals()
         self._sequences()
         self._shelf_lives()
@@ -111,7 +117,7 @@ class _Timing:
     def _job(self, task: Task, row: PlannedJob) -> _Job:
         way = way_of(task, row)
         assert way is not None
-        start, finish = self._making(task, way, row)
+        starts, finish = self._making(task, way, row)
         departs = arrives = finish
         if booking := self._bookings.get(task.id):
             leaves = self._departure(booking, (row.departs or 0.0) + booking.leg.lead)
@@ -120,7 +126,7 @@ class _Timing:
                 arrives = self._handover(task, booking.leg, departs) or arrives
             self.moments.order(finish, departs)
             self.moments.pay(way.holding, finish, departs)
-        return _Job(task, row, start, finish, departs, arrives)
+        return _Job(task, row, way, starts, finish, departs, arrives)
 
     def _handover(self, task: Task, leg: Leg, departs: Moment) -> Moment | None:
         """Keeps the goods in their passage, and says until when they wait, if they do."""
@@ -137,18 +143,18 @@ class _Timing:
             first, last = max(first, season.since), min(last, season.until)
         return self.moments.add(present, first, last, stepped=True)
 
-    def _making(self, task: Task, way: Way, row: PlannedJob) -> tuple[Moment, Moment]:
+    def _making(self, task: Task, way: Way, row: PlannedJob) -> tuple[list[Moment], Moment]:
         if way.finished is not None:
-            return fixed(way.finished - way.time), fixed(way.finished)
+            return [fixed(way.finished - way.time)], fixed(way.finished)
         if not way.stages:
             present = latest_start(self._problem, way, row.finish or 0.0)
             slot = self._slots.outside(way).slot_at(way.time, max(present, task.release))
             start = self.moments.add(present, max(slot.first, task.release), slot.last)
-            return start, start.plus(slot.span)
+            return [start], start.plus(slot.span)
         works = [self._work(task, way.site, stage) for stage in way.stages]
         for before, after in pairwise(works):
             self.moments.order(before.finish, after.start)
-        return works[0].start, works[-1].finish
+        return [work.start for work in works], works[-1].finish
 
     def _work(self, task: Task, site: str, stage: Stage) -> _Work:
         row = self._rows[task.id, stage.number]
@@ -184,12 +190,19 @@ class _Timing:
         for job in self._jobs.values():
             for supply in job.task.supplies:
                 if supply.site == job.row.site:
-                    date = fixed(supply.date)
-                    self.moments.order(fixed(supply.earliest), job.start)
-                    self.moments.pay(supply.holding, job.start, job.finish)
-                    self.moments.pay(supply.wait_price, date, job.start)
+                    date, start = fixed(supply.date), job.start(supply.stage)
+                    self.moments.order(fixed(supply.earliest), start)
+                    self.moments.pay(supply.holding, start, job.finish)
+                    self.moments.pay(supply.wait_price, date, start)
                     if supply.earliest < supply.date:
-                        self.moments.pay_beyond(supply.wait_price + supply.hurry_price, job.start, date)
+                        self.moments.pay_beyond(supply.wait_price + supply.hurry_price, start, date)
+
+    def _lots(self) -> None:
+        for job in self._jobs.values():
+            if job.task.lot is not None:
+                made = self._jobs[job.task.lot].finish
+                self.moments.order(made, job.start())
+                self.moments.pay(job.way.holding, made, job.finish)
 
     def _arrivals(self) -> None:
         counted = {
@@ -208,7 +221,7 @@ class _Timing:
                 self.moments.order(arrives, fixed(due.deadline))
         for name, job in self._jobs.items():
             if parent := self._jobs.get(job.task.parent or ""):
-                self.moments.order(counted[name], parent.start)
+                self.moments.order(counted[name], parent.start(job.task.stage))
                 self.moments.pay(job.task.waiting.get(parent.row.site, 0.0), job.arrives, parent.finish)
 
     def _due(self, due: Due, arrives: Moment) -> None:

@@ -28,20 +28,22 @@ class Standing:
         self._parts: dict[str | None, list[str]] = defaultdict(list)
         self._cargo: dict[str, list[str]] = defaultdict(list)
         self._lines: dict[tuple[str, str], list[PlannedOperation]] = defaultdict(list)
-        self._starts: dict[str, float] = {}
+        self._takers: dict[str | None, list[str]] = defaultdict(list)
+        self._starts: dict[str, list[float]] = defaultdict(list)
         for row in in_order_of_time(problem, plan.operations):
             self._lines[self.jobs[row.job].site, row.machine].append(row)
-            self._starts.setdefault(row.job, row.start)
+            self._starts[row.job].append(row.start)
         for name, job in self.jobs.items():
             self._parts[problem.tasks[name].parent].append(name)
+            self._takers[problem.tasks[name].lot].append(name)
             if name in self._bookings and self._bookings[name].carrier.shared:
                 self._cargo[job.via or ""].append(name)
             if name not in self._starts and (way := way_of(problem.tasks[name], job)):
-                self._starts[name] = latest_start(problem, way, job.finish or 0.0)
+                self._starts[name] = [latest_start(problem, way, job.finish or 0.0)]
 
     def span(self, names: Collection[str]) -> Interval:
         """The time that these tasks take up, with half as much again on each side."""
-        first = min(self._starts[name] for name in names)
+        first = min(self._starts[name][0] for name in names)
         last = max(self.jobs[name].arrives or 0.0 for name in names)
         return max(first - (last - first) / 2, self.problem.now), last + (last - first) / 2
 
@@ -72,22 +74,36 @@ class Standing:
     def _task(self, task: Task, names: Collection[str], since: float) -> Task:
         site = self.jobs[task.id].site
         supplies = tuple(self._supply(part, site) for part in self._parts[task.id] if part not in names)
+        if task.lot is not None and task.lot not in names:
+            made = self.jobs[task.lot].finish or 0.0
+            supplies += (Supply(task.lot, site, made, made, wait_price=task.ways[0].holding),)
+            task = replace(task, lot=None)
         ways = tuple(way for way in task.ways if way.site == site or not supplies)
         task = replace(task, release=max(task.release, since), ways=ways, supplies=task.supplies + supplies)
         if task.due:
-            return replace(task, due=replace(task.due, unserved_cost=None))
+            return replace(task, due=self._due(task.id, task.due, names))
         if task.parent is None or task.parent in names:
             return task
-        place, needed = self.jobs[task.parent].site, self._starts[task.parent]
-        return replace(
-            task, parent=None, due=Due(place, needed, needed, needed, task.waiting.get(place, 0.0))
-        )
+        parent = self.jobs[task.parent]
+        way = way_of(self.problem.tasks[task.parent], parent)
+        needed = self._starts[task.parent][way.stage_from(task.stage) if way else 0]
+        due = Due(parent.site, needed, needed, needed, task.waiting.get(parent.site, 0.0), opens=task.opens)
+        return replace(task, parent=None, due=due)
+
+    def _due(self, name: str, due: Due, names: Collection[str]) -> Due:
+        """A lot must be ready for the first that takes from it outside the window, and all those hold it."""
+        takers = [taker for taker in self._takers.get(name, ()) if taker not in names]
+        if not takers:
+            return replace(due, unserved_cost=None)
+        needed = min(self._starts[taker][0] for taker in takers)
+        rate = due.early_rate + sum(self.problem.tasks[taker].ways[0].holding for taker in takers)
+        return Due(due.place, needed, needed, needed, rate)
 
     def _supply(self, part: str, site: str) -> Supply:
         task, job = self.problem.tasks[part], self.jobs[part]
         date = (job.arrives or 0.0) + task.allowances.get(job.via or "", Allowance()).margin
         rate = task.waiting.get(site, 0.0)
-        return Supply(part, site, date, date, holding=rate, wait_price=rate)
+        return Supply(part, site, date, date, holding=rate, wait_price=rate, stage=task.stage)
 
     def _plant(self, plant: Plant, names: Collection[str], span: Interval) -> Plant:
         machines = {name: self._machine(machine, names, span) for name, machine in plant.machines.items()}
