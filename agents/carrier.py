@@ -3,9 +3,11 @@
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
-from ..protocols.messages import Allotment, Attendance, Body, Booking, Offer, Step
+from ..protocols.messages import TOLERANCE, Allotment, Attendance, Body, Booking, Claim, Offer, Step
 from ..protocols.party import Party, Post
+from ..protocols.settlement import Account, Position
 from ..protocols.stance import Stance
+from .accounts import share_payment
 from .entity import EntityAgent
 from .local_planner import PlannerSettings
 from .records import Commitments, FloorReport, Loads, RoundReport
@@ -18,6 +20,20 @@ class Manifest(NamedTuple):
     told: Mapping[str, Loads]
 
 
+class CarrierAccount(Account):
+    """Its users bear the cost of each run by their loads, so the carrier only passes money on."""
+
+    def __init__(self, rule: str, fees: Mapping[str, float]) -> None:
+        super().__init__(rule)
+        self._fees = fees
+
+    def claims(self) -> dict[str, Claim]:
+        return {user: Claim(fees=fee) for user, fee in self._fees.items()}
+
+    def position(self) -> Position:
+        return Position()
+
+
 class Carrier(Party[Manifest]):
     """The bookings of a user that cannot be reached stay as they were."""
 
@@ -26,6 +42,7 @@ class Carrier(Party[Manifest]):
         self._run_cost = max((row.cost for row in report.scenario.timetable), default=0.0)
         self._basis = self._draft = Manifest(before.shared_loads, {})
         self._users: Collection[str] = ()
+        self._sharing = report.scenario.sharing
 
     def attendance(self) -> Attendance:
         return Attendance("carrier", ())
@@ -57,13 +74,21 @@ class Carrier(Party[Manifest]):
     def offer(self) -> Offer:
         return Offer(price=self._cost(self._draft) - self._cost(self._basis))
 
-    def verify(self, fallback: Manifest) -> Offer:
-        return Offer(price=self._cost(self._basis) - self._cost(fallback))
+    def verify(self) -> Offer:
+        return Offer()
+
+    def open_account(self, final: Manifest, fallback: Manifest, partners: Collection[str]) -> Account:
+        fees = {user: self._fee(user, final) - self._fee(user, fallback) for user in partners}
+        rebooked = {user for user in partners if final.booked.get(user, {}) != fallback.booked.get(user, {})}
+        changed = {user: fee for user, fee in fees.items() if user in rebooked or abs(fee) > TOLERANCE}
+        return CarrierAccount(self._sharing, changed)
 
     def report(self) -> RoundReport:
         assert self.outcome is not None, "the mediator closes every round"
         final, fallback = (Commitments(shared_loads=manifest.booked) for manifest in self.outcome)
-        return RoundReport(final, fallback, self._cost(self.outcome[0]))
+        transfers = self.account.transfers() if self.account else ()
+        payments = tuple(share_payment(self.name, *each, "shared transport") for each in transfers)
+        return RoundReport(final, fallback, self._cost(self.outcome[0]), payments=payments)
 
     def _allotments(self) -> Post:
         booked, told = self._draft
@@ -71,6 +96,13 @@ class Carrier(Party[Manifest]):
         news = {user: loads for user, loads in taken.items() if loads != told.get(user, {})}
         self._draft = Manifest(booked, {**told, **news})
         return [(user, Allotment(tuple(loads.items()))) for user, loads in news.items()]
+
+    def _fee(self, user: str, manifest: Manifest) -> float:
+        fee = 0.0
+        for run, load in manifest.booked.get(user, {}).items():
+            loads = [each[run] for each in manifest.booked.values() if run in each]
+            fee += self._run_cost * (load / sum(loads) if any(loads) else 1 / len(loads))
+        return fee
 
     def _cost(self, manifest: Manifest) -> float:
         return self._run_cost * len({run for loads in manifest.booked.values() for run in loads})

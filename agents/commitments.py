@@ -48,6 +48,10 @@ class Deal(NamedTuple):
             self.asked is not None and self.promised is not None and self.promised <= self.asked + self.slack
         )
 
+    def on(self, date: float) -> "Deal":
+        """As if both sides had agreed on this date."""
+        return self._replace(asked=date, promised=date, anchor=None)
+
     def is_in_time(self, need: float) -> bool:
         return self.promised is None or self.promised + self.cushion <= need + self.slack
 

@@ -23,6 +23,7 @@ from ..protocols.messages import (
 )
 from ..protocols.party import Party, Post
 from ..protocols.stance import FIRM, Stance
+from .accounts import Bookkeeper, CompanyAccount
 from .commitments import Book, Deal, unserved_cost, valuation, whole_plan
 from .local_planner import LocalPlanner, PlannerSettings, terms_of
 from .negotiator import Departments, Negotiator
@@ -30,7 +31,6 @@ from .order_book import OrderBook
 from .procurement import Buyer
 from .quoting import Market
 from .records import Commitments, FloorReport, RoundReport
-from .self_check import self_check
 from .standing import Standing
 
 
@@ -40,7 +40,7 @@ class Company(Party[Book]):
     ) -> None:
         super().__init__(report.scenario.company)
         self._role, self._before, self._settings = role, before, settings
-        self._orders = OrderBook(report, before)
+        self._floor, self._orders = report, OrderBook(report, before)
         self._negotiator: Negotiator | None = None
         self._entries: dict[str, float] = {}
         self._new_orders = 0
@@ -55,6 +55,7 @@ class Company(Party[Book]):
         self._standing, market = Standing(orders, self._before, partners), Market(orders, partners)
         buyer, planner = Buyer(orders, market, rng, self._standing.book), LocalPlanner(orders, settings, rng)
         self._company = Departments(orders, market, buyer, planner, rng, partners)
+        self._keeper = Bookkeeper(self._company, self._floor, self._before)
         self._greeted: set[str] = set()
         self._renewed: dict[str, Renewal] = {}
         market.survey_orders(orders.orders)
@@ -73,7 +74,7 @@ class Company(Party[Book]):
         return book
 
     def join(self, basis: Book, partners: Collection[str]) -> Post:
-        self._basis, self._new_orders = basis, 0
+        self._basis, self._new_orders, self._is_opening = basis, 0, False
         self._negotiator = Negotiator(self._company, basis.draft(), partners)
         return self._with_status(self._negotiator.greet())
 
@@ -81,6 +82,8 @@ class Company(Party[Book]):
         if self._negotiator is None:
             self._hear_news(sender, body)
         elif isinstance(body, Request | Promise | Allotment):
+            if self._is_opening and isinstance(body, Promise):
+                self._keeper.hear_opening(sender, body, self.draft())
             self._negotiator.hear(sender, body)
 
     def act(self, step: Step, stance: Stance) -> Post:
@@ -92,7 +95,7 @@ class Company(Party[Book]):
             return self._with_status(self._negotiator.turn(step, stance))
         if step in ("reopen", "afresh"):
             roots = [root for root in self._waiting_orders(self._basis) if root not in self._entries]
-            self._new_orders = len(roots)
+            self._new_orders, self._is_opening = len(roots), True
             self._negotiator.reopen(roots, afresh=step == "afresh")
         return self._with_status([])
 
@@ -110,15 +113,19 @@ class Company(Party[Book]):
         if self._basis.is_stale or self._basis.is_overbooked:
             return Offer(unplanned=-1, work=work)
         new, old = valuation(self._orders, negotiator.book), valuation(self._orders, self._basis)
-        change = Offer._make([a - b for a, b in zip(new, old, strict=True)])
+        is_reference = self._orders.situation.since is not None or self.fallback is not self._standing.book
+        fallback = self.fallback if is_reference and not self._is_opening else None
+        change = self._keeper.offer(new, old, draft=negotiator.book, fallback=fallback)
         return change._replace(unplanned=-self._new_orders, work=work)
 
-    def verify(self, fallback: Book) -> Offer:
-        check = self_check(self._orders, self._basis)
+    def verify(self) -> Offer:
+        check = self._keeper.check(self._basis)
         self._company.faults.update(dict.fromkeys(check.faults))
-        if check.faults:
-            return Offer(objections=1)
-        return Offer(price=0.0 if fallback.is_stale else check.cost - self_check(self._orders, fallback).cost)
+        return Offer(objections=int(bool(check.faults)))
+
+    def open_account(self, final: Book, fallback: Book, partners: Collection[str]) -> CompanyAccount:
+        standing = self._standing.book
+        return CompanyAccount(self._keeper, partners, standing=standing, fallback=fallback, final=final)
 
     def workload(self) -> Workload:
         made, situation = self._basis.made, self._orders.situation
@@ -144,7 +151,7 @@ class Company(Party[Book]):
     def report(self) -> RoundReport:
         assert self.outcome is not None, "the mediator closes every round"
         book, fallback = self.outcome
-        return RoundReport(
+        report = RoundReport(
             commitments=self._commitments(book),
             fallback=self._commitments(fallback),
             objective=0.0 if book.is_stale else valuation(self._orders, book).price,
@@ -153,6 +160,7 @@ class Company(Party[Book]):
             faults=tuple(self._company.faults),
             is_whole=not book.is_stale and self._entries.keys() >= set(self._waiting_orders(book)),
         )
+        return self.account.completed(report) if isinstance(self.account, CompanyAccount) else report
 
     def _with_status(self, post: Post) -> Post:
         assert self._negotiator is not None

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ..entity_models.domain.company import CompanyScenario
+from ..entity_models.domain.money import Payment
 from ..entity_models.domain.plan import Plan
 from ..entity_models.domain.situation import Situation
 from ..protocols.messages import CallOff
@@ -59,6 +60,7 @@ class Commitments:
     `made` has the site of each job that it is to make, and `plan` what lay ahead. `declined` are the orders
     that it could have served. `trucks` has the arrival of each supplier's tours that it may send on.
     `shared_loads` has the room that others take with each carrier, and for a carrier each user's bookings.
+    `unclaimed` has the agreed date and the harm so far of each late job whose supplier could not be reached.
     """
 
     purchases: tuple[Purchase, ...] = ()
@@ -68,6 +70,7 @@ class Commitments:
     declined: tuple[str, ...] = ()
     trucks: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     shared_loads: Mapping[str, Loads] = field(default_factory=dict)
+    unclaimed: Mapping[str, tuple[float, float]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,6 +80,7 @@ class RoundReport:
     No plan under the agreed dates is cheaper by more than `gap`, as its own MIP has proven. `next_entry` is
     when the first order beyond the horizon comes within it. `faults` are the broken rules of a plan that it
     did not take up, and `is_whole` tells whether all its work within the horizon has a plan.
+    `payments` are those that it has signed for, and `cost_change` is its own stake in them.
     """
 
     commitments: Commitments
@@ -86,3 +90,5 @@ class RoundReport:
     next_entry: float | None = None
     faults: tuple[str, ...] = ()
     is_whole: bool = True
+    payments: tuple[Payment, ...] = ()
+    cost_change: float = 0.0

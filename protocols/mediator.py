@@ -146,6 +146,15 @@ class Mediator:
         self._best, self.change = dict(self._fallback), Offer()
         self.return_to_best()
 
+    def settle_payments(self) -> None:
+        """A group in which someone does not sign goes back to the fall-back, and settles its broken dates."""
+        for _ in range(2):
+            self.return_to_best()
+            unsettled = self.meet(self.graph).settle()
+            self._best = self._in_force | {name: self._fallback[name] for name in unsettled}
+            if not unsettled:
+                return
+
     def close_round(self) -> None:
         """Tell each party the agreement that it is to act on."""
         self.return_to_best()

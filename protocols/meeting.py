@@ -76,18 +76,24 @@ class Roster:
         for name in ordered:
             tiers[rank[name]].append(name)
             links.add_edges_from((name, buyer) for buyer in graph.succ[name] if buyer in members)
-        parents: dict[str, str] = {}
-        for name in reversed(ordered):
-            if name not in parents:
-                parents.update((child, parent) for parent, child in nx.bfs_edges(links, name))
         return Roster(
             members,
             tuple(map(tuple, tiers.values())),
             {name: tuple(sorted(links[name])) for name in ordered},
             tuple(name for name in ordered if is_carrier(graph, name)),
-            parents,
-            {name: tuple(other for other in links[name] if parents.get(other) == name) for name in ordered},
+            *_tree(links),
         )
+
+
+def _tree(links: "nx.Graph[str]") -> tuple[dict[str, str], dict[str, tuple[str, ...]]]:
+    """Each node's parent and children. The last node of each connected part is at its top."""
+    parents: dict[str, str] = {}
+    for name in reversed(list(links)):
+        if name not in parents:
+            parents.update((child, parent) for parent, child in nx.bfs_edges(links, name))
+    return parents, {
+        name: tuple(other for other in links[name] if parents.get(other) == name) for name in links
+    }
 
 
 class Meeting:
@@ -199,12 +205,32 @@ class Meeting:
         return None if self.is_over else self._offer
 
     def verification(self) -> Offer | None:
-        """Who finds a fault in its own plan, and what the plans cost more than those of the fall-back."""
+        """How many find a fault in their own plans."""
         total = self._sum("verify", Offer())
         return None if self.is_over else total
 
     def workload(self) -> Workload:
         return self._sum("workload", Workload())
+
+    def settle(self) -> set[str]:
+        """End the meeting with the payments. Gives the members of each group in which someone did not sign.
+
+        A group is joined by the lanes that have a claim. Dates between groups are those of the fall-back.
+        """
+        self.lanes_used.clear()
+        self.pass_news("claim", buyers_first=True)
+        lanes: nx.Graph[str] = nx.Graph()
+        lanes.add_nodes_from(self._roster.partners)
+        lanes.add_edges_from(sorted(self.lanes_used))
+        parents, children = _tree(lanes)
+        above = {name: (parents[name],) if name in parents else () for name in lanes}
+        self._exchange({name: Turn("stake", children[name], above[name]) for name in lanes})
+        answers = self._exchange({name: Turn("share", above[name], children[name]) for name in lanes})
+        signed = {sender for sender, body in answers if body == Signature(True)}
+        settled = [name for group in nx.connected_components(lanes) if group <= signed for name in group]
+        self._record.update(dict.fromkeys(settled, self._number))
+        self.is_over = True
+        return set(self.members).difference(settled)
 
     def _tiers(self, buyers_first: bool) -> Sequence[Sequence[str]]:
         return self._roster.tiers[::-1] if buyers_first else self._roster.tiers

@@ -157,6 +157,50 @@ class Commit(NamedTuple):
     dates: Dated
 
 
+class Damage(NamedTuple):
+    """A call-off that was `agreed` for one date, is `noticed` for a later one and now comes at `date`.
+
+    Its supplier owes the `amount`, and would owe `in_fallback` if it came as noticed.
+    """
+
+    reference: Whole
+    agreed: Number
+    noticed: Number
+    date: Number
+    in_fallback: Amount
+    amount: Amount
+
+
+class Claim(NamedTuple):
+    """At the end of a round, from a buyer or a carrier, on each lane that has a change or a broken date.
+
+    `fees` is what the recipient pays more than in the fall-back, for shared runs or for orders left out.
+    With `is_rescue`, a customer tells a maker that it serves an order which the fall-back gives up.
+    """
+
+    damages: tuple[Damage, ...] = ()
+    fees: Number = 0.0
+    is_rescue: Flag = False
+
+
+class Stakes(NamedTuple):
+    """What the sender and those behind it lose and gain, how many do either, and how many are rescued."""
+
+    losses: Amount = 0.0
+    gains: Amount = 0.0
+    parties: Whole = 0
+    rescuers: Whole = 0
+
+
+class Rates(NamedTuple):
+    """The answer to stakes: the multiple of a loss that is made good, and of a gain that is paid in."""
+
+    of_losses: Amount = 0.0
+    of_gains: Amount = 0.0
+    to_each: Amount = 0.0
+    from_rescuers: Amount = 0.0
+
+
 # Between a carrier and its users
 
 
@@ -212,7 +256,7 @@ class Workload(NamedTuple):
     events: Amount = 0.0
 
 
-Sum = TypeVar("Sum", Offer, Workload)
+Sum = TypeVar("Sum", Offer, Workload, Stakes)
 
 
 def added(first: Sum, second: Sum) -> Sum:
@@ -224,7 +268,13 @@ def added(first: Sum, second: Sum) -> Sum:
 Role = Literal["entity", "customer", "carrier"]
 NewsStep = Literal["enquire", "quote", "renew"]
 Cue = Literal["propose", "request", "promise"]
-Step = NewsStep | Cue | Literal["reopen", "afresh", "read", "offer", "verify", "workload", "commit"]
+SettlingStep = Literal["claim", "stake", "share"]
+Step = (
+    NewsStep
+    | Cue
+    | SettlingStep
+    | Literal["reopen", "afresh", "read", "offer", "verify", "workload", "commit"]
+)
 
 _Price = Number | None
 _STANCE_FIELDS = TypeAdapter(
@@ -308,6 +358,9 @@ Body = (
     | Request
     | Promise
     | Commit
+    | Claim
+    | Stakes
+    | Rates
     | Booking
     | Allotment
     | Offer

@@ -9,6 +9,7 @@ from typing import Generic, TypeVar
 from .messages import (
     Attendance,
     Body,
+    Claim,
     Closing,
     Commit,
     Dated,
@@ -17,14 +18,17 @@ from .messages import (
     Message,
     Offer,
     Opening,
+    Rates,
     Report,
     RollCall,
     Signature,
+    Stakes,
     Step,
     Turn,
     Workload,
     added,
 )
+from .settlement import Account
 from .stance import FIRM, Stance
 
 State = TypeVar("State")
@@ -38,7 +42,8 @@ class Party(ABC, Generic[State]):
     """An entity, a customer or a carrier in one round. A `State` is what one agreement means for it.
 
     Mail from partners waits until a turn names it, so the result does not depend on when messages arrive.
-    After the round, `outcome` has the state that it ends on, and that of the fall-back.
+    After the round, `outcome` has the state that it ends on, and that of the fall-back, and `account` the
+    settlement that it has signed.
     """
 
     agrees = True
@@ -50,8 +55,10 @@ class Party(ABC, Generic[State]):
     def __init__(self, name: str) -> None:
         self.name = name
         self.outcome: tuple[State, State] | None = None
+        self.account: Account | None = None
         self._signed: dict[int, State] = {}
-        self._fallback = STANDING
+        self._accounts: dict[int, Account] = {}
+        self._invitation = Invitation((), STANDING, STANDING, STANDING)
         self._instruction: Message | None = None
         self._inbox: dict[tuple[int, str], deque[Body]] = defaultdict(deque)
 
@@ -85,8 +92,15 @@ class Party(ABC, Generic[State]):
         """What its draft changes against the basis."""
 
     @abstractmethod
-    def verify(self, fallback: State) -> Offer:
-        """An objection if the basis breaks a rule, and else what it really costs more than the fall-back."""
+    def verify(self) -> Offer:
+        """An objection if the basis breaks a rule."""
+
+    @abstractmethod
+    def open_account(self, final: State, fallback: State, partners: Collection[str]) -> Account: ...
+
+    @property
+    def fallback(self) -> State:
+        return self._state(self._invitation.fallback)
 
     def workload(self) -> Workload:
         return Workload()
@@ -124,11 +138,12 @@ class Party(ABC, Generic[State]):
                 self.open_round(partners)
             case Closing(agreement, fallback):
                 self.outcome = self._state(agreement), self._state(fallback)
+                self.account = self._accounts.get(agreement)
         return self._reported(mediator, [])
 
     def _accept(self, meeting: int, invitation: Invitation) -> Post:
-        partners, basis, best, self._fallback = invitation
-        self._signed = {number: self._state(number) for number in (basis, best, self._fallback)}
+        partners, basis, best, fallback = self._invitation = invitation
+        self._signed = {number: self._state(number) for number in (basis, best, fallback)}
         for stale in [key for key in self._inbox if key[0] < meeting]:
             del self._inbox[stale]
         return self.join(self._signed[basis], partners)
@@ -141,10 +156,10 @@ class Party(ABC, Generic[State]):
     def _take_turn(self, mediator: str, meeting: int, turn: Turn) -> Post:
         mail = [(sender, self._inbox[meeting, sender].popleft()) for sender in turn.mail]
         for sender, body in mail:
-            if not isinstance(body, Offer | Workload | Commit):
+            if not isinstance(body, Offer | Workload | Commit | Claim | Stakes | Rates):
                 self.hear(sender, body)
         if turn.step in ("offer", "verify"):
-            own = self.offer() if turn.step == "offer" else self.verify(self._state(self._fallback))
+            own = self.offer() if turn.step == "offer" else self.verify()
             return [(turn.to[0], reduce(added, (b for _, b in mail if isinstance(b, Offer)), own))]
         if turn.step == "workload":
             loads = (body for _, body in mail if isinstance(body, Workload))
@@ -152,7 +167,24 @@ class Party(ABC, Generic[State]):
         if turn.step == "commit":
             commits: Post = [(partner, Commit(self.changes(partner))) for partner in turn.to]
             return [*commits, (mediator, Signature(self._sign(meeting, mail)))]
+        if turn.step in ("claim", "stake", "share"):
+            return self._settle(mediator, meeting, turn, mail)
         return self._reported(mediator, self.act(turn.step, turn.stance or FIRM))
+
+    def _settle(self, mediator: str, meeting: int, turn: Turn, mail: Post) -> Post:
+        final = self._state(self._invitation.basis)
+        if meeting not in self._accounts:
+            self._accounts[meeting] = self.open_account(final, self.fallback, self._invitation.partners)
+        account = self._accounts[meeting]
+        if turn.step == "claim":
+            return self._reported(mediator, account.new_claims(mail))
+        if turn.step == "stake":
+            stakes = account.stakes(mail)
+            return [(turn.to[0], stakes)] if turn.to else self._reported(mediator, [])
+        rates = account.share(mail)
+        if account.is_acceptable:
+            self._signed[meeting] = final
+        return [*((name, rates) for name in turn.to), (mediator, Signature(account.is_acceptable))]
 
     def _sign(self, agreement: int, commits: Sequence[tuple[str, Body]]) -> bool:
         """It does not sign if a partner's dates differ from its own."""

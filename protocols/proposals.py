@@ -74,6 +74,13 @@ def reconsider(meeting: Meeting, proposer: str, rng: Random) -> None:
     _pull(meeting, rng, eager=False)
 
 
+def insist(meeting: Meeting) -> None:
+    """After an event, buyers ask for the dates that they need, and suppliers keep them at any cost."""
+    meeting.all_propose(Stance(hurry_price=0.5), buyers_first=True)
+    meeting.send_promises()
+    meeting.send_requests(Stance(eager=True))
+
+
 def _pull(meeting: Meeting, rng: Random, *, eager: bool) -> None:
     """Requests go upstream. Now and then the parties first go back and forth once at lower prices."""
     answer = _answer(rng)

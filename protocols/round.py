@@ -1,4 +1,4 @@
-"""A whole round, as the mediator holds it: the opening, the waves, and each party's own MIP and check."""
+"""A whole round, as the mediator holds it: the opening, the waves, each party's own check, the payments."""
 
 import time
 from collections.abc import Callable
@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from .mediator import Budget, Mediator, NegotiationProtocol
 from .messages import TOLERANCE, Workload
+from .proposals import insist
 from .stance import Stance
 from .upstream import exchange_news, plan_upstream
 
@@ -63,7 +64,7 @@ class _Round:
     def __init__(self, mediator: Mediator, agenda: Agenda) -> None:
         self._mediator, self._agenda = mediator, agenda
         self._waves: list[WaveRecord] = []
-        self._settling_seconds = 0.0
+        self._finishing_seconds = 0.0
 
     def hold(self, on_progress: OnProgress | None) -> Minutes:
         mediator, agenda = self._mediator, self._agenda
@@ -75,9 +76,11 @@ class _Round:
             self._end_wave()
             if agenda.protocol is not None:
                 self._negotiate(agenda.protocol, on_progress)
-            self._settle()
-            if not self._beats_fallback():
+            self._finish_plans()
+            if not self._is_verified():
                 mediator.return_to_fallback()
+        if agenda.protocol is not None or not agenda.is_first:
+            mediator.settle_payments()
         mediator.close_round()
         self._end_wave()
         return Minutes(self._waves, carry_on or not is_agreed, is_agreed)
@@ -86,9 +89,8 @@ class _Round:
         """Where carrying on leaves work without a plan, upstream planning is what the round must beat."""
         mediator = self._mediator
         if self._agenda.is_first:
-            self._settle()
-        verdict = mediator.meet(mediator.graph).verification()
-        if verdict is None or verdict.objections:
+            self._finish_plans()
+        if not self._is_verified():
             mediator.return_to_fallback()
             return False
         mediator.make_fallback()
@@ -99,10 +101,12 @@ class _Round:
         workload = mediator.meet(mediator.graph).workload()
         if not workload.jobs:
             return
-        closing = self._settling_seconds + _CLOSING_SECONDS_PER_JOB * workload.jobs
+        closing = self._finishing_seconds + _CLOSING_SECONDS_PER_JOB * workload.jobs
         deadline = None if agenda.deadline is None else agenda.deadline - closing
         mediator.return_to_best()
         mediator.allow(Budget(agenda.effort * round_work(workload, agenda.is_first), deadline))
+        if workload.events and not agenda.is_first and mediator.progress < 1:
+            self._insist()
         for _ in protocol(mediator) if mediator.progress < 1 else ():
             self._end_wave()
             if on_progress is not None and mediator.progress >= shown + _PROGRESS_STEP:
@@ -113,7 +117,15 @@ class _Round:
         mediator.allow(None)
         mediator.return_to_best()
 
-    def _settle(self) -> None:
+    def _insist(self) -> None:
+        """Nobody pays for a broken date before the supplier has tried to keep it."""
+        meeting = self._mediator.meet(self._mediator.graph)
+        insist(meeting)
+        if meeting.tally() < -TOLERANCE:
+            meeting.commit()
+        self._end_wave()
+
+    def _finish_plans(self) -> None:
         """Each entity finishes its plan with its MIP, within the dates that its partners leave it."""
         began, mediator = time.perf_counter(), self._mediator
         if self._agenda.deadline is None or began < self._agenda.deadline:
@@ -122,14 +134,11 @@ class _Round:
             if meeting.tally() < -TOLERANCE:
                 meeting.commit()
         mediator.return_to_best()
-        self._settling_seconds = time.perf_counter() - began
+        self._finishing_seconds = time.perf_counter() - began
 
-    def _beats_fallback(self) -> bool:
-        """Plans made on risk may really cost more than the fall-back. Only a rescue is worth that."""
-        mediator = self._mediator
-        has_rescued = any(change < -TOLERANCE for change in mediator.change.priorities)
-        verdict = mediator.meet(mediator.graph).verification()
-        return verdict is not None and not verdict.objections and (has_rescued or verdict.price <= TOLERANCE)
+    def _is_verified(self) -> bool:
+        verdict = self._mediator.meet(self._mediator.graph).verification()
+        return verdict is not None and not verdict.objections
 
     def _end_wave(self) -> None:
         messages = self._mediator.end_wave()

@@ -10,6 +10,7 @@ from pydantic import Field, ValidationInfo, field_validator
 from .columns import Amount, Confidence, Duration, LossShare, Moment, Name, Period, Rate, Row, Share
 from .demand import Order, Pin, Progress
 from .events import Event, Perturbation
+from .money import Bluff, Contract, SharingRule
 from .production import (
     Break,
     Component,
@@ -66,6 +67,9 @@ class Settings(Row):
     replan_on_event: bool = Field(default=False, description="An event starts a round at once.")
     buffer: Duration = Field(
         default=0, description="Buyers ask for parts this much earlier than they need them."
+    )
+    sharing: SharingRule = Field(
+        default="proportional", description="How companies share what their new dates save."
     )
     intensity: Amount = Field(default=1, description="Multiplies the rate of all perturbations.")
     risk: Literal["mean", "expected", "quantile"] | None = Field(
@@ -130,6 +134,8 @@ class Scenario(Settings):
     orders: tuple[Order, ...] = ()
     progress: tuple[Progress, ...] = ()
     pins: tuple[Pin, ...] = ()
+    contracts: tuple[Contract, ...] = ()
+    bluffs: tuple[Bluff, ...] = ()
     events: tuple[Event, ...] = ()
     perturbations: tuple[Perturbation, ...] = ()
     columns: tuple[HeaderMapping, ...] = ()

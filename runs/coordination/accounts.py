@@ -1,29 +1,50 @@
-"""Shares the saving of a round so that no entity ends worse off than under the fall-back."""
+"""Collects the payments that the parties have signed for, under the joint scenario's job names."""
 
-from collections.abc import Collection, Mapping
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 
-_NO_CHANGE = 1e-9
-
-
-class Shares(NamedTuple):
-    """The money that each entity receives, and what it gains with that money counted."""
-
-    compensations: dict[str, float]
-    gains: dict[str, float]
+from ...agents.records import RoundReport
+from ...entity_models.domain.money import MovedDate, Payment
+from .job_names import JobNames
 
 
-def share_saving(
-    before: Mapping[str, float], after: Mapping[str, float], rescued: Collection[str] = ()
-) -> Shares:
-    """Each entity whose cost changed is made whole, and then gets an equal part of the saving.
+def signed_payments(reports: Mapping[str, RoundReport]) -> tuple[Payment, ...]:
+    """Each payment once. Its payer and its payee have each worked it out, and must agree."""
+    paid, received = (
+        [
+            (name, each)
+            for name, report in reports.items()
+            for each in report.payments
+            if name == getattr(each, side)
+        ]
+        for side in ("payer", "payee")
+    )
+    assert _amounts(paid) == _amounts(received), "both ends of a lane compute from the same messages"
+    names = [
+        JobNames({name: getattr(each, book) for name, each in reports.items()})
+        for book in ("commitments", "fallback")
+    ]
+    # Of a late delivery, the buyer is the one who still knows the job.
+    return tuple(replace(each, dates=tuple(_joint(name, each.dates, names))) for name, each in received)
 
-    A dearer plan is only chosen to keep a deadline. The entities whose orders it `rescued` pay for it.
-    """
-    changes = {entity: after[entity] - before[entity] for entity in after}
-    saving = -sum(changes.values())
-    takers = [entity for entity, change in changes.items() if abs(change) > _NO_CHANGE]
-    if saving < 0 and rescued:
-        takers = [entity for entity in after if entity in rescued]
-    gains = dict.fromkeys(after, 0.0) | {entity: saving / len(takers) for entity in takers}
-    return Shares({entity: changes[entity] + gains[entity] for entity in after}, gains)
+
+def compensations(payments: Iterable[Payment], entities: Collection[str]) -> dict[str, float]:
+    """What each entity receives, less what it pays."""
+    received = dict.fromkeys(entities, 0.0)
+    for payment in payments:
+        for name, amount in (payment.payee, payment.amount), (payment.payer, -payment.amount):
+            if name in received:
+                received[name] = round(received[name] + amount, 9)
+    return received
+
+
+def _amounts(copies: Iterable[tuple[str, Payment]]) -> Counter[tuple[str, str, float]]:
+    return Counter((each.payer, each.payee, each.amount) for _, each in copies)
+
+
+def _joint(company: str, dates: Iterable[MovedDate], names: Sequence[JobNames]) -> Iterator[MovedDate]:
+    for date in dates:
+        known = (job for each in names if (job := each.joint(company, date.job)) and "%:" not in job)
+        if job := next(known, None):
+            yield replace(date, job=job)

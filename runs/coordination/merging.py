@@ -1,4 +1,4 @@
-"""Joins the companies' own plans into the outcome of a round, and draws up its accounts."""
+"""Joins the companies' own plans into the outcome of a round."""
 
 import math
 from collections.abc import Mapping
@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import networkx as nx
 
 from ...agents.records import Commitments, RoundReport
+from ...entity_models.domain.money import CostChange
 from ...entity_models.domain.plan import Agreement, Plan
 from ...entity_models.domain.situation import Situation
 from ...entity_models.problem.past import combine
@@ -16,7 +17,7 @@ from ...protocols import NoAgreementError
 from ...protocols.channels import Letter
 from ...protocols.round import Minutes
 from ...results.result import Wave
-from .accounts import share_saving
+from .accounts import compensations, signed_payments
 from .job_names import JobNames
 from .outcome import BrokenPlanError, Outcome
 from .partition import Partition
@@ -50,14 +51,19 @@ def merged_outcome(partition: Partition, situation: Situation, held: HeldRound) 
         if (plan, agreements) == (fallback, before)
         else _verdict(partition, situation, plan, agreements)
     )
-    rescued = _rescued(partition, first, fallback, plan)
-    compensations, gains = share_saving(first.entity_costs, last.entity_costs, rescued)
+    payments = signed_payments(reports)
+    received = compensations(payments, last.entity_costs)
+    changes = {name: round(reports[name].cost_change, 9) for name in received}
     costs = [first.cost["total"] + wave.change for wave in minutes.waves[:-1]] + [last.cost["total"]]
     return Outcome(
         plan=plan,
         agreements=agreements,
-        compensations=compensations,
-        gains=gains,
+        compensations=received,
+        gains={
+            name: first.entity_costs[name] - cost + received[name] for name, cost in last.entity_costs.items()
+        },
+        payments=payments,
+        cost_changes=tuple(CostChange(name, amount) for name, amount in changes.items() if amount),
         objective=None if situation.started.jobs else sum(report.objective for report in reports.values()),
         waves=tuple(map(Wave, range(len(costs)), costs, (wave.messages for wave in minutes.waves))),
         transcript=held.transcript,
@@ -122,14 +128,3 @@ def _verdict(
 ) -> Verdict:
     events, jobs = situation.events, partition.jobs
     return verify(partition.joint, plan, events=events, agreements=agreements, roots=(), jobs=jobs)
-
-
-def _rescued(partition: Partition, verdict: Verdict, fallback: Plan, final: Plan) -> set[str]:
-    """The entities that deliver the orders which the fall-back misses or gives up."""
-    missed = set(verdict.missed)
-    return {
-        partition.owners[row.site]
-        for row in final.jobs
-        if (order := partition.jobs[row.job].order)
-        and (order.order in missed or row.job in fallback.undelivered)
-    }

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ...agents.records import Commitments
+from ...entity_models.domain.money import CostChange, Payment
 from ...entity_models.domain.plan import Agreement, Plan
 from ...protocols.channels import Letter
 from ...results.result import Wave
@@ -43,6 +44,8 @@ class Outcome:
     gaps: Mapping[str, float | None] = field(default_factory=dict)
     faults: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     commitments: Mapping[str, Commitments] | None = None
+    payments: tuple[Payment, ...] = ()
+    cost_changes: tuple[CostChange, ...] = ()
 
     @property
     def warnings(self) -> list[str]:

@@ -83,6 +83,11 @@ class Partition:
             for row in getattr(scenario, table):
                 if row.origin in owners:
                     self._rows[owners[row.origin]][table].append(row)
+        for row in scenario.contracts:
+            for company in row.supplier, row.buyer:
+                self._rows[company]["contracts"].append(row)
+        for row in scenario.bluffs:
+            self._rows[row.entity]["bluffs"].append(row)
         for row in scenario.timetable:
             for user in self._users[row.service]:
                 self._rows[user]["timetable"].append(row)

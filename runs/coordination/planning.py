@@ -85,6 +85,8 @@ def verified_result(scenario: Scenario, options: Options, outcome: Outcome, verd
         missed=tuple(verdict.missed),
         objective=_objective(outcome, verdict),
         saving=sum(outcome.gains.values(), 0.0),
+        payments=outcome.payments,
+        cost_changes=outcome.cost_changes,
         waves=outcome.waves,
         notes=tuple(outcome.warnings),
         transcript=outcome.transcript,

@@ -174,8 +174,8 @@ class Simulation:
         news = min(self._world.next_moment(), self._wake_at, end if end > time else math.inf)
         return time if math.isinf(news) else max(time, self._clock.at_or_after(news))
 
-    def _coordinate(self, floor: Floor, on_progress: OnProgress | None) -> Outcome:
-        situation = Situation(
+    def _situation(self, floor: Floor) -> Situation:
+        return Situation(
             now=floor.now,
             started=floor.started,
             standing=None if self._planned_at is None else floor.standing,
@@ -183,11 +183,13 @@ class Simulation:
             agreements=self._ledger.standing(floor),
             since=self._planned_at,
         )
+
+    def _coordinate(self, floor: Floor, on_progress: OnProgress | None) -> Outcome:
         options = replace(self._options, seed=self._options.seed + len(self._rounds))
         if self._failed_rounds:
             # Work is waiting because a plan broke the rules. The built-in planner gets a try at it.
             options = replace(options, planner=None)
-        outcome = self._coordinator.hold_round(floor.scenario, options, situation, on_progress)
+        outcome = self._coordinator.hold_round(floor.scenario, options, self._situation(floor), on_progress)
         if outcome.faults and self._failed_rounds >= _MOST_FAILED_ROUNDS:
             name, faults = next(iter(outcome.faults.items()))
             raise BrokenPlanError(f"The plan of {name} in the round at {floor.now:.15g}", faults)
@@ -227,9 +229,9 @@ class Simulation:
         return {name: self._archived.get(name, 0.0) + cost for name, cost in verdict.entity_costs.items()}
 
     def _follow(self, world: World, outcome: Outcome, costs: dict[str, float]) -> None:
-        changes = self._ledger.enter(world.floor, outcome)
+        changes = self._ledger.enter(world.floor, outcome, len(self._rounds) + 1)
         floor, archive = world.floor.following(outcome.plan), world.archive
-        self._rounds.append(_round(floor, outcome, round(math.fsum(costs.values()), 8), changes))
+        self._rounds.append(_round(floor, outcome, costs, changes))
         self._last, self._costs = outcome, costs
         self._warnings += _warnings(floor.now, outcome)
         self._failed_rounds = self._failed_rounds + 1 if outcome.faults and floor.unplanned_roots() else 0
@@ -242,10 +244,27 @@ class Simulation:
         self._world = replace(world, floor=floor, archive=archive, has_news=False)
         self._planned_at, self._wake_at = floor.now, _wake_at(floor, outcome)
 
+    def _closed_accounts(self) -> tuple[Ledger, list[Round]]:
+        """Dates that break after the last round are paid for too, as part of that round.
+
+        The run may yet go on with an injected order, so this is done on copies.
+        """
+        world, ledger, rounds = self._next_world(), self._ledger, list(self._rounds)
+        if ledger.has_broken_dates(world.floor):
+            coordinator, options = Coordinator(), replace(self._options, mode="upstream", planner=None)
+            coordinator.restore(self._last)
+            situation = self._situation(world.floor)
+            events = tuple(event for event in situation.events if event.event != "silence")
+            outcome = coordinator.hold_round(world.floor.scenario, options, replace(situation, events=events))
+            ledger = ledger.with_payments(outcome, len(rounds))
+            rounds[-1] = replace(rounds[-1], messages=rounds[-1].messages + len(outcome.transcript))
+        return ledger, rounds
+
     def _result(self, world: World) -> Result:
+        ledger, rounds = self._closed_accounts()
         plan = world.archive.joined_with(world.floor.standing)
         events = [effect.event for effect in world.effects]
-        outcome = self._ledger.outcome(plan, is_undisturbed=not events)
+        outcome = ledger.outcome(plan, is_undisturbed=not events)
         scenario = with_orders(self._scenario, self._added)
         verdict = verify(scenario, plan, events=events, agreements=outcome.agreements)
         result = verified_result(self._scenario, self._options, outcome, verdict)
@@ -254,7 +273,7 @@ class Simulation:
             result,
             entities=tuple(replace(each, dates_kept=kept.get(each.entity, 1.0)) for each in result.entities),
             change_cost=self._scenario.change_cost * sum(each.date_changes for each in self._rounds),
-            rounds=tuple(self._rounds),
+            rounds=tuple(rounds),
             events=world.effects,
             added_orders=self._added,
             notes=(*world.notes, *self._warnings),
@@ -279,7 +298,8 @@ def _wake_at(floor: Floor, outcome: Outcome) -> float:
     return min([entry, *(end for end in ends if end > floor.now)])
 
 
-def _round(floor: Floor, outcome: Outcome, cost: float, date_changes: int) -> Round:
+def _round(floor: Floor, outcome: Outcome, costs: Mapping[str, float], date_changes: int) -> Round:
+    cost = round(math.fsum(costs.values()), 8)
     ahead = {row.job for row in floor.ahead.jobs}
     return Round(
         at=floor.now,
@@ -291,4 +311,5 @@ def _round(floor: Floor, outcome: Outcome, cost: float, date_changes: int) -> Ro
         messages=len(outcome.transcript),
         date_changes=date_changes,
         seconds=outcome.seconds,
+        entity_costs=costs,
     )

@@ -6,7 +6,6 @@ from small_chains import OPTIMUM, UPSTREAM, bikes, case, hold, order
 
 from chainpact.extend import Stance, solve
 from chainpact.generators import generate_network
-from chainpact.runs.coordination.accounts import share_saving
 from chainpact.runs.options import Options
 
 CHAINS = [
@@ -33,7 +32,7 @@ def test_a_supplier_that_cannot_meet_a_date_answers_with_its_earliest():
 
 @pytest.mark.parametrize("solver", ["auto", "search", "mip"])
 def test_negotiation_finds_the_optimum_and_shares_the_saving(solver):
-    held = hold(bikes(), solver=solver, effort=1)
+    held = hold(bikes(sharing="equal"), solver=solver, effort=1)
     assert held.cost == pytest.approx(OPTIMUM) == held.outcome.objective
     assert held.outcome.gains == pytest.approx({"Kassel": 3, "Dresden": 3})
     costs = [wave.cost for wave in held.outcome.waves]
@@ -122,18 +121,6 @@ def test_dates_that_do_not_fit_cannot_be_committed():
     answers = []
     assert hold(bikes(), protocol=hasty).cost == pytest.approx(UPSTREAM)
     assert answers == [False, math.inf, False]
-
-
-def test_entities_that_a_saving_does_not_touch_get_none_of_it():
-    shares = share_saving({"A": 10, "B": 10, "C": 10}, {"A": 14, "B": 0, "C": 10})
-    assert shares == ({"A": 7, "B": -7, "C": 0}, {"A": 3, "B": 3, "C": 0})
-
-
-def test_the_owner_of_a_rescued_order_pays_for_the_rescue():
-    assert share_saving({"A": 10, "B": 10}, {"A": 14, "B": 10}, {"B"}) == (
-        {"A": 4, "B": -4},
-        {"A": 0, "B": -4},
-    )
 
 
 @pytest.mark.parametrize(

@@ -129,7 +129,17 @@ def test_the_result_does_not_depend_on_the_references(scenario, result, monkeypa
 
 
 def test_every_table_is_public_or_has_an_owner():
-    dealt = {"tours", "couriers", "timetable", "products", "components", "orders", "pins"}
+    dealt = {
+        "tours",
+        "couriers",
+        "timetable",
+        "products",
+        "components",
+        "orders",
+        "pins",
+        "contracts",
+        "bluffs",
+    }
     shown_by_the_floor = {"progress", "events", "perturbations"}
     known = {*partition._PUBLIC, *partition._BY_SITE, *dealt, *shown_by_the_floor, *Settings.model_fields}
     assert Scenario.model_fields.keys() - known <= {"columns"}

@@ -8,12 +8,25 @@ import pytest
 from chainpact.protocols.channels.in_process import InProcessChannel, InProcessLine
 from chainpact.protocols.codec import decode
 from chainpact.protocols.mediator import Mediator
-from chainpact.protocols.messages import Attendance, Offer, Request
+from chainpact.protocols.messages import Attendance, Claim, Offer, Request
 from chainpact.protocols.party import Party
+from chainpact.protocols.settlement import Account, Position
 from chainpact.protocols.stance import Stance
 
 DIAMOND = nx.DiGraph(["AB", "AC", "BD", "CD"])
 PRICES = {"A": 1.0, "B": 20.0, "C": 300.0, "D": -4000.0}
+
+
+class SimpleAccount(Account):
+    def __init__(self, name, change, reported):
+        super().__init__("equal")
+        self.name, self.stated = name, Position(change, reported)
+
+    def claims(self):
+        return dict.fromkeys(DIAMOND.pred[self.name], Claim())
+
+    def position(self):
+        return self.stated
 
 
 class Simple(Party):
@@ -22,6 +35,7 @@ class Simple(Party):
     def __init__(self, name):
         super().__init__(name)
         self.date, self.price, self.heard = 0.0, PRICES[name], []
+        self.factor = 1.0
 
     def attendance(self):
         return Attendance("entity", tuple(DIAMOND.pred[self.name]))
@@ -51,8 +65,11 @@ class Simple(Party):
     def offer(self):
         return Offer(price=self.price)
 
-    def verify(self, fallback):
+    def verify(self):
         return Offer()
+
+    def open_account(self, final, fallback, partners):
+        return SimpleAccount(self.name, self.price, self.price * self.factor)
 
     def changes(self, partner):
         return ((1, self.date),)
@@ -107,6 +124,34 @@ def test_the_round_ends_on_the_best_agreement_and_not_the_last():
         mediator.end_wave()
     assert mediator.excess == 4321
     assert ends_on(mediator, parties) == {1}
+
+
+def settled(factor_of_c):
+    mediator, parties = opened()
+    meeting = mediator.meet(DIAMOND)
+    meeting.all_propose(Stance())
+    assert meeting.commit()
+    parties["C"].factor = factor_of_c
+    mediator.settle_payments()
+    return ends_on(mediator, parties), parties, mediator.letters
+
+
+def test_a_distant_party_is_paid_tier_by_tier_and_the_mediator_hears_no_amount():
+    dates, parties, letters = settled(1.0)
+    share = (4000 - 321) / 4
+    assert dates == {1}
+    assert parties["A"].account.shares == {"B": 1 + share}
+    assert parties["B"].account.shares == {"A": -1 - share, "D": 21 + 2 * share}
+    assert parties["D"].account.shares == {"B": -21 - 2 * share, "C": -300 - share}
+    assert [
+        each for each in letters if each.kind in ("stakes", "rates") and each.recipient == "mediator"
+    ] == []
+
+
+def test_claims_above_the_saving_are_not_signed_and_the_fall_back_stands():
+    dates, parties, _ = settled(14.0)
+    assert dates == {0}
+    assert {party.account for party in parties.values()} == {None}
 
 
 def test_a_party_waits_for_its_mail_and_reads_it_in_the_mediators_order(monkeypatch):

@@ -6,6 +6,7 @@ from typing import Literal
 
 from ..entity_models.domain.demand import Order
 from ..entity_models.domain.events import Event
+from ..entity_models.domain.money import CostChange, Payment
 from ..entity_models.domain.plan import Agreement, Plan
 from ..entity_models.domain.scenario import Scenario
 from ..protocols.channels import Letter
@@ -16,8 +17,9 @@ LocalStatus = Literal["optimal", "feasible"]
 
 @dataclass(frozen=True, slots=True)
 class EntityAccount:
-    """`compensation` is money received. `gain` is the saving against the fall-back, compensation included.
+    """`compensation` is what it receives in `payments`, less what it pays.
 
+    `gain` is what it saves against upstream planning, payments included. In a run, it is the first plan's.
     `status` and `bound` are what the entity's own MIP proved about its own plan, under the agreed dates. An
     entity that was planned centrally with others has neither.
     """
@@ -65,6 +67,7 @@ class Round:
     date_changes: int = 0
     seconds: float = 0.0
     replanned: bool = True
+    entity_costs: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,7 +76,8 @@ class Result:
 
     `cost` has the total and each kind. `objective` is what the planner minimised, where risk or a reward
     makes that differ from the cost. `missed` names the orders past their deadline. `added_orders` were
-    drawn or injected during a run.
+    drawn or injected during a run. `saving` is against upstream planning, and in a run that of the first
+    plan. `compare` sets `central_cost`, and `buffer_cost`: how much less the mode costs without a `buffer`.
     """
 
     scenario: Scenario
@@ -98,3 +102,6 @@ class Result:
     added_orders: tuple[Order, ...] = ()
     notes: tuple[str, ...] = ()
     transcript: tuple[Letter, ...] = field(default=(), repr=False)
+    payments: tuple[Payment, ...] = ()
+    cost_changes: tuple[CostChange, ...] = ()
+    buffer_cost: float | None = None

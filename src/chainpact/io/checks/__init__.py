@@ -12,6 +12,7 @@ from .events import check_events, check_perturbations
 from .inspection import Inspection
 from .lanes import check_lanes
 from .material import check_material
+from .money import check_money
 from .no_effect import warn_of_no_effect
 from .references import check_duplicates, check_made, check_references
 from .state import check_state
@@ -26,6 +27,7 @@ def check_scenario(inspection: Inspection) -> None:
     check_transports(inspection)
     check_events(inspection, inspection.scenario.events)
     check_perturbations(inspection)
+    check_money(inspection)
     if check_bill(inspection):
         jobs = explode(inspection.scenario)
         check_lanes(inspection, jobs)

@@ -45,7 +45,7 @@ def check_events(inspection: Inspection, events: Iterable[Event]) -> None:
         if event.event == "transit" and event.transport:
             targets.check_is_uncertain(event, event.transport)
         if event.entity:
-            targets.check_entity(event, event.entity)
+            inspection.entity_exists(event, "entity", event.entity)
 
 
 def check_perturbations(inspection: Inspection) -> None:
@@ -122,14 +122,3 @@ class _Targets:
         if exists and name not in self._uncertain and not any(row.lead_time for row in run):
             message = f"{quoted(name)} has no lead_time, so there is no draw to replace. Use a delay."
             self._inspection.fault(event, "transport", message)
-
-    def check_entity(self, event: Event, entity: str) -> None:
-        owners = self._inspection.sites
-        if entity not in owners.values() and self._inspection.complete("sites"):
-            known = dict.fromkeys(owners.values())
-            remedy = (
-                f"Name its owner, {quoted(owners[entity])}."
-                if entity in owners
-                else self._inspection.suggestion(entity, known)
-            )
-            self._inspection.fault(event, "entity", f"there is no entity {quoted(entity)}. {remedy}")

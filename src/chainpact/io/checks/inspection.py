@@ -98,6 +98,14 @@ class Inspection:
             self.fault(row, column, f"there is no site {quoted(site)}. {remedy}")
         return site in self.sites
 
+    def entity_exists(self, row: Row, column: str, entity: str) -> bool:
+        entities = dict.fromkeys(self.sites.values())
+        if entity not in entities and self.complete("sites"):
+            owner = self.sites.get(entity)
+            remedy = f"Name its owner, {quoted(owner)}." if owner else self.suggestion(entity, entities)
+            self.fault(row, column, f"there is no entity {quoted(entity)}. {remedy}")
+        return entity in entities
+
     def machine_exists(self, row: Row, site: str | None, machine: str) -> bool:
         """Without a site, a machine of any site will do."""
         machines = self.machines[site] if site else set().union(*self.machines.values())

@@ -26,6 +26,8 @@ KEYS = {
     "places": ("place",),
     "fleets": ("fleet",),
     "orders": ("order",),
+    "contracts": ("supplier", "buyer"),
+    "bluffs": ("entity",),
     "perturbations": ("process",),
 }
 

@@ -9,6 +9,7 @@ from ..inspection import Inspection
 from .events import Disturbances
 from .goods import Goods
 from .hours import Hours
+from .money import money_findings
 from .orders import order_findings, statement_findings
 from .production import Production
 from .reasons import Findings, NoEffect, Reason
@@ -53,4 +54,5 @@ def _findings(inspection: Inspection, jobs: Mapping[str, Job]) -> Findings:
     yield from Hours(inspection, goods, production, transport).findings()
     yield from order_findings(scenario)
     yield from statement_findings(scenario)
+    yield from money_findings(scenario)
     yield from Disturbances(inspection, jobs, production, transport, roads).findings()

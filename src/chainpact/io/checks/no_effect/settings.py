@@ -8,7 +8,8 @@ from .reasons import NoEffect
 
 ONE_COMPANY = "all sites have one entity, which has nobody to send messages to."
 _BETWEEN_COMPANIES = (
-    "buffer", "change_cost", "message_loss", "message_delay", "message_duplication", "message_reordering"
+    "buffer", "change_cost", "sharing",
+    "message_loss", "message_delay", "message_duplication", "message_reordering"
 )  # fmt: skip
 _BETWEEN_ROUNDS = ("replan_every", "replan_on_event", "frozen", "change_cost")
 _DEFAULTS = Settings()
@@ -28,6 +29,9 @@ def ignored_by(scenario: Scenario, mode: str | None, rolling: bool) -> dict[str,
     if mode == "central":
         reason = "the central mode has one planner, who agrees no dates and sends no messages."
         reasons |= dict.fromkeys(_stated(scenario, _BETWEEN_COMPANIES), reason)
+        reasons |= {
+            f"the table {name}": reason for name in ("contracts", "bluffs") if getattr(scenario, name)
+        }
         if (
             any(row.event == "silence" for row in scenario.events)
             and rolling
@@ -35,7 +39,11 @@ def ignored_by(scenario: Scenario, mode: str | None, rolling: bool) -> dict[str,
         ):
             reasons["a silence in events"] = reason
     if not rolling:
-        tables = [f"the table {name}" for name in ("events", "perturbations") if getattr(scenario, name)]
+        tables = [
+            f"the table {name}"
+            for name in ("events", "perturbations", "contracts")
+            if getattr(scenario, name)
+        ]
         names = [*tables, *_stated(scenario, (*_BETWEEN_ROUNDS, "horizon", "intensity"))]
         reasons |= dict.fromkeys(
             names, "a plan is one round for all orders, in which nothing happens. Use run."

@@ -1,0 +1,59 @@
+"""Contracts between companies, and the payments that follow from them and from moved dates."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from pydantic import Field
+
+from .columns import Name, Positive, Rate, Row
+
+SharingRule = Literal["proportional", "equal", "markup"]
+Reason = Literal["late delivery", "moved dates", "moved work", "shared transport", "passed on"]
+
+
+class Contract(Row):
+    """What a supplier owes its buyer when it cannot keep an agreed date."""
+
+    supplier: Name = Field(description="The entity that delivers.")
+    buyer: Name = Field(description="The entity that it delivers to.")
+    late_cost: Rate | None = Field(
+        default=None,
+        description="For each unit and unit of time past the date. Blank: what the delay costs the buyer.",
+    )
+
+
+class Bluff(Row):
+    """For research: an entity that misreports what new dates are worth to it."""
+
+    entity: Name = Field(description="Who bluffs.")
+    factor: Positive = Field(description="It reports its losses times this, and its gains divided by it.")
+
+
+@dataclass(frozen=True, slots=True)
+class MovedDate:
+    """`was` is None for a job that is newly awarded on a lane, and `date` for one that is withdrawn."""
+
+    job: str
+    was: float | None
+    date: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class Payment:
+    """Money between two trading partners, for these `dates` on their lane. Rounds count from 1."""
+
+    payer: str
+    payee: str
+    amount: float
+    reason: Reason
+    round: int = 1
+    dates: tuple[MovedDate, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class CostChange:
+    """What the dates of a round cost an entity more than its reference, before the saving is shared."""
+
+    entity: str
+    amount: float
+    round: int = 1
