@@ -12,6 +12,7 @@ from functools import cache
 from typing import NamedTuple
 
 from chainpact.entity_models.domain.plan import Plan, PlannedJob, PlannedOperation
+from chainpact.entity_models.domain.tolerance import Tolerance
 from chainpact.entity_models.problem.model import Carrier, Leg, Problem, Task
 from chainpact.entity_models.problem.score import due_cost
 
@@ -167,7 +168,7 @@ class _Evolution:
             cost = (
                 holding * wait
                 + load * leg.unit_cost
-                + due_cost(self._dues[job], carrier.earliest + leg.transit)
+                + due_cost(self._dues[job], carrier.earliest + leg.transit, Tolerance().slack)
             )
             offers.append(
                 (wait < 0, carrier.earliest > latest, NO_SAILING if wait < 0 else cost, carrier, leg)

@@ -18,6 +18,7 @@ from chainpact.entity_models.domain.jobs import explode
 from chainpact.entity_models.domain.plan import Plan, PlannedJob, PlannedOperation, Route
 from chainpact.entity_models.domain.scenario import Scenario
 from chainpact.entity_models.domain.situation import Situation
+from chainpact.entity_models.domain.tolerance import Tolerance
 from chainpact.entity_models.problem.build import build_problem
 from chainpact.entity_models.problem.model import Due, Option, Task
 from chainpact.entity_models.problem.score import due_cost
@@ -144,7 +145,9 @@ class _Plants:
             arrives = day + out / fleet.speed
             returns = arrives + fleet.stop_time + back / fleet.speed
             cost += (
-                fleet.distance_cost * (out + back) + lot.holding * (day - finish) + due_cost(lot.due, arrives)
+                fleet.distance_cost * (out + back)
+                + lot.holding * (day - finish)
+                + due_cost(lot.due, arrives, Tolerance().slack)
             )
             jobs.append(PlannedJob(lot.task.id, lot.site, False, finish, fleet.name, day, arrives))
             routes.append(

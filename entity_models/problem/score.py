@@ -13,7 +13,6 @@ from .model import Allowance, Carrier, Leg, Machine, Problem, Supply, Task, Way
 from .solution import Score
 from .timing import handover, latest_start
 
-TOLERANCE = 1e-6
 _NO_ALLOWANCE = Allowance()
 
 
@@ -56,16 +55,16 @@ def nearest_booking(problem: Problem, offers: list[Booking], job: PlannedJob) ->
     return offers[0] if len(offers) == 1 else min(offers, key=mismatch)
 
 
-def due_cost(due: Any, arrives: float, tolerance: float = TOLERANCE) -> float:
+def due_cost(due: Any, arrives: float, slack: float) -> float:
     """`due` is a `Due` or a kernel's row with its fields: the kernels compile this and `excess`."""
     early, late = due.early_before - arrives, arrives - due.due
-    cost: float = due.early_fee + due.early_rate * early if early > tolerance else 0.0
-    cost += due.late_fee + due.late_rate * late if late > tolerance else 0.0
+    cost: float = due.early_fee + due.early_rate * early if early > slack else 0.0
+    cost += due.late_fee + due.late_rate * late if late > slack else 0.0
     return cost
 
 
-def excess(time: float, limit: float, tolerance: float) -> float:
-    return time - limit if time > limit + tolerance else 0.0
+def excess(time: float, limit: float, slack: float) -> float:
+    return time - limit if time > limit + slack else 0.0
 
 
 def supply_cost(supply: Supply, start: float, finish: float) -> float:

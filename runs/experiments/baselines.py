@@ -7,8 +7,9 @@ from dataclasses import replace
 from ...entity_models.domain.columns import LARGEST_NUMBER
 from ...entity_models.domain.plan import Plan
 from ...entity_models.domain.scenario import Scenario
+from ...entity_models.domain.tolerance import LOAD_SLACK
 from ...entity_models.problem.model import Carrier, Due, Leg, Plant, Problem, Task, Way
-from ...entity_models.problem.score import TOLERANCE, score, way_of
+from ...entity_models.problem.score import score, way_of
 from ...entity_models.problem.solution import Effort, Solution
 from ...entity_models.solvers.planner import solve
 from ..options import Options
@@ -53,9 +54,9 @@ def _with_usual_transport(problem: Problem) -> Problem:
 
 
 def _offers(problem: Problem) -> Iterator[Leg]:
-    load = max(sum(task.load for task in problem.tasks.values()), TOLERANCE)
+    load = max(sum(task.load for task in problem.tasks.values()), LOAD_SLACK)
     for carrier in problem.carriers:
-        share = carrier.cost / max(min(carrier.capacity, load), TOLERANCE)
+        share = carrier.cost / max(min(carrier.capacity, load), LOAD_SLACK)
         for leg in carrier.legs:
             yield replace(leg, transit=leg.lead + leg.transit, lead=0.0, unit_cost=leg.unit_cost + share)
     for fleet in problem.fleets:
@@ -96,7 +97,7 @@ def _fits(problem: Problem, shipping: Problem, booked: Plan) -> bool:
         and (
             problem.tasks[name].parent is None
             or task.due is None
-            or arrivals[name] <= task.due.due + TOLERANCE
+            or arrivals[name] <= task.due.due + problem.tolerance.slack
         )
         for name, task in shipping.tasks.items()
     )

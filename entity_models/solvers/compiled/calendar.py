@@ -47,7 +47,7 @@ def first_ending_after(c: Calendar, first: int, end: int, time: float) -> int:
 def step_up(c: Calendar, time: float) -> float:
     """The first step at or after `time`."""
     if c.time_step > 0:
-        for k in range(first_ending_after(c, 0, c.clock_count, time), c.clock_count):
+        for k in range(first_ending_after(c, 0, c.clock_count - 1, time), c.clock_count):
             clock = c.intervals[k]
             steps = np.ceil((max(time, clock.start) - clock.value - c.rounding) / c.time_step)
             if steps * c.time_step + clock.value < clock.end - c.rounding:

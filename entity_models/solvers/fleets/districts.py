@@ -24,6 +24,8 @@ _DISTRICT_CLIENTS, _DISTRICT_ROUTES, _PASSES = 100, 4, 12
 _ITERATIONS, _CLIENTS_A_SECOND = 2_500, 250_000
 # PyVRP's defaults are for runs of minutes. These let a search of a second or less settle.
 _ITERATIONS_A_MEMORY, _NEIGHBOURS, _PERTURBATIONS = 25, 20, 15
+# PyVRP sets room aside for this many solutions before it starts.
+_LONGEST_MEMORY = 20_000
 
 
 def solve_vrp(data: pyvrp.ProblemData, budget: Budget, seed: int, cores: int) -> pyvrp.Solution:
@@ -61,8 +63,9 @@ def _solve(
     iterations = int(
         _ITERATIONS * budget.work if seconds is None else seconds * _CLIENTS_A_SECOND / data.num_clients
     )
+    memory = 1 + min(iterations // _ITERATIONS_A_MEMORY, _LONGEST_MEMORY)
     params = pyvrp.SolveParams(
-        ils=pyvrp.IteratedLocalSearchParams(history_length=1 + iterations // _ITERATIONS_A_MEMORY),
+        ils=pyvrp.IteratedLocalSearchParams(history_length=memory),
         penalty=_Penalties(solutions_between_updates=50, min_penalty=0.001),
         neighbourhood=NeighbourhoodParams(num_neighbours=_NEIGHBOURS),
         perturbation=PerturbationParams(1, _PERTURBATIONS),

@@ -76,6 +76,6 @@ def _legs(fleet: RoutedFleet, all_load: float) -> Iterator[Leg]:
 def _shortest(table: Matrix, sources: list[int]) -> Matrix:
     """A chain of hops can beat a direct one, since each hop is the quickest way and not the cheapest."""
     best: Matrix = table[sources].min(axis=0)
-    while ((better := (best[:, None] + table).min(axis=0)) < best - 1e-9).any():
+    while ((better := (best[:, None] + table).min(axis=0)) < best * (1 - 1e-12)).any():
         best = np.minimum(best, better)
     return best

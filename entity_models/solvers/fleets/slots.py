@@ -13,7 +13,6 @@ from ...domain.calendars import Interval, finish_of
 from ...domain.plan import Route
 from ...problem.driving import drive, unless_home
 from ...problem.fleets import Network, RoutedFleet, Vehicle
-from ...problem.timing import opening
 from ..mip.algebra import Expression, Time, picked, total, weighted
 from ..mip.model import Job, Model
 from ..mip.transport import batch_finish
@@ -146,7 +145,7 @@ class Slot:
         # Times rule out every loop that misses the depot, except one that takes no time.
         rank: dict[str, Time] = defaultdict(lambda: model.amount(0, len(self._arrives)))
         for hop in self._middle:
-            if hop.time + self.fleet.stop_time < 1e-3 * model.problem.tolerance.hour:
+            if hop.time + self.fleet.stop_time < 1e-3 * model.tolerance.hour:
                 model.not_before(rank[hop.to], rank[hop.origin] + 1, unless=1 - hop.driven)
 
     def _hops_take_time(self) -> None:
@@ -171,7 +170,7 @@ class Slot:
         for window, chosen in self._windows.items():
             model.not_before(self.departs, window.start, unless=1 - chosen)
             if window.end < math.inf:
-                model.not_before(window.end - model.problem.tolerance.edge, self.departs, unless=1 - chosen)
+                model.not_before(window.end - model.tolerance.edge, self.departs, unless=1 - chosen)
             if window.closes < math.inf:
                 model.not_before(window.closes, self.returns, unless=1 - chosen)
         if step := model.problem.time_step:
@@ -221,8 +220,6 @@ class Slot:
         for ride, on in self.aboard.items():
             self._model.same(ride.job.departs, self.departs, unless=1 - on)
             self._model.same(ride.job.arrives, self._arrives[ride.place], unless=1 - on)
-            if (opens := opening(ride.job.task)) > -math.inf:
-                self._model.not_before(ride.job.arrives, opens, unless=1 - on)
 
     def _batch_stays_fresh(self) -> None:
         jobs = dict.fromkeys(ride.job for ride in self.aboard)

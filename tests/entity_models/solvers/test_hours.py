@@ -3,7 +3,9 @@
 import random
 
 import pytest
+from combinations import in_unit
 from fleet_scenarios import fleet_scenario
+from random_hours import hours_data
 from random_scenarios import ALL, random_scenario
 from small_problems import problem_of
 
@@ -13,6 +15,7 @@ from chainpact.entity_models.solvers.fleets import plan_routes
 from chainpact.entity_models.solvers.planner import solve
 from chainpact.entity_models.solvers.search import Search, search
 from chainpact.entity_models.verify import verify
+from chainpact.io import build_scenario
 
 
 def with_hours(scenario, seed):
@@ -20,7 +23,11 @@ def with_hours(scenario, seed):
     rng = random.Random(f"hours {seed}")
 
     def hours():
-        return {"days": rng.choice(["mon-sun", "mon-fri"]), "opens": rng.randint(0, 9), "closes": rng.randint(12, 22)}
+        return {
+            "days": rng.choice(["mon-sun", "mon-fri"]),
+            "opens": rng.randint(0, 9),
+            "closes": rng.randint(12, 22),
+        }
 
     places = sorted({*scenario.owners, *(order.customer for order in scenario.orders)})
     shifts = [
@@ -81,3 +88,12 @@ def test_no_search_beats_what_the_mip_proves_for_trips_with_hours(seed):
     searched = checked(scenario, solve(problem_of(scenario), Effort("search", seed=1, work=0.5)))
     assert exact.proven
     assert not searched.score._replace(cost=searched.score.cost + 1e-3).beats(exact.score)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_trips_cost_the_same_in_seconds_hours_and_days(seed):
+    costs = []
+    for unit in ("second", "hour", "day"):
+        scenario = build_scenario(in_unit(hours_data(seed, fleets=True), unit), warn=lambda _: None)
+        costs.append(checked(scenario, solve(problem_of(scenario), Effort("search", work=0.3))).score.cost)
+    assert costs == pytest.approx([costs[0]] * 3, abs=1e-3)

@@ -4,8 +4,15 @@ import math
 
 from ...compiled.calendar import after_working, step_up
 from ...compiled.costs import fresh_from
-from .basics import compiled
+from .basics import Record, compiled
 from .records import RoutingData, State, Tokens
+
+
+@compiled
+def _after_work(tables: RoutingData, machine: Record, start: float, work: float) -> float:
+    if work == 0 or machine.first == machine.last:
+        return start + work
+    return after_working(tables.calendar, machine.first, machine.last, start, work)
 
 
 @compiled
@@ -30,9 +37,9 @@ def _run_stage(tables: RoutingData, state: State, stage: int, family: int, ready
         machine, now = tables.machines[option.machine], state.machines[option.machine]
         change = tables.changeovers[option.machine, now.family, family]
         fed, cost = _fed_from(tables, state, machine.feeder, family)
-        set_up = after_working(tables.calendar, machine.first, machine.last, now.free, change.time)
+        set_up = _after_work(tables, machine, now.free, change.time)
         start, cost = step_up(tables.calendar, max(ready, fed, set_up)), cost + option.cost + change.cost
-        finish = after_working(tables.calendar, machine.first, machine.last, start, option.time)
+        finish = _after_work(tables, machine, start, option.time)
         if finish < run.finish or (finish == run.finish and cost < least):
             run.start, run.finish, run.option, least = start, finish, index, cost
     _occupy(tables, state, tables.options[run.option].machine, family, run.finish, trip)

@@ -16,6 +16,7 @@ from chainpact.entity_models.problem.build import build_problem
 from chainpact.entity_models.problem.solution import Effort
 from chainpact.entity_models.solvers.fleets.budget import Budget
 from chainpact.entity_models.solvers.fleets.districts import solve_vrp
+from chainpact.entity_models.solvers.fleets.joint import JointSearch
 from chainpact.entity_models.solvers.fleets.relaxation import for_bound
 from chainpact.entity_models.solvers.planner import solve
 from chainpact.entity_models.verify import verify
@@ -67,6 +68,11 @@ def test_a_start_for_another_problem_is_repaired(seed):
 def test_a_millisecond_delivers_everything():
     scenario = load_scenario("dairy")
     assert checked(scenario, solve(problem_of(scenario), Effort(seconds=0.001))).score.undelivered == 0
+
+
+def test_the_trip_search_uses_only_the_cores_that_it_may(monkeypatch):
+    monkeypatch.setattr("os.sched_getaffinity", lambda _: {0, 5, 7}, raising=False)
+    assert JointSearch(problem_of(load_scenario("dairy")), Effort(), solve)._cores == 3
 
 
 def test_one_seed_gives_one_plan():

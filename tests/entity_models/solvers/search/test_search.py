@@ -8,15 +8,18 @@ from random_scenarios import ALL, random_scenario
 from chainpact.entity_models.domain.jobs import explode
 from chainpact.entity_models.domain.situation import Situation
 from chainpact.entity_models.problem.build import build_problem
-from chainpact.entity_models.problem.model import Supply
+from chainpact.entity_models.problem.model import Carrier, Leg, Supply
 from chainpact.entity_models.problem.score import score
 from chainpact.entity_models.problem.solution import Effort
 from chainpact.entity_models.solvers.planner import solve
 from chainpact.entity_models.solvers.search import Search, search
+from chainpact.entity_models.solvers.search.packing import Packed
 from chainpact.entity_models.verify import verify
 from chainpact.generators import generate_plant
 from chainpact.io import build_scenario, load_scenario
 from chainpact.results.json_form import plan_from_data
+from chainpact.runs.options import Options
+from chainpact.runs.simulation import run_scenario
 
 CASES = Path(__file__).parents[3] / "cases"
 
@@ -131,3 +134,65 @@ def test_work_of_no_length_keeps_its_order_on_a_feeder(dear, solver):
     )
     verdict = verify(scenario, solve(problem_of(scenario), Effort(solver)).plan)
     assert (verdict.valid, verdict.cost["total"]) == (True, 0)
+
+
+@pytest.mark.parametrize("unit", ["second", "minute", "hour", "day"])
+@pytest.mark.parametrize("hours_a_step", [1, 4, 12])
+def test_a_step_of_any_length_finds_its_way_back_from_a_closing_time(unit, hours_a_step):
+    hour = {"second": 3600, "minute": 60, "hour": 1, "day": 1 / 24}[unit]
+    scenario = build_scenario(
+        {
+            "time_unit": unit,
+            "time_step": f"{hours_a_step}h",
+            "sites": [{"site": "A"}],
+            "operations": [{"site": "A", "product": "p", "machine": "M", "time": "3h"}],
+            "shifts": [{"site": "A", "opens": "08:00", "closes": "20:00"}],
+            "tours": [{"tour": "Van", "from": "A", "to": "X", "transit": "1h"}],
+            "orders": [{"order": "O", "product": "p", "customer": "X", "due": "31h", "early_cost": 1 / hour}],
+        }
+    )
+    plan = search(problem_of(scenario), Effort(work=0.1)).plan
+    assert verify(scenario, plan).valid
+    # The last step before closing. With steps of 12 hours, the goods are ready only on the second day.
+    assert plan.jobs[0].departs / hour == pytest.approx({1: 19, 4: 16, 12: 36}[hours_a_step])
+
+
+@pytest.mark.parametrize("length", [1, 2, 3])
+def test_no_trip_runs_if_any_before_it_is_missing(length):
+    trips = [Carrier(f"{n}", (Leg("S", "C", 1),), follows=f"{n - 1}") for n in range(1, length + 1)]
+    problem = replace(one_job(due=10), carriers=tuple(trips))
+    assert Packed(problem).transport.all == []
+    assert search(problem, Effort()).plan.undelivered == {"O": 0}
+
+
+@pytest.mark.parametrize("broken", ["M1", "M2"])
+@pytest.mark.parametrize("frozen", [3, 5, 9])
+def test_frozen_work_stays_behind_started_work_at_a_permutation_site(frozen, broken):
+    dates = [(0, 5, 1), (0, 7, 3), (0, 9, 3), (3, 30, 1)]
+    scenario = build_scenario(
+        {
+            "frozen": frozen,
+            "replan_every": 1,
+            "sites": [{"site": "C", "permutation": True}],
+            "operations": [
+                {"site": "C", "product": "p", "stage": n, "machine": f"M{n}", "time": 2} for n in (1, 2)
+            ],
+            "couriers": [{"courier": "Van", "from": "C", "to": "X", "transit": 1}],
+            "orders": [
+                {
+                    "order": f"O{due}",
+                    "product": "p",
+                    "customer": "X",
+                    "placed": at,
+                    "due": due,
+                    "late_cost": rate,
+                }
+                for at, due, rate in dates
+            ],
+            "events": [{"at": 1, "event": "breakdown", "site": "C", "machine": broken, "duration": 4}],
+        }
+    )
+    plan = run_scenario(scenario, Options("central", "search", effort=0.1)).plan
+    rows = sorted(plan.operations, key=lambda row: row.start)
+    first, second = ([row.job for row in rows if row.stage == stage] for stage in (1, 2))
+    assert first == second and len(first) == 4
