@@ -13,6 +13,7 @@ from ..entity_models.problem.model import Due, Problem, Supply
 from ..entity_models.problem.past import remainder
 from ..entity_models.problem.score import score
 from ..entity_models.problem.solution import Effort, Planner, Score, Solution, Solver
+from ..protocols.round import SHARE_FOR_MIPS, mip_seconds
 from ..protocols.stance import FIRM, Stance
 from .commitments import Book, Deal
 from .order_book import OrderBook
@@ -22,12 +23,10 @@ _MOVES_PER_TASK, _LEAST_MOVES, _NEIGHBOURS = 40, 200, 6
 # Counted work: about the seconds that each step takes on one core.
 _WORK_PER_MOVE, _WORK_PER_QUESTION, _WORK_PER_TASK = 3e-6, 7e-4, 4e-5
 _WORK_PER_PROBLEM, _WORK_PER_PLANNER_CALL, _WORK_PER_PLANNER_TASK = 2e-3, 5e-3, 1e-3
-_QUICK_PLANNER_WORK, _THOROUGH_PLANNER_WORK = 0.005, 0.02
+_QUICK_PLANNER_WORK, _LEAST_MIP_WORK, _MOST_MIP_WORK, _MIP_WORK_OF_A_CHAIN = 0.005, 0.02, 0.2, 3.0
 # A company's first and last plan of a round get less effort where they would add up to too much.
 _OPENING_EFFORT, _JOBS_WITH_FULL_EFFORT, _SHARE_IN_A_LATER_ROUND = 10.0, 1000, 0.2
 _SECONDS_PER_JOB_AND_EFFORT = 3e-3
-# The share of a time limit that one call of the full planner by every company may take.
-_SHARE_OF_A_PASS = 0.02
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,7 +77,11 @@ class LocalPlanner:
                 remainder(start, local.problem, self._orders.situation.started) if book.is_stale else start
             )
         solution = self._solve(local, terms, stance, start)
-        if stance.thorough:
+        if is_opening and solution.score.undelivered and self._settings.solver != "search":
+            # Fitting loads into scarce vehicles can be a puzzle that a short search does not solve.
+            effort = Effort(self._settings.solver, seconds=self._seconds(), work=_MOST_MIP_WORK, threads=1)
+            solution = self._settings.planner(local.problem_under(terms), effort, solution.plan)
+        if stance.thorough and stance.effort:
             bound = None if solution.bound is None else solution.score._replace(cost=solution.bound)
             self._proofs.append(_Proof(book.draft(), terms, solution.score if solution.proven else bound))
         present = None if book.is_stale or book.is_overbooked else book.schedule.score_under(terms)
@@ -125,12 +128,21 @@ class LocalPlanner:
             )
         self.work += _WORK_PER_PLANNER_CALL + _WORK_PER_PLANNER_TASK * tasks
         solver = "search" if settings.searches and not stance.thorough else settings.solver
-        work = (
-            _THOROUGH_PLANNER_WORK * self._share_of_effort(tasks) if stance.thorough else _QUICK_PLANNER_WORK
-        )
-        seconds = settings.time_limit and _SHARE_OF_A_PASS * settings.time_limit / settings.companies
+        seconds = self._seconds()
+        work = self._mip_work(tasks) if stance.thorough else _QUICK_PLANNER_WORK
+        if stance.thorough and seconds and mip_seconds(1, tasks) < seconds:
+            # The least MIP fits, and a planner that watches the clock would leave it out.
+            seconds, work = None, min(work, _LEAST_MIP_WORK)
         effort = Effort(solver, seed, seconds, stance.effort * work, threads=1)
         return settings.planner(local.problem_under(terms), effort, start if start.jobs else None)
+
+    def _seconds(self) -> float | None:
+        limit = self._settings.time_limit
+        return limit and SHARE_FOR_MIPS * limit / self._settings.companies
+
+    def _mip_work(self, tasks: int) -> float:
+        work = min(_MOST_MIP_WORK, _MIP_WORK_OF_A_CHAIN / (tasks * self._settings.companies))
+        return work * self._share_of_effort(tasks)
 
     def _local_problem(self, book: Book, terms: Terms) -> LocalProblem:
         if book.problem is None:

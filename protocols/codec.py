@@ -17,6 +17,7 @@ VERSION = 2
 LARGEST_MESSAGE = 64 * 1024 * 1024
 
 _KINDS = {kind.__name__.lower(): kind for kind in get_args(Body)}
+_ENVELOPE = (int, int, str, str, int, str, tuple)
 _STANCE_NAMES = [field.name for field in fields(Stance)]
 _stance_fields = attrgetter(*_STANCE_NAMES)
 
@@ -60,12 +61,12 @@ def _packable(value: Any) -> object:
 
 
 def _read(envelope: object) -> tuple[int, Message]:
-    match envelope:
-        case (int(version), int(serial), str(sender), str(recipient), int(meeting), str(kind), tuple(body)):
-            if version != VERSION or kind not in _KINDS:
-                raise ValueError(f"it has version {version} and kind {kind[:40]!r}")
-            return serial, Message(sender, recipient, meeting, _validator(kind)(body))
-    raise ValueError("its envelope is incomplete")
+    if type(envelope) is not tuple or tuple(map(type, envelope)) != _ENVELOPE:
+        raise ValueError("its envelope is incomplete")
+    version, serial, sender, recipient, meeting, kind, body = envelope
+    if version != VERSION or kind not in _KINDS:
+        raise ValueError(f"it has version {version} and kind {kind[:40]!r}")
+    return serial, Message(sender, recipient, meeting, _validator(kind)(body))
 
 
 @cache

@@ -15,6 +15,9 @@ _PER_PAIR_OF_JOBS, _MOST_FOR_PAIRS, _PER_JOB, _PER_NEW_JOB = 0.012, 3.0, 0.006, 
 _JOBS_THAT_AN_EVENT_TOUCHES = 10
 _CLOSING_SECONDS_PER_JOB = 4e-4
 _PROGRESS_STEP = 0.01
+# The share of a time limit that the companies' MIPs may take together.
+SHARE_FOR_MIPS = 0.03
+_MOST_PARTIES_FOR_TWO_MIPS = 100
 
 OnProgress = Callable[[float, float, str], None]
 
@@ -55,6 +58,11 @@ def round_work(workload: Workload, is_first: bool) -> float:
     return whole if is_first else min(whole, _PER_NEW_JOB * (workload.new_jobs + touched))
 
 
+def mip_seconds(companies: int, jobs: int) -> float:
+    """About how long the companies' MIPs take at the least effort."""
+    return 0.04 * companies + 0.003 * jobs
+
+
 def hold_round(mediator: Mediator, agenda: Agenda, on_progress: OnProgress | None = None) -> Minutes:
     return _Round(mediator, agenda).hold(on_progress)
 
@@ -63,7 +71,7 @@ class _Round:
     def __init__(self, mediator: Mediator, agenda: Agenda) -> None:
         self._mediator, self._agenda = mediator, agenda
         self._waves: list[WaveRecord] = []
-        self._settling_seconds = 0.0
+        self._began, self._settling_seconds = time.perf_counter(), 0.0
 
     def hold(self, on_progress: OnProgress | None) -> Minutes:
         mediator, agenda = self._mediator, self._agenda
@@ -86,7 +94,9 @@ class _Round:
         """Where carrying on leaves work without a plan, upstream planning is what the round must beat."""
         mediator = self._mediator
         if self._agenda.is_first:
-            self._settle()
+            # Where time is short or the chain is large, the MIP runs only at the end of the round.
+            is_hurried = self._agenda.deadline is not None and self._agenda.protocol is not None
+            self._settle(0.0 if is_hurried or len(mediator.graph) > _MOST_PARTIES_FOR_TWO_MIPS else 1.0)
         verdict = mediator.meet(mediator.graph).verification()
         if verdict is None or verdict.objections:
             mediator.return_to_fallback()
@@ -100,7 +110,10 @@ class _Round:
         if not workload.jobs:
             return
         closing = self._settling_seconds + _CLOSING_SECONDS_PER_JOB * workload.jobs
-        deadline = None if agenda.deadline is None else agenda.deadline - closing
+        deadline = agenda.deadline
+        if deadline is not None:
+            limit = SHARE_FOR_MIPS * (deadline - self._began)
+            deadline -= closing + min(limit, mip_seconds(len(mediator.graph), workload.jobs))
         mediator.return_to_best()
         mediator.allow(Budget(agenda.effort * round_work(workload, agenda.is_first), deadline))
         for _ in protocol(mediator) if mediator.progress < 1 else ():
@@ -113,12 +126,12 @@ class _Round:
         mediator.allow(None)
         mediator.return_to_best()
 
-    def _settle(self) -> None:
+    def _settle(self, effort: float = 1.0) -> None:
         """Each entity finishes its plan with its MIP, within the dates that its partners leave it."""
         began, mediator = time.perf_counter(), self._mediator
         if self._agenda.deadline is None or began < self._agenda.deadline:
             meeting = mediator.meet(mediator.graph)
-            meeting.all_propose(Stance(thorough=True), buyers_first=True)
+            meeting.all_propose(Stance(thorough=True, effort=effort), buyers_first=True)
             if meeting.tally() < -TOLERANCE:
                 meeting.commit()
         mediator.return_to_best()

@@ -1,12 +1,13 @@
 """The Mesa model of a chain: an agent for each party on a network space, and rounds held among them."""
 
+import gc
 import inspect
 import itertools
 import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import nullcontext
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -36,7 +37,19 @@ from .merging import HeldRound, merged_outcome
 from .outcome import Outcome
 from .partition import Partition
 
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 _AGENTS = {"entity": EntityAgent, "customer": CustomerAgent, "carrier": CarrierAgent}
+
+
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """A round keeps many small objects alive, and Python's usual searches for cycles took a tenth of it."""
+    usual = gc.get_threshold()
+    gc.set_threshold(usual[0] and max(usual[0], _OBJECTS_BETWEEN_COLLECTIONS), *usual[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 class Chain(mesa.Model):  # type: ignore[misc]
@@ -79,6 +92,7 @@ class Chain(mesa.Model):  # type: ignore[misc]
         """Go on from a stored round. Without commitments, they are worked out from the joint plan."""
         self._stored, self._knows_the_past = commitments, False
 
+    @_collecting_seldom()
     def hold_round(
         self,
         scenario: Scenario,

@@ -124,7 +124,8 @@ def test_a_reference_is_used_on_one_lane_only():
 def test_the_result_does_not_depend_on_the_references(scenario, result, monkeypatch):
     monkeypatch.setattr(Partition, "key", lambda self, party: f"another key of {party}")
     other = chainpact.run(scenario, chainpact.Options(solver="search", effort=0.1))
-    assert (other.plan, other.agreements) == (result.plan, result.agreements)
+    assert (other.plan.jobs, other.agreements) == (result.plan.jobs, result.agreements)
+    assert other.plan.operations == result.plan.operations
     assert other.transcript != result.transcript
 
 
