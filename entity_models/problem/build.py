@@ -189,7 +189,9 @@ class _Builder:
             return ()
         for sites in reached.values():
             ways = at_sites(ways, sites)
-        return at_sites(ways, [self._border.sites[job.id]]) if job.id in self._border.sites else ways
+        if job.id in self._border.sites:
+            ways = at_sites(ways, [self._border.sites[job.id]])
+        return self._catalogue.within_lot_sizes(job, ways)
 
     def _release(self, job: Job) -> float:
         return max(job.release, self._situation.now, self._past.last_finish(job.id))

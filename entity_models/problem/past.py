@@ -58,7 +58,7 @@ def open_jobs(
     dropped = {*situation.started.undelivered, *situation.started.unserved}
     dropped |= _cancelled_roots(scenario, jobs, events)
     found: dict[str, Job] = {}
-    for job in sorted(jobs.values(), key=lambda job: job.id.count("/")):
+    for job in map(jobs.__getitem__, _parents_first(jobs)):
         is_needed = job.parent not in jobs or job.parent in found
         if is_needed and job.root not in dropped and not past.has_left(job.id):
             found[job.id] = job
@@ -67,7 +67,7 @@ def open_jobs(
         for job in list(found.values()):
             if job.id in idle or (job.parent in jobs and job.parent not in found):
                 del found[job.id]
-    return {job: _with_due(found[job], dues) for job in _parents_first(found)}
+    return {name: _with_due(job, dues) for name, job in found.items()}
 
 
 def _idle_lots(jobs: Mapping[str, Job], past: PlanIndex) -> set[str]:

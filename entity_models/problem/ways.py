@@ -1,5 +1,6 @@
 """The ways to make each job, and what narrows them: its progress, a pin, or a lane without transport."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
@@ -7,8 +8,9 @@ from dataclasses import replace
 from ..domain.calendars import Calendars
 from ..domain.demand import Pin
 from ..domain.jobs import Job
-from ..domain.production import Operation, Outsourcing
+from ..domain.production import LotSizing, Operation, Outsourcing
 from ..domain.scenario import Scenario
+from ..domain.tolerance import fits
 from .model import Interval, Option, Stage, Way
 from .past import PlanIndex
 
@@ -28,6 +30,7 @@ class Catalogue:
         for offer in scenario.outsourcing:
             self._outsourcing[offer.product].append(offer)
         self._purchasing = {(row.site, row.product, row.supplier): row for row in scenario.purchasing}
+        self._lot_sizes = {(row.site, row.product): row for row in scenario.lots}
         self._known: dict[tuple[str, float], Ways] = {}
 
     def holding(self, job: Job, site: str) -> float:
@@ -71,6 +74,17 @@ class Catalogue:
             if (way.site, way.outsourced) == (record.site, record.outsourced)
         )
 
+    def within_lot_sizes(self, job: Job, ways: Ways) -> Ways:
+        """Without the machines of sites that may not make this quantity in one piece.
+
+        If nothing else is left, the job is only being priced, and would be taken from a lot.
+        """
+        if not self._lot_sizes:
+            return ways
+        rows = (self._lot_sizes.get((way.site, job.product)) if way.stages else None for way in ways)
+        kept = (way for way, row in zip(ways, rows, strict=True) if row is None or _allows(row, job.quantity))
+        return tuple(kept) or ways
+
     def _on_machines(self, job: Job, site: str) -> Way:
         stages = tuple(
             Stage(number, tuple(Option(row.machine, *_time_and_cost(row, job)) for row in rows))
@@ -81,6 +95,11 @@ class Catalogue:
     def _outsourced(self, job: Job, offer: Outsourcing) -> Way:
         time, cost = _time_and_cost(offer, job)
         return Way(offer.site, True, time=time, cost=cost, holding=self.holding(job, offer.site))
+
+
+def _allows(row: LotSizing, quantity: float) -> bool:
+    whole = row.multiple is None or math.isclose(quantity, round(quantity / row.multiple) * row.multiple)
+    return whole and fits(row.min_lot, quantity) and fits(quantity, row.max_lot or math.inf)
 
 
 def _time_and_cost(row: Operation | Outsourcing, job: Job) -> tuple[float, float]:
