@@ -47,7 +47,9 @@ def material_scenario(seed, *, disturbed=False, names=None):
     for origin, to in ("AB", "BA", "AC", "BC", ("A", "Hub"), ("B", "Hub"), ("Hub", "C"), ("Hub", "A")):
         lane = {"from": origin, "to": to, "transit": draw.randint(0, 4), "cost": draw.randint(0, 8)}
         if to == "C" and origin != "Hub" and draw.random() < 0.4:
-            data["tours"] += [lane | {"tour": f"{origin}{n}", "capacity": 6} for n in range(draw.randint(0, 6))]
+            data["tours"] += [
+                lane | {"tour": f"{origin}{n}", "capacity": 6} for n in range(draw.randint(0, 6))
+            ]
         else:
             data["couriers"].append(lane | {"courier": f"{origin}-{to}"})
     data["orders"] = [

@@ -20,7 +20,7 @@ from .question import Question
 from .sources import Source
 from .terms import NO_TERMS, MaterialChoice, MaterialTerms
 
-QUICK_WORK = 0.01
+QUICK_WORK, _REROUTINGS = 0.01, 3
 # The MIP that a `work` of 1 buys: its size, and its nodes times matrix entries. With a time limit, its size.
 _SHARES, _ENTRIES = 5_000, 2_000_000
 _SHARES_A_SECOND, _MOST_SHARES = 1_500, 40_000
@@ -91,12 +91,17 @@ class Choosing:
         question = self.question
         sources = [source for each in question.sources.of.values() for source in each]
         has_lots = any(source.shared for source in sources) or bool(question.terms.delivery_costs)
+        for _ in range(_REROUTINGS):
+            if takes := self.drafts[-1].netting.loading.overloaded:
+                steering = self.drafts[-1].netting.steering
+                full = {(take.need.id, take.batch.source, take.route.warehouses) for take in takes}
+                yield replace(steering, banned=steering.banned | full)
         if question.stock and not is_quick:
             yield replace(self.best.netting.steering, stock_first=True)
         if has_lots and self.best.estimate.lateness > NOISE:
             yield from self._against_lateness(is_quick)
         if any(source.shared and source.parts for source in sources):
-            for nesting in (1.0, 0.0) if is_quick else (1.0, 0.0, 2.0, 0.5, 0.0):
+            for nesting in () if is_quick else (1.0, 0.0, 2.0, 0.5, 0.0):
                 yield replace(self.best.netting.steering, nesting=nesting, batches=_by_source(self.best))
         if any(source.min_lot or source.multiple for source in sources) and not is_quick:
             yield from (replace(self.best.netting.steering, setup_weight=weight) for weight in (0.0, 3.0))

@@ -62,6 +62,8 @@ def estimate(netting: Netting) -> Estimate:
         found.penalty += lateness - need.lateness(min(arrival, need.time + need.slack))
     fees = [question.dues[top].unserved_cost for top in netting.steering.left_out]
     uncovered = UNCOVERED * (len(netting.failed) + fees.count(None))
+    # The schedule may still find room for these.
+    uncovered += UNCOVERED / 1000 * len(set(netting.loading.overloaded))
     found.cost += found.lateness + math.fsum(fee or 0.0 for fee in fees) + uncovered
     found.penalty += uncovered
     return found

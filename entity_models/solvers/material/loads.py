@@ -4,50 +4,67 @@ import math
 from collections import defaultdict
 from itertools import pairwise
 
-from ...domain.tolerance import LOAD_SLACK
-from .needs import NOISE, Take
+from ...domain.tolerance import fits
+from .needs import NOISE, Take, is_whole
 from .question import Question
 from .routes import Mode
 
+_Lane = tuple[str, str]
+_OPEN_VEHICLES = 20
+
 
 class Loading:
-    """Books the room in each lane's vehicles. With `fill`, a load that may be split fills up a used one."""
+    """Books the room in each lane's vehicles. With `fill`, a load that may be split fills up used ones.
+
+    The takes that find no room are `overloaded`.
+    """
 
     def __init__(self, question: Question, fill: bool) -> None:
         self._question, self._fill = question, fill
-        self._trips: dict[tuple[tuple[str, str], Mode], int] = defaultdict(int)
-        self._room: dict[tuple[str, str], float] = defaultdict(float)
+        self._trips: dict[tuple[_Lane, Mode], int] = defaultdict(int)
+        self._rooms: dict[_Lane, list[float]] = defaultdict(list)
+        self.overloaded: list[Take] = []
 
-    def cut(self, take: Take) -> list[float]:
-        """The quantities that travel apart."""
+    def cut(self, take: Take, is_settled: bool) -> list[float]:
+        """The quantities that travel apart, as the route's smallest vehicle demands."""
         need, routes = take.need, self._question.routes
         size = self._question.sizes.get(need.product, 1.0)
         legs = list(zip(pairwise(take.route.places), take.route.modes, strict=True))
         lane, mode = min(legs, key=lambda leg: leg[1].capacity)
-        if math.isinf(mode.capacity) or not size:
-            return [take.quantity]
-        largest = min(routes.capacity(*each) for each, _ in legs)
-        is_oversize = take.quantity * size > largest + LOAD_SLACK
-        if need.whole or not (is_oversize or need.product in self._question.divisible):
-            if take.quantity * size > self._room[lane] + LOAD_SLACK:
-                self._room[lane] = max(self._next_vehicle(lane, mode), take.quantity * size)
-            self._room[lane] -= take.quantity * size
+        largest, rooms = min(routes.capacity(*each) for each, _ in legs), self._rooms[lane]
+        may_split = not fits(take.quantity * size, largest) or need.product in self._question.divisible
+        if is_settled or need.whole or not (may_split and size):
+            self._book(take, lane, mode, take.quantity * size, take.quantity * size)
             return [take.quantity]
         pieces, rest = [], take.quantity
-        if not self._fill or (math.isinf(mode.trips) and rest * size > self._room[lane]):
-            self._room[lane] = 0.0
+        unit = size if is_whole(need.quantity) else NOISE
         while rest > NOISE:
-            if need.floor(self._room[lane] / size) <= NOISE:
-                self._room[lane] = self._next_vehicle(lane, mode)
-            fitting = need.floor(min(self._room[lane], largest, rest * size) / size)
-            pieces.append(min(rest, fitting if fitting > NOISE else 1.0))
-            self._room[lane] = max(self._room[lane] - pieces[-1] * size, 0.0)
-            rest = round(rest - pieces[-1], 9)
+            # Used vehicles are filled up only where there are not enough of them.
+            is_filling = self._fill and mode.trips < math.inf
+            least = unit if is_filling else max(unit, min(rest * size, mode.capacity))
+            room = rooms[self._book(take, lane, mode, least, 0.0)]
+            fitting = min(rest, need.floor(min(room, largest, rest * size) / size)) or min(rest, 1.0)
+            rooms[rooms.index(room)] -= fitting * size
+            pieces.append(fitting)
+            rest = round(rest - fitting, 9)
         return pieces
 
-    def _next_vehicle(self, lane: tuple[str, str], chosen: Mode) -> float:
-        """The capacity of one of the chosen kind while they last, and then of the largest other."""
-        others = sorted(self._question.routes.modes(*lane), key=lambda mode: -mode.capacity)
-        mode = next((mode for mode in (chosen, *others) if self._trips[lane, mode] < mode.trips), others[0])
-        self._trips[lane, mode] += 1
-        return mode.capacity
+    def _book(self, take: Take, lane: _Lane, chosen: Mode, least: float, load: float) -> int:
+        """Puts the load on the latest used vehicle with the `least` room, or on a new one, and says which.
+
+        New ones are of the chosen kind while they last, and then the largest.
+        """
+        rooms = self._rooms[lane]
+        recent = range(len(rooms) - 1, max(len(rooms) - _OPEN_VEHICLES, 0) - 1, -1)
+        vehicle = next((at for at in recent if fits(least, rooms[at])), len(rooms))
+        if vehicle == len(rooms):
+            others = sorted(self._question.routes.modes(*lane), key=lambda mode: -mode.capacity)
+            free = (
+                m for m in (chosen, *others) if self._trips[lane, m] < m.trips and fits(least, m.capacity)
+            )
+            if (mode := next(free, None)) is None:
+                self.overloaded.append(take)
+            self._trips[lane, mode or chosen] += 1
+            rooms.append(max((mode or others[0]).capacity, least))
+        rooms[vehicle] -= load
+        return vehicle

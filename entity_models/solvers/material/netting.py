@@ -40,7 +40,7 @@ class Netting:
         self.question, self.steering, self.options = question, steering, Options(question, steering)
         self._history, self._given = question.history, given
         self._picks = {key: [replace(pick) for pick in found] for key, found in (picks or {}).items()}
-        self._names, self._loading = LotNames(question, earlier), Loading(question, steering.fill)
+        self._names, self.loading = LotNames(question, earlier), Loading(question, steering.fill)
         self.tops = [need for need in question.needs() if need.id not in steering.left_out]
         self.needs: dict[str, list[Need]] = defaultdict(list)
         self.batches: list[Batch] = []
@@ -290,21 +290,20 @@ class Netting:
             batch.quantity = source.lot_for(round(batch.taken, 9))
 
     def _name_portions(self, need: Need) -> None:
-        if need.takes and need.takes[0].job:
-            return
-        for take in need.takes[1:]:
+        is_settled = bool(need.takes and need.takes[0].job)
+        for take in () if is_settled else need.takes[1:]:
             # What comes from one batch travels together, unless the load is cut.
             if (first := next(each for each in need.takes if each.batch is take.batch)) is not take:
                 first.quantity = round(first.quantity + take.quantity, 9)
                 need.takes.remove(take)
                 take.batch.takes.remove(take)
         for take in list(need.takes):
-            if take.route.modes and len(pieces := self._loading.cut(take)) > 1:
+            if take.route.is_limited and len(pieces := self.loading.cut(take, is_settled)) > 1:
                 take.batch.taken -= take.quantity - pieces[0]
                 take.quantity = pieces[0]
                 for quantity in pieces[1:]:
                     take.batch.give(need, quantity, take.route)
-        for number, take in enumerate(need.takes, start=1):
+        for number, take in enumerate(() if is_settled else need.takes, start=1):
             job = need.id if len(need.takes) == 1 else portion_id(need.id, number)
             take.job = inner_job(job, take.batch.source, take.route) if take.route.modes else job
 

@@ -35,7 +35,6 @@ class Mode:
     departures: tuple[float, ...] = ()
     arrivals: tuple[float, ...] = ()
     trips: float = field(default=math.inf, compare=False)
-    names: frozenset[str] = field(default=frozenset(), compare=False)
 
     def arrival(self, ready: float) -> float:
         if not self.departures:
@@ -65,6 +64,10 @@ class Route:
     @property
     def warehouses(self) -> tuple[str, ...]:
         return self.places[1:-1]
+
+    @property
+    def is_limited(self) -> bool:
+        return bool(self.modes) and any(mode.capacity < math.inf for mode in self.modes)
 
     def arrival(self, ready: float) -> float:
         for mode in self.modes:
@@ -176,7 +179,7 @@ class Routes:
             if not self._traffic.is_cancelled(name := row.courier):
                 capacity, earliest = self._traffic.capacity(name, None), self._resumes(name, 0.0)
                 costs = row.cost, 0.0, row.unit_cost
-                mode = Mode(own_transit(row) or 0.0, *costs, capacity, earliest, names=frozenset([name]))
+                mode = Mode(own_transit(row) or 0.0, *costs, capacity, earliest)
                 yield (row.origin, row.to), mode
 
     def _tours(self) -> Iterator[tuple[tuple[str, str], Mode]]:
@@ -188,7 +191,7 @@ class Routes:
             since = self._trucks.get(row.available, 0.0) if isinstance(row.available, str) else row.available
             costs = 0.0, row.cost + row.time_cost * drive.time, row.unit_cost + drive.unit_cost
             capacity, earliest = self._traffic.capacity(name, row.capacity), self._resumes(name, since)
-            mode = Mode(drive.time, *costs, capacity, earliest, trips=1, names=frozenset([name]))
+            mode = Mode(drive.time, *costs, capacity, earliest, trips=1)
             yield (row.origin, row.to), mode
 
     def _services(self, origin: str, place: str) -> Iterator[Mode]:
@@ -213,7 +216,6 @@ class Routes:
                     departures=tuple(sorted(way.departs for way in ways)),
                     arrivals=tuple(sorted(way.arrives for way in ways)),
                     trips=len(ways),
-                    names=frozenset([service, *(way.row.service for way in ways)]),
                 )
 
     def _fleets(self, origin: str, place: str) -> Iterator[Mode]:
@@ -226,7 +228,6 @@ class Routes:
                     capacity=self._traffic.capacity(row.fleet, row.capacity),
                     earliest=self._resumes(row.fleet, row.available),
                     trips=(row.vehicles or math.inf) * row.trips,
-                    names=frozenset([row.fleet]),
                 )
 
     def _calls_at(self, fleet: Fleet, site: str) -> bool:
@@ -249,10 +250,6 @@ def _merged(modes: Iterable[Mode]) -> tuple[Mode, ...]:
             mode.transit, mode.cost, mode.vehicle_cost, mode.unit_cost, mode.capacity, mode.departures
         ].append(mode)
     return tuple(
-        replace(
-            min(group, key=lambda mode: mode.earliest),
-            trips=sum(mode.trips for mode in group),
-            names=frozenset(name for mode in group for name in mode.names),
-        )
+        replace(min(group, key=lambda mode: mode.earliest), trips=sum(mode.trips for mode in group))
         for _, group in sorted(alike.items())
     )
