@@ -2,7 +2,6 @@
 
 import math
 import time
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -13,11 +12,10 @@ from ...domain.situation import Situation
 from ...problem.solution import Effort
 from .covers import choice_of
 from .estimate import Estimate, estimate
-from .needs import NOISE, Batch, Picks
+from .needs import NOISE, Picks
 from .netting import Netting
 from .outlook import Steering
 from .question import Question
-from .sources import Source
 from .terms import NO_TERMS, MaterialChoice, MaterialTerms
 
 QUICK_WORK, _REROUTINGS = 0.01, 3
@@ -100,9 +98,8 @@ class Choosing:
             yield replace(self.best.netting.steering, stock_first=True)
         if has_lots and self.best.estimate.lateness > NOISE:
             yield from self._against_lateness(is_quick)
-        if any(source.shared and source.parts for source in sources):
-            for nesting in () if is_quick else (1.0, 0.0, 2.0, 0.5, 0.0):
-                yield replace(self.best.netting.steering, nesting=nesting, batches=_by_source(self.best))
+        if any(source.shared and source.parts for source in sources) and not is_quick:
+            yield from (replace(self.best.netting.steering, nesting=nesting) for nesting in (3.0, 0.5))
         if any(source.min_lot or source.multiple for source in sources) and not is_quick:
             yield from (replace(self.best.netting.steering, setup_weight=weight) for weight in (0.0, 3.0))
         for _ in range(1 if is_quick else 3):
@@ -161,14 +158,6 @@ def unprofitable(draft: Draft) -> frozenset[str]:
     losses = {need.id: draft.estimate.shares[need.id] - need.unserved for need in draft.netting.tops}
     dear = sorted((top for top, loss in losses.items() if loss > NOISE), key=lambda top: -losses[top])
     return frozenset(dear[: (len(dear) + 1) // 2])
-
-
-def _by_source(draft: Draft) -> dict[Source, list[Batch]]:
-    found = defaultdict(list)
-    for batch in sorted(draft.netting.batches, key=lambda batch: batch.finish):
-        if batch.source.shared:
-            found[batch.source].append(batch)
-    return found
 
 
 def _repaired(netting: Netting) -> Steering:

@@ -44,14 +44,12 @@ def estimate(netting: Netting) -> Estimate:
             batch.time if batch.begun else max(batch.time, start + duration, machines.get(batch, -math.inf))
         )
         own = _batch_cost(batch, question.last_due)
-        below = waiting = 0.0
+        below = 0.0
         for need, after in batch.parts:
             needed = batch.finish - (1 - after) * duration
             own += need.quantity * need.early * (batch.finish - needed)
             below += supplied(need, needed)
-            waiting += sum(t.quantity * (t.batch.carried + _waiting(t, needed)) for t in need.takes)
         found.cost += own
-        batch.carried = waiting / batch.quantity if batch.quantity else 0.0
         is_shared_out = batch.taken > NOISE and source.kind != "stock"
         unit_costs[batch] = (own + below) / batch.taken if is_shared_out else 0.0
     for need in netting.tops:

@@ -61,7 +61,7 @@ class History:
         self.kept: dict[str, Cover] = {}
         self.lots: dict[str, Lot] = {}
         self.dissolved: dict[str, Lot] = {}
-        self.frozen = set(self._frozen(situation.now + scenario.frozen)) if scenario.frozen else set()
+        self.frozen = self._frozen(scenario) if scenario.frozen else set()
         # A top job that is given up at infinity is only on hold, and keeps all that it has.
         held = {root for root, since in situation.started.undelivered.items() if math.isinf(since)}
         self._held = dict.fromkeys(job.id for job in self.jobs.values() if job.root in held)
@@ -71,12 +71,24 @@ class History:
         self.material = Material(covers, self.lots | self.dissolved)
         self.stock = self._free([*scenario.stock, *extra])
 
-    def _frozen(self, until: float) -> Iterator[str]:
-        for job in self.open:
-            row, operations = self.standing.jobs.get(job), self.standing.operations.get(job)
-            start = operations[0].start if operations else None if row is None else row.finish
-            if start is not None and start < until:
-                yield job
+    def _frozen(self, scenario: Scenario) -> set[str]:
+        """Goods that are only taken are frozen with their departure, or with the job that they go into."""
+        until, frozen = self._situation.now + scenario.frozen, set()
+        leads = {(row.site, row.product, row.supplier): row.time for row in scenario.purchasing}
+        for job in self.open.values():
+            row, operations = self.standing.jobs.get(job.id), self.standing.operations.get(job.id)
+            if row is None or row.finish is None:
+                continue
+            if job.cover.source in ("make", "purchase"):
+                lead = (
+                    leads.get((row.site, job.product, job.cover.supplier), 0.0) if job.cover != MADE else 0.0
+                )
+                start = operations[0].start if operations else row.finish - lead
+            else:
+                start = math.inf if row.via is None or row.departs is None else row.departs
+            if start < until or job.parent in frozen:
+                frozen.add(job.id)
+        return frozen
 
     def _keep(self, begun: list[str]) -> None:
         seen: set[str] = set()

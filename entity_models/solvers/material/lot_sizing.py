@@ -38,7 +38,7 @@ def best_time(source: Source, members: Sequence[tuple[Request, Option]], options
         leave = min(option.leave for _, option in members)
         if not options.question.terms.supplies:
             return max(leave, *(option.ready for _, option in members))
-    times, costs = _cost_of_times(source, members, options, priced=False)
+    times, costs = _cost_of_times(source, members, options)
     return float(times[np.argmin(costs.sum(axis=0))])
 
 
@@ -166,8 +166,6 @@ def _cost_of_times(
     members: Sequence[tuple[Request, Option]],
     options: Options,
     further: Floats | None = None,
-    *,
-    priced: bool = True,
 ) -> tuple[Floats, Floats]:
     """The times worth trying, latest first, and each member's cost if its batch is there at each."""
     rows = [
@@ -176,34 +174,23 @@ def _cost_of_times(
         for n in (r.need,)
     ]
     quantity, leave, ready, cost, delay, window, early, late, fee, slack = np.array(rows).T[:, :, None]
-    prospect, earlier = options.outlook.of(source), options.steering.batches if priced else None
-    lead = source.duration(source.lot_for(rows[0][0]))
     supplies = list(_supplies(source, members, options)) if options.question.terms.supplies else []
     first = np.maximum(leave, ready)
     moments = {*first.ravel().tolist(), *(date for _, date, _, _ in supplies)}
     moments.update(row[1] - row[5] for row in rows if row[5])
     if further is not None:
         moments.update(further[further > first.min()].tolist())
-    feeds = [(feed, earlier[feed.source]) for feed in prospect.feeds if earlier and earlier.get(feed.source)]
-    last = first.max()
-    moments.update(t for feed, batches in feeds for b in batches if (t := b.finish + feed.lead + lead) < last)
     times = np.array(sorted(moments, reverse=True))
     if len(times) > _MOST_TIMES:
         times = times[np.linspace(0, len(times) - 1, _MOST_TIMES).round().astype(int)]
     # An option that is late anyway has that in its `delay`.
     over, since = times - first, np.maximum(ready - leave, 0.0)
-    holding, relief = np.minimum(early, source.holding), 0.0 if feeds or not priced else prospect.relief
+    holding, relief = np.minimum(early, source.holding), options.outlook.of(source).relief
     costs = cost + delay + quantity * (holding * np.maximum(-over - window, 0.0))
     if relief:
         costs += quantity * np.minimum(relief, holding) * np.minimum(over + window, 0.0)
     missed = np.maximum(over - np.maximum(slack - since, 0.0), 0.0)
     costs += np.where(over > NOISE, late * over + fee * (delay == 0) + MISSED * missed, 0.0)
-    for feed, batches in feeds:
-        # Before the first batch of a component, that batch would have to come sooner.
-        finishes = np.array([batch.finish + feed.lead + lead for batch in batches])
-        index = np.maximum(np.searchsorted(finishes, times + NOISE) - 1, 0)
-        carried = np.array([batch.carried for batch in batches])[index]
-        costs += quantity * (feed.quantity * (feed.holding * np.abs(times - finishes[index]) + carried))
     if supplies:
         member, date, wait, hurry = np.array(supplies).T[:, :, None]
         np.add.at(

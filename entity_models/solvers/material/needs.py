@@ -91,7 +91,7 @@ class Batch:
 
     A `fixed` one keeps its quantity and its takers. `parts` are the needs for its components, each with the
     share of the work that is done before it is needed. Those that are under way are there by `ready`.
-    The estimate sets `finish`, and the holding that each unit's components have `carried` by then.
+    The estimate sets `finish`.
     """
 
     source: Source
@@ -105,7 +105,6 @@ class Batch:
     parts: list[tuple[Need, float]] = field(default_factory=list)
     ready: float = -math.inf
     finish: float = 0.0
-    carried: float = 0.0
 
     @property
     def room(self) -> float:

@@ -1,11 +1,10 @@
 """What a source's components will cost and when they can be there, before they are planned."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from .needs import Batch
 from .question import Question
 from .routes import Route
 from .sources import Source
@@ -17,7 +16,7 @@ class Steering:
 
     A batch's fixed cost counts `setup_weight` times, and each unit of its setup time costs `time_price`.
     Work takes `stretch` times as long. The larger `nesting`, the more components are expected to need a new
-    batch for each of their parent's. The others come from the `batches` of an earlier pass, if given.
+    batch for each of their parent's.
     A job pays at least `least_share` of a vehicle. With `stock_first`, stock is used whenever it is in time.
     With `fill`, loads that may be split fill up vehicles. Jobs avoid the sources and warehouses that are
     `banned` for them, and the top jobs that are `left_out` are not covered. Those that are `alone`
@@ -31,18 +30,16 @@ class Steering:
     least_share: float = 0.5
     stock_first: bool = False
     fill: bool = True
-    batches: Mapping[Source, Sequence[Batch]] | None = None
     banned: frozenset[tuple[str, Source, tuple[str, ...] | None]] = frozenset()
     left_out: frozenset[str] = frozenset()
     alone: frozenset[str] = frozenset()
 
 
 class Feed(NamedTuple):
-    """A source that gives `quantity` for each unit of a product, `lead` before work on that starts."""
+    """A source that gives `quantity` for each unit of a product, which waits at the rate `holding`."""
 
     source: Source
     quantity: float
-    lead: float
     holding: float
 
 
@@ -76,7 +73,6 @@ class Inflow(NamedTuple):
     arrival: float
     quick_arrival: float
     quick_units: float
-    transit: float = 0.0
     per_job: float = 0.0
     per_unit: float = 0.0
 
@@ -115,7 +111,7 @@ class Outlook:
             prospect.in_work += holding * part.quantity * (1 - part.after)
             if inflow.source is not None:
                 rate = min(holding, inflow.source.holding)
-                prospect.feeds.append(Feed(inflow.source, part.quantity, inflow.transit - before, rate))
+                prospect.feeds.append(Feed(inflow.source, part.quantity, rate))
         self._nest(source, prospect)
         return prospect
 
@@ -130,11 +126,7 @@ class Outlook:
             below = self.of(feed.source)
             if feed.source.shared:
                 prospect.fixed += below.fixed / self._question.users[feed.source.product]
-            lead = feed.lead + feed.source.duration(self._question.typical[feed.source.product])
-            prospect.feeds += [
-                Feed(each.source, each.quantity * feed.quantity, each.lead + lead, each.holding)
-                for each in below.feeds
-            ]
+            prospect.feeds += [each._replace(quantity=each.quantity * feed.quantity) for each in below.feeds]
 
     def _rhythm(self, feed: Feed) -> float:
         """Grows with the square of the best time between the feed's batches."""
@@ -163,7 +155,9 @@ class Outlook:
 
         usual = min((flow for flow in flows if flow.arrival < math.inf), key=cost, default=None)
         soonest, units = min((time for time, _ in quick), default=arrival), sum(units for _, units in quick)
-        return Inflow(usual and usual.source, arrival, soonest, units, *(usual[4:] if usual else ()))
+        if usual is None:
+            return Inflow(None, arrival, soonest, units)
+        return usual._replace(arrival=arrival, quick_arrival=soonest, quick_units=units)
 
     def _made_inflows(self, product: str, site: str) -> Iterator[Inflow]:
         question, quantity = self._question, self._question.typical[product]
@@ -173,13 +167,12 @@ class Outlook:
                 arrival = route.arrival(prospect.start + duration)
                 quick = route.arrival(prospect.quick_start + duration)
                 per_job = prospect.per_job + (0.0 if source.shared else source.cost)
-                transit, per_unit = self._carriage(route, product)
+                per_unit = self._carriage(route, product)
                 yield Inflow(
                     source,
                     arrival,
                     quick,
                     prospect.quick_units,
-                    transit,
                     per_job,
                     prospect.per_unit + per_unit,
                 )
@@ -191,11 +184,11 @@ class Outlook:
             if offer and (quote := offer(product, quantity, entry)):
                 for route in question.routes.between(entry, site):
                     arrival, source = route.arrival(quote[0]), question.call_off(product, entry)
-                    transit, per_unit = self._carriage(route, product)
-                    yield Inflow(source, arrival, arrival, 0.0, transit, 0.0, quote[1] / quantity + per_unit)
+                    per_unit = self._carriage(route, product)
+                    yield Inflow(source, arrival, arrival, 0.0, 0.0, quote[1] / quantity + per_unit)
 
-    def _carriage(self, route: Route, product: str) -> tuple[float, float]:
-        """The transit time, and the price for a unit."""
+    def _carriage(self, route: Route, product: str) -> float:
+        """For a unit."""
         quantity = self._question.typical[product]
         price = route.price(quantity * self._question.sizes.get(product, 1.0), self._steering.least_share)
-        return sum(mode.transit for mode in route.modes), price / quantity
+        return price / quantity
