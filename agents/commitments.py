@@ -1,8 +1,10 @@
 """A company's side of one agreement: what it makes, its deals with partners, its plan, and their worth."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from ..entity_models.domain.material import NO_MATERIAL, Material
 from ..entity_models.domain.plan import Plan
 from ..protocols.messages import TOLERANCE, Offer, Trucks
 from .order_book import OrderBook
@@ -31,6 +33,7 @@ class Deal(NamedTuple):
     lead: float = 0.0
     cushion: float = 0.0
     parent: str = ""
+    stage: int | None = None
 
     @property
     def date(self) -> float:
@@ -79,6 +82,11 @@ class Book:
     wanted: tuple[str, ...] = ()
     """The tours that a buyer has asked for in this meeting."""
     is_stale: bool = False
+    nets: bool = False
+    """Whether the company chooses its `material`. Otherwise each job is made or called off in one piece."""
+    material: Material = NO_MATERIAL
+    delivery_costs: Mapping[str, float] = field(default_factory=dict)
+    """What it charges itself for each date on which it calls a product off, to suit its suppliers' lots."""
 
     def draft(self) -> "Book":
         return replace(
@@ -132,11 +140,20 @@ def whole_plan(orders: OrderBook, book: Book) -> Plan:
     plan, left_out = book.schedule.plan, sorted(book.left_out)
     unserved = [root for root in left_out if unserved_cost(orders, root) is not None]
     undelivered = {root: orders.situation.now for root in left_out if root not in unserved}
+    undelivered |= dict.fromkeys(dissolved_lots(orders, book), orders.situation.now)
     return replace(
-        plan, unserved=(*plan.unserved, *unserved), undelivered={**plan.undelivered, **undelivered}
+        plan,
+        unserved=(*plan.unserved, *unserved),
+        undelivered={**plan.undelivered, **undelivered},
+        material=book.material,
     )
 
 
+def dissolved_lots(orders: OrderBook, book: Book) -> list[str]:
+    """They are no longer planned, and what was begun for their surplus goes to stock."""
+    return [lot for lot in book.material.lots if lot not in book.made and lot not in orders.past.jobs]
+
+
 def unserved_cost(orders: OrderBook, root: str) -> float | None:
-    order = orders.jobs[root].order
+    order = orders.tops[root].order
     return None if order is None else order.unserved_cost

@@ -27,6 +27,7 @@ from .accounts import Bookkeeper, CompanyAccount
 from .commitments import Book, Deal, unserved_cost, valuation, whole_plan
 from .local_planner import LocalPlanner, PlannerSettings, terms_of
 from .negotiator import Departments, Negotiator
+from .netting import Netting
 from .order_book import OrderBook
 from .procurement import Buyer
 from .quoting import Market
@@ -54,7 +55,9 @@ class Company(Party[Book]):
         rng = Random(f"{settings.seed} {self.name} {orders.situation.now}")
         self._standing, market = Standing(orders, self._before, partners), Market(orders, partners)
         buyer, planner = Buyer(orders, market, rng, self._standing.book), LocalPlanner(orders, settings, rng)
-        self._company = Departments(orders, market, buyer, planner, rng, partners)
+        self._company = Departments(
+            orders, market, buyer, Netting(orders, market, buyer, rng), planner, rng, partners
+        )
         self._keeper = Bookkeeper(self._company, self._floor, self._before)
         self._greeted: set[str] = set()
         self._renewed: dict[str, Renewal] = {}
@@ -71,10 +74,12 @@ class Company(Party[Book]):
             book.purchases[job] = deal._replace(cushion=min(self._orders.scenario.buffer, slack))
         self._entries = company.market.entries(self._waiting_orders(book))
         self.has_choices = self._has_choices()
+        self.has_lots = bool(self._orders.scenario.lots or self._orders.scenario.purchasing)
         return book
 
     def join(self, basis: Book, partners: Collection[str]) -> Post:
         self._basis, self._new_orders, self._is_opening = basis, 0, False
+        self._orders.use(basis.material)
         self._negotiator = Negotiator(self._company, basis.draft(), partners)
         return self._with_status(self._negotiator.greet())
 
@@ -191,7 +196,10 @@ class Company(Party[Book]):
         with_trucks = [name for name in orders.partners.with_trucks if name not in self._greeted]
         self._greeted.update(with_trucks)
         return [
-            (name, needs.get(name, Enquiry())._replace(agreed=kept.agreed, kept=kept.kept))
+            (
+                name,
+                needs.get(name, Enquiry())._replace(agreed=kept.agreed, kept=kept.kept, closed=kept.closed),
+            )
             for name in dict.fromkeys((*needs, *restated, *with_trucks))
             for kept in [restated.get(name, Enquiry())]
             if name in self._company.present
@@ -226,8 +234,10 @@ class Company(Party[Book]):
     def _commitments(self, book: Book) -> Commitments:
         """An order that nobody could make is tried again in the next round. One that was declined is not."""
         orders, plan = self._orders, whole_plan(self._orders, book)
-        customers = {root: order.customer for root in plan.unserved if (order := orders.jobs[root].order)}
-        declined = [root for root, place in customers.items() if self._company.market.sources(root, place)]
+        customers = {root: order.customer for root in plan.unserved if (order := orders.tops[root].order)}
+        declined = [
+            root for root, place in customers.items() if self._company.market.can_deliver(root, place)
+        ]
         return self._standing.commitments(book, plan, declined)
 
 

@@ -126,7 +126,7 @@ class Estimator:
 
     def _problem(self, goals: Mapping[str, str]) -> Problem:
         orders = self._orders
-        alone = {job: replace(orders.jobs[job], parent=ELSEWHERE, children=()) for job in goals}
+        alone = {job: replace(orders.jobs[job], parent=ELSEWHERE, children=(), order=None) for job in goals}
         dues = {job: Due(place, *[self._wanted[job, place]] * 2) for job, place in goals.items()}
         border = Border(dues, trucks=self._trucks, betas=orders.betas(goals))
         problem = build_problem(orders.scenario, alone, replace(orders.situation, standing=None), border)

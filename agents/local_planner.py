@@ -23,6 +23,7 @@ _MOVES_PER_TASK, _LEAST_MOVES, _NEIGHBOURS = 40, 200, 6
 # Counted work: about the seconds that each step takes on one core.
 _WORK_PER_MOVE, _WORK_PER_QUESTION, _WORK_PER_TASK = 3e-6, 7e-4, 4e-5
 _WORK_PER_PROBLEM, _WORK_PER_PLANNER_CALL, _WORK_PER_PLANNER_TASK = 2e-3, 5e-3, 1e-3
+_WORK_PER_NETTED_TASK, _NETTING_WORK = 1e-4, 0.1
 _QUICK_PLANNER_WORK, _LEAST_MIP_WORK, _MOST_MIP_WORK, _MIP_WORK_OF_A_CHAIN = 0.005, 0.02, 0.2, 3.0
 # A company's first and last plan of a round get less effort where they would add up to too much.
 _OPENING_EFFORT, _JOBS_WITH_FULL_EFFORT, _SHARE_IN_A_LATER_ROUND = 10.0, 1000, 0.2
@@ -70,12 +71,11 @@ class LocalPlanner:
             return Schedule()
         local = self._local_problem(book, terms)
         start = book.schedule.plan
+        if book.is_stale and (is_opening or book.nets):
+            start = remainder(start, local.problem, self._orders.situation.started)
         if is_opening:
             terms = terms._replace(dues=terms.dues | self._optional_dues(book))
             stance = replace(stance, effort=self._opening_effort(len(book.made)))
-            start = (
-                remainder(start, local.problem, self._orders.situation.started) if book.is_stale else start
-            )
         solution = self._solve(local, terms, stance, start)
         if is_opening and solution.score.undelivered and self._settings.solver != "search":
             # Fitting loads into scarce vehicles can be a puzzle that a short search does not solve.
@@ -89,10 +89,24 @@ class LocalPlanner:
             return book.schedule
         return local.read(solution, terms)
 
+    def netting_effort(self, book: Book, stance: Stance, *, is_opening: bool) -> Effort:
+        """For choosing lots and sources. The opening and the end of a round can afford the MIP."""
+        settings, tasks, seed = self._settings, max(1, len(book.made)), self._rng.getrandbits(31)
+        self.work += _WORK_PER_PROBLEM + _WORK_PER_NETTED_TASK * tasks
+        if not (is_opening or stance.thorough):
+            return Effort("search", seed, work=_QUICK_PLANNER_WORK, threads=1)
+        return Effort(
+            settings.solver, seed, self._seconds(), _NETTING_WORK * self._share_of_effort(tasks), threads=1
+        )
+
     def gap(self, book: Book) -> float | None:
-        """The most that any other plan could save under the agreed dates. None if the MIP proved nothing."""
-        if not book.made or book.is_stale:
+        """The most that any other plan could save under the agreed dates. None if the MIP proved nothing.
+
+        It proves nothing about other lots and sources.
+        """
+        if not book.made or book.is_stale or book.nets:
             return None if book.made else 0.0
+        self._orders.use(book.material)
         proofs = [proof for proof in self._proofs if _holds_for(proof, book)]
         if not proofs:
             self.replan(book, terms_of(book, FIRM, (), self._rng, 1.0), Stance(thorough=True))
@@ -150,9 +164,20 @@ class LocalPlanner:
             runs = (carrier.name for carrier in problem.carriers if carrier.timetabled)
             shared = set(filter(self._orders.partners.carrier_of, runs))
             taken = {run: load for loads in book.taken.values() for run, load in loads.items()}
-            book.problem = LocalProblem(problem, terms, shared, taken, book.wanted)
+            book.problem = LocalProblem(problem, terms, shared, taken, book.wanted, self._stock_relief(book))
             self.work += _WORK_PER_PROBLEM + 4 * _WORK_PER_TASK * len(problem.tasks)
         return book.problem
+
+    def _stock_relief(self, book: Book) -> float:
+        """The holding that the stock in use would pay if it lay unused, of which a planner knows nothing."""
+        orders = self._orders
+        taken = (orders.jobs[job] for job in book.made if book.nets and job not in orders.past.jobs)
+        return math.fsum(
+            orders.catalogue.holding(job, job.stock_site) * max(0.0, last_due - job.cover.available)
+            for last_due in [orders.scenario.last_due]
+            for job in taken
+            if job.stock_site is not None
+        )
 
     def _problem(self, book: Book, terms: Terms) -> Problem:
         orders = self._orders
@@ -165,7 +190,7 @@ class LocalPlanner:
     def _optional_dues(self, book: Book) -> dict[str, Due]:
         """Of the orders that may be left out, but not without telling a partner."""
         jobs = self._orders.jobs
-        shared = {jobs[job].root for job in (*book.purchases, *book.awards)}
+        shared = book.made if book.nets else {jobs[job].root for job in (*book.purchases, *book.awards)}
         orders = {root: jobs[root].order for root in book.made if root in shared}
         return {root: order_due(o) for root, o in orders.items() if o and o.unserved_cost is not None}
 
@@ -211,6 +236,16 @@ def terms_of(book: Book, stance: Stance, partners: Collection[str], rng: Random,
     return Terms(dues, {job: tuple(listed) for job, listed in supplies.items()}, focus)
 
 
+def regrouped(terms: Terms, book: Book) -> Terms:
+    """The same dates and prices, after the book's lots or call-offs have changed."""
+    known = {supply.job: supply for listed in terms.supplies.values() for supply in listed}
+    supplies: dict[str, tuple[Supply, ...]] = defaultdict(tuple)
+    for job, deal in book.purchases.items():
+        is_new = deal.promised is None or job not in known
+        supplies[deal.parent] += (_supply(job, deal, True, FIRM, iter(()), 1.0) if is_new else known[job],)
+    return Terms({job: terms.dues[job] for job in book.sales}, dict(supplies))
+
+
 def _open_to_change(
     book: Book, stance: Stance, partners: Collection[str], rng: Random
 ) -> tuple[set[str], set[str]]:
@@ -219,7 +254,7 @@ def _open_to_change(
     purchases = {
         job for job, deal in book.purchases.items() if deal.partner in partners and stance.moves_purchases
     }
-    if stance.jobs is None or not (sales or purchases):
+    if stance.jobs is None or not (sales or purchases) or (book.nets and book.is_stale):
         return sales, purchases
     movable = sales | {book.purchases[job].parent for job in purchases}
     jobs = [job for job in book.made if job in movable]
@@ -258,12 +293,12 @@ def _supply(
 ) -> Supply:
     holding = deal.early_price
     if deal.promised is None:
-        return Supply(job, deal.place, deal.soonest, deal.soonest, holding)
+        return Supply(job, deal.place, deal.soonest, deal.soonest, holding, stage=deal.stage)
     date = (deal.promised if is_present else deal.date) + deal.cushion
     date += step * math.ceil(stance.patience * deal.lead / step)
     wait_price = holding * stance.wait_price
     if stance.hurry_price is None:
-        return Supply(job, deal.place, date, date, holding, wait_price)
+        return Supply(job, deal.place, date, date, holding, wait_price, stage=deal.stage)
     slack = max(0.0, deal.promised - deal.soonest)
     earliest = date - min(slack, step * math.ceil(stance.reach * slack / step))
     return Supply(
@@ -274,4 +309,5 @@ def _supply(
         holding,
         wait_price * next(factors),
         deal.late_price * stance.hurry_price * next(factors),
+        deal.stage,
     )

@@ -6,14 +6,17 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from random import Random
 
+from ..entity_models.problem.solution import Score
 from ..protocols.messages import TOLERANCE, Allotment, Booking, Cue, Dated, Promise, Request, Trucks
 from ..protocols.party import Post
 from ..protocols.stance import Stance
 from .commitments import Book, Deal
-from .local_planner import LocalPlanner, terms_of
+from .local_planner import LocalPlanner, regrouped, terms_of
+from .netting import Netting
 from .order_book import OrderBook
 from .procurement import Buyer, Choices
 from .quoting import Market
+from .schedule import Terms
 
 _Dates = dict[str, list[tuple[int, float]]]
 
@@ -28,6 +31,7 @@ class Departments:
     orders: OrderBook
     market: Market
     buyer: Buyer
+    netting: Netting
     planner: LocalPlanner
     rng: Random
     present: Collection[str]
@@ -138,7 +142,7 @@ class Negotiator:
             self._news.add(deal.parent)
         for reference in promise.refused:
             if (refused := self._orders.bought(supplier, reference)) is not None:
-                self._buyer.replace_supplier(refused, supplier)
+                self._buyer.replace_supplier(refused, supplier, reference)
         if promise.trucks is not None and promise.trucks != book.trucks.get(supplier):
             book.trucks[supplier] = promise.trucks
             book.outdate()
@@ -147,7 +151,10 @@ class Negotiator:
         """A supplier can only speak for its own deals."""
         for reference, date in dates:
             job = self._orders.bought(supplier, reference) or ""
-            if (deal := self.book.purchases.get(job)) is not None and deal.partner == supplier:
+            if (deal := self.book.purchases.get(job)) and (deal.partner, deal.reference) == (
+                supplier,
+                reference,
+            ):
                 yield job, deal, date
 
     def _is_pressed(self, cue: Cue) -> bool:
@@ -162,14 +169,50 @@ class Negotiator:
         book, company = self.book, self._company
         terms = terms_of(book, stance, self._partners, company.rng, company.market.step)
         terms = terms._replace(focus=terms.focus or [job for job in focus if job in book.made])
-        book.schedule = company.planner.replan(book, terms, stance, is_opening=self._is_opening)
+        lost = self._net_and_schedule(terms, stance) if book.nets else self._schedule(terms, stance)
+        if lost and not book.nets and company.netting.would_help(lost):
+            book.nets = book.is_stale = True
+            lost = self._net_and_schedule(terms, stance)
         book.is_stale, self.is_touched, self._news = False, True, set()
-        lost = self._lost_jobs()
         self._is_stuck = (bool(lost) and not self._is_opening) or not self._has_every_date(lost)
         if lost and not self._is_stuck:
             for job in lost:
                 self._buyer.give_up(job)
             self._replan(stance)
+
+    def _schedule(self, terms: Terms, stance: Stance) -> list[str]:
+        book = self.book
+        book.schedule = self._company.planner.replan(book, terms, stance, is_opening=self._is_opening)
+        return self._lost_jobs()
+
+    def _net_and_schedule(self, terms: Terms, stance: Stance) -> list[str]:
+        """New lots under the same call-offs must prove better on the schedule. The group judges the rest."""
+        book, netting = self.book, self._company.netting
+        if stance.bundle:
+            netting.vary_delivery_costs(book)
+        effort = self._company.planner.netting_effort(book, stance, is_opening=self._is_opening)
+        partners = () if stance.thorough else self._partners
+        choice = netting.choose(book, terms, partners, effort, may_drop=self._is_opening)
+        if book.is_stale or book.is_overbooked or choice.uncovered or netting.changes_call_offs(book, choice):
+            return netting.adopt(book, choice) or self._schedule(regrouped(terms, book), stance)
+        if choice.material != book.material:
+            before, present = book.draft(), self._worth(terms)
+            netting.adopt(book, choice)
+            new_terms = regrouped(terms, book)
+            is_whole = not self._schedule(new_terms, stance) and len(book.schedule.needs) == len(
+                book.purchases
+            )
+            if is_whole and (new := self._worth(new_terms)) and (present is None or new.beats(present)):
+                return []
+            book.material, book.made, book.purchases = before.material, before.made, before.purchases
+            book.schedule, book.problem, book.is_stale = before.schedule, before.problem, False
+            self._orders.use(book.material)
+        return self._schedule(terms, stance)
+
+    def _worth(self, terms: Terms) -> Score | None:
+        schedule = self.book.schedule
+        score, charges = schedule.score_under(terms), self._company.netting.delivery_cost(self.book, schedule)
+        return score and score._replace(cost=score.cost - schedule.relief + charges)
 
     def _lost_jobs(self) -> list[str]:
         """The jobs that the plan leaves out although a partner counts on them, or works for them."""
@@ -177,6 +220,10 @@ class Negotiator:
         left_out = [*plan.undelivered, *plan.unserved]
         if not left_out:
             return []
+        if book.nets:
+            return [job for job in left_out if job in self._orders.tops]
+        if self._company.netting.would_help(left_out):
+            return left_out
         shared = {*book.sales, *book.awards, *(self._orders.jobs[job].root for job in book.purchases)}
         return [job for job in left_out if job in shared]
 

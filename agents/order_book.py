@@ -1,6 +1,7 @@
 """A company's jobs in one round: its own orders and its buyers' call-offs, and who can make their parts."""
 
-from collections import defaultdict
+import math
+from collections import defaultdict, deque
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
@@ -8,7 +9,10 @@ from functools import cached_property
 from ..entity_models.domain.company import call_off_reference, sold_job
 from ..entity_models.domain.demand import Order, Pin
 from ..entity_models.domain.jobs import BillOfMaterials, Job
+from ..entity_models.domain.material import Cover, Material
 from ..entity_models.domain.plan import Plan
+from ..entity_models.domain.production import Stock
+from ..entity_models.domain.scenario import Scenario
 from ..entity_models.domain.situation import Situation
 from ..entity_models.domain.timetables import Timetable
 from ..entity_models.domain.tolerance import Tolerance
@@ -21,6 +25,17 @@ from .records import Commitments, FloorReport, Purchase, Sale
 
 # The parent of a job whose real parent only its buyer knows.
 ELSEWHERE = ""
+
+
+class _Jobs(dict[str, Job]):
+    """Samples can be looked up like jobs, but are not listed."""
+
+    def __init__(self, samples: Mapping[str, Job], jobs: Mapping[str, Job] | None = None) -> None:
+        super().__init__(jobs or {})
+        self._samples = samples
+
+    def __missing__(self, job: str) -> Job:
+        return self._samples[job]
 
 
 class Partners:
@@ -55,6 +70,8 @@ class Partners:
 class OrderBook:
     """`jobs` holds the company's own levels of each order and call-off, and the parts that go into them.
 
+    Its `tops` are those orders and call-offs, and the rest follow from the material in use. `closed` are the
+    top jobs that are known to be delivered or no longer wanted.
     `orders` are its own open top jobs. `sales` and `purchases` are those of earlier rounds, by job,
     and `agreed` has the partner and the date of each that still stands.
     `deliveries` are the bought jobs that have come or left their maker. A job has `begun`, or is `frozen`,
@@ -67,26 +84,36 @@ class OrderBook:
         self.tolerance = Tolerance.of(report.scenario)
         self.past = PlanIndex(report.situation.started)
         self._bill = BillOfMaterials(report.scenario)
-        self.jobs = self._bill.explode(self._bill.top_jobs(report.scenario.orders))
-        wanted = open_jobs(self.scenario, self.jobs, self.situation, self.past)
-        self.jobs.update(wanted)
-        self.orders = [job.id for job in wanted.values() if job.parent is None]
-        self._as_placed = {job.id: job.order for job in wanted.values() if job.order}
+        self.tops = {job.id: job for job in self._bill.top_jobs(report.scenario.orders)}
+        wanted = open_jobs(self.scenario, self.tops, self.situation, self.past)
+        self.tops.update(wanted)
+        self.orders = list(wanted)
+        self.closed = {root for root in self.tops if root not in wanted}
+        self._as_placed = {job.id: job.order for job in wanted.values()}
         self.call_offs: dict[str, CallOff] = {}
+        self.samples: dict[str, Job] = {}
+        self.jobs, self._material = _Jobs(self.samples), commitments.plan.material
+        self._explosions: deque[tuple[Material, _Jobs]] = deque(maxlen=4)
+        self._standing_material, self._dissolved = (
+            self._material,
+            commitments.plan.undelivered.keys() & self._material.lots.keys(),
+        )
+        self.has_material = bool(self._material) or _has_material_rows(self.scenario)
         self.agreed: dict[str, tuple[str, float]] = {}
         self.begun: set[str] = set()
         self.frozen: set[str] = set()
         self._sold: dict[tuple[str, int], str] = {}
-        self._references: dict[tuple[str, str], int] = {}
+        self._references: dict[tuple[str, float, float, str], int] = {}
         self._bought: dict[tuple[str, int], str] = {}
         self.sales: dict[str, Sale] = {
-            self.take_in(row.buyer, row.call_off): row for row in commitments.sales
+            self._add_top(row.buyer, row.call_off): row for row in commitments.sales
         }
+        self.use(self._material)
         self.purchases: dict[str, Purchase] = {}
         for row in commitments.purchases:
             if row.job in self.jobs:
                 self.purchases[row.job] = row
-                self._references[row.job, row.supplier] = row.reference
+                self._references[self._lane_key(row.job, row.supplier)] = row.reference
                 self._bought[row.supplier, row.reference] = row.job
         self.deliveries: dict[str, Supply] = {}
         self.received = {job for job in report.receipts if job in self.purchases}
@@ -106,20 +133,56 @@ class OrderBook:
         assert call_off.reference is not None
         root = self._sold.get((buyer, call_off.reference))
         if root is None:
-            root = self._sold[buyer, call_off.reference] = sold_job(buyer, call_off.reference)
-            self.add_tree(root, call_off)
+            root = self._add_top(buyer, call_off)
+            self._add_to_all(self._bill.explode([self.tops[root]]))
         elif call_off.terms != self.call_offs[root].terms:
             self.call_offs[root] = self.call_offs[root]._replace(terms=call_off.terms)
-            self.jobs[root] = replace(self.jobs[root], order=_order_of(root, call_off))
+            self._set_order(root, _order_of(root, call_off))
             if root in self.begun:
                 self.mark_begun(root)
         return root
 
-    def add_tree(self, root: str, call_off: CallOff) -> None:
-        self.call_offs[root], order = call_off, _order_of(root, call_off)
+    def add_sample(self, name: str, call_off: CallOff) -> None:
+        """A job that is only ever estimated."""
+        self.call_offs[name] = call_off
+        self.samples.update(self._bill.explode([self._top(name, call_off)]))
+
+    def add_variant(self, name: str, job: str, cover: Cover) -> None:
+        """A sample of the same goods as a job, under another cover."""
+        top = replace(self.jobs[job], id=name, order=None)
+        self.samples.update(self._bill.explode([top], Material({name: cover})))
+
+    def use(self, material: Material) -> None:
+        """`jobs` become those that follow from this material."""
+        self.jobs, self._material = self.exploded(material), material
+
+    def exploded(self, material: Material) -> "_Jobs":
+        for known, jobs in self._explosions:
+            if known is material or not (known or material):
+                return jobs
+        jobs = _Jobs(self.samples, self._bill.explode(self.tops.values(), material))
+        self._explosions.appendleft((material, jobs))
+        return jobs
+
+    def _add_top(self, buyer: str, call_off: CallOff) -> str:
+        assert call_off.reference is not None
+        root = self._sold[buyer, call_off.reference] = sold_job(buyer, call_off.reference)
+        self.call_offs[root], self.tops[root] = call_off, self._top(root, call_off)
+        return root
+
+    def _top(self, root: str, call_off: CallOff) -> Job:
+        order = _order_of(root, call_off)
         parent = ELSEWHERE if order is None else None
-        top = self._bill.job(root, parent, call_off.product, call_off.quantity, call_off.release, order)
-        self.jobs.update(self._bill.explode([top]))
+        return self._bill.job(root, parent, call_off.product, call_off.quantity, call_off.release, order)
+
+    def _add_to_all(self, jobs: Mapping[str, Job]) -> None:
+        for known in self.jobs, *(each for _, each in self._explosions):
+            known.update(jobs)
+
+    def _set_order(self, root: str, order: Order | None) -> None:
+        self.tops[root] = replace(self.tops[root], order=order)
+        for known in self.jobs, *(each for _, each in self._explosions):
+            known[root] = replace(known[root], order=order)
 
     def sold(self, buyer: str, reference: int) -> str | None:
         return self._sold.get((buyer, reference))
@@ -128,12 +191,14 @@ class OrderBook:
         return self._bought.get((supplier, reference))
 
     def reference(self, job: str, supplier: str) -> int:
-        if (job, supplier) not in self._references:
-            reference = self._references[job, supplier] = call_off_reference(
-                self.scenario.key, job, self.jobs[job], supplier
-            )
-            self._bought[supplier, reference] = job
-        return self._references[job, supplier]
+        key = self._lane_key(job, supplier)
+        if key not in self._references:
+            self._references[key] = call_off_reference(self.scenario.key, job, self.jobs[job], supplier)
+            self._bought[supplier, self._references[key]] = job
+        return self._references[key]
+
+    def _lane_key(self, job: str, supplier: str) -> tuple[str, float, float, str]:
+        return job, self.jobs[job].quantity, self.jobs[job].release, supplier
 
     def reference_of_sale(self, root: str) -> int:
         reference = self.call_offs[root].reference
@@ -155,6 +220,8 @@ class OrderBook:
 
     def beta(self, job: str) -> float | None:
         top = self.jobs[self.jobs[job].root]
+        if top.is_lot:
+            return None
         return self.call_offs[top.id].beta if top.order is None else top.order.beta
 
     def is_special(self, job: str) -> bool:
@@ -176,25 +243,97 @@ class OrderBook:
     def expect(self, job: str, arrives: float, margin: float = 0.0) -> None:
         place = self.purchases[job].place
         holding = self.catalogue.holding(self.jobs[job], place)
-        self.deliveries[job] = Supply(job, place, arrives + margin, arrives, holding, holding)
+        self.deliveries[job] = Supply(
+            job, place, arrives + margin, arrives, holding, holding, stage=self.jobs[job].stage
+        )
         self.mark_begun(job)
 
     def mark_begun(self, job: str) -> None:
         for each in self.path_up(job):
             self.begun.add(each.id)
             if each.order is not None and each.order.unserved_cost is not None:
-                self.jobs[each.id] = replace(
-                    each, order=each.order.model_copy(update={"unserved_cost": None})
-                )
+                self._set_order(each.id, each.order.model_copy(update={"unserved_cost": None}))
+        if job in self.past.jobs and job in self._material.lots:
+            for taker, cover in self._material.covers.items():
+                if cover.lot == job:
+                    self.mark_begun(taker)
 
     def mark_frozen(self, job: str) -> None:
         self.frozen.update(each.id for each in self.path_up(job))
 
-    def path_up(self, job: str | None) -> Iterator[Job]:
+    def path_up(self, job: str) -> Iterator[Job]:
+        """The job, the one that it is for, and so on to the top. A lot between them is passed over."""
         while job in self.jobs:
-            assert job is not None
             yield self.jobs[job]
-            job = self.jobs[job].parent
+            job = job.rpartition("/")[0]
+
+    def part_count(self, job: Job) -> int:
+        return len(job.children) or len(self._bill.components[job.product])
+
+    def top_for(self, job: str) -> str:
+        """The order or call-off that a job serves. For a lot's surplus, the first that the lot serves."""
+        root = self.jobs[job].root
+        takers = (taker for taker, cover in self._material.covers.items() if cover.lot == root)
+        return root if root in self.tops else self.top_for(next(takers))
+
+    def work_for(self, tops: Collection[str], called_off: Collection[str]) -> tuple[list[str], list[str]]:
+        """What remains to be made for these top jobs, and what remains to come from suppliers."""
+        made: dict[str, None] = {}
+        bought: list[str] = []
+        waiting = [*tops, *(lot for lot in self._material.lots if lot in self.past.jobs)]
+        for job in waiting:
+            if job in made or self.has_left(job):
+                continue
+            if job in called_off:
+                bought.append(job)
+                continue
+            made[job], details = None, self.jobs[job]
+            waiting += details.children if details.cover.lot is None else [details.cover.lot]
+        return list(made), bought
+
+    def material_scope(self, roots: Collection[str]) -> tuple[list[Job], Situation]:
+        """The top jobs and the past by which to choose the material of these roots."""
+        others = [root for root in self.tops if root in self.begun and root not in roots]
+        # Goods for a call-off that is only on hold are never free.
+        stopped = {
+            root: 0.0 if root in self.closed else math.inf for root in others if not self.has_left(root)
+        }
+        covers = {job: cover for job, cover in self._standing_material.covers.items() if job in self.begun}
+        lots = {name: lot for name, lot in self._standing_material.lots.items() if name in self.begun}
+        stopped |= {name: 0.0 for name in lots if name in self._dissolved}
+        started = replace(self.situation.started, undelivered=stopped, material=Material(covers, lots))
+        return [self.tops[root] for root in (*roots, *others) if root in self.tops], replace(
+            self.situation, started=started
+        )
+
+    def freed_deliveries(self) -> list[Stock]:
+        """Parts that came, or are coming, for work that will never start."""
+        parts = ((self.jobs[job], supply) for job, supply in self.deliveries.items() if job in self.jobs)
+        return [
+            Stock.model_construct(
+                site=supply.site, product=job.product, quantity=job.quantity, available=supply.date
+            )
+            for job, supply in parts
+            if (job.root in self.closed or job.root in self._dissolved)
+            and job.parent
+            and job.parent not in self.past.jobs
+        ]
+
+    def has_leftovers(self) -> bool:
+        """Whether a stopped order has left goods behind that other work could use."""
+        finished = (self.jobs[job] for job, row in self.past.jobs.items() if row.finish is not None)
+        left = {row.product for row in self.freed_deliveries()}
+        left.update(
+            job.product
+            for job in finished
+            if job.root in self.closed
+            and job.parent not in self.past.jobs
+            and (job.parent or not self.has_left(job.id))
+        )
+        wanted = (
+            job for job in self.jobs.values() if job.root not in self.closed and job.id not in self.begun
+        )
+        return bool(left) and any(job.product in left for job in (*wanted, *self.samples.values()))
 
     def suppliers(self, job: str) -> Collection[str]:
         """Those that may be asked for a job. What the company was asked for itself, it does not pass on."""
@@ -246,7 +385,7 @@ class OrderBook:
         """The supplies of each job, beside the parts that have left their maker."""
         joined = dict(supplies)
         for job, supply in self.deliveries.items():
-            if (parent := self.jobs[job].parent) in made:
+            if job in self.jobs and (parent := self.jobs[job].parent) in made:
                 assert parent is not None
                 joined[parent] = (supply, *joined.get(parent, ()))
         return joined
@@ -279,6 +418,11 @@ class OrderBook:
         return tuple(
             sorted({row.via: row.arrives or 0.0 for row in rows if row.via and row.via in tours}.items())
         )
+
+
+def _has_material_rows(scenario: Scenario) -> bool:
+    may_split = any(row.split for row in scenario.products)
+    return bool(scenario.stock or scenario.purchasing or scenario.lots or may_split or scenario.warehouses)
 
 
 def _order_of(root: str, call_off: CallOff) -> Order | None:

@@ -52,6 +52,9 @@ class Buyer:
         order = self._orders.jobs[root].order
         assert order is not None
         self._book.left_out -= {root}
+        if self._book.nets:
+            self._add_top(root)
+            return
         source = source or self._best(root, order.customer, order.due, self.urgency(root))
         if source is None:
             self.leave_out(root)
@@ -68,11 +71,13 @@ class Buyer:
         orders, place = self._orders, call.call_off.place
         order = orders.jobs[job].order
         wanted = order.due if order is not None else date or 0.0
-        source = _cheapest(self._market.sources(job, place), wanted, call.late_price)
-        if source is None:
+        if self._book.nets:
+            self._add_top(job)
+        elif (source := _cheapest(self._market.sources(job, place), wanted, call.late_price)) is not None:
+            self.assign(job, place, source, wanted, call.late_price)
+        else:
             self.outbox.refused[buyer].append(orders.reference_of_sale(job))
             return
-        self.assign(job, place, source, wanted, call.late_price)
         if order is not None:
             self._book.awards[job] = buyer
         else:
@@ -96,16 +101,26 @@ class Buyer:
         self.drop(job)
         self.outbox.refused[buyer].append(self._orders.reference_of_sale(job))
 
-    def replace_supplier(self, job: str, supplier: str) -> None:
+    def replace_supplier(self, job: str, supplier: str, reference: int) -> None:
         """After a refusal, find another way to make the job that the part was for."""
-        book, order = self._book, self._orders.jobs[job].order
-        if order is not None and book.awards.get(job) == supplier:
+        book, top = self._book, self._orders.tops.get(job)
+        if top is not None and (order := top.order) is not None and book.awards.get(job) == supplier:
             self._market.strike(job, order.customer, supplier)
             del book.awards[job]
             self.place_order(job)
-        elif job in book.purchases and book.purchases[job].partner == supplier:
+        elif job in book.purchases and book.purchases[job].reference == reference:
             self._market.strike(job, book.purchases.pop(job).place, supplier)
-            self._start_again(self._orders.jobs[job].root)
+            book.outdate()
+            if not book.nets:
+                self._start_again(self._orders.jobs[job].root)
+
+    def call_off(self, job: str, place: str) -> bool:
+        """Award a job to the best supplier in the meeting. False if there is none."""
+        sources, urgency = self._market.bids_for(job, place), self.urgency(job)
+        source = _cheapest(self.within_reach(sources), self._wanted(job), urgency)
+        if source is not None:
+            self.assign(job, place, source, 0.0, urgency)
+        return source is not None
 
     def assign(self, job: str, place: str, source: Source, wanted: float, urgency: float) -> None:
         book = self._book
@@ -143,6 +158,7 @@ class Buyer:
             lead=soonest - release,
             cushion=orders.scenario.buffer,
             parent=orders.jobs[job].parent or "",
+            stage=orders.jobs[job].stage,
         )
 
     def drop(self, job: str) -> None:
@@ -151,28 +167,43 @@ class Buyer:
         book.sales.pop(job, None)
         maker = book.awards.pop(job, None)
         if job in book.purchases:
-            self._withdraw(job, book.purchases.pop(job).partner)
+            deal = book.purchases.pop(job)
+            self._withdraw(job, deal.partner, deal.reference)
         elif book.made.pop(job, None) is not None:
             book.outdate()
-            for part in self._orders.jobs[job].children:
+            for part in () if book.nets else self._orders.jobs[job].children:
                 self.drop(part)
         elif maker is not None:
-            self._withdraw(job, maker)
+            self._withdraw(job, maker, self._orders.reference(job, maker))
 
     def urgency(self, job: str) -> float:
         """What one unit of delay of the job costs. Parts share it, because they can all be late together."""
         details = self._orders.jobs[job]
         if job in self._book.sales:
             return self._book.sales[job].late_price
-        if details.parent is not None:
-            return self.urgency(details.parent) / len(self._orders.jobs[details.parent].children)
+        if details.is_lot:
+            return self.urgency(self._orders.top_for(job))
+        if job != details.root:
+            above = self._orders.jobs[job.rpartition("/")[0]]
+            return self.urgency(above.id) / self._orders.part_count(above)
         if job not in self._urgencies:
             self._urgencies[job] = self._order_urgency(details) * _BLUR ** self._rng.uniform(-1, 1)
         return self._urgencies[job]
 
+    def _add_top(self, root: str) -> None:
+        """What it takes is decided when the company next nets its material."""
+        self._book.made[root] = ""
+        self._book.outdate()
+
+    def _wanted(self, job: str) -> float:
+        """When the order or call-off that the job is for is due."""
+        root = self._orders.top_for(job)
+        order, deal = self._orders.tops[root].order, self._book.sales.get(root)
+        return order.due if order is not None else deal.asked or 0.0 if deal is not None else 0.0
+
     def _order_urgency(self, job: Job) -> float:
         assert job.order is not None
-        due, sources = order_due(job.order), self._market.sources(job.id, job.order.customer)
+        due, sources = order_due(job.order), self._market.estimates(job.id, job.order.customer)
         lead = min((source.date for source in sources), default=0.0) - self._orders.release(job.id)
         worth = min((source.price for source in sources), default=0.0) or 1.0
         lump = due.late_fee + (
@@ -207,10 +238,10 @@ class Buyer:
             call_off = self._orders.call_offs[top]._replace(place=deal.place)
             self.accept(deal.partner, top, Call(call_off, deal.early_price, deal.late_price), deal.asked)
 
-    def _withdraw(self, job: str, supplier: str) -> None:
+    def _withdraw(self, job: str, supplier: str, reference: int) -> None:
         self._book.outdate()
         if self.outbox.calls[supplier].pop(job, None) is None:
-            self.outbox.withdrawn[supplier].append(self._orders.reference(job, supplier))
+            self.outbox.withdrawn[supplier].append(reference)
 
 
 class Choices:
@@ -239,7 +270,7 @@ class Choices:
     def _is_optional(self, root: str) -> bool:
         book, order = self._book, self._orders.jobs[root].order
         if root in book.left_out:
-            return order is not None and bool(self._market.sources(root, order.customer))
+            return order is not None and self._market.can_deliver(root, order.customer)
         is_placed = root in book.made or root in book.awards
         return is_placed and order is not None and order.unserved_cost is not None
 
@@ -276,9 +307,10 @@ class Choices:
 
     def _alternatives(self, job: str) -> list[Source]:
         book, orders = self._book, self._orders
-        if job in orders.begun or job in orders.frozen:
+        if job in orders.begun or job in orders.frozen or (book.nets and job not in book.purchases):
             return []
-        sources = self._buyer.within_reach(self._market.sources(job, self._place(job)))
+        find = self._market.bids_for if book.nets else self._market.sources
+        sources = self._buyer.within_reach(find(job, self._place(job)))
         if job not in book.made:
             maker = book.purchases[job].partner if job in book.purchases else book.awards[job]
             return [source for source in sources if source.maker != maker]

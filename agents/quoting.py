@@ -10,6 +10,7 @@ from ..protocols.messages import Bid, CallOff, Enquiry, Need, Quote, Trucks
 from ..protocols.party import Post
 from .estimates import Estimator
 from .order_book import OrderBook
+from .variants import Variants
 
 _STEPS_IN_AN_HOUR = 18_000
 
@@ -47,6 +48,8 @@ class Market:
         self._priced: dict[str, dict[str, None]] = defaultdict(dict)
         self._sent: dict[str, tuple[int, int]] = {}
         self._bids: dict[tuple[str, int], Bid] = {}
+        self._rates: dict[tuple[str, str, str], dict[float, Bid]] = defaultdict(dict)
+        self._variants = Variants(orders)
         self._asked: dict[str, list[_Asked | None]] = defaultdict(list)
         self._to_price: dict[str, set[str]] = defaultdict(set)
         self._quoted: dict[tuple[str, int], Bid] = {}
@@ -64,12 +67,14 @@ class Market:
 
     def survey(self, job: str, place: str, *, priced: bool = False) -> None:
         """Note what must be estimated or asked for to know the ways to get a job to this place."""
-        orders = self._orders
-        model, sites, suppliers = self._model(job), orders.sites(job), orders.suppliers(job)
-        if sites:
-            order = orders.jobs[job].order
-            self._estimator.include(model, place, max(orders.release(job), order.due if order else 0.0))
-        if len(sites) + len(suppliers) > 1:
+        orders, order = self._orders, self._orders.jobs[job].order
+        job = self._stand_in(job, place)
+        model, makings, suppliers = self._model(job), self._variants.of(job), orders.suppliers(job)
+        for variant, _ in makings:
+            self._estimator.include(
+                self._model(variant), place, max(orders.release(job), order.due if order else 0.0)
+            )
+        if len(makings) + len(suppliers) > 1:
             priced = self.has_rivals = True
         if orders.has_left(job) or (model, place, bool(suppliers), priced) in self._surveyed:
             return
@@ -78,8 +83,8 @@ class Market:
             self._bid(job, supplier, place)
             if priced:
                 self._priced[supplier][orders.jobs[job].product] = None
-        for site in sites:
-            for part in orders.jobs[job].children:
+        for variant, site in makings:
+            for part in orders.jobs[variant].children:
                 self.survey(part, site, priced=priced)
 
     def hear_enquiry(self, buyer: str, enquiry: Enquiry) -> None:
@@ -90,14 +95,14 @@ class Market:
             self.survey(job, place, priced=self._orders.jobs[job].product in self._to_price[buyer])
         for job, place, by in asked:
             if by is not None:
-                self._include_until(job, place, by)
+                self._include_until(self._stand_in(job, place), place, by)
 
     def enquiries(self) -> dict[str, Enquiry]:
         """For each supplier, the needs that it has not heard yet."""
         for asked in self._asked.values():
             for job, place, by in filter(None, asked):
                 if by is not None:
-                    self._last_start(job, place, by)
+                    self._last_start(self._stand_in(job, place), place, by)
         found = {}
         for supplier, needs in self._needs.items():
             heard, priced = self._sent.get(supplier, (0, 0))
@@ -108,7 +113,12 @@ class Market:
         return found
 
     def hear_quote(self, supplier: str, quote: Quote) -> None:
-        self._bids.update(((supplier, bid.need), bid) for bid in quote.bids)
+        needs = list(self._needs[supplier])
+        for bid in (bid for bid in quote.bids if 0 <= bid.need < len(needs)):
+            goods = needs[bid.need].call_off
+            self._bids[supplier, bid.need] = bid
+            rates = self._rates[supplier, goods.product, goods.place]
+            rates[goods.quantity] = min(bid, rates.get(goods.quantity, bid), key=lambda each: each.date)
         self.hear_trucks(supplier, quote.trucks)
 
     def hear_trucks(self, supplier: str, trucks: Trucks) -> None:
@@ -140,10 +150,43 @@ class Market:
 
     def sources(self, job: str, place: str) -> list[Source]:
         if (job, place) not in self._known:
-            own = (self._own(job, site, place) for site in self._orders.sites(job))
+            own = (self._own(variant, site, place) for variant, site in self._variants.of(job))
             bought = (self._bought(job, supplier, place) for supplier in self._orders.suppliers(job))
             self._known[job, place] = [source for source in (*own, *bought) if source is not None]
         return self._known[job, place]
+
+    def estimates(self, root: str, place: str) -> list[Source]:
+        """The sources of a top job, whatever covers it at present."""
+        return self.sources(self._stand_in(root, place), place)
+
+    def can_deliver(self, root: str, place: str) -> bool:
+        return bool(self.estimates(root, place))
+
+    def offers(self, product: str, quantity: float, place: str) -> list[Source]:
+        """What suppliers may be expected to bid for any quantity."""
+        suppliers = self._orders.partners.of_product.get(product, ())
+        return [
+            each for name in suppliers if (each := self._scaled(name, product, quantity, place)) is not None
+        ]
+
+    def bids_for(self, job: str, place: str) -> list[Source]:
+        """The suppliers' bids alone. A firm call-off stays with its supplier even without one."""
+        orders = self._orders
+        if (
+            orders.is_firm(job)
+            and (job, place, supplier := orders.purchases[job].supplier) not in self._struck
+        ):
+            return [self._bought(job, supplier, place) or Source(supplier, orders.release(job), 0.0)]
+        return [
+            each for name in orders.suppliers(job) if (each := self._bought(job, name, place)) is not None
+        ]
+
+    def may_call_off(self, job: str) -> bool:
+        """False if only the company itself may make the job, or all who were asked have refused it."""
+        orders, refused = self._orders, {supplier for name, _, supplier in self._struck if name == job}
+        if job in orders.partners.of_job or (refused and job in orders.jobs):
+            return not refused.issuperset(orders.suppliers(job) if job in orders.jobs else ())
+        return True
 
     def soonest(self, job: str, place: str, supplier: str) -> float | None:
         source = self._bought(job, supplier, place)
@@ -170,16 +213,30 @@ class Market:
             if (order := orders.jobs[root].order) is not None and root not in orders.begun
         }
         for root, goal in goals.items():
-            self._include_until(root, *goal)
+            self._include_until(self._stand_in(root, goal[0]), *goal)
         soon = orders.situation.now + orders.tolerance.edge
-        entries = {root: self._last_start(root, *goal) - horizon for root, goal in goals.items()}
+        entries = {
+            root: self._last_start(self._stand_in(root, goal[0]), *goal) - horizon
+            for root, goal in goals.items()
+        }
         return {root: orders.tolerance.round(at) for root, at in entries.items() if at > soon}
 
     def _include_until(self, job: str, place: str, by: float) -> None:
-        for site in self._orders.sites(job):
-            self._estimator.include(self._model(job), place, by)
-            for part in self._orders.jobs[job].children:
+        for variant, site in self._variants.of(job):
+            self._estimator.include(self._model(variant), place, by)
+            for part in self._orders.jobs[variant].children:
                 self._include_until(part, site, by)
+
+    def _stand_in(self, job: str, place: str) -> str:
+        """Where material is chosen, a job's tree is not settled. It is estimated as if it were new."""
+        orders = self._orders
+        return self._sample(orders.goods(job, place)) if orders.has_material and job in orders.tops else job
+
+    def _sample(self, goods: CallOff) -> str:
+        if goods not in self._samples:
+            self._samples[goods] = f"%?{len(self._samples)}"
+            self._orders.add_sample(self._samples[goods], goods)
+        return self._samples[goods]
 
     def _model(self, job: str) -> str:
         """The job whose estimates serve for this one."""
@@ -187,7 +244,15 @@ class Market:
         if orders.is_special(job):
             return job
         return self._models.setdefault(
-            (details.product, details.quantity, orders.release(job), orders.beta(job)), job
+            (
+                details.product,
+                details.quantity,
+                details.load,
+                details.cover,
+                orders.release(job),
+                orders.beta(job),
+            ),
+            job,
         )
 
     def _as_job(self, buyer: str, need: Need) -> _Asked | None:
@@ -196,17 +261,26 @@ class Market:
             return None
         if call_off.reference is not None:
             return _Asked(orders.take_in(buyer, call_off), call_off.place, need.by)
-        if call_off not in self._samples:
-            self._samples[call_off] = sample = f"%?{len(self._samples)}"
-            orders.add_tree(sample, call_off)
-        return _Asked(self._samples[call_off], call_off.place, need.by)
+        return _Asked(self._sample(call_off), call_off.place, need.by)
 
     def _bid(self, job: str, supplier: str, place: str, by: float | None = None) -> Bid | None:
         """A need that is new goes into the next enquiry."""
         orders, needs = self._orders, self._needs[supplier]
         is_known = orders.is_known_to(job, supplier)
         need = Need(orders.call_off(job, supplier, place) if is_known else orders.goods(job, place), by)
-        return self._bids.get((supplier, needs.setdefault(need, len(needs))))
+        number = needs.setdefault(need, len(needs))
+        if number < self._sent.get(supplier, (0, 0))[0]:
+            return self._bids.get((supplier, number))
+        like = self._scaled(supplier, need.call_off.product, need.call_off.quantity, place)
+        return like and Bid(number, max(like.date, need.call_off.release), like.price)
+
+    def _scaled(self, supplier: str, product: str, quantity: float, place: str) -> Source | None:
+        """Netting leaves quantities that nobody was asked for. The nearest one that was stands in."""
+        rates = self._rates.get((supplier, product, place))
+        if not rates:
+            return None
+        nearest = quantity if quantity in rates else min(rates, key=lambda other: abs(other - quantity))
+        return Source(supplier, rates[nearest].date, rates[nearest].price * quantity / nearest)
 
     def _bought(self, job: str, supplier: str, place: str) -> Source | None:
         orders = self._orders
@@ -225,7 +299,7 @@ class Market:
 
     def _own(self, job: str, site: str, place: str) -> Source | None:
         orders = self._orders
-        ready, price = orders.situation.now, 0.0
+        ready, price = max(orders.situation.now, orders.jobs[job].cover.available), 0.0
         for part in orders.jobs[job].children:
             if orders.has_left(part):
                 ready = max(ready, orders.arrival(part))
@@ -235,14 +309,17 @@ class Market:
             else:
                 return None
         own = self._estimator.estimate(self._model(job), site, place, ready)
+        piece = self._variants.piece_of(job) if own is None else None
+        if piece is not None:
+            own = self._estimator.estimate(self._model(piece), site, place, ready)
         return own and Source(orders.name, own.date, price + own.price, site, ready)
 
     def _last_start(self, job: str, place: str, by: float) -> float:
         """When the first work for a job must begin, at whichever company, for it to arrive by then."""
         orders, starts = self._orders, [-math.inf]
-        for site in orders.sites(job):
-            start = self._estimator.last_start(self._model(job), site, place, by)
-            parts = [part for part in orders.jobs[job].children if not orders.has_left(part)]
+        for variant, site in self._variants.of(job):
+            start = self._estimator.last_start(self._model(variant), site, place, by)
+            parts = [part for part in orders.jobs[variant].children if not orders.has_left(part)]
             if start > -math.inf:
                 starts.append(min([start, *(self._last_start(part, site, start) for part in parts)]))
         bids = (self._bid(job, supplier, place, by) for supplier in orders.suppliers(job))
@@ -252,8 +329,9 @@ class Market:
 
     def _own_bid(self, buyer: str, number: int, asked: _Asked) -> Bid | None:
         job, place, by = asked
-        if self._orders.has_left(job) or not (sources := self.sources(job, place)):
+        if self._orders.has_left(job) or not (sources := self.estimates(job, place)):
             return None
+        job = self._stand_in(job, place)
         is_priced = self._orders.jobs[job].product in self._to_price[buyer]
         price = min(source.price for source in sources) if is_priced else 0.0
         start = -math.inf if by is None else self._last_start(job, place, by)

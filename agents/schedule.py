@@ -45,6 +45,7 @@ class Schedule:
     loads: Loads = field(default_factory=dict)
     room: Loads = field(default_factory=dict)
     slack: float = 0.0
+    relief: float = 0.0
 
     def at_border(self, terms: Terms) -> tuple[float, float]:
         """The time by which it misses firm dates, and what it pays for dates, under these terms."""
@@ -66,15 +67,25 @@ class Schedule:
         if any(self.needs[supply.job] < supply.earliest - self.slack for supply in supplies):
             return None
         missed, cost = self.at_border(terms)
-        return self.own._replace(missed=self.own.missed + missed, cost=self.own.cost + cost)
+        return self.own._replace(missed=self.own.missed + missed, cost=self.own.cost + cost + self.relief)
 
 
 class LocalProblem:
-    """`taken` is what others hold of the `shared` runs. Those runs, and the `wanted` tours, count as paid."""
+    """`taken` is what others hold of the `shared` runs. Those runs, and the `wanted` tours, count as paid.
+
+    Every plan costs `relief` less than its score.
+    """
 
     def __init__(
-        self, problem: Problem, terms: Terms, shared: set[str], taken: Loads, wanted: Collection[str]
+        self,
+        problem: Problem,
+        terms: Terms,
+        shared: set[str],
+        taken: Loads,
+        wanted: Collection[str],
+        relief: float,
     ) -> None:
+        self._relief = relief
         self._sold = list(terms.dues)
         bought = {supply.job for supplies in terms.supplies.values() for supply in supplies}
         self._capacities = {each.name: each.capacity for each in problem.carriers if each.name in shared}
@@ -124,6 +135,7 @@ class LocalProblem:
             margins=margins,
             needs=self._needs(plan, rows, terms),
             loads=loads,
+            relief=self._relief,
             slack=self.problem.tolerance.slack,
             room={run: self._capacities[run] - load for run, load in loads.items()},
         )
@@ -132,7 +144,8 @@ class LocalProblem:
             used = {row.via for row in plan.jobs}
             cost -= sum(correction for name, correction in self._corrections.items() if name in used)
         return replace(
-            schedule, own=score._replace(missed=max(0.0, score.missed - missed), cost=score.cost - cost)
+            schedule,
+            own=score._replace(missed=max(0.0, score.missed - missed), cost=score.cost - cost - self._relief),
         )
 
     def _margin(self, row: PlannedJob) -> float:
@@ -140,16 +153,17 @@ class LocalProblem:
         return allowance.margin if allowance else 0.0
 
     def _needs(self, plan: Plan, rows: Mapping[str, PlannedJob], terms: Terms) -> dict[str, float]:
-        starts: dict[str, float] = {}
-        for operation in plan.operations if terms.supplies else ():
-            if operation.job not in starts or operation.start < starts[operation.job]:
-                starts[operation.job] = operation.start
-        for job in terms.supplies.keys() - starts.keys():
-            if job in rows and (way := way_of(self.problem.tasks[job], rows[job])):
-                starts[job] = latest_start(self.problem, way, rows[job].finish or 0.0)
-        return {
-            each.job: starts[job] for job, parts in terms.supplies.items() if job in starts for each in parts
-        }
+        starts = {(row.job, row.stage): row.start for row in plan.operations} if terms.supplies else {}
+        needs = {}
+        for job, parts in terms.supplies.items():
+            way = way_of(self.problem.tasks[job], rows[job]) if job in rows else None
+            for part in parts if way is not None else ():
+                assert way is not None
+                if not way.stages:
+                    needs[part.job] = latest_start(self.problem, way, rows[job].finish or 0.0)
+                elif (start := starts.get((job, way.stages[way.stage_from(part.stage)].number))) is not None:
+                    needs[part.job] = start
+        return needs
 
     def _loads(self, plan: Plan) -> dict[str, float]:
         loads: dict[str, float] = {}

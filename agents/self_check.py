@@ -1,16 +1,17 @@
 """A company runs the verifier on its own plan before it stands by it."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
-from ..entity_models.domain.demand import Order, Pin
+from ..entity_models.domain.demand import Order
 from ..entity_models.domain.jobs import Job
 from ..entity_models.domain.plan import Plan
 from ..entity_models.domain.scenario import Scenario
-from ..entity_models.problem.past import combine
+from ..entity_models.problem.past import combine, settled
 from ..entity_models.verify import verify
-from .commitments import Book, unserved_cost
-from .order_book import OrderBook
+from .commitments import Book, dissolved_lots, unserved_cost
+from .order_book import ELSEWHERE, OrderBook
 
 
 class SelfCheck(NamedTuple):
@@ -21,39 +22,49 @@ class SelfCheck(NamedTuple):
 
 
 def self_check(orders: OrderBook, book: Book) -> SelfCheck:
-    """To the verifier, a call-off is an order with the agreed date as deadline, and a purchase a release."""
+    """To the verifier, a call-off is an order with the agreed date as deadline."""
+    orders.use(book.material)
     started, plan, events = orders.situation.started, book.schedule.plan, orders.situation.events
-    jobs, scenario = _jobs(orders, book), _scenario(orders, book)
+    bought = {
+        job: (supply.site, supply.date) for job, supply in orders.deliveries.items() if job in orders.jobs
+    }
+    bought |= {job: (deal.place, deal.date) for job, deal in book.purchases.items()}
+    jobs = _jobs(orders, book, bought)
     left_out = {*plan.undelivered, *plan.unserved}
-    roots = [job for job in book.made if jobs[job].parent is None and job not in left_out]
+    roots = [job for job in book.made if job == jobs[job].root and job not in left_out]
     may_miss = [job.id for job in jobs.values() if job.id not in book.sales]
-    past = Plan(started.jobs, started.operations, started.routes)
-    future = Plan(plan.jobs, plan.operations, plan.routes)
-    whole = combine(past, future)
-    verdict = verify(scenario, whole, events=events, missed=may_miss, roots=roots, jobs=jobs, past=past)
-    unserved = sum(unserved_cost(orders, root) or 0.0 for root in (*plan.unserved, *sorted(book.left_out)))
-    return SelfCheck(
-        tuple(map(str, verdict.violations)), verdict.cost["total"] + unserved + _waiting(orders, book)
+    stopped = orders.material_scope(book.made)[1].started.undelivered if book.nets else {}
+    freed = {root: at for root, at in stopped.items() if at == 0} | dict.fromkeys(
+        dissolved_lots(orders, book), 0.0
     )
+    past = Plan(started.jobs, started.operations, started.routes, freed, material=book.material)
+    whole = combine(past, Plan(plan.jobs, plan.operations, plan.routes))
+    verdict = verify(
+        _scenario(orders, book),
+        settled(whole, jobs, {job: date for job, (_, date) in bought.items()}),
+        events=events,
+        missed=may_miss,
+        roots=roots,
+        jobs=jobs,
+        past=past,
+        bought={job: arrival for job, arrival in bought.items() if job in jobs},
+    )
+    unserved = sum(unserved_cost(orders, root) or 0.0 for root in (*plan.unserved, *sorted(book.left_out)))
+    return SelfCheck(tuple(map(str, verdict.violations)), verdict.cost["total"] + unserved)
 
 
-def _jobs(orders: OrderBook, book: Book) -> dict[str, Job]:
-    named = [each.id for job in (*book.made, *orders.past.jobs) for each in orders.path_up(job)]
-    own = dict.fromkeys(named)
-    jobs = {}
-    for job in (details for details in orders.jobs.values() if details.id in own):
-        dates = [book.purchases[part].date for part in job.children if part in book.purchases]
-        dates += [orders.arrival(part) for part in job.children if part in orders.deliveries]
-        jobs[job.id] = replace(
-            job,
-            parent=job.parent or None,
-            children=tuple(
-                part for part in job.children if part not in book.purchases and part not in orders.deliveries
-            ),
-            release=max([job.release, *dates]),
-            order=job.order or (None if job.parent else _as_order(orders, book, job)),
-        )
-    return jobs
+def _jobs(orders: OrderBook, book: Book, bought: Collection[str]) -> dict[str, Job]:
+    """The trees that the company has a hand in, down to the parts that it buys."""
+    roots = {orders.jobs[job].root for job in (*book.made, *orders.past.jobs, *bought)} - book.awards.keys()
+    roots.update(root for root in book.awards if root in book.made)
+    jobs: dict[str, Job] = {}
+    for job in orders.jobs.values():
+        above = job.id.rpartition("/")[0]
+        if job.root in roots and (not above or (above in jobs and above not in bought)):
+            jobs[job.id] = replace(job, children=()) if job.id in bought else job
+            if job.parent == ELSEWHERE:
+                jobs[job.id] = replace(job, parent=None, order=_as_order(orders, book, job))
+    return {job: details for job, details in jobs.items() if details.parent or job not in bought}
 
 
 def _as_order(orders: OrderBook, book: Book, job: Job) -> Order:
@@ -81,22 +92,5 @@ def _scenario(orders: OrderBook, book: Book) -> Scenario:
         row.model_copy(update={"cost": 0.0}) if row.service in partners.carriers else row
         for row in scenario.timetable
     ]
-    places = [(deal.parent, deal.place) for deal in book.purchases.values()]
-    places += [(orders.jobs[job].parent or "", supply.site) for job, supply in orders.deliveries.items()]
-    pins = [*scenario.pins, *(Pin.model_construct(job=job, site=site) for job, site in places)]
     progress = [row for row in scenario.progress if row.job in orders.past.jobs]
-    return scenario.model_copy(
-        update={"tours": tours, "timetable": timetable, "pins": pins, "progress": progress}
-    )
-
-
-def _waiting(orders: OrderBook, book: Book) -> float:
-    """The holding of bought parts, from the agreed date or their arrival until their parent is finished."""
-    finishes = {row.job: row.finish for row in book.schedule.plan.jobs}
-    waits = [(deal.parent, deal.early_price, deal.date) for deal in book.purchases.values()]
-    waits += [
-        (orders.jobs[job].parent or "", each.holding, each.date) for job, each in orders.deliveries.items()
-    ]
-    return sum(
-        rate * (finish - since) for job, rate, since in waits if (finish := finishes.get(job)) is not None
-    )
+    return scenario.model_copy(update={"tours": tours, "timetable": timetable, "progress": progress})

@@ -30,10 +30,9 @@ class Standing:
 
     def __init__(self, orders: OrderBook, before: Commitments, present: Collection[str]) -> None:
         self._orders, self._before, self._present = orders, before, present
-        self._kept = {
-            job.id: None for job in orders.jobs.values() if job.order and job.id not in orders.sales
-        }
-        self._agreed = dict.fromkeys(orders.orders)
+        lots = before.plan.material.lots
+        self._kept = dict.fromkeys((*(root for root in orders.tops if root not in orders.sales), *lots))
+        self._agreed = dict.fromkeys((*orders.orders, *(lot for lot in lots if lot in before.made)))
         self._restated: set[str] = set()
         self._expected: dict[str, float] = {}
         self._said: dict[tuple[str, type], Body] = {}
@@ -60,11 +59,12 @@ class Standing:
     def hear(self, sender: str, body: Enquiry | Advice | Notice | Allotment) -> None:
         orders, self._has_news = self._orders, True
         if isinstance(body, Enquiry):
-            for references, is_agreed in (body.kept, False), (body.agreed, True):
+            for references, is_agreed in (body.closed, False), (body.kept, False), (body.agreed, True):
                 for reference in references:
                     if (root := orders.sold(sender, reference)) in orders.sales:
                         assert root is not None
                         self._keep(root, is_agreed)
+            orders.closed.update(root for each in body.closed if (root := orders.sold(sender, each)))
         elif isinstance(body, Advice):
             self._hear_advice(sender, body)
         elif isinstance(body, Notice):
@@ -77,14 +77,17 @@ class Standing:
     def restatements(self) -> dict[str, Enquiry]:
         """For each supplier, the call-offs that it has not been reminded of in this round."""
         orders = self._orders
-        agreed: dict[str, list[int]] = defaultdict(list)
-        kept: dict[str, list[int]] = defaultdict(list)
+        listed: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
         for job, purchase in orders.purchases.items():
-            if job not in self._restated and orders.jobs[job].root in self._kept:
+            root = orders.jobs[job].root
+            if job not in self._restated and root in self._kept:
                 self._restated.add(job)
-                (agreed if self._stands(purchase) else kept)[purchase.supplier].append(purchase.reference)
+                is_closed = root in orders.closed or (root not in orders.tops and root not in self._agreed)
+                status = "agreed" if self._stands(purchase) else "closed" if is_closed else "kept"
+                listed[purchase.supplier][status].append(purchase.reference)
         return {
-            name: Enquiry(agreed=tuple(agreed[name]), kept=tuple(kept[name])) for name in [*agreed, *kept]
+            supplier: Enquiry((), (), *(tuple(lists[status]) for status in ("agreed", "kept", "closed")))
+            for supplier, lists in listed.items()
         }
 
     def notices(self) -> Post:
@@ -101,6 +104,7 @@ class Standing:
 
     def commitments(self, book: Book, plan: Plan, declined: Collection[str]) -> Commitments:
         """What to keep for the next round if this book is in force."""
+        self._orders.use(book.material)
         sites = {row.job: row.site for row in plan.jobs}
         made = {job: sites.get(job, site) for job, site in book.made.items() if book.is_stale or job in sites}
         return Commitments(
@@ -156,7 +160,9 @@ class Standing:
             left_out=frozenset(before.declined).intersection(orders.orders),
             trucks={supplier: tuple(sorted(dates.items())) for supplier, dates in self._trucks.items()},
             taken=dict(self._taken),
+            material=before.plan.material,
         )
+        book.nets = orders.has_material = orders.has_material or orders.has_leftovers()
         for root in self._agreed:
             if root in orders.sales or root in before.made or root in orders.purchases:
                 self._enter(book, root)
@@ -180,7 +186,7 @@ class Standing:
         orders.agreed = {job: (deal.partner, deal.anchor) for job, deal in deals if deal.anchor is not None}
         book.schedule, book.booked = Schedule(plan), orders.shared_loads(plan)
         book.told = {buyer: orders.running_trucks(plan, buyer) for buyer in orders.partners.handovers}
-        book.is_stale = any(arrivals.get(job) is None for job in book.made)
+        book.is_stale = book.is_stale or any(arrivals.get(job) is None for job in book.made)
         return book
 
     def _enter(self, book: Book, job: str) -> None:
@@ -188,8 +194,15 @@ class Standing:
         details, purchase = orders.jobs[job], orders.purchases.get(job)
         if orders.has_left(job):
             return
-        if purchase is None:
-            book.made[job] = self._before.made.get(job) or orders.past.jobs[job].site
+        if details.root not in self._agreed or not (
+            purchase or job in self._before.made or job in orders.past.jobs
+        ):
+            # A lot has lost an order, or the material of begun work is still to be chosen.
+            book.is_stale = book.nets = True
+        elif purchase is None:
+            book.made[job] = (
+                self._before.made[job] if job in self._before.made else orders.past.jobs[job].site
+            )
             for part in details.children:
                 self._enter(book, part)
         elif details.parent is None:
@@ -203,6 +216,7 @@ class Standing:
                 purchase.place,
                 orders.tolerance.slack,
                 parent=details.parent,
+                stage=details.stage,
             )
             expected = self._expected.get(job, purchase.date)
             book.purchases[job] = _standing_deal(
@@ -218,14 +232,14 @@ class Standing:
         destinations = {
             job: details.order.customer
             if details.order
-            else places.get(job) or book.made[details.parent or ""]
+            else places.get(job) or book.made.get(details.parent or job, "")
             for job in book.made
             for details in [orders.jobs[job]]
         }
         supplies: dict[str, tuple[Supply, ...]] = defaultdict(tuple)
         for job, deal in book.purchases.items():
             date = math.inf if deal.promised is None else deal.promised
-            supplies[deal.parent] += (Supply(job, deal.place, date, date),)
+            supplies[deal.parent] += (Supply(job, deal.place, date, date, stage=orders.jobs[job].stage),)
         # Goods do not wait for a margin that was only planned.
         firm = {
             job: tuple(replace(supply, earliest=supply.date) for supply in listed)
@@ -261,6 +275,7 @@ class Standing:
             tuple(row for row in plan.jobs if row.job in kept),
             tuple(row for row in plan.operations if row.job in kept),
             plan.routes,
+            material=plan.material,
         )
 
     def _freeze(self, plan: Plan) -> None:
@@ -320,9 +335,14 @@ class Standing:
             if job not in orders.call_offs and (order := orders.jobs[job].order) is not None:
                 yield Purchase(job, maker, orders.reference(job, maker), order.customer)
         for job, purchase in orders.purchases.items():
-            details = orders.jobs[job]
-            if job in book.purchases or job in book.awards or job not in orders.begun:
+            if (
+                job in book.purchases
+                or job in book.awards
+                or job not in orders.begun
+                or job not in orders.jobs
+            ):
                 continue
+            details = orders.jobs[job]
             if details.root in self._kept and job not in orders.deliveries:
                 yield replace(purchase, is_agreed=False, date=None, expected=None)
             elif details.root in self._kept:

@@ -77,6 +77,9 @@ class Mediator:
     def can_reconsider(self, name: str) -> bool:
         return self._reports[name].has_choices
 
+    def has_lots(self, name: str) -> bool:
+        return self._reports[name].has_lots
+
     def with_carriers(self, names: Iterable[str]) -> frozenset[str]:
         """The members of a meeting of these parties: a shared carrier comes with each of its users."""
         members = set(names)

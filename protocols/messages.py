@@ -67,14 +67,15 @@ class Need(NamedTuple):
 class Enquiry(NamedTuple):
     """From a buyer, at the start of a round. Bids for the `priced` products are to state a price.
 
-    Of the call-offs from earlier rounds, the `agreed` ones stand, and the `kept` ones are delivered or on
-    hold. All others are withdrawn.
+    Of the call-offs from earlier rounds, the `agreed` ones stand, the `kept` ones are on hold, and the
+    `closed` ones are delivered or no longer wanted. All others are withdrawn.
     """
 
     needs: tuple[Need, ...] = ()
     priced: Names = ()
     agreed: References = ()
     kept: References = ()
+    closed: References = ()
 
 
 class Bid(NamedTuple):
@@ -279,7 +280,20 @@ Step = (
 _Price = Number | None
 _STANCE_FIELDS = TypeAdapter(
     tuple[
-        _Price, _Price, Number, Number, Number, Number, Number, Whole | None, Number, Number, bool, bool, bool
+        _Price,
+        _Price,
+        Number,
+        Number,
+        Number,
+        Number,
+        Number,
+        Whole | None,
+        Number,
+        Number,
+        bool,
+        bool,
+        bool,
+        bool,
     ]
 )
 
@@ -333,6 +347,7 @@ class Report(NamedTuple):
     agrees: Flag
     is_idle: Flag
     has_choices: Flag
+    has_lots: Flag
 
 
 class Signature(NamedTuple):

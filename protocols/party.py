@@ -51,6 +51,7 @@ class Party(ABC, Generic[State]):
     is_idle = True
     has_choices = False
     """Whether it has anything to reconsider."""
+    has_lots = False
 
     def __init__(self, name: str) -> None:
         self.name = name
@@ -195,4 +196,7 @@ class Party(ABC, Generic[State]):
 
     def _reported(self, mediator: str, post: Post) -> Post:
         recipients = tuple([recipient for recipient, _ in post])
-        return [*post, (mediator, Report(recipients, self.agrees, self.is_idle, self.has_choices))]
+        return [
+            *post,
+            (mediator, Report(recipients, self.agrees, self.is_idle, self.has_choices, self.has_lots)),
+        ]

@@ -34,6 +34,8 @@ class Stance:
     """First move some work to another maker or site, claim a vehicle, or drop or serve an order."""
     thorough: bool = False
     """Use the full planner, MIP included."""
+    bundle: bool = False
+    """First try another charge for each delivery, which draws its lots together or apart."""
 
     @property
     def moves_sales(self) -> bool:

@@ -47,7 +47,9 @@ class _Attempt(NamedTuple):
 
 def waves(mediator: Mediator) -> Iterator[None]:
     groups, scopes = Groups(mediator), Roulette(_SCOPES)
-    kinds = Roulette({**_OF_BUYERS, **_OF_SUPPLIERS, **_OF_ALL, proposals.reconsider: 3.0})
+    kinds = Roulette(
+        {**_OF_BUYERS, **_OF_SUPPLIERS, **_OF_ALL, proposals.reconsider: 3.0, proposals.bundle: 12.0}
+    )
     setbacks = _GeometricMean()
     while True:
         temperature = _FIRST_TEMPERATURE * setbacks.value * (1 - mediator.progress)
@@ -73,6 +75,8 @@ def _attempt(mediator: Mediator, group: Group, kinds: Roulette[Proposal], temper
     allowed: list[Proposal] = [*_OF_ALL]
     allowed += _OF_BUYERS if graph.pred[proposer] else ()
     allowed += _OF_SUPPLIERS if graph.succ[proposer] else ()
+    if any(mediator.has_lots(supplier) for supplier in graph.pred[proposer] if supplier in group.members):
+        allowed.append(proposals.bundle)
     choosers = sorted(filter(mediator.can_reconsider, group.members))
     proposal = kinds.spin(rng, [*allowed, proposals.reconsider] if choosers else allowed)
     if proposal is proposals.reconsider and proposer not in choosers:

@@ -151,6 +151,22 @@ class Scenario(Settings):
         return max((order.due for order in self.orders), default=0.0)
 
     @property
+    def warehouses(self) -> list[str]:
+        """The sites that goods may pass through and that something leaves."""
+        makers = {row.site for rows in (self.operations, self.outsourcing) for row in rows}
+        origins = {row.origin for rows in (self.tours, self.couriers, self.timetable) for row in rows}
+        origins |= {row.site for row in self.fleets}
+        if self.timetable:
+            origins |= {place for road in self.roads for place in (road.origin, road.to)}
+        owners = self.owners
+        roaming = {owners.get(row.site) for row in self.fleets if row.returns_to == "any"}
+        return [
+            row.site
+            for row in self.sites
+            if (row.warehouse or row.site not in makers) and (row.site in origins or row.owner in roaming)
+        ]
+
+    @property
     def owners(self) -> dict[str, str]:
         """The entity of each site."""
         return {row.site: row.owner for row in self.sites}

@@ -1,11 +1,13 @@
 """The call-offs behind work that a joint scenario states, or behind a joint plan that was made elsewhere."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
 
 from ...agents.records import Commitments, Purchase, Sale
 from ...entity_models.domain.company import call_off_reference, sold_job
 from ...entity_models.domain.jobs import Job
+from ...entity_models.domain.material import Cover, Material
 from ...entity_models.domain.plan import Plan
 from ...entity_models.domain.situation import Situation
 from ...entity_models.problem.arrivals import Arrivals
@@ -24,14 +26,29 @@ _QUICK = Effort("search", work=0.05)
 def implied_commitments(partition: Partition, situation: Situation) -> dict[str, Commitments]:
     """What the companies would have kept if they had come to this situation among themselves."""
     past, standing = PlanIndex(situation.started), PlanIndex(situation.standing or Plan())
-    sites, rows = _sites(partition, situation, past, standing), past.jobs | standing.jobs
-    dates = {row.job: row.date for row in situation.agreements}
+    material = (situation.standing or situation.started).material
+    jobs, rows = partition.exploded(material), past.jobs | standing.jobs
+    sites, dates = (
+        _sites(partition, jobs, situation, past, standing),
+        {a.job: a.date for a in situation.agreements},
+    )
     purchases: dict[str, list[Purchase]] = defaultdict(list)
     sales: dict[str, list[Sale]] = defaultdict(list)
     made: dict[str, dict[str, str]] = defaultdict(dict)
+    covers: dict[str, dict[str, Cover]] = defaultdict(dict)
+    below: dict[str, list[Job]] = defaultdict(list)
+    for job in jobs.values():
+        below[job.id.rpartition("/")[0]] += [job] if job.id in sites else []
+
+    def maker_of(job: Job, buyer: str) -> str:
+        """A split is the work of the company that has all its portions, and else of its buyer."""
+        if job.cover.source != "split":
+            return partition.owners[sites[job.id]]
+        makers = {maker_of(portion, buyer) for portion in below[job.id]}
+        return makers.pop() if len(makers) == 1 else buyer
 
     def pass_down(job: Job, buyer: str, name: str, place: str) -> None:
-        maker, own = partition.owners[sites[job.id]], name
+        maker, own = maker_of(job, buyer), name
         is_agreed = job.id in standing.jobs and job.root in standing.jobs
         if maker != buyer:
             reference = call_off_reference(partition.key(buyer), name, job, maker)
@@ -39,42 +56,49 @@ def implied_commitments(partition: Partition, situation: Situation) -> dict[str,
             if job.parent is not None and (is_agreed or past.has_left(job.id)):
                 date = dates.get(job.id, rows[job.id].arrives or situation.now)
             purchases[buyer].append(Purchase(name, maker, reference, place, is_agreed, date))
-            sales[maker].append(Sale(buyer, _call_off(partition, job, place, reference), is_agreed, date))
+            sales[maker].append(Sale(buyer, _call_off(jobs, job, place, reference), is_agreed, date))
         if is_agreed and not past.has_left(job.id):
             made[maker][own] = sites[job.id]
-        for part in job.children:
-            if part in sites:
-                pass_down(partition.jobs[part], maker, own + part.removeprefix(job.id), sites[job.id])
+        if job.id in material.covers:
+            covers[maker][own] = job.cover
+        for part in below[job.id]:
+            pass_down(part, maker, own + part.id.removeprefix(job.id), sites[job.id])
 
-    for job in partition.jobs.values():
-        if job.order is not None and job.id in sites:
-            pass_down(job, partition.holder(job), job.id, job.order.customer)
-    found = {
-        name: Commitments(tuple(purchases[name]), tuple(sales[name]), made[name]) for name in partition.graph
-    }
+    for job in below[""]:
+        place = sites[job.id] if job.order is None else job.order.customer
+        pass_down(job, partition.holder(job.id, material), job.id, place)
+    found = {}
+    for name in partition.graph:
+        lots = {lot: row for lot, row in material.lots.items() if partition.owners[row.site] == name}
+        plan = Plan(material=Material(covers[name], lots))
+        found[name] = Commitments(tuple(purchases[name]), tuple(sales[name]), made[name], plan)
     if situation.standing is None:
         return found
     plans = plans_by_company(partition, situation.standing, JobNames(found))
     return {
-        name: replace(own, plan=plans[name], declined=plans[name].unserved) for name, own in found.items()
+        name: replace(
+            own, plan=replace(plans[name], material=own.plan.material), declined=plans[name].unserved
+        )
+        for name, own in found.items()
     }
 
 
-def _call_off(partition: Partition, job: Job, place: str, reference: int) -> CallOff:
-    order = partition.jobs[job.root].order
-    assert order is not None
-    terms = None if job.order is None else OrderTerms.of(order)
-    return CallOff(job.product, job.quantity, place, job.release, order.beta, reference, terms)
+def _call_off(jobs: Mapping[str, Job], job: Job, place: str, reference: int) -> CallOff:
+    order = jobs[job.root].order
+    terms = None if job.order is None else OrderTerms.of(job.order)
+    return CallOff(
+        job.product, job.quantity, place, job.release, None if order is None else order.beta, reference, terms
+    )
 
 
 def _sites(
-    partition: Partition, situation: Situation, past: PlanIndex, standing: PlanIndex
+    partition: Partition, jobs: Mapping[str, Job], situation: Situation, past: PlanIndex, standing: PlanIndex
 ) -> dict[str, str]:
     """Of each job that has begun or is planned, and of all above it.
 
     A joint scenario does not say for which of several buyers a part was begun. A quick joint plan decides.
     """
-    scenario, jobs, catalogue = partition.joint, partition.jobs, Catalogue(partition.joint)
+    scenario, catalogue = partition.joint, Catalogue(partition.joint)
     sites = {job: row.site for job, row in (past.jobs | standing.jobs).items()}
     arrivals = Arrivals(scenario, jobs, situation, (past, standing), catalogue)
     choices: dict[str, list[str]] = {}

@@ -17,7 +17,7 @@ def floor_reports(
     partition: Partition, situation: Situation, commitments: Mapping[str, Commitments]
 ) -> dict[str, FloorReport]:
     names, started = JobNames(commitments), situation.started
-    makers = {row.job: partition.owners[row.site] for row in started.jobs}
+    makers = _makers(partition, started, names)
     arrived = {
         row.job: row.arrives
         for row in started.jobs
@@ -49,9 +49,14 @@ def floor_reports(
     }
 
 
+def _makers(partition: Partition, plan: Plan, names: JobNames) -> dict[str, str]:
+    splitters = names.splitters()
+    return {row.job: splitters.get(row.job) or partition.owners[row.site] for row in plan.jobs}
+
+
 def plans_by_company(partition: Partition, plan: Plan, names: JobNames) -> dict[str, Plan]:
     """Each party's part of a joint plan, under its own ids."""
-    makers = {row.job: partition.owners[row.site] for row in plan.jobs}
+    makers = _makers(partition, plan, names)
     jobs: dict[str, list[PlannedJob]] = defaultdict(list)
     operations: dict[str, list[PlannedOperation]] = defaultdict(list)
     routes: dict[str, list[Route]] = defaultdict(list)
@@ -65,9 +70,9 @@ def plans_by_company(partition: Partition, plan: Plan, names: JobNames) -> dict[
         for operator in partition.operators(route.fleet):
             routes[operator].append(route)
     for root, time in plan.undelivered.items():
-        undelivered[partition.holder(partition.jobs[root])][root] = time
+        undelivered[partition.holder(root, plan.material)][root] = time
     for root in plan.unserved:
-        unserved[partition.holder(partition.jobs[root])].append(root)
+        unserved[partition.holder(root, plan.material)].append(root)
     return {
         name: renamed(
             Plan(

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ...agents.records import Commitments
 from ...entity_models.domain.company import sold_job
+from ...entity_models.domain.material import Material
 from ...entity_models.domain.plan import Agreement, Plan
 
 
@@ -43,6 +44,15 @@ class JobNames:
             top = top.rpartition("/")[0]
         return tops[top] + job.removeprefix(top) if top else job
 
+    def splitters(self) -> dict[str, str]:
+        """Who has split each job. Its row does not tell, as it names the destination."""
+        return {
+            joint: company
+            for company, own in self._commitments.items()
+            for job, cover in own.plan.material.covers.items()
+            if cover.source == "split" and (joint := self.joint(company, job)) is not None
+        }
+
     def merged_plan(self) -> Plan:
         """The companies' plans side by side."""
         plans = [
@@ -55,6 +65,10 @@ class JobNames:
             routes=tuple(row for plan in plans for row in plan.routes),
             undelivered={root: at for plan in plans for root, at in plan.undelivered.items()},
             unserved=tuple(root for plan in plans for root in plan.unserved),
+            material=Material(
+                {job: cover for plan in plans for job, cover in plan.material.covers.items()},
+                {name: lot for plan in plans for name, lot in plan.material.lots.items()},
+            ),
         )
 
     def agreements(self) -> Iterator[Agreement]:
@@ -76,6 +90,7 @@ class JobNames:
 def renamed(plan: Plan, name: Callable[[str], str | None]) -> Plan:
     """A job without a new name is dropped. Orders left out keep theirs, as only their holder lists them."""
     names = {row.job: new for row in plan.jobs if (new := name(row.job)) is not None}
+    covers = {new: cover for job, cover in plan.material.covers.items() if (new := name(job)) is not None}
     return replace(
         plan,
         jobs=tuple(replace(row, job=names[row.job]) for row in plan.jobs if row.job in names),
@@ -84,4 +99,5 @@ def renamed(plan: Plan, name: Callable[[str], str | None]) -> Plan:
             replace(route, jobs=tuple(new for job in route.jobs if (new := name(job)) is not None))
             for route in plan.routes
         ),
+        material=Material(covers, plan.material.lots),
     )

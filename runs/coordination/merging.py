@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 import networkx as nx
 
 from ...agents.records import Commitments, RoundReport
+from ...entity_models.domain.jobs import Job
 from ...entity_models.domain.money import CostChange
 from ...entity_models.domain.plan import Agreement, Plan
 from ...entity_models.domain.situation import Situation
-from ...entity_models.problem.past import combine
+from ...entity_models.problem.past import combine, settled
 from ...entity_models.replay import replay
 from ...entity_models.verify import Verdict, verify
 from ...protocols import NoAgreementError
@@ -101,6 +102,7 @@ def _merged(
     """A plan from start to end."""
     names = JobNames(commitments)
     future = names.merged_plan()
+    jobs = partition.exploded(situation.started.material | future.material)
     if held.silent:
         # An order may yet be made by someone who could not be asked, so none is given up.
         known = situation.standing.undelivered if situation.standing else {}
@@ -108,23 +110,26 @@ def _merged(
             future, undelivered={root: at for root, at in future.undelivered.items() if root in known}
         )
     if held.silent or not held.minutes.is_agreed:
-        future = _as_it_would_go(partition, situation, future, names.sites())
-    return combine(situation.started, future), tuple(names.agreements())
+        future = _as_it_would_go(partition, situation, jobs, future, names.sites())
+    return settled(combine(situation.started, future), jobs), tuple(names.agreements())
 
 
 def _as_it_would_go(
-    partition: Partition, situation: Situation, future: Plan, sites: Mapping[str, str]
+    partition: Partition,
+    situation: Situation,
+    jobs: Mapping[str, Job],
+    future: Plan,
+    sites: Mapping[str, str],
 ) -> Plan:
     """Companies that have not heard from each other may count on goods that come later, or not at all."""
-    jobs = partition.jobs
     destinations = {part: site for job, site in sites.items() for part in jobs[job].children}
     destinations.update({job.id: job.order.customer for job in jobs.values() if job.order is not None})
     plan = replay(partition.joint, jobs, replace(situation, standing=None), future, destinations)
-    return replace(plan, undelivered=future.undelivered, unserved=future.unserved)
+    return replace(plan, undelivered=future.undelivered, unserved=future.unserved, material=future.material)
 
 
 def _verdict(
     partition: Partition, situation: Situation, plan: Plan, agreements: tuple[Agreement, ...]
 ) -> Verdict:
-    events, jobs = situation.events, partition.jobs
+    events, jobs = situation.events, partition.exploded(plan.material)
     return verify(partition.joint, plan, events=events, agreements=agreements, roots=(), jobs=jobs)

@@ -1,7 +1,7 @@
 """Cuts a joint scenario into the scenarios of its companies, its shared carriers and some customers."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from hashlib import blake2b
 from typing import Any
 
@@ -10,7 +10,8 @@ import networkx as nx
 from ...entity_models.domain.company import CompanyScenario, Partner, call_off_reference, sold_job
 from ...entity_models.domain.demand import Pin
 from ...entity_models.domain.events import Event
-from ...entity_models.domain.jobs import Job
+from ...entity_models.domain.jobs import Job, explode
+from ...entity_models.domain.material import Material
 from ...entity_models.domain.roads import RoadNetwork
 from ...entity_models.domain.scenario import Scenario, Settings
 from ...entity_models.domain.timetables import Timetable
@@ -39,15 +40,22 @@ class Partition:
         self._rows: dict[str, dict[str, list[Any]]] = defaultdict(lambda: defaultdict(list))
         self._partners: dict[str, dict[tuple[Any, ...], None]] = defaultdict(dict)
         self._secret = blake2b(repr((scenario.operations, scenario.outsourcing)).encode()).digest()
-        self._timetable = Timetable(scenario)
+        self._timetable, self._last_due = Timetable(scenario), scenario.last_due
         self._users = self._service_users()
         self._operators = self._transport_operators()
         self._makers: dict[str, dict[str, None]] = defaultdict(dict)
         for rows in scenario.operations, scenario.outsourcing:
             for row in rows:
                 self._makers[row.product][self.owners[row.site]] = None
+        self._sources: dict[str, dict[str, None]] = defaultdict(dict)
+        for goods in scenario.operations, scenario.outsourcing, scenario.purchasing, scenario.stock:
+            for each in goods:
+                self._sources[each.product][self.owners[each.site]] = None
+        self._hubs = self._find_hubs()
+        self._bought: set[tuple[str, str]] = set()
         self._deal_rows()
         self._deal_orders()
+        self._deal_products()
         self._share_trucks()
         self._share_services(events)
         self.scenarios = {name: self._scenario(name) for name in self.graph}
@@ -55,8 +63,13 @@ class Partition:
     def key(self, party: str) -> str:
         return blake2b(party.encode(), key=self._secret, digest_size=16).hexdigest()
 
-    def holder(self, job: Job) -> str:
-        order = self.jobs[job.root].order
+    def exploded(self, material: Material) -> Mapping[str, Job]:
+        return explode(self.joint, material) if material else self.jobs
+
+    def holder(self, root: str, material: Material) -> str:
+        if root in material.lots:
+            return self.owners[material.lots[root].site]
+        order = self.jobs[root].order
         assert order is not None
         return self.holders[order.order]
 
@@ -91,16 +104,46 @@ class Partition:
         for row in scenario.timetable:
             for user in self._users[row.service]:
                 self._rows[user]["timetable"].append(row)
-        stockists: dict[str, list[str]] = defaultdict(list)
-        for row in scenario.stock:
-            stockists[row.product].append(owners[row.site])
-        for row in scenario.products:
-            for company in dict.fromkeys((*self._makers[row.product], *stockists[row.product])):
-                self._rows[company]["products"].append(row)
         for row in scenario.components:
             for company in self._makers[row.product]:
                 self._rows[company]["components"].append(row)
                 self._buy(company, row.component)
+
+    def _deal_products(self) -> None:
+        forwarders: dict[str, list[str]] = defaultdict(list)
+        for buyer, product in sorted(self._bought):
+            forwarders[product] += [buyer] if buyer in self._hubs else []
+        for row in self.joint.products:
+            for company in dict.fromkeys((*self._sources[row.product], *forwarders[row.product])):
+                self._rows[company]["products"].append(row)
+
+    def _find_hubs(self) -> dict[str, set[str] | None]:
+        """The companies whose warehouses may take in others' goods, each with the places that it can reach.
+
+        None stands for any place, where a timetable or a fleet serves.
+        """
+        scenario, owners, warehouses = self.joint, self.owners, set(self.joint.warehouses)
+        lanes = [(row.origin, row.to) for rows in (scenario.tours, scenario.couriers) for row in rows]
+        fed = {to for origin, to in lanes if to in warehouses and owners.get(origin) != owners[to]}
+        hubs: dict[str, set[str] | None] = {}
+        for site in scenario.warehouses:
+            if (
+                site in fed
+                or scenario.timetable
+                or any(owners[row.site] != owners[site] for row in scenario.fleets)
+            ):
+                company = owners[site]
+                goes_anywhere = any(company in users for users in self._users.values())
+                goes_anywhere = goes_anywhere or any(owners[row.site] == company for row in scenario.fleets)
+                hubs[company] = (
+                    None if goes_anywhere else {to for origin, to in lanes if owners.get(origin) == company}
+                )
+        return hubs
+
+    def _suppliers(self, product: str, places: Collection[str]) -> list[str]:
+        """Those that have the product, and those that could pass it on to one of these places."""
+        hubs = (name for name, reach in self._hubs.items() if reach is None or not reach.isdisjoint(places))
+        return list(dict.fromkeys((*self._sources[product], *(hubs if self._sources[product] else ()))))
 
     def _deal_orders(self) -> None:
         pins: dict[str, list[Pin]] = defaultdict(list)
@@ -113,12 +156,16 @@ class Partition:
                 roots[job.order.order].append(job)
         for order in self.joint.orders:
             rivals = {
-                name for job in roots[order.order] for name in makers.get(job.id, self._makers[job.product])
+                name
+                for job in roots[order.order]
+                for name in makers.get(job.id) or self._suppliers(job.product, [order.customer])
             }
             holder = rivals.pop() if len(rivals) == 1 else self._node("customer", order.customer)
             self.holders[order.order] = holder
             self._rows[holder]["orders"].append(order)
             if self.graph.nodes[holder]["role"] == "customer":
+                self._buy(holder, order.product, [order.customer])
+            elif holder in self._hubs:
                 self._buy(holder, order.product)
             for job in roots[order.order]:
                 self._pass_down(job, holder, job.id, makers, pins)
@@ -132,6 +179,9 @@ class Partition:
                 for pin in pins.get(job.id, ()):
                     ways = pinned(ways, pin)
                 makers = list(dict.fromkeys(self.owners[way.site] for way in ways))
+                if not makers:
+                    sites = {pin.site for pin in pins.get(job.id, ()) if pin.site is not None}
+                    makers = [self.owners[site] for site in sorted(sites)] or list(self._sources[job.product])
                 for pin in pins.get(job.id, ()):
                     makers = [
                         name for name in makers if name in self.operators(pin.transport or "")
@@ -174,10 +224,18 @@ class Partition:
                     self._partners[user][carrier, "carrier", None, None, service] = None
                     self.graph.add_edge(carrier, user)
 
-    def _buy(self, buyer: str, product: str) -> None:
-        for maker in self._makers[product]:
-            if maker != buyer:
-                self._link(maker, buyer, product=product)
+    def _buy(self, buyer: str, product: str, places: Collection[str] | None = None) -> None:
+        """`places` are the buyer's own sites unless given."""
+        if (buyer, product) in self._bought:
+            return
+        self._bought.add((buyer, product))
+        if places is None:
+            places = [row.site for row in self._rows[buyer]["sites"]]
+        for supplier in self._suppliers(product, places):
+            if supplier != buyer:
+                self._link(supplier, buyer, product=product)
+                if supplier in self._hubs:
+                    self._buy(supplier, product)
 
     def _link(
         self,
@@ -231,4 +289,5 @@ class Partition:
             Partner.model_construct(partner=partner, role=role, product=product, job=job, transport=transport)
             for partner, role, product, job, transport in self._partners[name]
         )
+        values["period_end"] = self._last_due
         return CompanyScenario.model_construct(company=name, key=self.key(name), partners=partners, **values)

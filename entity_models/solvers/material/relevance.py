@@ -9,7 +9,7 @@ from ...domain.scenario import Scenario
 from ...domain.situation import Situation
 from ...domain.tolerance import LOAD_SLACK
 from .history import free_stock
-from .routes import Routes, warehouses
+from .routes import Routes
 
 
 def uses_material(scenario: Scenario, tops: Sequence[Job], situation: Situation) -> bool:
@@ -17,7 +17,7 @@ def uses_material(scenario: Scenario, tops: Sequence[Job], situation: Situation)
     started, standing = situation.started, situation.standing
     if scenario.stock or scenario.purchasing or scenario.lots or any(row.split for row in scenario.products):
         return True
-    if started.material or (standing is not None and standing.material) or warehouses(scenario):
+    if started.material or (standing is not None and standing.material) or scenario.warehouses:
         return True
     is_cancelled = any(event.event == "order_cancelled" for event in situation.events)
     if started.jobs and (is_cancelled or started.undelivered or started.unserved):

@@ -86,22 +86,6 @@ class Route:
         return price
 
 
-def warehouses(scenario: Scenario) -> list[str]:
-    """The sites that goods may pass through and that something leaves."""
-    makers = {row.site for rows in (scenario.operations, scenario.outsourcing) for row in rows}
-    origins = {row.origin for rows in (scenario.tours, scenario.couriers, scenario.timetable) for row in rows}
-    origins |= {row.site for row in scenario.fleets}
-    if scenario.timetable:
-        origins |= {place for road in scenario.roads for place in (road.origin, road.to)}
-    owners = scenario.owners
-    roaming = {owners.get(row.site) for row in scenario.fleets if row.returns_to == "any"}
-    return [
-        row.site
-        for row in scenario.sites
-        if (row.warehouse or row.site not in makers) and (row.site in origins or row.owner in roaming)
-    ]
-
-
 class Routes:
     """Services are unrolled some way past `last_date`. `trucks` has the arrivals of inbound tours."""
 
@@ -114,7 +98,7 @@ class Routes:
         longest = max((row.every or 0.0 for row in scenario.timetable), default=0.0)
         self._until = 3 * max(last_date, self._now) - 2 * self._now + 20 * longest
         self._owners, self._points = scenario.owners, {row.place: (row.x, row.y) for row in scenario.places}
-        self.warehouses = warehouses(scenario)
+        self.warehouses = scenario.warehouses
         self._direct: dict[tuple[str, str], list[Mode]] = defaultdict(list)
         for lane, mode in (*self._couriers(), *self._tours()):
             self._direct[lane].append(mode)

@@ -1,0 +1,147 @@
+"""A company decides what covers each of its jobs, and brings its call-offs into line with that."""
+
+import math
+from collections.abc import Collection
+from functools import cached_property
+from random import Random
+
+from ..entity_models.domain.demand import Pin
+from ..entity_models.domain.jobs import Job
+from ..entity_models.domain.scenario import Scenario
+from ..entity_models.domain.situation import Situation
+from ..entity_models.problem.build import order_due
+from ..entity_models.problem.model import Due
+from ..entity_models.problem.solution import Effort
+from ..entity_models.solvers.material import MaterialChoice, MaterialTerms, choose_material, uses_material
+from .commitments import Book
+from .order_book import OrderBook
+from .procurement import Buyer
+from .quoting import Market
+from .schedule import Schedule, Terms
+
+# A delivery is charged like holding all that is called off of the product for this share of the period.
+_LEAST_CHARGE, _MOST_CHARGE = 0.001, 0.15
+_SAME_DATE_DIGITS = 6
+
+
+class Netting:
+    """Works on a draft that `nets`. Only suppliers in the meeting get new call-offs, or lose any."""
+
+    def __init__(self, orders: OrderBook, market: Market, buyer: Buyer, rng: Random) -> None:
+        self._orders, self._market, self._buyer, self._rng = orders, market, buyer, rng
+
+    def would_help(self, roots: Collection[str]) -> bool:
+        """Whether a job of these trees is too large for any one vehicle."""
+        orders = self._orders
+        return uses_material(
+            orders.scenario, [orders.tops[root] for root in roots], Situation(events=orders.situation.events)
+        )
+
+    def choose(
+        self, book: Book, terms: Terms, partners: Collection[str], effort: Effort, *, may_drop: bool
+    ) -> MaterialChoice:
+        orders = self._orders
+        dues = {root: self._due(root, terms, may_drop) for root in book.made if root in orders.tops}
+        supplies = {supply.job: supply for listed in terms.supplies.values() for supply in listed}
+        supplies |= orders.deliveries
+        firm = [job for job, deal in book.purchases.items() if deal.partner not in partners]
+        firm += [job for job in orders.purchases if orders.is_firm(job)]
+
+        def offer(product: str, quantity: float, site: str) -> tuple[float, float, float] | None:
+            offers = [each for each in self._market.offers(product, quantity, site) if each.maker in partners]
+            if not offers:
+                return None
+            return min(each.date for each in offers), min(each.price for each in offers), math.inf
+
+        known = MaterialTerms(
+            dues=dues,
+            supplies={job: (orders.jobs[job].quantity, supply) for job, supply in supplies.items()},
+            firm=frozenset(firm),
+            offer=offer,
+            may_call_off=self._market.may_call_off,
+            trucks={tour: date for dates in book.trucks.values() for tour, date in dates},
+            extra_stock=orders.freed_deliveries(),
+            delivery_costs=book.delivery_costs,
+        )
+        tops, situation = orders.material_scope(dues)
+        return choose_material(self._scenario, tops, situation, effort, known, book.material or None)
+
+    def changes_call_offs(self, book: Book, choice: MaterialChoice) -> bool:
+        before, after = self._orders.jobs, self._orders.exploded(choice.material)
+        wanted = [
+            job
+            for job in choice.called_off
+            if not self._orders.has_left(job) and job not in self._on_hold(book)
+        ]
+        return len(wanted) != len(book.purchases) or not all(
+            job in book.purchases and _is_the_same(before[job], after[job]) for job in wanted
+        )
+
+    def adopt(self, book: Book, choice: MaterialChoice) -> list[str]:
+        """Returns the top jobs that it cannot cover."""
+        orders, buyer, before = self._orders, self._buyer, self._orders.jobs
+        tops = [root for root in book.made if root in orders.tops and root not in choice.uncovered]
+        lost = [root for root in book.made if root in orders.tops and root in choice.uncovered]
+        book.material = choice.material
+        book.outdate()
+        orders.use(choice.material)
+        made, bought = orders.work_for(tops, choice.called_off)
+        book.made = {job: orders.jobs[job].cover.site or book.made.get(job, "") for job in (*made, *lost)}
+        for job, deal in list(book.purchases.items()):
+            details = orders.jobs.get(job)
+            is_kept = job in bought and details is not None and _is_the_same(before[job], details)
+            if is_kept and details is not None and book.made[details.parent or ""] == deal.place:
+                book.purchases[job] = deal._replace(parent=details.parent or "")
+            else:
+                buyer.drop(job)
+        for job in bought:
+            if job not in book.purchases and not buyer.call_off(
+                job, book.made[orders.jobs[job].parent or ""]
+            ):
+                lost.append(orders.top_for(job))
+        return list(dict.fromkeys(lost))
+
+    def vary_delivery_costs(self, book: Book) -> None:
+        """Suppliers' setups are private, so a buyer tries random charges and keeps those that are signed."""
+        jobs, needs = self._orders.jobs, book.schedule.needs
+        period = max(needs.values(), default=0.0) - self._orders.situation.now
+        rates: dict[str, float] = {}
+        for job, deal in book.purchases.items():
+            rates[jobs[job].product] = rates.get(jobs[job].product, 0.0) + deal.early_price
+        costs, rng = dict(book.delivery_costs), self._rng
+        products = list(rates)
+        for product in rng.sample(products, min(len(products), rng.choice((1, 1, 2, len(products))))):
+            if product in costs and rng.random() < 0.6:
+                costs[product] *= 2 ** rng.gauss(0.0, 0.7)
+            else:
+                share = _LEAST_CHARGE * (_MOST_CHARGE / _LEAST_CHARGE) ** rng.random()
+                costs[product] = share * rates[product] * max(period, 0.0)
+        book.delivery_costs = costs
+
+    def delivery_cost(self, book: Book, schedule: Schedule) -> float:
+        jobs = self._orders.jobs
+        dates = {(jobs[job].product, round(need, _SAME_DATE_DIGITS)) for job, need in schedule.needs.items()}
+        return math.fsum(book.delivery_costs.get(product, 0.0) for product, _ in dates)
+
+    def _on_hold(self, book: Book) -> set[str]:
+        return {
+            job for job in self._orders.purchases if self._orders.is_firm(job) and job not in book.purchases
+        }
+
+    def _due(self, root: str, terms: Terms, may_drop: bool) -> Due:
+        order = self._orders.tops[root].order
+        return terms.dues[root] if order is None else order_due(order, optional=may_drop)
+
+    @cached_property
+    def _scenario(self) -> Scenario:
+        """A job that a partner has a pin for must keep its id, and may have to go to that partner."""
+        orders = self._orders
+        pins = [
+            Pin.model_construct(job=job, site=None if orders.name in makers else makers[0])
+            for job, makers in orders.partners.of_job.items()
+        ]
+        return orders.scenario.model_copy(update={"pins": (*orders.scenario.pins, *pins)})
+
+
+def _is_the_same(before: Job, after: Job) -> bool:
+    return (before.product, before.quantity, before.release) == (after.product, after.quantity, after.release)
