@@ -265,13 +265,6 @@ lots are made and delivered separately:
   orders: [{order: A, product: a, quantity: 3, lot_size: 2, customer: S, due: 2, late_cost: 1}]
   cost: {lateness: 1}
 
-stock serves whole jobs for nothing:
-  why: The stock serves A1 at once. Only A2 is made.
-  operations: [{site: S, product: a, machine: M, time: 2, cost: 3}]
-  stock: [{site: S, product: a, quantity: 1.5}]
-  orders: [{order: A1, product: a, customer: S, due: 0}, {order: A2, product: a, customer: S, due: 2}]
-  cost: {processing: 3}
-
 goods arrive within their shelf life:
   why: M stops at 2, and the goods keep for 3. They arrive at 5, which is 4 early.
   products: [{product: a, shelf_life: 3}]

@@ -1,7 +1,7 @@
 """The optimum of a tiny scenario, by trying every discrete choice and timing each with a linear program.
 
 It reads the scenario's tables, and so shares nothing with the planners or with the problem they are given.
-It knows the features in `FEATURES`, and treats every deadline as hard.
+It knows the features in `FEATURES` and the material that it is given, and treats every deadline as hard.
 """
 
 import itertools
@@ -14,9 +14,10 @@ from random_scenarios import PLAIN
 from scipy.optimize import linprog
 
 from chainpact.entity_models.domain.jobs import explode
+from chainpact.entity_models.domain.material import NO_MATERIAL, Cover
 from chainpact.entity_models.verify.tables import Tables, grouped
 
-FEATURES = PLAIN | {"lots", "stock", "makespan", "min_load"}
+FEATURES = PLAIN | {"lots", "makespan", "min_load"}
 ZERO = "time 0"
 MOST_JOBS = 4
 MOST_SEQUENCES = 150
@@ -42,11 +43,12 @@ def fixed(later, earlier, gap):
     return [(later, earlier, gap), (earlier, later, -gap)]
 
 
-def cheapest(scenario, most):
+def cheapest(scenario, most, materials=None):
     """Infinite if no plan delivers everything in time. Raises TooLargeError beyond `most` combinations."""
     if len(explode(scenario)) > MOST_JOBS:
         raise TooLargeError
-    choices = list(itertools.islice(_Enumeration(scenario).choices(), most + 1))
+    each = (_Enumeration(scenario, material).choices() for material in materials or [NO_MATERIAL])
+    choices = list(itertools.islice(itertools.chain.from_iterable(each), most + 1))
     if len(choices) > most:
         raise TooLargeError
     best = math.inf
@@ -72,25 +74,33 @@ def _timing_cost(choice):
 
 
 class _Enumeration:
-    def __init__(self, scenario):
-        self.scenario, self.tables, self.jobs = scenario, Tables(scenario, ()), explode(scenario)
+    def __init__(self, scenario, material):
+        self.scenario, self.tables, self.jobs = scenario, Tables(scenario, ()), explode(scenario, material)
+
+    def whole(self, job):
+        return self.jobs[job.parent] if job.parent and self.jobs[job.parent].cover.source == "split" else job
+
+    def portions(self, job):
+        return [self.jobs[child] for child in job.children] if job.cover.source == "split" else [job]
 
     def choices(self):
         for ways in itertools.product(*map(self.ways, self.jobs.values())):
             made = dict(zip(self.jobs, ways, strict=True))
             sites = {job: site for job, (site, _, _) in made.items()}
             steps = [(self.jobs[job], row) for job, (_, rows, _) in made.items() for row in rows]
-            making = sum((choice for *_, choice in ways), self.flow(sites))
+            making = sum((choice for *_, choice in ways), self.flow(sites) + self.storage())
             dates = [list(self.windows(job)) for job in self.jobs.values() if job.order]
             for parts in itertools.product(self.sequences(steps), self.shipments(sites), *dates):
                 yield sum(parts, making)
 
     def ways(self, job):
         start, finish = (job.id, "start"), (job.id, "finish")
-        if job.stock_site:
-            yield job.stock_site, (), Choice(0, fixed(finish, start, 0))
+        if job.cover.source != "make":
+            row = self.tables.offer(job.cover.site, job) if job.cover.source == "purchase" else None
+            cost, time = (_cost(row, job), row.time) if row else (0, 0)
+            yield job.cover.site, (), Choice(cost, fixed(finish, start, time))
             return
-        for site in self.tables.makers[job.product]:
+        for site in [job.cover.site] if job.cover.site else self.tables.makers[job.product]:
             if row := self.tables.outsourcing.get((site, job.product)):
                 yield site, (), Choice(_cost(row, job), fixed(finish, start, _time(row, job)))
             rows = [row for row in self.scenario.operations if (row.site, row.product) == (site, job.product)]
@@ -116,20 +126,50 @@ class _Enumeration:
             rate = self.tables.holding_rate(sites[job.id], job.product) * job.quantity
             choice.prices += [(departs, rate), (finish, -rate)]
             if job.parent:
-                choice.rules.append(((job.parent, "start"), arrives, 0))
-                rate = self.tables.holding_rate(sites[job.parent], job.product) * job.quantity
-                choice.prices += [((job.parent, "finish"), rate), (arrives, -rate)]
+                choice.rules.append(((job.parent, job.stage or "start"), arrives, 0))
+            if job.cover.source != "split" and (user := self.whole(job).parent):
+                rate = self.tables.holding_rate(sites[user], job.product) * job.quantity
+                choice.prices += [((user, "finish"), rate), (arrives, -rate)]
+        return choice
+
+    def storage(self):
+        """Goods are held from when they are there until they are taken, or else until the last due date."""
+        choice, last_due = Choice(), self.scenario.last_due
+        stores = [
+            (Cover("stock", row.site, available=row.available), row, ("stock", row.available))
+            for row in self.scenario.stock
+        ]
+        for *_, there in stores:
+            choice.rules += fixed(there, ZERO, there[1])
+        lots = [job for job in self.jobs.values() if job.is_lot]
+        stores += [(Cover("lot", lot.cover.site, lot=lot.id), lot, (lot.id, "finish")) for lot in lots]
+        for number, (cover, goods, there) in enumerate(stores):
+            rate, end = self.tables.holding_rate(cover.site, goods.product), ("held until", number)
+            takers = [job for job in self.jobs.values() if (job.cover, job.product) == (cover, goods.product)]
+            taken = [((job.id, "finish"), job.quantity) for job in takers]
+            choice.rules.append((end, ZERO, last_due))
+            for until, units in [*taken, (end, goods.quantity - sum(units for _, units in taken))]:
+                choice.rules.append((until, there, 0))
+                choice.prices += [(until, rate * units), (there, -rate * units)]
         return choice
 
     def windows(self, job):
-        order, arrives, early, late = job.order, (job.id, "arrives"), (job.id, "early"), (job.id, "late")
-        rules = [(late, arrives, -order.due), (early, arrives, 0), (early, ZERO, order.early_until)]
+        order, arrives, late = job.order, (job.id, "arrives"), (job.id, "late")
+        rules = [(late, arrives, -order.due)]
         if order.hard_deadline is not None:
             rules.append((ZERO, arrives, -order.hard_deadline))
-        # `early` is the later of the arrival and the window's opening.
-        early_rate, late_rate = order.early_cost * order.quantity, (order.late_cost or 0) * order.quantity
-        base = Choice(0, rules, [(early, early_rate), (arrives, -early_rate), (late, late_rate)])
-        not_early = Choice(0, [(arrives, ZERO, order.early_until)])
+        base, not_early = Choice(0, rules, [(late, (order.late_cost or 0) * order.quantity)]), Choice()
+        for portion in self.portions(job):
+            # `early` is the later of the arrival and the window's opening.
+            comes, early, rate = (
+                (portion.id, "arrives"),
+                (portion.id, "early"),
+                order.early_cost * portion.quantity,
+            )
+            base += Choice(
+                0, [(early, comes, 0), (early, ZERO, order.early_until)], [(early, rate), (comes, -rate)]
+            )
+            not_early += Choice(0, [(comes, ZERO, order.early_until)])
         not_late = Choice(0, [(ZERO, arrives, -order.due)])
         for first in [Choice(order.early_fee), not_early] if order.early_fee else [Choice()]:
             for second in [Choice(order.late_fee), not_late] if order.late_fee else [Choice()]:
@@ -174,11 +214,27 @@ class _Enumeration:
                 if vehicle:
                     loads[vehicle] += job.load
             if all(least <= load <= (most or math.inf) for (_, _, least, most), load in loads.items()):
-                yield sum((choice for _, choice in trips), Choice(sum(cost for _, cost, _, _ in loads)))
+                moving = sum((choice for _, choice in trips), Choice(sum(cost for _, cost, _, _ in loads)))
+                yield from (sum(parts, moving) for parts in itertools.product(*self.consignments(sites)))
+
+    def lane(self, job, sites):
+        return sites[job.id], sites[job.parent] if job.parent else job.order.customer if job.order else sites[
+            job.id
+        ]
+
+    def consignments(self, sites):
+        """Two portions of a lot may share their courier. The lane must have no other transport."""
+        takers = [job for job in self.jobs.values() if job.cover.lot]
+        for (_, lane), jobs in grouped(takers, lambda job: (job.cover.lot, self.lane(job, sites))).items():
+            for row in self.scenario.couriers:
+                if (row.origin, row.to) == lane and len(jobs) > 2:
+                    raise TooLargeError
+                if (row.origin, row.to) == lane and len(jobs) == 2:
+                    yield Choice(), Choice(-row.cost, fixed(*((job.id, "departs") for job in jobs), 0))
 
     def trips(self, job, sites):
         """Each way to carry a job, with its shared vehicle as (name, cost, least load, capacity)."""
-        lane = sites[job.id], sites[job.parent] if job.parent else job.order.customer
+        lane = self.lane(job, sites)
         departs, arrives = (job.id, "departs"), (job.id, "arrives")
         if lane[0] == lane[1]:
             yield None, Choice(0, fixed(departs, (job.id, "finish"), 0) + fixed(arrives, departs, 0))

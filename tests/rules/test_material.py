@@ -1,0 +1,74 @@
+"""Stock, purchases, lots and warehouses: cases worked out by hand, and tiny ones against exhaustive search."""
+
+import contextlib
+import itertools
+import json
+import re
+from pathlib import Path
+
+import pytest
+from exhaustive import TooLargeError, cheapest
+from solving import SOLVERS
+from tiny_material import every_material, tiny_material_scenario
+
+import chainpact
+from chainpact.io import scenario_to_data
+
+CASES = sorted((Path(__file__).parent / "material").glob("*.yaml"))
+MODES = ("central", "upstream", "negotiated")
+NAMES = ("site", "from", "to", "customer", "product", "component", "entity")
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+each_case = pytest.mark.parametrize("path", CASES, ids=lambda path: path.stem)
+
+
+def cost_of(scenario, command="plan", **options):
+    result = getattr(chainpact, command)(scenario, effort=0.2, **options)
+    assert (result.missed, dict(result.plan.undelivered)) == ((), {})
+    return result.cost["total"]
+
+
+def expected(path):
+    return json.loads(re.search(r"^# expect: (.*)", path.read_text(), re.MULTILINE)[1])
+
+
+def renamed(scenario):
+    """The same scenario, with places and products whose names sort the other way round."""
+    data = scenario_to_data(scenario)
+    rows = [row for table in data.values() if isinstance(table, list) for row in table]
+    old = sorted({row[column] for row in rows for column in NAMES if column in row}, reverse=True)
+    new = {name: f"n{number:02}" for number, name in enumerate(old)}
+    for row in rows:
+        row.update({column: new[row[column]] for column in NAMES if column in row})
+    return chainpact.build_scenario(data)
+
+
+@each_case
+@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_finds_the_cost_that_was_worked_out_by_hand(path, mode, solver):
+    answer = expected(path)
+    cost = cost_of(chainpact.load_scenario(path), answer["command"], mode=mode, solver=solver)
+    assert cost == pytest.approx(answer["total"], abs=1e-3)
+
+
+@each_case
+def test_no_cost_depends_on_names(path):
+    answer = expected(path)
+    cost = cost_of(renamed(chainpact.load_scenario(path)), answer["command"])
+    assert cost == pytest.approx(answer["total"], abs=1e-3)
+
+
+def tiny_case(seed):
+    """The first scenario of this seed's stream that is small enough to enumerate, and its optimum."""
+    for attempt in itertools.count():
+        scenario = tiny_material_scenario(1000 * seed + attempt)
+        with contextlib.suppress(TooLargeError):
+            return scenario, cheapest(scenario, 150, every_material(scenario))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_finds_what_exhaustive_search_over_covers_and_lots_finds_under_any_names(seed):
+    scenario, optimum = tiny_case(seed)
+    assert cost_of(scenario) == pytest.approx(optimum, abs=1e-3)
+    assert cost_of(renamed(scenario)) == pytest.approx(optimum, abs=1e-3)
