@@ -1,4 +1,4 @@
-"""Stock, purchases, lots and warehouses: cases worked out by hand, and tiny ones against exhaustive search."""
+"""Stock, purchases, lots and warehouses: cases worked by hand, and tiny ones against exhaustive search."""
 
 import contextlib
 import itertools

@@ -32,7 +32,7 @@ def test_the_mip_proves_what_exhaustive_search_finds(seed):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_every_solver_gives_a_valid_plan_at_the_cost_that_it_claims(seed):
-    scenario = random_scenario(seed, ALL - {"fleets"}, orders=1 + seed % 3)
+    scenario = random_scenario(seed, ALL - {"fleets", "stock"}, orders=1 + seed % 3)
     solutions = []
     for solver in SOLVERS:
         solution, verdict = solved(scenario, solver, work=0.2)

@@ -76,7 +76,7 @@ def tiny_material_scenario(seed):
 
 
 def every_material(scenario):
-    """Product by product, each split of each job over stock, runs and purchases, directly or by the warehouse."""
+    """Each split of each job over stock, runs and purchases, sent directly or through the warehouse."""
     materials = [Material()]
     for product in "ab":
         materials = _extended(scenario, materials, product)

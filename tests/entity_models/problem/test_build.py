@@ -4,6 +4,7 @@ from dataclasses import replace
 from small_problems import chain, event, lane, operation, order, plan_of, problem_of, shop
 
 from chainpact.entity_models.domain.jobs import explode
+from chainpact.entity_models.domain.material import Cover, Material
 from chainpact.entity_models.domain.plan import Plan, PlannedJob, PlannedOperation, Route
 from chainpact.entity_models.domain.situation import Situation
 from chainpact.entity_models.problem.build import Border, build_problem, combine
@@ -53,7 +54,9 @@ def test_a_part_waits_at_the_rate_of_each_site_that_may_use_it():
 
 
 def test_stock_takes_no_time_and_needs_no_parts():
-    tasks = problem_of(chain(stock=[{"site": "S", "product": "A", "quantity": 1}])).tasks
+    scenario = chain(stock=[{"site": "S", "product": "A", "quantity": 1}])
+    jobs = explode(scenario, Material({"O1": Cover("stock", "S")}))
+    tasks = build_problem(scenario, jobs, Situation()).tasks
     assert [task.ways for task in tasks.values()] == [(Way("S"),)]
 
 

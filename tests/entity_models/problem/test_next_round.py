@@ -68,7 +68,7 @@ def assert_tasks_allow(problem, plan):
 @pytest.mark.parametrize("seed", range(60))
 def test_the_standing_plan_stays_feasible_and_a_new_one_joins_the_past(seed):
     draw = random.Random(seed)
-    scenario = random_scenario(seed, ALL - {"fleets"}).model_copy(
+    scenario = random_scenario(seed, ALL - {"fleets", "stock"}).model_copy(
         update={"frozen": draw.choice((0, 3, 1000))}
     )
     jobs = explode(scenario)

@@ -25,6 +25,6 @@ def test_the_score_of_an_example_includes_its_fleets(name):
 
 
 def test_the_score_is_the_verified_cost_of_random_plans():
-    scenarios = [random_scenario(seed, ALL, orders=2 + seed % 5) for seed in range(20)]
+    scenarios = [random_scenario(seed, ALL - {"stock"}, orders=2 + seed % 5) for seed in range(20)]
     scenarios += [fleet_scenario(seed, orders=2 + seed % 5) for seed in range(20)]
     assert sum(bool(assert_same_cost(scenario, 0.01).routes) for scenario in scenarios) >= 15

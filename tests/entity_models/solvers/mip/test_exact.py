@@ -93,7 +93,8 @@ def test_it_matches_every_plan_in_whole_hours_with_and_without_a_grid(seed):
 @pytest.mark.parametrize("seed", range(30))
 def test_the_search_never_beats_a_proof_whatever_the_features(seed):
     drawn = (
-        random_scenario(draw, ALL - {"fleets"}, orders=2, chance=0.5) for draw in itertools.count(50 * seed)
+        random_scenario(draw, ALL - {"fleets", "stock"}, orders=2, chance=0.5)
+        for draw in itertools.count(50 * seed)
     )
     scenario = next(each for each in drawn if len(problem_of(each).tasks) <= 3)
     problem = problem_of(scenario)

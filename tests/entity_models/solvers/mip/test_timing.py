@@ -75,7 +75,7 @@ def test_a_plan_that_no_times_can_save_comes_back_unchanged():
 
 @pytest.mark.parametrize("seed", range(40))
 def test_new_times_are_valid_and_no_dearer(seed):
-    scenario = random_scenario(seed, ALL - {"fleets"}, chance=0.4)
+    scenario = random_scenario(seed, ALL - {"fleets", "stock"}, chance=0.4)
     problem = problem_of(scenario)
     found = search(problem, Effort(work=0))
     timed = retime(problem, adopted(problem, found.plan))

@@ -29,7 +29,7 @@ def test_windows_of_two_sort_a_line_of_orders():
 
 @pytest.mark.parametrize("seed", range(15))
 def test_a_plan_stays_valid_whatever_lies_at_the_edge_of_a_window(seed):
-    scenario = random_scenario(seed, ALL - {"fleets"}, orders=5, chance=0.4)
+    scenario = random_scenario(seed, ALL - {"fleets", "stock"}, orders=5, chance=0.4)
     problem = problem_of(scenario)
     start = search(problem, Effort(work=0))
     best = improve_by_windows(problem, start, Sweep(3, 5, Scope(work=4000), seed), math.inf)

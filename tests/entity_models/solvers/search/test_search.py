@@ -45,7 +45,7 @@ def one_job(**order):
 @pytest.mark.parametrize("first_seed", range(0, 400, 100))
 def test_running_totals_agree_with_a_fresh_score_and_every_plan_is_valid(first_seed):
     for seed in range(first_seed, first_seed + 100):
-        scenario = random_scenario(seed, features=ALL - {"fleets"}, orders=3 + seed % 8)
+        scenario = random_scenario(seed, features=ALL - {"fleets", "stock"}, orders=3 + seed % 8)
         problem = problem_of(scenario)
         searcher, plan = Search(problem), None
         for moves in (0, 500):
