@@ -23,7 +23,7 @@ each_case = pytest.mark.parametrize("path", CASES, ids=lambda path: path.stem)
 
 
 def cost_of(scenario, command="plan", **options):
-    result = getattr(chainpact, command)(scenario, effort=0.2, **options)
+    result = getattr(chainpact, command)(scenario, chainpact.Options(**options))
     assert (result.missed, dict(result.plan.undelivered)) == ((), {})
     return result.cost["total"]
 
