@@ -82,7 +82,8 @@ def _describing(ledger: Ledger, drawn: set[str]) -> Callable[[str], Goods]:
 
     @cache
     def tier(name: str) -> int:
-        is_part = ledger.jobs[name].parent is not None
+        parent = ledger.jobs[name].parent
+        is_part = parent is not None and ledger.jobs[parent].cover.source != "split"
         return max((tier(job) + is_part for job in following(name)), default=0)
 
     return cache(
@@ -112,7 +113,9 @@ def ordered_rows(ledger: Ledger, bars: Iterable[Bar]) -> dict[Row, int]:
     stage: dict[Row, str] = {}
     for bar in bars:
         lanes[bar.row] = max(lanes[bar.row], bar.lane + 1)
-        depth[bar.row.site] = max(depth[bar.row.site], bar.jobs[0].tier)
+        # What a site buys in does not make it anyone's supplier.
+        tier = 0 if bar.row.kind == "outsourced" else bar.jobs[0].tier
+        depth[bar.row.site] = max(depth[bar.row.site], tier)
         note = bar.note if bar.row.kind == "machine" else ""
         stage[bar.row] = min(stage.get(bar.row, note), note, key=natural_key)
 

@@ -36,7 +36,7 @@ def stock_figure(ledger: Ledger) -> Figure | None:
         axes.set(title=f"{short(rows[0].product, 22)} at {short(rows[0].site, 18)}", xlim=(times[0], end))
         axes.set_ylim(bottom=0)
         axes.yaxis.set_major_locator(MaxNLocator(3))
-        label_time_axis(axes, ledger.scenario, ticks=3)
+        label_time_axis(axes, ledger.scenario, ticks=4)
     return figure
 
 

@@ -1,15 +1,24 @@
 """The time axis of a plot: dates if the scenario has a `start`, else numbers."""
 
-from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+import math
 
-from ..entity_models.domain.scenario import Settings
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
+
+from ..entity_models.domain.scenario import SECONDS_PER_UNIT, Settings
 from ..io.clock import show_time
 
 
 def label_time_axis(axes: Axes, settings: Settings, ticks: int = 5) -> None:
     if settings.start is None:
         axes.set_xlabel(f"time in {settings.time_unit}s")
+        return
+    day, (since, until) = SECONDS_PER_UNIT["day"] / SECONDS_PER_UNIT[settings.time_unit], axes.get_xlim()
+    if (days := (until - since) / day / ticks) >= 1:
+        # From noon to noon, so that no clock change puts a tick on another date.
+        noon = (12 - settings.start.hour - settings.start.minute / 60) / 24 * day
+        axes.xaxis.set_major_locator(MultipleLocator(math.ceil(days) * day, noon))
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda time, _: show_time(time, settings).split()[0]))
         return
     axes.xaxis.set_major_locator(MaxNLocator(ticks))
     axes.xaxis.set_major_formatter(

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ..entity_models.domain.jobs import Job
 from ..entity_models.domain.plan import PlannedJob
+from ..entity_models.domain.scenario import natural_key
 from .ledger import Ledger
 
 _MOST_ORDERS_NAMED = 20
@@ -67,8 +68,12 @@ class StockLevel(NamedTuple):
     stock: float
 
 
-def supplies(ledger: Ledger) -> Iterator[Supply]:
-    """Empty for a plan in which every job is simply made or outsourced."""
+def supplies(ledger: Ledger) -> list[Supply]:
+    """By order, and lots' surplus last. Empty for a plan in which every job is simply made or outsourced."""
+    return sorted(_supplies(ledger), key=lambda row: (row.order is None, natural_key(row.job)))
+
+
+def _supplies(ledger: Ledger) -> Iterator[Supply]:
     plan, jobs = ledger.result.plan, ledger.jobs
     for row in ledger.own_jobs(plan) if plan.material else ():
         job = needed = jobs[row.job]
