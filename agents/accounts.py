@@ -1,16 +1,16 @@
 """A company's own books for a round: what the new dates cost it, and what it claims, reports and pays."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
-from functools import cached_property
 
 from ..entity_models.domain.money import MovedDate, Payment, Reason
 from ..protocols.messages import TOLERANCE, Claim, Damage, Offer, Promise
 from ..protocols.settlement import Account, Position
 from ..protocols.stance import FIRM
 from .commitments import Book, Deal, unserved_cost, valuation
-from .liability import Delay, Harm, Liability, settled_date
+from .liability import Liability, broken_dates, contract_rate
 from .local_planner import terms_of
 from .negotiator import Departments
 from .records import Commitments, FloorReport, RoundReport
@@ -18,12 +18,11 @@ from .self_check import SelfCheck, self_check
 
 
 class Bookkeeper:
-    """Lasts for one round. It holds the company's contracts, and its way of reporting."""
+    """Lasts for one round. It knows what books really cost, and what the company says that they cost."""
 
     def __init__(self, company: Departments, report: FloorReport, before: Commitments) -> None:
-        self.company, self.report, self.before = company, report, before
+        self.company, self._report, self._before = company, report, before
         scenario, name = report.scenario, report.scenario.company
-        self.rates = {(row.supplier, row.buyer): row.late_cost for row in scenario.contracts}
         self._factor = next((row.factor for row in scenario.bluffs if row.entity == name), 1.0)
         self._declined: set[str] = set()
         self._checks: list[tuple[Book, SelfCheck]] = []
@@ -61,28 +60,10 @@ class Bookkeeper:
             if deal is not None and deal.asked is not None and date > deal.asked + deal.slack:
                 self._declined.add(job)
 
-    def delays(self, standing: Book, fallback: Book) -> dict[str, Delay]:
-        """The bought jobs that come after their dates in the fall-back, through no wish of the company."""
-        orders, found = self.company.orders, {}
-        for job, purchase in orders.purchases.items() if orders.situation.since is not None else ():
-            deal, noticed, agreed = (
-                fallback.purchases.get(job),
-                standing.purchases.get(job),
-                settled_date(purchase),
-            )
-            if job in orders.deliveries:
-                date = orders.arrival(job)
-            elif deal is None or noticed is None or deal.partner != purchase.supplier:
-                continue
-            else:
-                date = (
-                    deal.date
-                    if noticed.promised is None or job in self._declined
-                    else min(deal.date, noticed.date)
-                )
-            if agreed is not None and date > agreed + orders.tolerance.slack:
-                found[job] = Delay(agreed, date)
-        return found
+    def liability(self, standing: Book, fallback: Book) -> Liability:
+        orders = self.company.orders
+        delays = broken_dates(orders, standing, fallback, self._declined)
+        return Liability(orders, self._report, self._before, fallback, delays)
 
 
 class CompanyAccount(Account):
@@ -91,19 +72,20 @@ class CompanyAccount(Account):
     def __init__(
         self, keeper: Bookkeeper, partners: Collection[str], *, standing: Book, fallback: Book, final: Book
     ) -> None:
-        super().__init__(keeper.report.scenario.sharing)
+        super().__init__(keeper.company.orders.scenario.sharing)
         self._keeper, self._orders, self._partners = keeper, keeper.company.orders, partners
         self._fallback, self._final = fallback, final
-        self._name, self._delays = self._orders.name, keeper.delays(standing, fallback)
+        self._name, self._liability = self._orders.name, keeper.liability(standing, fallback)
+        self._is_customer = not self._orders.scenario.sites
         self._fees = self._fees_of_orders()
         self._is_comparable = final is not fallback and not (final.is_stale or fallback.is_stale)
         self._change = 0.0
-        self._unclaimed: dict[str, tuple[float, float]] = {}
 
     def claims(self) -> dict[str, Claim]:
         orders, fallback, final = self._orders, self._fallback, self._final
         damages: dict[str, list[Damage]] = defaultdict(list)
-        for job, damage in self._damages().items():
+        due = self._liability.damages(final, self._partners, self._owed(), gain=-self._own_change())
+        for job, damage in due.items():
             damages[orders.purchases[job].supplier].append(damage)
         changed = {name for name in fallback.trucks if fallback.trucks[name] != final.trucks.get(name)}
         changed.update(name for name, _ in self._moves(bought=True))
@@ -132,7 +114,7 @@ class CompanyAccount(Account):
         """The report, with what was signed."""
         return replace(
             report,
-            commitments=replace(report.commitments, unclaimed=self._unclaimed),
+            commitments=replace(report.commitments, unclaimed=self._liability.unclaimed),
             payments=(*self._payments_for_delays(), *self._payments_for_moves()),
             cost_change=self._change if self.sent or self.heard else 0.0,
         )
@@ -148,104 +130,46 @@ class CompanyAccount(Account):
     def _fees_of_orders(self) -> dict[str, float]:
         """A customer's order that is left out is charged to the first maker of its product."""
         orders, fees = self._orders, defaultdict[str, float](float)
-        for root in (
-            sorted(self._final.left_out ^ self._fallback.left_out) if not orders.scenario.sites else ()
-        ):
+        left_out = self._final.left_out
+        for root in sorted(left_out ^ self._fallback.left_out) if self._is_customer else ():
             maker = next(iter(orders.partners.of_product[orders.jobs[root].product]), "")
             if maker in self._partners:
-                fees[maker] += (unserved_cost(orders, root) or 0.0) * (
-                    1 if root in self._final.left_out else -1
-                )
+                fees[maker] += (unserved_cost(orders, root) or 0.0) * (1 if root in left_out else -1)
         return dict(fees)
 
     def _is_rescued(self) -> bool:
         if any(claim.is_rescue for claim in self.heard.values()):
             return True
-        if not self._is_comparable or not self._orders.scenario.sites:
+        if not self._is_comparable or self._is_customer:
             return self._fallback.is_stale and not self._final.is_stale
         new, old = (valuation(self._orders, book) for book in (self._final, self._fallback))
         return _difference(new, old)._replace(price=0.0).amount < 0
 
-    @cached_property
-    def _harm(self) -> Harm:
-        return Harm(self._orders, self._keeper.report, self._keeper.before, self._fallback, self._delays)
-
-    def _liabilities(self) -> Iterator[tuple[str, str, Damage]]:
-        for buyer, claim in self.heard.items():
-            for damage in claim.damages:
-                if (job := self._orders.sold(buyer, damage.reference)) is not None:
-                    yield buyer, job, damage
-
-    def _rate(self, job: str) -> float | None:
-        """For a bought job, and each unit of time."""
-        rate = self._keeper.rates.get((self._orders.purchases[job].supplier, self._name))
-        return None if rate is None else rate * self._orders.jobs[job].quantity
-
-    def _harms(self) -> dict[str, float]:
-        if all(self._rate(job) is not None for job in self._delays):
-            return {}
-        liabilities = self._liabilities()
-        return self._harm.by_job(
-            {
-                job: Liability(Delay(each.agreed, each.noticed), each.in_fallback)
-                for _, job, each in liabilities
-            }
+    def _owed(self) -> dict[str, Damage]:
+        """By sold job."""
+        named = (
+            (self._orders.sold(buyer, each.reference), each)
+            for buyer, claim in self.heard.items()
+            for each in claim.damages
         )
-
-    def _damages(self) -> dict[str, Damage]:
-        """What a supplier that cannot be reached owes is kept until it can."""
-        orders, harms, earlier = self._orders, self._harms(), self._keeper.before.unclaimed
-        damages, self._unclaimed = {}, {}
-        for job in dict.fromkeys((*self._delays, *(job for job in earlier if job in orders.purchases))):
-            purchase, delay = orders.purchases[job], self._delays.get(job)
-            agreed, harm = earlier[job] if job in earlier else (self._delays[job].agreed, 0.0)
-            harm += harms.get(job, 0.0)
-            noticed = delay.date if delay else orders.arrival(job) if job in orders.deliveries else agreed
-            if purchase.supplier not in self._partners:
-                self._unclaimed[job] = agreed, harm
-            elif noticed > agreed + orders.tolerance.slack:
-                date, rate = max(agreed, min(noticed, self._final_date(job, agreed))), self._rate(job)
-                amounts = (
-                    (harm, harm * (date > agreed))
-                    if rate is None
-                    else (rate * (noticed - agreed), rate * (date - agreed))
-                )
-                damages[job] = Damage(purchase.reference, agreed, noticed, date, *amounts)
-        return self._mitigated(damages)
-
-    def _final_date(self, job: str, withdrawn: float) -> float:
-        if job in self._orders.deliveries:
-            return self._orders.arrival(job)
-        deal = self._final.purchases.get(job)
-        return deal.date if deal and deal.partner == self._orders.purchases[job].supplier else withdrawn
-
-    def _mitigated(self, damages: dict[str, Damage]) -> dict[str, Damage]:
-        """Without a rate, a supplier owes what the delay costs in the end. So the round's gain lowers it."""
-        at_cost = [job for job, each in damages.items() if each.amount and self._rate(job) is None]
-        if at_cost:
-            gain = -self._own_change() - sum(each.in_fallback - each.amount for each in damages.values())
-            left = 1 - min(1.0, max(0.0, gain) / sum(damages[job].amount for job in at_cost))
-            damages |= {job: damages[job]._replace(amount=damages[job].amount * left) for job in at_cost}
-        return damages
+        return {job: each for job, each in named if job is not None}
 
     def _is_overcharged(self) -> bool:
-        for buyer, job, damage in self._liabilities():
-            rate, quantity = self._keeper.rates.get((self._name, buyer)), self._orders.jobs[job].quantity
-            if rate is not None and damage.amount > rate * quantity * (damage.date - damage.agreed) * (
-                1 + TOLERANCE
-            ):
-                return True
+        for buyer, claim in self.heard.items():
+            for each in claim.damages:
+                job = self._orders.sold(buyer, each.reference)
+                rate = None if job is None else contract_rate(self._orders, self._name, buyer, job)
+                if rate is not None and each.amount > rate * (each.date - each.agreed) * (1 + TOLERANCE):
+                    return True
         return False
 
     def _cost_of_giving_way(self) -> float:
         """What it does to make up for its own delay is its own affair, so it plans that part by itself."""
         final, fallback, company = self._final, self._fallback, self._keeper.company
-        made_up = {job: each for _, job, each in self._liabilities() if each.date < each.noticed}
-        is_own = any(
-            not self._delays or self._harm.is_late_anyway(job, each.agreed) for job, each in made_up.items()
-        )
+        made_up = {job: each for job, each in self._owed().items() if each.date < each.noticed}
+        is_own = any(self._liability.is_own_delay(job, each.agreed) for job, each in made_up.items())
         if not is_own or not self._is_comparable or final.made.keys() - fallback.made.keys():
-            return float("inf")
+            return math.inf
         book = final.draft()
         for job, deal in final.sales.items():
             date = made_up[job].date if job in made_up else fallback.sales.get(job, deal).date

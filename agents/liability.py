@@ -1,53 +1,57 @@
-"""The dates that a company's suppliers have broken since the last round, and what that costs it."""
+"""What a company's suppliers owe it for the dates that they have broken."""
 
-import math
+from collections import defaultdict
 from collections.abc import Collection, Mapping
-from dataclasses import replace
-from typing import NamedTuple
+from functools import cached_property
 
-from ..entity_models.domain.plan import Plan
-from ..entity_models.problem.past import combine
-from ..entity_models.replay.plans import unsent
+from ..protocols.messages import Damage
 from .commitments import Book
+from .harm import Delay, Harm, shared
 from .order_book import OrderBook
 from .records import Commitments, FloorReport, Purchase
-from .schedule import Schedule
-from .self_check import self_check
-from .standing import Standing
 
 
-class Delay(NamedTuple):
-    """Goods that were `agreed` for one date and come at another."""
-
-    agreed: float
-    date: float
-
-
-class Liability(NamedTuple):
-    """What the company owes for the delay of a job that it has sold."""
-
-    delay: Delay
-    amount: float
+def contract_rate(orders: OrderBook, supplier: str, buyer: str, job: str) -> float | None:
+    """For the whole job and each unit of time. None if the supplier owes what the delay costs."""
+    rows = orders.scenario.contracts
+    rate = next((row.late_cost for row in rows if (row.supplier, row.buyer) == (supplier, buyer)), None)
+    return None if rate is None else rate * orders.jobs[job].quantity
 
 
-class _Course(NamedTuple):
-    """A plan since the last round, and the dates at which its bought parts come."""
+def broken_dates(
+    orders: OrderBook, standing: Book, fallback: Book, declined: Collection[str]
+) -> dict[str, Delay]:
+    """The bought jobs that are late in the fall-back, as far as the company did not ask for that itself.
 
-    plan: Plan
-    parts: Mapping[str, float]
-
-
-def settled_date(purchase: Purchase) -> float | None:
-    """A delay up to this date has been dealt with in an earlier round."""
-    return None if purchase.date is None else max(purchase.date, purchase.expected or -math.inf)
-
-
-class Harm:
-    """Carries the last round's plan out again from that round on, with the parts on time and with them late.
-
-    Both have the company's own events, so the difference is what its suppliers have caused. If the late
-    parts miss a transport, the `fallback` shows what was done instead.
+    The delay of a job that its supplier has given notice of, or has `declined` to keep, is the supplier's.
     """
+    found = {}
+    for job, purchase in orders.purchases.items() if orders.situation.since is not None else ():
+        deal, noticed, agreed = (
+            fallback.purchases.get(job),
+            standing.purchases.get(job),
+            _settled_date(purchase),
+        )
+        if job in orders.deliveries:
+            date = orders.arrival(job)
+        elif deal is None or noticed is None or deal.partner != purchase.supplier:
+            continue
+        else:
+            date = deal.date if noticed.promised is None or job in declined else min(deal.date, noticed.date)
+        if agreed is not None and date > agreed + orders.tolerance.slack:
+            found[job] = Delay(agreed, date)
+    return found
+
+
+def _settled_date(purchase: Purchase) -> float | None:
+    """A delay up to this date has been dealt with in an earlier round."""
+    if purchase.date is None or purchase.expected is None:
+        return purchase.date
+    return max(purchase.date, purchase.expected)
+
+
+class Liability:
+    """What a supplier that cannot be reached owes stays `unclaimed`, until it can."""
 
     def __init__(
         self,
@@ -57,138 +61,65 @@ class Harm:
         fallback: Book,
         delays: Mapping[str, Delay],
     ) -> None:
-        self._before, self._fallback, self._delays = before, fallback, delays
-        self._suppliers = {job: orders.purchases[job].supplier for job in delays}
-        self._report = _at_last_round(orders, report, before)
-        self._orders, self._book = self._carried_on(())
-        self._actual = combine(orders.situation.started, fallback.schedule.plan)
-        self._left_out = {*fallback.left_out, *fallback.schedule.plan.unserved}
-        self._roots = self._complete(self._book.schedule.plan) & (
-            self._complete(self._actual) | self._left_out
-        )
-        self._on_time = _Course(self._book.schedule.plan, {})
-        self._outcomes: dict[frozenset[str], tuple[float, dict[str, float]]] = {}
+        self._orders, self._report, self._before = orders, report, before
+        self._fallback, self._delays = fallback, delays
+        self.unclaimed: dict[str, tuple[float, float]] = {}
 
-    def is_late_anyway(self, job: str, agreed: float) -> bool:
-        """Whether a job that it has sold would miss its date even with all parts on time."""
-        return self._outcome(frozenset())[1].get(job, math.inf) > agreed + self._orders.tolerance.slack
+    def is_own_delay(self, job: str, agreed: float) -> bool:
+        """Whether a job that the company has sold is late through more than its suppliers' delays."""
+        return not self._delays or self._harm.is_late_anyway(job, agreed)
 
-    def by_job(self, liabilities: Mapping[str, Liability]) -> dict[str, float]:
-        """Suppliers share the harm by what each would have caused alone, and their parts by their delays."""
-        names = frozenset(self._suppliers.values())
-        total = self._harm(names, liabilities)
-        alone = {name: self._harm(frozenset([name]), liabilities) if total else 0.0 for name in sorted(names)}
-        lengths = {job: delay.date - delay.agreed for job, delay in self._delays.items()}
-        harm: dict[str, float] = {}
-        for name, amount in _shared(total, alone).items():
-            harm |= _shared(amount, {job: lengths[job] for job in lengths if self._suppliers[job] == name})
-        return harm
+    def damages(
+        self, final: Book, present: Collection[str], owed: Mapping[str, Damage], gain: float
+    ) -> dict[str, Damage]:
+        """By bought job. `owed` is what the company owes its buyers, and `gain` what the round saves it."""
+        orders, earlier = self._orders, self._before.unclaimed
+        harms = self._harm.by_job(owed) if any(self._rate(job) is None for job in self._delays) else {}
+        damages, self.unclaimed = {}, {}
+        for job in dict.fromkeys((*self._delays, *(job for job in earlier if job in orders.purchases))):
+            purchase, delay = orders.purchases[job], self._delays.get(job)
+            agreed, harm = earlier[job] if job in earlier else (self._delays[job].agreed, 0.0)
+            harm += harms.get(job, 0.0)
+            noticed = delay.date if delay else orders.arrival(job) if job in orders.deliveries else agreed
+            if purchase.supplier not in present:
+                self.unclaimed[job] = agreed, harm
+            elif noticed > agreed + orders.tolerance.slack:
+                date, rate = max(agreed, min(noticed, self._date(final, job, agreed))), self._rate(job)
+                amounts = (harm, 0.0) if rate is None else (rate * (noticed - agreed), rate * (date - agreed))
+                damages[job] = Damage(purchase.reference, agreed, noticed, date, *amounts)
+        return damages | self._at_cost(damages, gain)
 
-    def _harm(self, suppliers: frozenset[str], liabilities: Mapping[str, Liability]) -> float:
-        """Its own costs, and the part of what it owes its buyers that these suppliers have caused."""
-        (cost, late), (usual, on_time) = self._outcome(suppliers), self._outcome(frozenset())
-        for job, ((agreed, date), amount) in liabilities.items():
-            if job in late and job in on_time and date > agreed:
-                cost += amount * max(0.0, min(late[job], date) - max(on_time[job], agreed)) / (date - agreed)
-        return max(0.0, cost - usual)
+    @cached_property
+    def _harm(self) -> Harm:
+        return Harm(self._orders, self._report, self._before, self._fallback, self._delays)
 
-    def _outcome(self, suppliers: frozenset[str]) -> tuple[float, dict[str, float]]:
-        """The cost and the arrivals if only these suppliers are late."""
-        if suppliers not in self._outcomes:
-            course = self._on_time
-            if suppliers:
-                plan = self._carried_on(suppliers)[1].schedule.plan
-                course = _Course(
-                    plan if self._complete(plan) >= self._roots else self._actual, self._late(suppliers)
-                )
-            arrivals = {row.job: row.arrives for row in course.plan.jobs if row.arrives is not None}
-            self._outcomes[suppliers] = self._cost(course, arrivals), arrivals
-        return self._outcomes[suppliers]
+    def _rate(self, job: str) -> float | None:
+        return contract_rate(self._orders, self._orders.purchases[job].supplier, self._orders.name, job)
 
-    def _late(self, suppliers: Collection[str]) -> dict[str, float]:
-        return {job: delay.date for job, delay in self._delays.items() if self._suppliers[job] in suppliers}
+    def _date(self, book: Book, job: str, if_withdrawn: float) -> float:
+        if job in self._orders.deliveries:
+            return self._orders.arrival(job)
+        deal = book.purchases.get(job)
+        return deal.date if deal and deal.partner == self._orders.purchases[job].supplier else if_withdrawn
 
-    def _carried_on(self, suppliers: Collection[str]) -> tuple[OrderBook, Book]:
-        before, late = self._before, self._late(suppliers)
-        purchases = (_coming_at(row, late[row.job]) if row.job in late else row for row in before.purchases)
-        trucks = {name: dict(dates) for name, dates in self._fallback.trucks.items() if name in suppliers}
-        before = replace(before, purchases=tuple(purchases), trucks={**before.trucks, **trucks})
-        orders = OrderBook(self._report, before)
-        standing = Standing(orders, before, ())
-        standing.notices()
-        return orders, standing.book
+    def _at_cost(self, damages: Mapping[str, Damage], gain: float) -> dict[str, Damage]:
+        """Without a rate, a supplier owes what its delays cost in the end: the harm, less the round's gain.
 
-    def _complete(self, plan: Plan) -> set[str]:
-        """The top jobs of the last plan that this one delivers."""
-        arrived = {row.job for row in plan.jobs if row.arrives is not None}
-        roots = {job: self._orders.jobs[job].root for job in self._book.made}
-        return set(roots.values()) - {root for job, root in roots.items() if job not in arrived}
-
-    def _cost(self, course: _Course, arrivals: Mapping[str, float]) -> float:
-        orders, book, complete = self._orders, self._book.draft(), self._complete(course.plan)
-        book.made = {
-            job: site for job, site in book.made.items() if orders.jobs[job].root in complete & self._roots
+        That is spread over its jobs that are still late, by their delays.
+        """
+        harms: dict[str, float] = defaultdict(float)
+        delays: dict[str, dict[str, float]] = defaultdict(dict)
+        for job, each in damages.items():
+            if self._rate(job) is None:
+                harms[supplier := self._orders.purchases[job].supplier] += each.in_fallback
+                if each.date > each.agreed + self._orders.tolerance.slack:
+                    delays[supplier][job] = each.date - each.agreed
+        if not (harm := sum(harms[supplier] for supplier in delays)):
+            return {}
+        forgone = sum(each.in_fallback - each.amount for each in damages.values()) - harm
+        left = 1 - min(1.0, max(0.0, gain - forgone) / harm)
+        return {
+            job: damages[job]._replace(amount=amount)
+            for supplier, lengths in delays.items()
+            for job, amount in shared(left * harms[supplier], lengths).items()
         }
-        book.left_out = frozenset(self._roots - complete).intersection(orders.orders)
-        book.schedule = Schedule(_only(course.plan, book.made))
-        book.sales = {
-            job: deal.on(max(deal.date if deal.anchor is None else deal.anchor, arrivals.get(job, -math.inf)))
-            for job, deal in book.sales.items()
-        }
-        saved = 0.0
-        for job, deal in book.purchases.items():
-            holding = orders.catalogue.holding(orders.jobs[job], deal.place)
-            book.purchases[job] = deal.on(course.parts.get(job, deal.date))._replace(early_price=holding)
-        for job, supply in orders.deliveries.items():
-            if job in course.parts and orders.jobs[job].parent in book.made:
-                saved += supply.holding * (course.parts[job] - supply.date)
-        return self_check(orders, book).cost - saved
-
-
-def _at_last_round(orders: OrderBook, report: FloorReport, before: Commitments) -> FloorReport:
-    """The floor as it was then, but with the events that have happened since."""
-    situation, started = report.situation, report.situation.started
-    since = situation.since or 0.0
-    receipts = {job: time for job, time in report.receipts.items() if time <= since}
-    ahead, steps = (
-        {row.job for row in before.plan.jobs},
-        {(row.job, row.stage) for row in before.plan.operations},
-    )
-    operations = tuple(row for row in started.operations if (row.job, row.stage) not in steps)
-    awaited = [*(job for job in orders.purchases if job not in receipts), *(job for job, _ in steps)]
-    unfinished = {each.id for job in awaited for each in orders.path_up(job)}
-    begun = {row.job for row in operations}
-    jobs = (
-        row
-        if row.job not in ahead
-        else replace(unsent(row), finish=None if row.job in unfinished else row.finish)
-        for row in started.jobs
-        if row.job not in ahead or row.job in begun or row.job not in unfinished
-    )
-    routes = tuple(route for route in started.routes if ahead.isdisjoint(route.jobs))
-    then = replace(started, jobs=tuple(jobs), operations=operations, routes=routes)
-    return replace(report, situation=replace(situation, now=since, started=then), receipts=receipts)
-
-
-def _coming_at(purchase: Purchase, date: float) -> Purchase:
-    return replace(purchase, date=date) if purchase.expected is None else replace(purchase, expected=date)
-
-
-def _only(plan: Plan, jobs: Collection[str]) -> Plan:
-    routes = (replace(route, jobs=tuple(job for job in route.jobs if job in jobs)) for route in plan.routes)
-    return replace(
-        plan,
-        jobs=tuple(row for row in plan.jobs if row.job in jobs),
-        operations=tuple(row for row in plan.operations if row.job in jobs),
-        routes=tuple(route for route in routes if route.jobs),
-        undelivered={},
-        unserved=(),
-    )
-
-
-def _shared(amount: float, weights: Mapping[str, float]) -> dict[str, float]:
-    """In proportion to the weights, or equally if all are zero."""
-    total = sum(weights.values())
-    return {
-        name: amount * (weight / total if total else 1 / len(weights)) for name, weight in weights.items()
-    }

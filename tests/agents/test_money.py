@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 from random_scenarios import ALL, random_scenario
-from small_chains import QUICK, bikes, case, courier, hold, makes
+from small_chains import QUICK, TABLES, bikes, case, courier, hold, tables_run
 
 import chainpact
 from chainpact.entity_models.domain.events import Event
@@ -15,25 +15,10 @@ from chainpact.protocols.messages import Stakes
 from chainpact.protocols.settlement import RULES, due_to, rates_for
 from chainpact.runs.coordination.partition import Partition
 
-# The board is sawn from 0 to 1, the panel pressed from 2 to 6 and due at A at 14, and the table due at 16.
-TABLES = {
-    "replan_on_event": True,
-    "sites": [{"site": "U"}, {"site": "S"}, {"site": "A"}],
-    "components": [{"product": "table", "component": "panel"}, {"product": "panel", "component": "board"}],
-    "operations": [makes("U", "board", 1, 0, "saw"), makes("S", "panel", 4, 0), makes("A", "table", 1, 0)],
-    "tours": [{"tour": "Truck", "from": "S", "to": "A", "transit": 8, "cost": 100}],
-    "couriers": [courier("T", "U", "S", cost=0), courier("V", "A", "C", cost=0)],
-    "orders": [{"order": "O1", "product": "table", "customer": "C", "due": 16, "late_cost": 500}],
-}
 EXPRESS = {"couriers": [*TABLES["couriers"], courier("Express", "S", "A", transit=2, cost=200)]}
 DEADLINE = {"orders": [{"order": "O1", "product": "table", "customer": "C", "due": 16}]}
 PRESS = {"at": 3, "event": "breakdown", "site": "S", "machine": "line", "duration": 6}
 SAW = {"at": 0.5, "event": "breakdown", "site": "U", "machine": "saw", "duration": 6}
-
-
-def tables(*events, **changes):
-    scenario = chainpact.build_scenario(TABLES | {"events": list(events)} | changes, warn=lambda _: None)
-    return chainpact.run(scenario, QUICK)
 
 
 def contract(supplier, buyer, late_cost):
@@ -50,7 +35,7 @@ def paid(result):
 
 @pytest.mark.parametrize("terms", [{}, contract("S", "A", 1), contract("S", "A", 9000), DEADLINE])
 def test_a_supplier_that_keeps_its_date_at_its_own_cost_is_not_paid_for_it(terms):
-    result = tables(PRESS, **EXPRESS, **terms)
+    result = tables_run(PRESS, **EXPRESS, **terms)
     assert (result.cost["total"], result.payments) == (200, ())
 
 
@@ -58,7 +43,7 @@ def test_a_supplier_that_keeps_its_date_at_its_own_cost_is_not_paid_for_it(terms
     ("terms", "owed"), [({}, 3000), (contract("S", "A", None), 3000), (contract("S", "A", 10), 60)]
 )
 def test_a_supplier_that_cannot_keep_its_date_owes_by_the_contract(terms, owed):
-    result = tables(PRESS, **terms)
+    result = tables_run(PRESS, **terms)
     assert paid(result) == {("S", "A", "late delivery"): owed}
     assert result.payments[0].dates == (MovedDate("O1/panel", 14, 20),)
     assert result.rounds[result.payments[0].round - 1].at == 3
@@ -67,56 +52,58 @@ def test_a_supplier_that_cannot_keep_its_date_owes_by_the_contract(terms, owed):
 
 def test_a_contract_counts_each_unit():
     orders = [TABLES["orders"][0] | {"quantity": 0.5, "due": 13}]
-    result = tables(PRESS | {"at": 2}, orders=orders, **contract("S", "A", 10))
+    result = tables_run(PRESS | {"at": 2}, orders=orders, **contract("S", "A", 10))
     assert paid(result) == {("S", "A", "late delivery"): 0.5 * 10 * 6}
 
 
 def test_damages_are_passed_up_tier_by_tier():
-    assert paid(tables(SAW)) == {("S", "A", "late delivery"): 3000, ("U", "S", "late delivery"): 3000}
-    capped = tables(SAW, **contract("S", "A", 10))
+    assert paid(tables_run(SAW)) == {("S", "A", "late delivery"): 3000, ("U", "S", "late delivery"): 3000}
+    capped = tables_run(SAW, **contract("S", "A", 10))
     assert paid(capped) == {("S", "A", "late delivery"): 60, ("U", "S", "late delivery"): 60}
 
 
 def test_a_supplier_owes_what_it_costs_to_absorb_its_delay():
-    result = tables(SAW, **EXPRESS)
+    result = tables_run(SAW, **EXPRESS)
     assert (result.cost["total"], paid(result)) == (200, {("U", "S", "late delivery"): 100})
 
 
 def test_a_missed_train_is_part_of_the_harm():
     train = {"service": "Train", "from": "S", "to": "A", "departs": 6, "arrives": 14, "cost": 100}
-    result = tables(SAW, **EXPRESS, tours=[], timetable=[train])
+    result = tables_run(SAW, **EXPRESS, tours=[], timetable=[train])
     assert (result.cost["total"], paid(result)) == (200, {("U", "S", "late delivery"): 100})
 
 
 def test_each_bears_its_own_part_of_a_delay():
-    result = tables(SAW, PRESS | {"at": 9, "duration": 2})
+    result = tables_run(SAW, PRESS | {"at": 9, "duration": 2})
     assert paid(result) == {("S", "A", "late delivery"): 4000, ("U", "S", "late delivery"): 3000}
 
 
 @pytest.mark.parametrize("every", [5, 10, 17, 100])
 def test_damages_do_not_depend_on_when_rounds_are_held(every):
-    result = tables(SAW, replan_on_event=False, replan_every=every)
+    result = tables_run(SAW, replan_on_event=False, replan_every=every)
     assert paid(result) == {("S", "A", "late delivery"): 3000, ("U", "S", "late delivery"): 3000}
 
 
 def test_a_delay_on_the_road_is_paid_for_once():
     delays = [{"at": at, "event": "delay", "transport": "Truck", "duration": 1} for at in (7, 9)]
-    assert paid(tables(*delays)) == {("S", "A", "late delivery"): 1000}
+    assert paid(tables_run(*delays)) == {("S", "A", "late delivery"): 1000}
 
 
 def test_a_silent_supplier_pays_when_it_is_back():
     silence = {"at": 2.5, "event": "silence", "entity": "S", "duration": 18}
-    assert paid(tables(PRESS, silence, **contract("S", "A", 10))) == {("S", "A", "late delivery"): 60}
+    assert paid(tables_run(PRESS, silence, **contract("S", "A", 10))) == {("S", "A", "late delivery"): 60}
 
 
 @pytest.mark.parametrize("bluffs", [[], [{"entity": "A", "factor": 3}]])
 def test_a_deadline_is_paid_for_by_the_company_that_it_rescues(bluffs):
-    result = tables(SAW, **EXPRESS, **DEADLINE, bluffs=bluffs)
+    result = tables_run(SAW, **EXPRESS, **DEADLINE, bluffs=bluffs)
     assert (result.missed, paid(result)) == ((), {("A", "S", "moved dates"): 100})
 
 
 def test_the_holder_of_an_order_pays_for_its_change():
-    result = tables({"at": 3, "event": "due_change", "order": "O1", "due": 10}, **EXPRESS, sharing="equal")
+    result = tables_run(
+        {"at": 3, "event": "due_change", "order": "O1", "due": 10}, **EXPRESS, sharing="equal"
+    )
     assert paid(result) == {("A", "S", "moved dates"): 100 + (3000 - 100) / 2}
 
 

@@ -16,6 +16,7 @@ from chainpact.protocols.codec import decode
 from chainpact.runs.coordination.outcome import Outcome
 from chainpact.runs.coordination.planning import Coordinator
 from chainpact.runs.options import Options
+from chainpact.runs.simulation import run_scenario
 
 UPSTREAM, OPTIMUM = 36, 30
 QUICK = Options(solver="search", effort=0.2)
@@ -54,6 +55,23 @@ def bikes(more=None, **changes):
     data = BIKES | changes
     data |= {table: [*data.get(table, ()), *rows] for table, rows in (more or {}).items()}
     return build_scenario(data, warn=lambda _: None)
+
+
+# The board is sawn from 0 to 1, the panel pressed from 2 to 6 and due at A at 14, and the table due at 16.
+TABLES = {
+    "replan_on_event": True,
+    "sites": [{"site": "U"}, {"site": "S"}, {"site": "A"}],
+    "components": [{"product": "table", "component": "panel"}, {"product": "panel", "component": "board"}],
+    "operations": [makes("U", "board", 1, 0, "saw"), makes("S", "panel", 4, 0), makes("A", "table", 1, 0)],
+    "tours": [{"tour": "Truck", "from": "S", "to": "A", "transit": 8, "cost": 100}],
+    "couriers": [courier("T", "U", "S", cost=0), courier("V", "A", "C", cost=0)],
+    "orders": [{"order": "O1", "product": "table", "customer": "C", "due": 16, "late_cost": 500}],
+}
+
+
+def tables_run(*events, **changes):
+    scenario = build_scenario(TABLES | {"events": list(events)} | changes, warn=lambda _: None)
+    return run_scenario(scenario, QUICK)
 
 
 def case(name):
