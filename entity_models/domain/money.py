@@ -1,5 +1,6 @@
 """Contracts between companies, and the payments that follow from them and from moved dates."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -57,3 +58,13 @@ class CostChange:
     entity: str
     amount: float
     round: int = 1
+
+
+def compensations(payments: Iterable[Payment], entities: Iterable[str]) -> dict[str, float]:
+    """What each entity receives, less what it pays."""
+    received = dict.fromkeys(entities, 0.0)
+    for payment in payments:
+        for name, amount in (payment.payee, payment.amount), (payment.payer, -payment.amount):
+            if name in received:
+                received[name] = round(received[name] + amount, 9)
+    return received

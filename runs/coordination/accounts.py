@@ -1,7 +1,7 @@
 """Collects the payments that the parties have signed for, under the joint scenario's job names."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from ...agents.records import RoundReport
@@ -27,16 +27,6 @@ def signed_payments(reports: Mapping[str, RoundReport]) -> tuple[Payment, ...]:
     ]
     # Of a late delivery, the buyer is the one who still knows the job.
     return tuple(replace(each, dates=tuple(_joint(name, each.dates, names))) for name, each in received)
-
-
-def compensations(payments: Iterable[Payment], entities: Collection[str]) -> dict[str, float]:
-    """What each entity receives, less what it pays."""
-    received = dict.fromkeys(entities, 0.0)
-    for payment in payments:
-        for name, amount in (payment.payee, payment.amount), (payment.payer, -payment.amount):
-            if name in received:
-                received[name] = round(received[name] + amount, 9)
-    return received
 
 
 def _amounts(copies: Iterable[tuple[str, Payment]]) -> Counter[tuple[str, str, float]]:

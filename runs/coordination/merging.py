@@ -8,7 +8,7 @@ import networkx as nx
 
 from ...agents.records import Commitments, RoundReport
 from ...entity_models.domain.jobs import Job
-from ...entity_models.domain.money import CostChange
+from ...entity_models.domain.money import CostChange, compensations
 from ...entity_models.domain.plan import Agreement, Plan
 from ...entity_models.domain.situation import Situation
 from ...entity_models.problem.past import combine, settled
@@ -18,7 +18,7 @@ from ...protocols import NoAgreementError
 from ...protocols.channels import Letter
 from ...protocols.round import Minutes
 from ...results.result import Wave
-from .accounts import compensations, signed_payments
+from .accounts import signed_payments
 from .job_names import JobNames
 from .outcome import BrokenPlanError, Outcome
 from .partition import Partition

@@ -23,6 +23,8 @@ TITLES = {
     "time_to_recover": "Time to recover",
     "disturbances": "Events",
     "plans": "Rounds that planned",
+    "saving": "First plan's saving against upstream",
+    "bluffers_gain": "Bluffers' part of that saving",
     "messages": "Messages",
     "planning_seconds": "Planning time in seconds",
 }
@@ -48,6 +50,7 @@ def measures_of(result: Result) -> dict[str, float | None]:
         (outcome, outcome.arrives or 0.0) for outcome in orders if outcome.status in ("on time", "late")
     ]
     couriers = {row.courier for row in result.scenario.couriers}
+    bluffers = {row.entity for row in result.scenario.bluffs}
     return {
         "cost": result.cost["total"],
         **{f"cost_{kind}": result.cost.get(kind, 0.0) for kind in COST_KINDS},
@@ -61,6 +64,10 @@ def measures_of(result: Result) -> dict[str, float | None]:
         "time_to_recover": _time_to_recover(result, orders),
         "disturbances": len(result.events),
         "plans": sum(each.replanned for each in rounds),
+        "saving": result.saving,
+        "bluffers_gain": sum(row.gain for row in result.entities if row.entity in bluffers)
+        if bluffers
+        else None,
         "messages": sum(each.messages for each in rounds),
         "planning_seconds": result.seconds,
     }

@@ -66,5 +66,7 @@ def _plots(design: Design, estimates: Mapping[str, Estimates]) -> list[Section]:
         sections.append(section("Cost against the baseline", "cost", paired=True))
     kinds = {kind: estimates[f"cost_{kind}"] for kind in COST_KINDS}
     sections.append(Section("Cost by kind", figures=[plot_cost_kinds(design, kinds)]))
+    if any(row["runs"] for row in estimates["bluffers_gain"]):
+        sections += [section(TITLES["saving"], "saving"), section(TITLES["bluffers_gain"], "bluffers_gain")]
     shown = [name for name in _SHOWN if any(row["mean"] > 0 for row in estimates[name])]
     return sections + [section(TITLES[name], name) for name in shown]

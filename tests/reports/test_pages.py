@@ -36,9 +36,10 @@ def test_the_report_opens_with_the_answer():
     assert "Saved by negotiation" not in tiles(replace(sample_run(), mode="central"))
 
 
-def test_a_run_s_saving_is_split_into_the_first_round_and_the_rest():
+def test_a_run_s_saving_is_that_of_its_first_plan_and_says_so():
     saving = headline(Ledger(replace(sample_run(), saving=10.0)))[2]
-    assert (saving.value, saving.note) == ("3.00", "against upstream planning; re-planning saved 7.00 more")
+    assert saving.value == "3.00"
+    assert saving.note.startswith("in the first plan, against upstream planning")
 
 
 def test_a_supplier_s_answer_is_its_own():

@@ -8,9 +8,9 @@ import typer
 
 from ..io.replacing import refuse_to_replace, replace_files, write_whole
 from ..io.saving import json_bytes
-from ..io.spreadsheets import Sheet
+from ..io.spreadsheets import Sheet, workbook_bytes
 from ..reports.folder import REPORT_FILE, read_result
-from ..reports.tables import readable, result_table
+from ..reports.tables import readable, result_table, result_tables
 from ..results.json_form import ANSWER_FORMAT
 from ..results.ledger import Ledger
 from ..results.result import Result
@@ -42,15 +42,21 @@ def explain(
 def report(
     source: arg.EitherSource,
     entity: Annotated[str | None, typer.Option(help="Hold only what this entity may know.")] = None,
-    out: Annotated[Path, typer.Option(metavar="FILE", help="The file, or a folder for it.")] = Path(
+    out: Annotated[Path, typer.Option(metavar="FILE", help="An HTML file, a workbook, or a folder.")] = Path(
         REPORT_FILE
     ),
     overwrite: arg.Overwrite = False,
 ) -> None:
-    """Write one self-contained HTML file that works offline."""
+    """Write one self-contained HTML file that works offline, or the tables as a workbook."""
     path = out if out.suffix and not out.is_dir() else out / REPORT_FILE
     refuse_to_replace(path, overwrite)
     ledger = Ledger(result_of(source), entity)
+    if path.suffix.lower() == ".xlsx":
+        write_whole(
+            path, workbook_bytes({name: each for name, each in result_tables(ledger).items() if each.rows})
+        )
+        note(f"Wrote {path}.")
+        return
     from ..reports.result_page import result_page
 
     write_whole(path, result_page(ledger).encode())

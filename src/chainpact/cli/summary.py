@@ -1,10 +1,12 @@
 """A result, or several, in a screenful."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 
 from rich.table import Table
 
+from ..entity_models.domain.money import compensations
 from ..io.spreadsheets import Sheet
 from ..reports.headline import accounts_caption, accounts_table, headline, subtitle
 from ..reports.tables import readable, result_table
@@ -24,6 +26,7 @@ def print_summary(result: Result) -> None:
     _print_sheet("Cost by entity", accounts_table(ledger), ledger)
     if caption := accounts_caption(ledger):
         say(caption, "dim")
+    _print_payments(ledger)
     _print_events(ledger)
     _print_orders(ledger)
     _print_purchases(ledger)
@@ -47,18 +50,56 @@ def print_comparison(results: Mapping[str, Result]) -> None:
     kinds = dict.fromkeys(
         kind for result in results.values() for kind, amount in result.cost.items() if amount
     )
-    columns = [_compared(result, [*kinds], results["central"].cost["total"]) for result in results.values()]
+    columns = [_compared(result, [*kinds], results) for result in results.values()]
     rows = [(measure, *(column[measure] for column in columns)) for measure in columns[0]]
     print_table("Plans" if first.rounds is None else "Rolling runs", ("", *results), rows, most=len(rows))
+    if first.buffer_cost is not None:
+        say(
+            "The central planner keeps no buffer, so the others are also planned without one to meet it.",
+            "dim",
+        )
+    _print_gains(results["upstream"], results["negotiated"])
 
 
-def _compared(result: Result, kinds: list[str], central: float) -> dict[str, object]:
+def _print_gains(upstream: Result, negotiated: Result) -> None:
+    """Worked out from the two results, as a check on the gains that a negotiation states."""
+    if len(negotiated.entities) < 2:
+        return
+    before, after = (
+        {row.entity: row.cost - row.compensation for row in each.entities} for each in (upstream, negotiated)
+    )
+    columns = {
+        "Upstream": before,
+        "Negotiated": after,
+        "Gain": {name: before[name] - after[name] for name in after},
+    }
+    if upstream.rounds and negotiated.rounds:
+        first = {
+            name: cost - negotiated.rounds[0].entity_costs[name]
+            for name, cost in upstream.rounds[0].entity_costs.items()
+        }
+        received = compensations((each for each in negotiated.payments if each.round == 1), first)
+        columns["Gain in the first plan"] = {name: first[name] + received[name] for name in first}
+    rows = [(name, *(money(column[name]) for column in columns.values())) for name in after]
+    print_table("Each entity's cost after payments", ("Entity", *columns), rows)
+
+
+def _compared(result: Result, kinds: list[str], results: Mapping[str, Result]) -> dict[str, object]:
+    upstream, central = results["upstream"], results["central"].cost["total"]
+    first_plans: dict[str, object] = {}
+    if result.rounds and upstream.rounds:
+        saved = upstream.rounds[0].cost - result.rounds[0].cost
+        first_plans = {"First plan": money(result.rounds[0].cost), "  saved against upstream": money(saved)}
+    buffer = {} if upstream.buffer_cost is None else {"Cost of the buffer": money(result.buffer_cost or 0.0)}
     rate, total = on_time_rate(order_outcomes(result)), result.cost["total"]
     waves = [result.waves] if result.rounds is None else [row.waves for row in result.rounds]
     return {
         "Total cost": money(total),
         **{f"  {kind}": money(result.cost.get(kind, 0.0)) for kind in kinds if kind != "total"},
-        "Above central": f"{total / central - 1:+.1%}" if central else None,
+        "Saved against upstream": money(upstream.cost["total"] - total),
+        **buffer,
+        "Above central": f"{(total - (result.buffer_cost or 0.0)) / central - 1:+.1%}" if central else None,
+        **first_plans,
         "On time": None if rate is None else percent(rate),
         "Waves": sum(len(each[1:]) for each in waves),
         "Messages": len(result.transcript),
@@ -76,6 +117,16 @@ def _print_headline(ledger: Ledger) -> None:
     for tile in headline(ledger):
         grid.add_row(text(tile.label), text(tile.value, _TONES[tile.tone]), text(tile.note, "dim"))
     console().print(grid)
+
+
+def _print_payments(ledger: Ledger) -> None:
+    """The reasons in full are in the report."""
+    totals: dict[tuple[str, str, str], float] = defaultdict(float)
+    for each in ledger.result.payments:
+        totals[each.payer, each.payee, each.reason] += each.amount
+    if totals:
+        rows = [(*key, money(total)) for key, total in totals.items()]
+        print_table("Payments", ("Payer", "Payee", "Reason", "Amount"), rows)
 
 
 def _print_events(ledger: Ledger) -> None:

@@ -91,3 +91,9 @@ def with_standard_zone(moment: datetime) -> datetime:
     # Given as `tzinfo=`, a zone from pytz has the local mean time of the 19th century.
     is_unplaced = moment.tzname() == "LMT"
     return moment.replace(tzinfo=ZoneInfo(name)) if is_unplaced else moment.astimezone(ZoneInfo(name))
+
+
+def show_roughly(time: float, settings: Settings) -> str:
+    """To the minute, unless the scenario counts in minutes or seconds."""
+    minutes = SECONDS_PER_UNIT[settings.time_unit] / 60
+    return show_time(round(time * minutes) / minutes if minutes > 1 else time, settings)

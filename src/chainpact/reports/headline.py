@@ -61,9 +61,11 @@ def accounts_table(ledger: Ledger) -> Sheet:
 
 
 def accounts_caption(ledger: Ledger) -> str:
+    gain = f"Gain is {gain_reference(ledger.result)}." if ledger.result.agreements else ""
     if all(row.status is None and row.bound is None for row in ledger.accounts):
-        return ""
-    return "Own plan and lower bound are what an entity's own MIP proved, with the agreed dates as given."
+        return gain
+    proof = "Own plan and lower bound are what an entity's own MIP proved, with the agreed dates as given."
+    return f"{gain} {proof}".lstrip()
 
 
 def in_trouble(ledger: Ledger) -> list[OrderOutcome]:
@@ -81,7 +83,8 @@ def without_slack(ledger: Ledger) -> list[OrderOutcome]:
 def _cost(ledger: Ledger) -> Tile:
     total = money(ledger.cost["total"])
     if ledger.entity is not None:
-        return Tile("Own cost", total, "before compensation")
+        received = sum(row.compensation for row in ledger.accounts)
+        return Tile("Own cost", total, f"{money(ledger.cost['total'] - received)} after payments")
     return Tile("Total cost", total, _quality(ledger.result))
 
 
@@ -123,12 +126,20 @@ def _saving(ledger: Ledger) -> Tile | None:
     if result.mode != "negotiated" or len(result.entities) < 2:
         return None
     if ledger.entity is not None:
-        account = ledger.accounts[0]
-        flow = "received" if account.compensation >= 0 else "paid"
-        note = f"after {money(abs(account.compensation))} {flow} in compensation"
-        return Tile("Gain from negotiation", money(account.gain), note, "good")
+        gain = ledger.accounts[0].gain
+        return Tile(
+            "Gain from negotiation", money(gain), gain_reference(result), "good" if gain > 0 else "plain"
+        )
     saving, note = _saved_against_upstream(result)
     return Tile("Saved by negotiation", money(saving), note, "good" if saving > 0 else "plain")
+
+
+def gain_reference(result: Result) -> str:
+    if not result.rounds:
+        return "against upstream planning, payments included"
+    if not result.rounds[0].entity_costs:  # It was stored by a version that added up the rounds.
+        return "against each round's fall-back, payments included"
+    return "in the first plan, against upstream planning, payments included"
 
 
 def _saved_against_upstream(result: Result) -> tuple[float, str]:
@@ -139,7 +150,7 @@ def _saved_against_upstream(result: Result) -> tuple[float, str]:
         return result.saving, f"{share} of upstream planning's {money(before)}"
     first = result.rounds[0]
     at_first = 0.0 if first.fallback_cost is None else first.fallback_cost - first.cost
-    return at_first, f"against upstream planning; re-planning saved {money(result.saving - at_first)} more"
+    return at_first, "in the first plan, against upstream planning; compare --run weighs whole runs"
 
 
 def _at_risk(ledger: Ledger) -> Tile | None:

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import astuple, dataclass, replace
 
-from ..entity_models.domain.scenario import SECONDS_PER_UNIT, Settings
-from ..io.clock import date_of, show_time
+from ..entity_models.domain.scenario import Settings
+from ..io.clock import date_of, show_roughly
 from ..io.spreadsheets import Sheet
 from ..results.ledger import Ledger
 from ..results.material import (
@@ -18,10 +18,11 @@ from ..results.material import (
     supplies,
 )
 from ..results.news import News, news_of
+from .statement import PaidDate, StatementLine, paid_dates, statement
 
 Rows = Iterable[Sequence[object]]
 MOMENTS = frozenset(
-    {"arrives", "at", "date", "departs", "due", "finish", "order_date", "ready", "returns", "start"}
+    {"arrives", "at", "date", "departs", "due", "finish", "order_date", "ready", "returns", "start", "was"}
 )
 
 
@@ -47,16 +48,10 @@ def result_tables(ledger: Ledger, dates: bool = True) -> dict[str, Sheet]:
 
 def readable(sheet: Sheet, settings: Settings) -> Sheet:
     """With dates as text, headings as words, and no column that is empty throughout."""
-    sheet = sheet if settings.start is None else _with_moments(sheet, settings, _show_roughly)
+    sheet = sheet if settings.start is None else _with_moments(sheet, settings, show_roughly)
     kept = [n for n in range(len(sheet.columns)) if any(row[n] not in (None, "") for row in sheet.rows)]
     headings = [sheet.columns[n].replace("_", " ").capitalize() for n in kept]
     return Sheet(headings, [[row[n] for n in kept] for row in sheet.rows])
-
-
-def _show_roughly(time: float, settings: Settings) -> str:
-    """To the minute, unless the scenario counts in minutes or seconds."""
-    minutes = SECONDS_PER_UNIT[settings.time_unit] / 60
-    return show_time(round(time * minutes) / minutes if minutes > 1 else time, settings)
 
 
 def _with_moments(sheet: Sheet, settings: Settings, show: Callable[[float, Settings], object]) -> Sheet:
@@ -143,6 +138,8 @@ _GOODS = "job order product quantity"
 TABLES = {
     "costs": _Table("kind cost", _costs),
     "entities": _Table("entity cost compensation gain dates_kept status bound", _entities),
+    "payments": _Table(" ".join(StatementLine._fields), statement),
+    "paid_dates": _Table(" ".join(PaidDate._fields), paid_dates),
     "orders": _Table("order product quantity customer due arrives slack status", _orders),
     "operations": _Table(f"site machine start finish {_GOODS} stage", _operations),
     "transports": _Table(

@@ -113,8 +113,9 @@ def test_a_missing_scenario_or_study_gets_a_suggestion(load):
         load_experiment("replaning")
 
 
-def test_the_three_bundled_studies_load_by_name():
+def test_the_bundled_studies_load_by_name():
     assert [load_experiment(name).name for name in study_names()] == [
+        "bluffing",
         "coordination",
         "integration",
         "replanning",
