@@ -13,13 +13,15 @@ from .times import EVERYWHERE, NEVER, NOWHERE, ZERO, Mask, Times, Timing, certai
 
 
 class Inputs(NamedTuple):
-    """A job goes on once it is released and its `parts` have arrived."""
+    """A job goes on once it is released, its `parts` have arrived, and the stage `before` is done."""
 
     release: Times
     parts: Sequence[Goods] = ()
+    before: "Operation | None" = None
 
     def ready(self) -> Times:
-        return latest([self.release, *(part.arrives for part in self.parts)])
+        ready = latest([self.release, *(part.arrives for part in self.parts)])
+        return ready if self.before is None else np.maximum(ready, self.before.finish)
 
 
 class _Use(NamedTuple):
@@ -90,26 +92,23 @@ class _Line:
 
 
 class Operation(Step):
-    """It follows the job's `previous` stage, and the last work on its machine and on its feeder."""
+    """It follows its inputs, and the last work on its machine and on its feeder."""
 
     def __init__(
-        self, planned: PlannedOperation, line: _Line, family: str, work: float, source: "Operation | Inputs"
+        self, planned: PlannedOperation, line: _Line, family: str, work: float, inputs: Inputs
     ) -> None:
         super().__init__()
-        self.planned, self._line, self._family, self._work, self._source = planned, line, family, work, source
+        self.planned, self._line, self._family, self._work, self._inputs = planned, line, family, work, inputs
         self.on_machine: Operation | None = None
         self.on_feeder: Operation | None = None
         self.start = self.finish = NEVER
         self._use, self._feed = line.at_first, line.feeder_at_first
 
-    def ready(self) -> Times:
-        return self.finish
-
     def take(self) -> None:
         line, family, planned = self._line, self._family, self.planned
         use = line.at_first if self.on_machine is None else self.on_machine._use
         feed = line.feeder_at_first if self.on_feeder is None else self.on_feeder._feed
-        ready, fed = np.maximum(self._source.ready(), use.free), feed.since
+        ready, fed = np.maximum(self._inputs.ready(), use.free), feed.since
         if line.feeder is not None:
             changed = feed.free + feed.changeover(line.feeder, family)
             fed = np.where(feed.families.get(family, NOWHERE), feed.since, changed)
@@ -131,13 +130,13 @@ class Machines:
         self._last: dict[tuple[str, str], Operation] = {}
         self._last_fed: dict[tuple[str, str], Operation] = {}
 
-    def operation(self, planned: PlannedOperation, way: Way, source: Operation | Inputs) -> Operation:
+    def operation(self, planned: PlannedOperation, way: Way, inputs: Inputs) -> Operation:
         machine, key = self._problem.plants[way.site].machines[planned.machine], (way.site, planned.machine)
         if key not in self._lines:
             self._lines[key] = _Line(self._problem, self._timing, machine, self._opening)
         stage = next(stage for stage in way.stages if stage.number == planned.stage)
         work = next(option.time for option in stage.options if option.machine == planned.machine)
-        step = Operation(planned, self._lines[key], self._problem.tasks[planned.job].family, work, source)
+        step = Operation(planned, self._lines[key], self._problem.tasks[planned.job].family, work, inputs)
         step.on_machine, self._last[key] = self._last.get(key), step
         if machine.feeder is not None:
             feeder = way.site, machine.feeder
@@ -146,19 +145,30 @@ class Machines:
         return step
 
 
+class LastPortion(Step):
+    """A job in portions is complete when the last one arrives, even if that is sooner than planned."""
+
+    def __init__(self, goods: Goods, portions: Inputs) -> None:
+        super().__init__()
+        self.goods, self._portions = goods, portions
+
+    def take(self) -> None:
+        self.goods.finish = self._portions.ready()
+
+
 class Finish(Step):
     """A job is finished with its last operation. Without machines, it takes its way's time."""
 
-    def __init__(self, goods: Goods, way: Way, source: Operation | Inputs, timing: Timing) -> None:
+    def __init__(self, goods: Goods, way: Way, inputs: Inputs, timing: Timing) -> None:
         super().__init__()
-        self.goods, self._way, self._source, self._timing = goods, way, source, timing
+        self.goods, self._way, self._inputs, self._timing = goods, way, inputs, timing
 
     def take(self) -> None:
         way, planned = self._way, self.goods.planned.finish
-        if isinstance(self._source, Operation):
-            self.goods.finish = self._source.finish
+        if self._inputs.before is not None:
+            self.goods.finish = self._inputs.before.finish
         elif way.finished is not None or way.stages or planned is None:
             self.goods.finish = certain(way.finished)
         else:
-            done = self._timing.hours(way.pauses).finish(self._source.ready(), way.time)
+            done = self._timing.hours(way.pauses).finish(self._inputs.ready(), way.time)
             self.goods.finish = self._timing.not_before(planned, done)

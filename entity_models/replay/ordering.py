@@ -19,12 +19,14 @@ from ..problem.score import way_of
 from ..problem.timing import opening
 from ..problem.ways import Catalogue, with_working_time
 from .carriers import Carriers, OnSite, UnderWay
-from .machines import Finish, Inputs, Machines, Operation
+from .deliveries import opens_of
+from .machines import Finish, Inputs, LastPortion, Machines, Operation
 from .steps import Goods, Step
 from .times import Timing, certain
 from .trips import Fleets
 
 _HOURS_IN_A_YEAR = 8760
+_NOTHING = Inputs(certain(-math.inf))
 _Key = tuple[str, str | int] | tuple[str, str, int]
 
 
@@ -80,8 +82,8 @@ class Replay:
             goods.shelf_life, goods.batch_life = task.shelf_life + self.timing.drift, task.batch_life
             return goods
         goods.finish, goods.departs, goods.arrives = map(certain, (row.finish, row.departs, row.arrives))
-        if row.job in self._jobs and (order := self._jobs[row.job].order) and order.opens is not None:
-            goods.opens = order.opens
+        if row.job in self._jobs and (opens := opens_of(self._jobs[row.job], self._jobs)) is not None:
+            goods.opens = opens
         return goods
 
     def _taken_in_turn(self) -> Iterator[Step]:
@@ -155,36 +157,40 @@ class Replay:
     def _list_work(self) -> None:
         machines, overtaken = Machines(self.problem, self.timing, self._scenario.now), self._overtaken()
         ways = {job: self._way(row) for job, row in self.planned.items()}
-        inputs = {job: self._inputs(row, job in overtaken) for job, row in self.planned.items()}
-        sources: dict[str, Operation | Inputs] = dict(inputs)
+        inputs = {job: self._inputs(row, ways[job], job in overtaken) for job, row in self.planned.items()}
+        done: dict[str, Operation] = {}
+
+        def inputs_of(job: str, stage: int | None) -> Inputs:
+            return inputs[job].get(stage, _NOTHING)._replace(before=done.get(job))
+
+        def after(job: str, stage: int | None) -> list[_Key]:
+            parts = (part.planned.job for part in inputs[job].get(stage, _NOTHING).parts)
+            return [self._arriving[part] for part in parts if part in self._arriving] + last[job]
 
         def work(row: PlannedOperation) -> Step:
-            step = sources[row.job] = machines.operation(row, ways[row.job], sources[row.job])
-            return step
+            done[row.job] = machines.operation(row, ways[row.job], inputs_of(row.job, row.stage))
+            return done[row.job]
 
         def finish(job: str) -> Step:
-            return Finish(self.goods[job], ways[job], sources[job], self.timing)
+            if self._jobs[job].cover.source == "split":
+                return LastPortion(self.goods[job], inputs_of(job, None))
+            return Finish(self.goods[job], ways[job], inputs_of(job, None), self.timing)
 
-        arriving = self._arriving
-        last = {
-            job: [arriving[part.planned.job] for part in each.parts if part.planned.job in arriving]
-            for job, each in inputs.items()
-        }
+        last: dict[str, list[_Key]] = defaultdict(list)
         remaining = [
             row
             for row in self._intended.operations
             if row.job in self.planned and not self._past.has_begun(row.job, row.stage)
         ]
         for row in remaining:
-            self._listed["work", row.job, row.stage] = _Listed(
-                (row.start + row.finish) / 2, partial(work, row)
-            )
+            middle = (row.start + row.finish) / 2
+            self._listed["work", row.job, row.stage] = _Listed(middle, partial(work, row))
         for row in sorted(remaining, key=lambda row: row.stage):
-            self._listed["work", row.job, row.stage].after = last[row.job]
+            self._listed["work", row.job, row.stage].after = after(row.job, row.stage)
             last[row.job] = [("work", row.job, row.stage)]
         for job in self.planned:
             # Finishing takes no machine and no vehicle, so it need not wait its turn.
-            self._listed["finish", job] = _Listed(-math.inf, partial(finish, job), last[job])
+            self._listed["finish", job] = _Listed(-math.inf, partial(finish, job), after(job, None))
 
     def _way(self, row: PlannedJob) -> Way:
         """A job that has lost every transport has no way in the problem, but is made all the same."""
@@ -192,20 +198,37 @@ class Replay:
         if offered is not None and not offered.stages:
             return offered
         ways = {job.id: self._catalogue.remaining_ways(job, self._past)}
-        if row.outsourced:
+        if row.outsourced or job.cover.source == "purchase":
             span = self.problem.now, (row.finish or 0.0) + _HOURS_IN_A_YEAR * self.problem.tolerance.hour
             ways |= with_working_time(self._scenario, {job.id: job}, ways, span)
         return next(way for way in ways[job.id] if (way.site, way.outsourced) == (row.site, row.outsourced))
 
-    def _inputs(self, row: PlannedJob, is_overtaken: bool) -> Inputs:
-        task = self.problem.tasks[row.job]
-        parts = dict.fromkeys((*self._jobs[row.job].children, *(supply.job for supply in task.supplies)))
+    def _inputs(self, row: PlannedJob, way: Way, is_overtaken: bool) -> dict[int | None, Inputs]:
+        """By the stage that needs them, which is None for a job on no machine. A lot counts as a part."""
+        job, task = self._jobs[row.job], self.problem.tasks[row.job]
+        stages = {part: self._jobs[part].stage if part in self._jobs else None for part in job.children}
+        stages |= {supply.job: supply.stage for supply in task.supplies}
+        stages |= {job.cover.lot: None} if job.cover.lot and not task.supplies else {}
         expected = {supply.job: supply.earliest for supply in task.supplies if supply.site == row.site}
-        # A job that has begun has had its parts.
-        bought = () if row.job in self._past.jobs else (part for part in parts if part not in self.goods)
-        release = max([task.release, *(expected.get(part, math.inf) for part in bought)])
-        known = [self.goods[part] for part in parts if part in self.goods]
-        return Inputs(certain(math.inf if is_overtaken else release), known)
+        first = way.stages[0].number if way.stages else None
+        release = -math.inf if job.cover.source == "split" else math.inf if is_overtaken else task.release
+        releases, parts = {first: release}, defaultdict(list)
+        for part, stage in stages.items():
+            needing = way.stages[way.stage_from(stage)].number if way.stages else None
+            if part in self.goods:
+                parts[needing].append(self.goods[part])
+            elif not self._has_had(row.job, stage, needing):
+                releases[needing] = max(releases.get(needing, release), expected.get(part, math.inf))
+        return {
+            stage: Inputs(certain(releases.get(stage, release)), parts[stage])
+            for stage in {*releases, *parts}
+        }
+
+    def _has_had(self, job: str, stage: int | None, needing: int | None) -> bool:
+        """Work that has begun has had its parts. `needing` is the first open stage from the part's own on."""
+        if stage is None or needing is None or needing < stage:
+            return job in self._past.jobs
+        return any(row.stage >= stage for row in self._past.operations.get(job, ()))
 
     def _overtaken(self) -> set[str]:
         """At a permutation site, a job that was passed over cannot go back to its old place."""

@@ -49,22 +49,12 @@ def replay(
         routes=tuple(route for route in map(rows.route, trips) if route.jobs),
         undelivered={root: time for root, time in standing.undelivered.items() if root in wanted},
         unserved=tuple(root for root in standing.unserved if root in wanted),
+        material=intended.material,
     )
 
 
 def unsent(record: PlannedJob) -> PlannedJob:
     return replace(record, via=None, departs=None, arrives=None)
-
-
-def destinations_in(plan: Plan, jobs: Mapping[str, Job]) -> dict[str, str]:
-    """Where the plan's jobs go: an order to its customer, and a part to where its parent is made."""
-    places: dict[str, str] = {}
-    for row in plan.jobs:
-        job = jobs[row.job]
-        places.update(dict.fromkeys(job.children, row.site))
-        if job.order is not None:
-            places[job.id] = job.order.customer
-    return places
 
 
 class _Rows:

@@ -3,8 +3,11 @@
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from functools import reduce
+from operator import or_
 
 from ...entity_models.domain.events import Event
+from ...entity_models.domain.material import Material
 from ...entity_models.domain.plan import Plan, Route
 from ...entity_models.domain.production import Stock
 from ...entity_models.domain.scenario import Scenario
@@ -45,6 +48,7 @@ class Archive:
             routes=tuple(replace(route, jobs=tuple(jobs)) for route, jobs in cargo.items()),
             undelivered={root: time for part in parts for root, time in part.undelivered.items()},
             unserved=tuple(root for part in parts for root in part.unserved),
+            material=reduce(or_, (part.material for part in parts)),
         )
 
 
@@ -88,7 +92,23 @@ def _finished_orders(floor: Floor) -> set[str]:
     busy.update(row.job for row in started.operations if row.finish >= edge)
     busy.update(job for route in started.routes if route.returns >= edge for job in route.jobs)
     needed = {floor.jobs[job].root for job in busy | _landmarks(started)} | (orders.keys() - settled)
-    return {order.order for order in orders.values()} - {orders[root].order for root in needed}
+    needed |= _sharing_material(floor)
+    return {order.order for order in orders.values()} - {
+        orders[root].order for root in needed & orders.keys()
+    }
+
+
+def _sharing_material(floor: Floor) -> set[str]:
+    """Top jobs that others are tied to: through a lot, or through stock that is in no row of the table."""
+    rows = {(row.site, row.product, row.available) for row in floor.scenario.stock}
+    stopped = {*floor.started.undelivered, *floor.cancelled_roots(), *floor.ahead.unserved}
+    leftovers = {floor.jobs[row.job].root for row in floor.started.jobs} & stopped
+    return leftovers | {
+        job.root
+        for job in floor.jobs.values()
+        if job.cover.lot
+        or (job.stock_site and (job.stock_site, job.product, job.cover.available) not in rows)
+    }
 
 
 def _landmarks(started: Plan) -> set[str]:
@@ -104,6 +124,10 @@ def _part(plan: Plan, jobs: Collection[str]) -> Plan:
         routes=tuple(replace(r, jobs=tuple(job for job in r.jobs if job in jobs)) for r in plan.routes),
         undelivered={root: time for root, time in plan.undelivered.items() if root in jobs},
         unserved=tuple(root for root in plan.unserved if root in jobs),
+        material=Material(
+            {job: cover for job, cover in plan.material.covers.items() if job in jobs},
+            {name: lot for name, lot in plan.material.lots.items() if name in jobs},
+        ),
     )
 
 
@@ -126,14 +150,15 @@ def _with_truck(tour: Tour, arrivals: dict[str, float]) -> Tour:
 
 
 def _stock_left(floor: Floor, jobs: set[str]) -> tuple[Stock, ...]:
-    taken: dict[tuple[str | None, str], float] = defaultdict(float)
-    for job in floor.jobs.values():
-        if job.id in jobs:
-            taken[job.stock_site, job.product] += job.quantity
-    return tuple(
-        row.model_copy(update={"quantity": max(0.0, row.quantity - taken[row.site, row.product])})
-        for row in floor.scenario.stock
-    )
+    taken: dict[tuple[str | None, str, float], float] = defaultdict(float)
+    for job in (floor.jobs[row.job] for row in floor.started.jobs if row.job in jobs):
+        taken[job.stock_site, job.product, job.cover.available] += job.quantity - job.cover.lacking
+    left = []
+    for row in floor.scenario.stock:
+        used = min(row.quantity, taken[row.site, row.product, row.available])
+        taken[row.site, row.product, row.available] -= used
+        left.append(row.model_copy(update={"quantity": row.quantity - used}))
+    return tuple(left)
 
 
 def _still_felt(floor: Floor, events: list[Event]) -> tuple[Event, ...]:

@@ -1,5 +1,6 @@
 """What an event does to the work and the vehicles that are already under way."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -7,11 +8,12 @@ from dataclasses import replace
 from ....entity_models.domain.calendars import Calendar, Calendars
 from ....entity_models.domain.distributions import parse_distribution
 from ....entity_models.domain.events import Event
+from ....entity_models.domain.material import Material
 from ....entity_models.domain.plan import Plan, PlannedJob, PlannedOperation
 from ....entity_models.domain.transport import Service
-from ....entity_models.problem.past import PlanIndex
+from ....entity_models.problem.past import PlanIndex, settled
 from ....entity_models.problem.plants import breakdowns, changeovers
-from ....entity_models.replay import unsent
+from ....entity_models.replay import opens_of, unsent
 from ....entity_models.replay.steps import LOAD_DRIFT
 from .floor import Floor
 from .journeys import Journey, journeys, uncertain_journeys
@@ -22,9 +24,40 @@ def apply_event(floor: Floor, event: Event) -> Floor:
     event = _recorded(floor, event)
     # Stated progress already shows what happened before the scenario's `now`.
     if event.event in _UNDER_WAY and event.at >= floor.scenario.now:
-        floor = _UNDER_WAY[event.event](floor, event)
+        floor = _with_material_moved(floor.started, _UNDER_WAY[event.event](floor, event))
     floor = replace(floor, events=(*floor.events, event))
     return floor if event.event in ("due_change", "silence") else floor.replayed()
+
+
+def _with_material_moved(before: Plan, floor: Floor) -> Floor:
+    """Stock that was given out while it was still being made or carried is there when those goods are."""
+    material = floor.intended.material
+    if not material:
+        return floor
+    moves = {
+        (site, floor.jobs[old.job].product, was): math.inf if now is None else now
+        for old, new in zip(before.jobs, floor.started.jobs, strict=True)
+        for site, was, now in (
+            (old.site, old.finish, new.finish),
+            (floor.destinations.get(old.job), old.arrives, new.arrives),
+        )
+        if was is not None and (now is None or now > was)
+    }
+    covers = {
+        name: replace(job.cover, available=moves[key])
+        for name, job in floor.jobs.items()
+        if (key := (job.stock_site, job.product, job.cover.available)) in moves and job.stock_site
+    }
+    material |= Material(covers)
+    return replace(
+        floor,
+        jobs={
+            **floor.jobs,
+            **{name: replace(floor.jobs[name], cover=cover) for name, cover in covers.items()},
+        },
+        started=settled(floor.started, floor.jobs),
+        intended=replace(floor.intended, material=material),
+    )
 
 
 def _recorded(floor: Floor, event: Event) -> Event:
@@ -105,8 +138,7 @@ def _moved(floor: Floor, shifts: Iterable[tuple[Journey, float]]) -> Floor:
     calendars, moved = Calendars(floor.scenario), {}
     for journey, shift in shifts:
         job, reached = journey.goods.job, floor.tolerance.round(journey.reached + shift)
-        order = floor.jobs[job].order
-        arrives = calendars.handover(floor.destinations[job], reached, order.opens if order else None)
+        arrives = calendars.handover(floor.destinations[job], reached, opens_of(floor.jobs[job], floor.jobs))
         moved[replace(journey.goods, arrives=arrives)] = reached
     started = _with_records(floor.started, moved)
     earlier = {row: floor.reached[row] for row in started.jobs if row in floor.reached}

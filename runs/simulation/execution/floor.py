@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
-from ....entity_models.domain.calendars import Calendars
 from ....entity_models.domain.demand import Order
 from ....entity_models.domain.events import Event
 from ....entity_models.domain.jobs import Job, explode
@@ -11,8 +10,9 @@ from ....entity_models.domain.plan import Plan, PlannedJob
 from ....entity_models.domain.scenario import Scenario, natural_key
 from ....entity_models.domain.situation import Situation
 from ....entity_models.domain.tolerance import Tolerance
-from ....entity_models.problem.past import combine
-from ....entity_models.replay import destinations_in, replay, unsent
+from ....entity_models.problem.past import combine, settled
+from ....entity_models.replay import destinations_in, replay
+from .beginning import IN_STORE, Beginning, left_in_store, material_of
 
 
 def last_moment(plan: Plan) -> float:
@@ -57,13 +57,18 @@ class Floor:
     def with_orders(self, orders: Iterable[Order]) -> "Floor":
         known = sorted((*self.scenario.orders, *orders), key=lambda order: natural_key(order.order))
         scenario = self.scenario.model_copy(update={"orders": tuple(known)})
-        return replace(self, scenario=scenario, jobs=explode(scenario))
+        return replace(self, scenario=scenario, jobs=explode(scenario, self.standing.material))
 
     def following(self, plan: Plan) -> "Floor":
         """Takes up a round's plan, which holds the past too."""
         left = {row.job for row in self.started.jobs if row.arrives is not None}
         begun = {(row.job, row.stage) for row in self.started.operations}
-        driven = set(self.started.routes)
+        driven, material = set(self.started.routes), self.started.material | plan.material
+        jobs = self.jobs if material == self.standing.material else explode(self.scenario, material)
+        # A lot that nobody takes from any more is given up for good.
+        taken = {cover.lot for cover in material.covers.values()}
+        dissolved = {lot: self.now for lot in plan.undelivered if lot in material.lots and lot not in taken}
+        started = replace(self.started, undelivered=dissolved | dict(self.started.undelivered))
         future = Plan(
             jobs=tuple(row for row in plan.jobs if row.job not in left),
             operations=tuple(row for row in plan.operations if (row.job, row.stage) not in begun),
@@ -71,14 +76,14 @@ class Floor:
             undelivered={
                 root: self.ahead.undelivered.get(root, self.now)
                 for root in plan.undelivered
-                if root not in self.started.undelivered
+                if root not in started.undelivered
             },
-            unserved=tuple(root for root in plan.unserved if root not in self.started.unserved),
+            unserved=tuple(root for root in plan.unserved if root not in started.unserved),
+            material=material,
         )
-        places = {job: place for job, place in self.destinations.items() if job in self.jobs}
-        return replace(
-            self, intended=future, ahead=future, destinations=places | destinations_in(plan, self.jobs)
-        )
+        places = {job: place for job, place in self.destinations.items() if job in jobs}
+        places |= destinations_in(plan, jobs)
+        return replace(self, jobs=jobs, started=started, intended=future, ahead=future, destinations=places)
 
     def replayed(self) -> "Floor":
         """Re-times what lies ahead under the events so far."""
@@ -90,46 +95,28 @@ class Floor:
     def at(self, time: float) -> "Floor":
         """Lets everything begin that is due before `time`."""
         edge, ahead = time - self.instant, self.ahead
-        operations = [row for row in ahead.operations if row.start < edge]
-        waiting = tuple(row for row in ahead.operations if row.start >= edge)
         records = {row.job: row for row in self.started.jobs}
-        records.update(self._begun(edge, {row.job for row in operations}, {row.job for row in waiting}))
+        records |= Beginning(self.scenario, self.jobs, edge).records(ahead, records)
         started = replace(
             self.started,
             jobs=tuple(records.values()),
-            operations=(*self.started.operations, *operations),
+            operations=(*self.started.operations, *(row for row in ahead.operations if row.start < edge)),
             routes=(*self.started.routes, *(route for route in ahead.routes if route.departs < edge)),
+            material=self.started.material | material_of(records, ahead.material, self.jobs),
         )
+        arrivals = {job: row.arrives for job, row in records.items() if row.arrives is not None}
+        rows = (row for row in ahead.jobs if row.job not in arrivals or (row.departs or 0.0) >= edge)
+        in_store = {
+            job for job, cover in ahead.material.covers.items() if cover.source in IN_STORE
+        } - records.keys()
         remaining = replace(
             ahead,
-            jobs=tuple(row for row in ahead.jobs if row.departs is None or row.departs >= edge),
-            operations=waiting,
+            jobs=tuple(left_in_store(row, time) if row.job in in_store else row for row in rows),
+            operations=tuple(row for row in ahead.operations if row.start >= edge),
             routes=tuple(route for route in ahead.routes if route.departs >= edge),
         )
+        remaining = settled(remaining, self.jobs, arrivals) if in_store else remaining
         return replace(self, now=time, started=started, ahead=remaining)
-
-    def _begun(self, edge: float, working: set[str], waiting: set[str]) -> dict[str, PlannedJob]:
-        offers = {(row.site, row.product): row for row in self.scenario.outsourcing}
-        calendars, begun = Calendars(self.scenario), {}
-
-        def start_of(row: PlannedJob, finish: float) -> float:
-            """Work on machines is known by its operations, so it counts from its finish here."""
-            if not row.outsourced:
-                return finish
-            job = self.jobs[row.job]
-            offer = offers[row.site, job.product]
-            time = offer.time + offer.unit_time * job.quantity
-            if not offer.working_time:
-                return finish - time
-            rest = min(time, self.tolerance.drift)
-            return calendars.site(row.site).begin(finish, time - rest) - rest
-
-        for row in self.ahead.jobs:
-            if row.departs is not None and row.departs < edge:
-                begun[row.job] = row
-            elif row.job in working or (row.finish is not None and start_of(row, row.finish) < edge):
-                begun[row.job] = replace(unsent(row), finish=None if row.job in waiting else row.finish)
-        return begun
 
     def known_events(self) -> tuple[Event, ...]:
         """An event that names an order would give that order away before it is placed."""
@@ -143,6 +130,6 @@ class Floor:
     def unplanned_roots(self) -> set[str]:
         """The wanted orders that carrying on would not deliver, and that no round has left out."""
         standing = self.standing
-        settled = {row.job for row in standing.jobs if row.arrives is not None}
-        settled.update(standing.undelivered, standing.unserved, self.cancelled_roots())
-        return {job.id for job in self.jobs.values() if job.parent is None} - settled
+        ended = {row.job for row in standing.jobs if row.arrives is not None}
+        ended.update(standing.undelivered, standing.unserved, self.cancelled_roots())
+        return {job.id for job in self.jobs.values() if job.order is not None} - ended

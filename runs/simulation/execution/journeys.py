@@ -10,6 +10,7 @@ from ....entity_models.domain.events import Event
 from ....entity_models.domain.plan import PlannedJob
 from ....entity_models.domain.transport import Courier, Service, Tour
 from ....entity_models.problem.shipments import Carriage, Shipments
+from ....entity_models.replay import opens_of
 from .floor import Floor
 
 
@@ -40,8 +41,7 @@ def journeys(floor: Floor, records: Iterable[PlannedJob]) -> Iterator[Journey]:
             continue
         if goods.arrives < floor.now - floor.instant or goods.job not in floor.destinations:
             continue
-        order = floor.jobs[goods.job].order
-        place, opens = floor.destinations[goods.job], order.opens if order else None
+        place, opens = floor.destinations[goods.job], opens_of(floor.jobs[goods.job], floor.jobs)
         trips = shipments.trips(goods.via, goods.site, place, goods.departs, opens)
         if (trip := min(trips, key=partial(_misfit, goods), default=None)) is None:
             continue

@@ -1,7 +1,7 @@
 """Each order's slack and waiting times around its train, and the score of Jiang, Zhou and Xu (2019)."""
 
 from collections import defaultdict
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 from ..entity_models.domain.demand import Order
 from ..entity_models.domain.jobs import Job, encode_name, explode
@@ -10,14 +10,15 @@ from ..entity_models.domain.roads import RoadNetwork
 from ..entity_models.domain.scenario import Scenario, natural_key
 from ..entity_models.domain.situation import Situation
 from ..entity_models.domain.timetables import Timetable
+from ..entity_models.domain.tolerance import Tolerance
 from ..entity_models.problem.lanes import Lane, Traffic
 from ..entity_models.problem.services import Connection, ServiceBuilder
 from ..entity_models.problem.ways import Catalogue
+from ..entity_models.replay import whole_of
 from ..results.orders import order_outcomes
 from ..results.result import Result
 
 ON_TIME, EARLY, LATE, MISSED_TRAIN = 10.0, -10.0, -100.0, -100.0
-_SLACK = 1e-6
 _Lane = tuple[str, str]
 
 
@@ -71,16 +72,19 @@ def rail_report(result: Result) -> RailReport:
         return RailReport(())
     orders = tuple(row.order.model_copy(update={"due": row.due}) for row in order_outcomes(result))
     scenario = result.scenario.model_copy(update={"orders": orders})
-    lots = {job.id: job for job in explode(scenario).values() if job.order is not None}
-    trains = _Trains(
-        scenario, list(lots.values()), Situation(events=tuple(row.event for row in result.events))
-    )
+    jobs = explode(scenario, result.plan.material)
+    # An order that comes in portions is judged by each of them.
+    pieces = [job for job in jobs.values() if job.cover.source != "split"]
+    lots = [replace(job, order=order) for job in pieces if (order := whole_of(job, jobs).order)]
+    trains = _Trains(scenario, lots, Situation(events=tuple(row.event for row in result.events)))
     planned = {row.job: row for row in result.plan.jobs}
     left_out = {*result.plan.unserved, *result.plan.undelivered}
     rows = []
-    for job, order in ((job, job.order) for job in lots.values() if job.order):
-        if job.id in left_out and (offers := trains.offers(job, order)):
-            score = MISSED_TRAIN + max(_delivery_score(order, offer.arrives) for offer in offers)
+    for job, order in ((job, job.order) for job in lots if job.order):
+        if job.root in left_out and (offers := trains.offers(job, order)):
+            score = MISSED_TRAIN + max(
+                _delivery_score(order, offer.arrives, trains.slack) for offer in offers
+            )
             rows.append(RailTimes(_name(job, order), None, None, None, None, None, False, score))
         elif job.id in planned and trains.carries(planned[job.id]):
             rows.append(_times(_name(job, order), order, planned[job.id], trains))
@@ -95,6 +99,7 @@ class _Trains:
             Catalogue(scenario),
             Timetable(scenario, situation.events),
         )
+        self.slack = Tolerance.of(scenario).slack
         lanes = {
             (way.site, job.order.customer): Lane(ready=0.0, lightest=0.0)
             for job in lots
@@ -128,15 +133,15 @@ def _name(job: Job, order: Order) -> str:
     return order.order + job.id.removeprefix(encode_name(order.order))
 
 
-def _delivery_score(order: Order, arrives: float) -> float:
-    if arrives > order.due + _SLACK:
+def _delivery_score(order: Order, arrives: float, slack: float) -> float:
+    if arrives > order.due + slack:
         return LATE
-    return EARLY if arrives < order.early_until - _SLACK else ON_TIME
+    return EARLY if arrives < order.early_until - slack else ON_TIME
 
 
 def _times(name: str, order: Order, job: PlannedJob, trains: _Trains) -> RailTimes:
     finish, departs, arrives = job.finish or 0.0, job.departs or 0.0, job.arrives or 0.0
-    last, delivery = trains.last_departure(job, order.customer), _delivery_score(order, arrives)
+    last, delivery = trains.last_departure(job, order.customer), _delivery_score(order, arrives, trains.slack)
     times = last - finish, departs - finish, order.due - arrives, max(0.0, order.early_until - arrives)
     pcct, pcwt, pdct, pdwt = (round(time, 9) + 0.0 for time in times)
     return RailTimes(name, job.via, pcct, pcwt, pdct, pdwt, delivery == ON_TIME, last - departs + delivery)

@@ -1,8 +1,9 @@
 import pytest
 from random_scenarios import ALL, random_scenario, with_random_events
-from tables import bought, made, plan_of, scenario_of
+from tables import bought, made, plan_of, scenario_of, taken
 
 from chainpact.analysis.explain import Explainer, explain
+from chainpact.entity_models.domain.material import Cover, Lot
 from chainpact.entity_models.verify import verify
 from chainpact.errors import InputError
 from chainpact.results.result import EventEffect, Result
@@ -25,8 +26,8 @@ orders:
 """
 
 
-def result_of(change, *jobs, undelivered=None):
-    scenario, plan = scenario_of(SHOP, change), plan_of(*jobs, undelivered=undelivered)
+def result_of(change, *jobs, **parts):
+    scenario, plan = scenario_of(SHOP, change), plan_of(*jobs, **parts)
     verdict = verify(scenario, plan, events=scenario.events)
     assert verdict.violations == ()
     events = tuple(EventEffect(event, "") for event in scenario.events)
@@ -175,6 +176,48 @@ events: [{at: 0, event: breakdown, site: Mill, machine: Saw, duration: 3}]
         "        +3  A/x waits at the supplier Mill: Saw broke down at 0.",
         "        -1  It is released at 0 and needs 5 hours of work and travel. This much was left to spare.",
     ]
+
+
+def causes_of(result):
+    return [(cause.kind, cause.job, cause.subject, cause.amount) for cause in explain(result, "A").causes]
+
+
+def test_names_the_portion_whose_stock_comes_late():
+    tables = """
+stock: [{site: S, product: a, quantity: 1, available: 6}]
+orders: [{order: A, product: a, quantity: 2, customer: C, due: 1, late_cost: 1}]
+"""
+    covers = {"A": Cover("split", "C", quantities=(1, 1)), "A/#1": Cover("stock", "S", available=6)}
+    jobs = taken("A/#1", "S", 6, ("K", 6, 7)), made("A/#2", "S", ("M", 0, 2), trip=("K", 2, 3))
+    assert causes_of(result_of(tables, taken("A", "C", 7), *jobs, covers=covers)) == [
+        ("stock", "A/#1", "a", 6)
+    ]
+
+
+def test_follows_a_shared_lot_and_shares_its_cost():
+    tables = """
+lots: [{site: S, product: a}]
+orders:
+  - {order: A, product: a, customer: C, due: 3, late_cost: 1}
+  - {order: B, product: a, quantity: 3, customer: C, release: 5, due: 9}
+"""
+    lot = "S lot 1"
+    jobs = made(lot, "S", ("M", 5, 7)), taken("A", "S", 7, ("K", 7, 8)), taken("B", "S", 7, ("K", 7, 8))
+    covers = dict.fromkeys("AB", Cover("lot", "S", lot=lot))
+    result = result_of(tables, *jobs, covers=covers, lots={lot: Lot("S", "a", 4)})
+    assert causes_of(result) == [("rival", lot, "B", 5)]
+    assert [explain(result, order).cost["processing"] for order in "AB"] == [0.25, 0.75]
+
+
+def test_follows_a_part_that_only_the_second_stage_waits_for():
+    tables = """
+components: [{product: a, component: x, stage: 2}]
+operations: [{site: S, product: a, machine: M, time: 1}, {site: S, product: a, stage: 2, machine: M, time: 2}]
+stock: [{site: S, product: x, quantity: 1, available: 4}]
+"""
+    jobs = taken("A/x", "S", 4), made("A", "S", ("M", 0, 1), ("M", 4, 6), trip=("K", 6, 7))
+    result = result_of(tables, *jobs, covers={"A/x": Cover("stock", "S", available=4)})
+    assert causes_of(result) == [("stock", "A/x", "x", 4)]
 
 
 def test_says_what_lies_above_the_cheapest_way():

@@ -18,8 +18,8 @@ CANCELLED = "events: [{at: 5, event: cancellation, transport: Van}]\n"
 CASES = {
     "cancelled": (VAN + CANCELLED, "Nothing can take O2 from P to C: Van was cancelled at 5."),
     "made smaller": (
-        VAN + "events: [{at: 5, event: capacity_change, transport: Van, capacity: 1}]",
-        "Van has a capacity of 1 since 5, and the load is 2.",
+        VAN + "events: [{at: 5, event: capacity_change, transport: Van, capacity: 0.5}]",
+        "Van has a capacity of 0.5 since 5, and the load is 2.",
     ),
     "tour gone": (
         "tours: [{tour: T, from: P, to: C, transit: 2}]",
@@ -74,6 +74,12 @@ CASES = {
         + "fleets: [{fleet: F, site: P}]\nshifts: [{site: P, transport: F, opens: 8, closes: 9}]",
         "the shifts and max_pause of F allow at most 1.",
     ),
+    "stuck beyond a warehouse": (
+        "sites: [{site: P}, {site: W, entity: P}]\n"
+        + "couriers: [{courier: In, from: P, to: W}, {courier: Van, from: W, to: C}]\n"
+        + CANCELLED,
+        "Nothing can take O2 from W to C: Van was cancelled at 5.",
+    ),
     "a part is stuck": (
         "components: [{product: b, component: x}]\n"
         "operations: [{site: P, product: a, machine: M}, {site: P, product: b, machine: M},"
@@ -96,6 +102,17 @@ def test_the_cause_is_named(tables, cause):
     explanation = explain(run_of(BASE, tables), "O2")
     assert explanation.status == "undelivered"
     assert cause in explanation.main_cause
+
+
+def test_an_order_that_finds_the_stock_used_up_is_told_what_was_left():
+    tables = """
+sites: [{site: P}]
+stock: [{site: P, product: a, quantity: 3}]
+orders: [{order: O1, product: a, quantity: 2, customer: C, due: 2}]
+perturbations: [{process: more, event: new_order, between: 5, end: 6}]
+"""
+    cause = explain(run_of(VAN, tables), "more-1").main_cause
+    assert cause == "more-1 needs 2 of a, and the other orders leave 1 in stock."
 
 
 def test_the_event_says_that_the_order_fails():

@@ -4,8 +4,11 @@ from dataclasses import replace
 
 import pytest
 from small_problems import chain, lane, operation, order, plan_of, result_of, shop
+from tables import made, taken
+from tables import plan_of as plan_with
 
 from chainpact.analysis.risk import assess_risk
+from chainpact.entity_models.domain.material import Cover, Lot
 from chainpact.entity_models.domain.plan import Route
 from chainpact.errors import InputError
 
@@ -236,3 +239,42 @@ def test_a_missed_service_is_not_followed_by_one_that_the_plan_has_filled():
     )
     jobs = ("O1", "S", [("M", 7, 9)], "T", 9, 10), ("O2", "S", [("N", 12, 14)], "T#2", 14, 15)
     assert outcomes(risk_of(scenario, PART, *jobs)) == [0, 10]
+
+
+def test_each_portion_is_early_on_its_own_and_the_order_late_with_its_last():
+    scenario = shop(
+        stock=[{"site": "S", "product": "A", "quantity": 3}],
+        couriers=[lane("courier", "Van", lead_time="observed(2, 6)"), lane("courier", "Sure", transit=4)],
+        orders=[order(quantity=4, due=6, early_cost=1, late_cost=10)],
+    )
+    covers = {"O1": Cover("split", "C", quantities=(3, 1)), "O1/#1": Cover("stock", "S")}
+    jobs = taken("O1/#1", "S", 2, ("Sure", 2, 6)), made("O1/#2", "S", ("M", 0, 2), trip=("Van", 2, 6))
+    risk = assess_risk(result_of(scenario, plan_with(taken("O1", "C", 6), *jobs, covers=covers)), 20_000)
+    # One unit comes 2 early, or all four count as 2 late.
+    assert (outcomes(risk), risk.all_on_time) == ([2, 80], near(0.5))
+
+
+def test_a_late_part_holds_up_all_that_take_from_its_lot():
+    scenario = chain(
+        lots=[{"site": "S", "product": "A", "min_lot": 3}],
+        stock=[{"site": "U", "product": "P", "quantity": 3}],
+        tours=[TRUCK],
+        holding=[{"site": "S", "product": "A", "cost": 1}],
+        orders=[order(due=10), order("O2", due=20, early_cost=0)],
+    )
+    lot = "S lot 1"
+    parts = [f"{name}/P" for name in ("O1", "O2", lot)]
+    covers = dict.fromkeys(parts, Cover("stock", "U")) | dict.fromkeys(
+        ("O1", "O2"), Cover("lot", "S", lot=lot)
+    )
+    jobs = [taken(part, "U", 3, ("Truck", 3, 7)) for part in parts]
+    jobs += (
+        made(lot, "S", ("M", 7, 9)),
+        taken("O1", "S", 9, ("Van", 9, 10)),
+        taken("O2", "S", 9, ("Van", 19, 20)),
+    )
+    risk = assess_risk(
+        result_of(scenario, plan_with(*jobs, covers=covers, lots={lot: Lot("S", "A", 3)})), 2_000
+    )
+    # O1 is 2 late. O2 and the surplus are each held for 2 less.
+    assert outcomes(risk) == [risk.planned_cost + 2 - 4, risk.planned_cost]

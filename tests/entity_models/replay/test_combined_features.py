@@ -22,7 +22,7 @@ SAMPLES = 6
 @cache
 def arguments_of(seed):
     result = replace(trial_of(seed), command="plan", mode="central", solver="search").carry_out()
-    scenario, plan, jobs = result.scenario, result.plan, explode(result.scenario)
+    scenario, plan, jobs = result.scenario, result.plan, explode(result.scenario, result.plan.material)
     situation = Situation(scenario.now, stated_situation(scenario).started, standing=plan)
     return scenario, jobs, situation, plan, destinations_in(plan, jobs)
 

@@ -16,6 +16,8 @@ Kind = Literal[
     "departure",
     "plan",
     "state",
+    "stock",
+    "purchasing",
     "outsourcing",
     "transport",
     "setup",

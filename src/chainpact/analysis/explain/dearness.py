@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 
 from ...entity_models.domain.jobs import Job
 from ...entity_models.verify.audit import Audit, Entry
@@ -33,17 +34,23 @@ class Dearness:
 
     def cost(self, roots: Collection[str]) -> dict[str, float]:
         kinds: dict[str, float] = defaultdict(float)
-        for job in self._jobs(roots):
+        for job, share in self._shares(roots):
             for kind, paid in self._paid[job.id].items():
-                kinds[kind] += paid
+                kinds[kind] += share * paid
         return {"total": sum(kinds.values()), **kinds}
 
     def extras(self, roots: Collection[str]) -> list[Cause]:
-        extras = combined(extra for job in self._jobs(roots) for extra in self._extras(job))
+        shares = ((extra, share) for job, share in self._shares(roots) for extra in self._extras(job))
+        extras = combined(replace(extra, amount=share * extra.amount) for extra, share in shares)
         return sorted((extra for extra in extras if extra.amount > 0), key=lambda extra: -extra.amount)
 
-    def _jobs(self, roots: Collection[str]) -> list[Job]:
-        return [job for root in roots for job in self._trees[root]]
+    def _shares(self, roots: Collection[str], share: float = 1.0) -> Iterator[tuple[Job, float]]:
+        """The jobs that they pay for. Those that take from a lot share its cost by quantity."""
+        for job in (job for root in roots for job in self._trees[root]):
+            yield job, share
+            if job.cover.source == "lot" and (lot := job.cover.lot) is not None:
+                taken = sum(taker.quantity for taker in self._audit.takers[lot])
+                yield from self._shares([lot], share * job.quantity / taken)
 
     def _extras(self, job: Job) -> Iterator[Cause]:
         entry, paid = self._audit.entries.get(job.id), self._paid[job.id]
@@ -51,8 +58,10 @@ class Dearness:
         owner = self._tables.owners.get(site, "")
         for kind, text in _AVOIDABLE.items():
             yield Cause(kind, job.id, site, paid.get(kind, 0.0), text.format(job=job.id, site=site), owner)
-        if entry and entry.planned.finish is not None:
-            yield self._making(entry, paid.get("processing", 0.0) + paid.get("outsourcing", 0.0))
+        if entry and entry.planned.finish is not None and job.cover.source in ("make", "purchase"):
+            yield self._making(
+                entry, sum(paid.get(kind, 0.0) for kind in ("processing", "outsourcing", "purchasing"))
+            )
         if entry and (via := entry.planned.via) and job.load:
             above = paid.get("transport", 0.0) - self._best_rates[site, entry.destination] * job.load
             text = f"{job.id} travels on {via}, above the lowest rate from {site} to {entry.destination}."
@@ -61,7 +70,14 @@ class Dearness:
     def _making(self, entry: Entry, paid: float) -> Cause:
         job, owner = entry.job, self._tables.owners[entry.site]
         costs = (cost for site in self._tables.makers[job.product] for cost in self._making_costs(job, site))
-        above = paid - min(costs, default=0.0)
+        offers = self._tables.purchasing.get(job.product, ())
+        prices = [row.cost + row.unit_cost * max(job.quantity, row.min_lot) for row in offers]
+        # Making also takes components, whose cost lies with other jobs, so only like is compared with like.
+        above = paid - min(prices if job.cover.source == "purchase" else costs, default=0.0)
+        if job.cover.source == "purchase":
+            seller = job.cover.supplier or entry.site
+            text = f"{job.id} is bought from {seller}, which is not its cheapest offer."
+            return Cause("purchasing", job.id, seller, above, text, owner)
         if entry.planned.outsourced:
             return Cause(
                 "outsourcing", job.id, entry.site, above, f"{job.id} is outsourced by {entry.site}.", owner

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import chain
 
 from ...entity_models.domain.plan import PlannedOperation
 from ...entity_models.verify.audit import Audit, Entry, Shipment
@@ -25,7 +26,7 @@ class Lateness:
     def causes(self, root: str, due: float) -> list[Cause]:
         """Adds up to the time from `due` to the top job's arrival."""
         entry, promised = self._audit.entries[root], self._audit.orders[root].due
-        path = list(self._path(entry))
+        path = list(self._path(entry, entry.job.release))
         needed = sum(cause.amount for cause in path if cause.kind == "lead_time")
         waits = combined((cause for cause in path if cause.kind != "lead_time"), self._negligible)
         if due < promised:
@@ -40,25 +41,44 @@ class Lateness:
         text = f"{basis} of work and travel. This much was left to spare."
         return combined([*waits, self._cause("slack", entry, root, -spare, text)], self._negligible)
 
-    def _path(self, entry: Entry) -> Iterator[Cause]:
-        """Covers the time from the order's release to this job's arrival."""
-        planned, ready = entry.planned, entry.job.release
-        parts = [self._audit.entries[part] for part in entry.job.children if part in self._audit.entries]
-        if last := max(parts, key=lambda part: part.planned.arrives or 0.0, default=None):
-            yield from self._path(last)
+    def _path(self, entry: Entry, release: float) -> Iterator[Cause]:
+        """Covers the time from the order's `release` to this job's arrival."""
+        planned, ready = entry.planned, release
+        last, operations = self._last_input(entry, release)
+        if last is not None:
+            yield from self._path(last, release)
             ready = last.planned.arrives or 0.0
+        if entry.job.cover.source == "split":
+            return
         finish = planned.finish or 0.0
-        for operation in entry.operations:
-            obstacles = self._obstacles.before_work(entry, operation, ready)
+        for operation in operations:
+            obstacles: Iterable[Obstacle] = chain(
+                self._obstacles.supply(entry), self._obstacles.before_work(entry, operation, ready)
+            )
             yield from self._wait(entry, ready, operation.start, obstacles)
             yield from self._work(entry, operation)
             ready = operation.finish
-        if not entry.operations:
+        if not operations:
             yield from self._outside_work(entry, ready, finish)
         if planned.via is not None and planned.departs is not None and planned.arrives is not None:
             obstacles = self._obstacles.before_departure(entry, planned.via, finish, planned.departs)
             yield from self._wait(entry, finish, planned.departs, obstacles)
             yield from self._travel(Shipment(entry, planned.via, planned.departs, planned.arrives))
+
+    def _last_input(self, entry: Entry, release: float) -> tuple[Entry | None, list[PlannedOperation]]:
+        """The last part or lot that the job had to wait for, and its operations from there on."""
+        audit, job, operations = self._audit, entry.job, entry.operations
+        if (lot := audit.entries.get(job.cover.lot or "")) is not None:
+            return (lot if (lot.planned.arrives or 0.0) > release else None), operations
+        parts = [audit.entries[part] for part in job.children if part in audit.entries]
+        parts.sort(key=lambda part: -(part.planned.arrives or 0.0))
+        stages = {part.id: audit.stage_needing(entry, part.job) for part in parts}
+        for place in reversed(range(1, len(operations))):
+            needed = next((part for part in parts if stages[part.id] == operations[place].stage), None)
+            if needed and (needed.planned.arrives or 0.0) > operations[place - 1].finish:
+                return needed, operations[place:]
+        first = (part for part in parts if not operations or stages[part.id] == operations[0].stage)
+        return next(first, None), operations
 
     def _wait(self, entry: Entry, start: float, end: float, obstacles: Iterable[Obstacle]) -> Iterator[Cause]:
         if end < start:
@@ -88,7 +108,7 @@ class Lateness:
         """A job on no machine of the chain."""
         start = finish if entry.start is None else entry.start
         closed = list(self._obstacles.outside_work(entry, min(ready, start), finish))
-        yield from self._wait(entry, ready, start, closed)
+        yield from self._wait(entry, ready, start, [*self._obstacles.supply(entry), *closed])
         pauses = share_out(start, finish, closed)
         yield self._cause("lead_time", entry, "", finish - start - sum(time for _, time in pauses), "")
         for obstacle, time in pauses:
@@ -161,13 +181,15 @@ class Lateness:
 
     def _held(self, entry: Entry, verb: str, obstacle: Obstacle, time: float) -> Cause:
         owners = self._tables.owners
-        owner, seller = owners[entry.site], owners[self._audit.entries[entry.job.root].site]
+        top = next(self._audit.portions(self._audit.jobs[entry.job.root]))
+        owner = owners[entry.site]
+        seller = owners[self._audit.entries[top.id].site] if top.id in self._audit.entries else owner
         place = entry.site if owner == seller else f"the supplier {owner}"
         text = f"{entry.id} {verb} at {place}: {obstacle.text}."
         return self._cause(obstacle.kind, entry, obstacle.subject, time, text)
 
     def _cause(self, kind: Kind, entry: Entry, subject: str, time: float, text: str) -> Cause:
-        return Cause(kind, entry.id, subject, time, text, self._tables.owners[entry.site])
+        return Cause(kind, entry.id, subject, time, text, self._tables.owners.get(entry.site, ""))
 
     def _time(self, moment: float) -> str:
         return show_time(moment, self._scenario)

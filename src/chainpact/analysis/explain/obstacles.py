@@ -47,6 +47,17 @@ class Obstacles:
         self._audit, self._tables = audit, audit.tables
         self._machines, self._feeders = sequences(audit), feeder_sequences(audit)
 
+    def supply(self, entry: Entry) -> Iterator[Obstacle]:
+        """Stock that is not there yet, and other orders that hold back the lot which the job is for."""
+        job = entry.job
+        if job.cover.source == "stock":
+            text = f"its stock of {job.product} is there only from {self._time(job.cover.available)}"
+            yield Obstacle(-math.inf, job.cover.available, "stock", job.product, text)
+        taker = max(self._audit.takers.get(job.id, [job]), key=lambda each: each.release)
+        if job.cover.source != "purchase" and (order := self._audit.orders.get(taker.root)):
+            text = "its lot is shared, and cannot start before the release of"
+            yield Obstacle(-math.inf, taker.release, "rival", order.order, text)
+
     def stoppages(self, site: str, machine: str, start: float, end: float) -> Iterator[Obstacle]:
         for event in self._tables.events_of("breakdown", machine, site):
             yield self._event(event, machine, f"{machine} broke down")
@@ -76,15 +87,18 @@ class Obstacles:
             yield Obstacle(start - step, start, kind, subject, text)
 
     def outside_work(self, entry: Entry, start: float, end: float) -> Iterator[Obstacle]:
-        offer = self._tables.outsourcing.get((entry.site, entry.job.product))
-        if entry.planned.outsourced and offer and offer.working_time:
+        job = entry.job
+        offer = self._tables.outsourcing.get((entry.site, job.product)) if entry.planned.outsourced else None
+        purchase = self._tables.offer(entry.site, job) if job.cover.source == "purchase" else None
+        if (offer and offer.working_time) or (purchase and purchase.working_time):
             text = f"its time counts only in the working hours of {entry.site}"
             for begins, ends in _closed(self._tables.calendar(entry.site), start, end):
                 yield Obstacle(begins, ends, "outsourcing", entry.site, text)
 
     def before_handover(self, shipment: Shipment, reached: float) -> Iterator[Obstacle]:
         """Only what lasts up to the handover has held it up."""
-        order, place, until = shipment.entry.job.order, shipment.entry.destination or "", shipment.arrives
+        order = self._audit.whole(shipment.entry.job).order
+        place, until = shipment.entry.destination or "", shipment.arrives
         for obstacle in self._dock(place, reached, until):
             if not self._audit.times.less(obstacle.end, until):
                 yield obstacle
@@ -104,7 +118,8 @@ class Obstacles:
         return Obstacle(since, work.operation.finish, "rival", self._order_of(work.entry), text)
 
     def _order_of(self, entry: Entry) -> str:
-        return self._audit.orders[entry.job.root].order
+        order = self._audit.orders.get(entry.job.root)
+        return entry.job.root if order is None else order.order
 
     def _setups(self, site: str, machine: str, works: list[Work], since: float) -> Iterator[Obstacle]:
         family = None

@@ -1,16 +1,19 @@
 """Why an order could not be delivered: the first job that gets stuck, and what rules out each transport."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from ...entity_models.domain.jobs import Job
 from ...entity_models.verify.audit import Audit
+from ...entity_models.verify.tolerance import lighter
 from ...io.clock import show_time
+from ...words import amount
 from .causes import Cause, span
 from .refusals import Goods, Refusals
 
 _MOST_REASONS = 3
+_MOST_WAREHOUSES = 2
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,6 +22,14 @@ class _Reach:
 
     arrives: float = math.inf
     causes: list[Cause] = field(default_factory=list)
+
+
+def _first_of(reaches: list[_Reach]) -> _Reach:
+    if reaches and math.isfinite(arrives := min(reach.arrives for reach in reaches)):
+        return _Reach(arrives)
+    causes = dict.fromkeys(cause for reach in reaches for cause in reach.causes)
+    # A lane without any transport was never an option, so it tells least.
+    return _Reach(causes=sorted(causes, key=lambda cause: not cause.subject))
 
 
 class Undelivered:
@@ -72,43 +83,79 @@ class Undelivered:
             if entry.destination in (None, place):
                 return _Reach(entry.planned.arrives)
             return _Reach(causes=[self._cause(job, entry.site, f"{job.id} has gone to {entry.destination}.")])
-        reaches = [self._reach_from(job, site, place) for site in self._sites(job)]
-        if reaches and math.isfinite(arrives := min(reach.arrives for reach in reaches)):
-            return _Reach(arrives)
-        causes = dict.fromkeys(cause for reach in reaches for cause in reach.causes)
-        # A lane without any transport was never an option, so it tells least.
-        return _Reach(causes=sorted(causes, key=lambda cause: not cause.subject))
+        return _first_of([self._carried(job, site, place, ready) for site, ready in self._sources(job)])
 
-    def _sites(self, job: Job) -> list[str]:
-        if job.id in self._audit.entries:
-            return [self._audit.entries[job.id].site]
-        pinned = [pin.site for pin in self._audit.scenario.pins if pin.job == job.id and pin.site]
-        return [job.stock_site] if job.stock_site else pinned or self._tables.makers[job.product]
+    def _sources(self, job: Job) -> Iterator[tuple[str, _Reach]]:
+        """Each site at which the job could be had, and from when. One that has begun has only its own."""
+        tables, cover, entry = self._tables, job.cover, self._audit.entries.get(job.id)
+        given_up = self._audit.stopped_at(job)
+        since = max(job.release, given_up if math.isfinite(given_up) else 0.0)
+        if entry and entry.planned.finish is not None:
+            yield entry.site, _Reach(max(entry.planned.finish, since))
+        elif cover.source != "make" and cover.site is not None:
+            inputs = [cover.lot] if cover.lot else job.children
+            yield cover.site, self._last_of(inputs, cover.site, max(since, cover.available))
+        else:
+            pinned = [pin.site for pin in self._audit.scenario.pins if pin.job == job.id and pin.site]
+            for site in [entry.site] if entry else pinned or tables.makers[job.product]:
+                parts = self._last_of(job.children, site, since)
+                ready = (
+                    min(self._finishes(job, site, parts.arrives), default=since)
+                    if math.isfinite(parts.arrives)
+                    else math.inf
+                )
+                yield site, _Reach(ready, parts.causes)
+            if not entry:
+                yield from (
+                    (row.site, _Reach(since + row.time)) for row in tables.purchasing.get(job.product, ())
+                )
+                yield from self._stock(job, since)
 
-    def _reach_from(self, job: Job, site: str, place: str) -> _Reach:
-        given_up, entry = self._audit.plan.undelivered[job.root], self._audit.entries.get(job.id)
-        parts = [] if entry else [self._reach(self._audit.jobs[part], site) for part in job.children]
-        if stuck := next((part for part in parts if math.isinf(part.arrives)), None):
-            return stuck
-        made = entry.planned.finish if entry else None
-        begins = max(given_up, job.release, *(part.arrives for part in parts))
-        ready = (
-            min(self._finishes(job, site, begins), default=begins) if made is None else max(made, given_up)
-        )
-        if site == place:
-            return _Reach(ready)
+    def _last_of(self, parts: Sequence[str], site: str, since: float) -> _Reach:
+        reaches = [self._reach(self._audit.jobs[part], site) for part in parts]
+        return max([*reaches, _Reach(since)], key=lambda reach: reach.arrives)
+
+    def _stock(self, job: Job, since: float) -> Iterator[tuple[str, _Reach]]:
+        """What the other orders leave of it. Several sites together may have enough."""
+        rows = [row for row in self._audit.scenario.stock if row.product == job.product]
+        takers = (each.job for each in self._audit.entries.values() if each.job.stock_site)
+        taken = sum(each.quantity for each in takers if each.product == job.product)
+        left = max(0.0, sum(row.quantity for row in rows) - taken)
+        for site in dict.fromkeys(row.site for row in rows):
+            if lighter(left, job.quantity):
+                needs = f"{job.id} needs {amount(job.quantity)} of {job.product}"
+                text = f"{needs}, and the other orders leave {amount(left)} in stock."
+                yield site, _Reach(causes=[Cause("stock", job.id, job.product, 0.0, text)])
+            else:
+                yield site, _Reach(max(since, min(row.available for row in rows if row.site == site)))
+
+    def _carried(
+        self, job: Job, site: str, place: str, ready: _Reach, passed: tuple[str, ...] = ()
+    ) -> _Reach:
+        """Directly, or else through warehouses that it has not `passed` yet."""
+        if site == place or math.isinf(ready.arrives):
+            return ready
+        direct = self._leg(job, site, place, ready.arrives, is_first=not passed)
+        reaches = [direct]
+        for store in self._tables.warehouses if direct.causes and len(passed) < _MOST_WAREHOUSES else ():
+            if store not in (site, place, *passed):
+                there = self._leg(job, site, store, ready.arrives, is_first=not passed)
+                if not there.causes or there.causes[0].subject:
+                    reaches.append(self._carried(job, store, place, there, (*passed, site)))
+        return _first_of(reaches)
+
+    def _leg(self, job: Job, site: str, place: str, ready: float, *, is_first: bool) -> _Reach:
+        entry = self._audit.entries.get(job.id)
+        made = entry.planned.finish if entry and is_first else None
         offers = dict(self._refusals.on_lane(Goods(job, site, place, ready, made)))
         if times := [offer for offer in offers.values() if not isinstance(offer, str)]:
             return _Reach(min(times))
-        return _Reach(
-            causes=[self._refused(job, site, place, {name: str(why) for name, why in offers.items()})]
-        )
+        reasons = {name: str(why) for name, why in offers.items()}
+        return _Reach(causes=[self._refused(job, site, place, reasons)])
 
     def _finishes(self, job: Job, site: str, begins: float) -> Iterator[float]:
         """When each way could finish it if its machines had nothing else to do."""
         tables, entry = self._tables, self._audit.entries.get(job.id)
-        if job.stock_site:
-            return
         if offer := tables.outsourcing.get((site, job.product)):
             yield begins + offer.time + offer.unit_time * job.quantity
         done = {operation.stage for operation in entry.operations} if entry else set()
@@ -135,7 +182,7 @@ class Undelivered:
         return self._cause(job, site, text, next(iter(reasons)))
 
     def _cause(self, job: Job, site: str, text: str, subject: str = "") -> Cause:
-        return Cause("departure", job.id, subject, 0.0, text, self._tables.owners[site])
+        return Cause("departure", job.id, subject, 0.0, text, self._tables.owners.get(site, ""))
 
     def _time(self, moment: float) -> str:
         return show_time(moment, self._audit.scenario)

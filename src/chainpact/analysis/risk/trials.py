@@ -48,7 +48,7 @@ class Trials:
     """
 
     def __init__(self, scenario: Scenario, plan: Plan) -> None:
-        jobs, started = explode(scenario), stated_situation(scenario).started
+        jobs, started = explode(scenario, plan.material), stated_situation(scenario).started
         situation = Situation(scenario.now, started, standing=plan)
         replay = Replay(scenario, jobs, situation, plan, destinations_in(plan, jobs), Border())
         transits = Transits(scenario)
