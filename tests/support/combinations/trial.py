@@ -43,6 +43,7 @@ class Trial:
         assert verdict.valid, f"the saved result fails the check: {verdict.violations[0]}"
         refused = [note for note in result.notes if "broke the rules" in note]
         assert not refused, refused[0]
+        assert abs(sum(row.compensation for row in result.entities)) < 1e-5, "payments do not cancel out"
         _assert_every_order_ends(result)
         for order in (*built.orders, *result.added_orders):
             explanation = chainpact.explain(result, order.order)
