@@ -1,4 +1,4 @@
-"""The central planner's material: lot sizing against proven optima, and 2,000 orders over 200 products."""
+"""Material planning: lot sizing against proven optima, and 2,000 orders over 200 products."""
 
 import csv
 import random
@@ -8,25 +8,27 @@ from typing import Any
 from chainpact.entity_models.domain.scenario import Scenario
 from chainpact.io import build_scenario, load_scenario
 from chainpact.runs.coordination.planning import plan_scenario
-from chainpact.runs.options import Options
+from chainpact.runs.options import Mode, Options
 
 from ..common import gap, gap_summary, in_own_process, met, peak_megabytes, table, timed
+from ..modes import titled
 
 LOT_SIZING = Path(__file__).parents[2] / "tests" / "cases" / "lot_sizing"
 MOST_SECONDS, MOST_MEGABYTES = 120, 2048
 
 
 def run(cases: Path, public: Path, quick: bool) -> str:
-    return f"{_lot_sizing(quick)}\n\n{_scale(quick)}"
+    central, negotiated = _lot_sizing("central", (0.5, 1), quick), _lot_sizing("negotiated", (2, 4), quick)
+    return f"{titled({'Central': central, 'Negotiated': negotiated})}\n\n{_scale(quick)}"
 
 
-def _lot_sizing(quick: bool) -> str:
+def _lot_sizing(mode: Mode, targets: tuple[float, float], quick: bool) -> str:
     listing, rows = list(csv.DictReader((LOT_SIZING / "best.csv").read_text().splitlines())), []
     for row in listing[:1] if quick else listing:
         scenario, optimum = load_scenario(LOT_SIZING / f"{row['case']}.yaml"), float(row["optimum"])
-        cost = plan_scenario(scenario, Options("central", time_limit=0.3 if quick else 20)).cost["total"]
+        cost = plan_scenario(scenario, Options(mode, time_limit=0.3 if quick else 20)).cost["total"]
         rows.append((row["case"], optimum, cost, gap(cost, optimum)))
-    summary = gap_summary([row[-1] for row in rows], 0.5, 1)
+    summary = gap_summary([row[-1] for row in rows], *targets)
     return f"{table(('Case', 'Optimum', 'Ours', 'Gap, %'), rows)}\n\n{summary}"
 
 
