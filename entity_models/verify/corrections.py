@@ -12,7 +12,7 @@ from .services import RUN_NAME
 
 
 class FreeStorage(Scenario):
-    """A scenario in which goods pay no holding while they are in stock."""
+    """A scenario in which goods pay no holding while they are in stock, or once their order has stopped."""
 
 
 class Correction(NamedTuple):

@@ -6,6 +6,7 @@ from collections.abc import Collection
 from ..domain.jobs import Job
 from ..domain.plan import Agreement
 from .audit import Audit, Entry
+from .corrections import FreeStorage
 
 
 def charge_holding(audit: Audit) -> None:
@@ -18,7 +19,8 @@ def charge_holding(audit: Audit) -> None:
             continue
         lot = audit.entries.get(job.cover.lot or "") if job.cover.source == "lot" else None
         since = planned.finish if lot is None or lot.planned.finish is None else lot.planned.finish
-        audit.charge("holding", entry.site, job.id, _holding(audit, job, entry.site, since, planned.departs))
+        leaves = _end(audit, job, planned.departs, planned.finish)
+        audit.charge("holding", entry.site, job.id, _holding(audit, job, entry.site, since, leaves))
         if planned.arrives is not None and entry.destination is not None:
             _charge_until_used(audit, job, entry.destination, planned.arrives)
     for name, (site, moment) in audit.taken_for_facts.items():
@@ -30,7 +32,9 @@ def _charge_until_used(audit: Audit, job: Job, site: str, arrives: float) -> Non
     parent = audit.whole(job).parent
     if parent is not None and site in audit.tables.owners:
         used = audit.entries[parent].planned.finish if parent in audit.entries else None
-        audit.charge("holding", site, job.id, _holding(audit, job, site, arrives, used))
+        audit.charge(
+            "holding", site, job.id, _holding(audit, job, site, arrives, _end(audit, job, used, arrives))
+        )
 
 
 def charge_early_delivery(audit: Audit, agreements: Collection[Agreement]) -> None:
@@ -44,11 +48,18 @@ def charge_early_delivery(audit: Audit, agreements: Collection[Agreement]) -> No
 def _charge_supplier(audit: Audit, entry: Entry, date: float) -> None:
     site, arrives = entry.destination, entry.planned.arrives
     if site in audit.tables.owners and site is not None and arrives is not None:
-        audit.transfer(entry.site, site, _holding(audit, entry.job, site, arrives, date))
+        until = min(date, audit.stopped_at(entry.job))
+        audit.transfer(entry.site, site, _holding(audit, entry.job, site, arrives, until))
 
 
-def _holding(audit: Audit, job: Job, site: str, since: float, until: float | None) -> float:
-    end = min(math.inf if until is None else until, audit.stopped_at(job))
+def _end(audit: Audit, job: Job, gone: float | None, there: float) -> float:
+    """Goods that are never `gone` wait for their job until it stops, and are held as stock from then on."""
+    if gone is None:
+        return max(audit.stopped_at(job), there)
+    return min(gone, audit.stopped_at(job)) if isinstance(audit.scenario, FreeStorage) else gone
+
+
+def _holding(audit: Audit, job: Job, site: str, since: float, end: float) -> float:
     if not math.isfinite(end) or end <= since:
         return 0.0
     return audit.tables.holding_rate(site, job.product) * job.quantity * (end - since)

@@ -116,7 +116,9 @@ def _check_unserved(audit: Audit, root: str) -> None:
 
 def _check_undelivered(audit: Audit, root: str) -> None:
     is_lot = root in audit.jobs and audit.jobs[root].is_lot
-    if is_lot or any(audit.jobs[job].root == root for job in audit.spoiled):
+    if (is_lot and not audit.is_delivered(root)) or any(
+        audit.jobs[job].root == root for job in audit.spoiled
+    ):
         return
     if root not in audit.orders or audit.is_delivered(root):
         audit.reject("undelivered", f'"{root}" is listed as undelivered, but is delivered or is no order')

@@ -359,6 +359,18 @@ def test_a_part_that_a_cancelled_order_has_consumed_is_gone(is_begun, rules):
     assert broken(scenario(PARTS, TWO_ORDERS, cancelled(2)), plan) == rules
 
 
+def test_a_part_is_held_until_its_job_finishes_even_if_the_order_is_cancelled_meanwhile():
+    rows = taken("A/b", "P", 1), made("A", "P", ("M", 1, 3), trip=(None, None, None))
+    # 20 parts for 2 hours, and 10 units from 3 to 10.
+    assert costs(scenario(PARTS, cancelled(2)), plan_of(*rows, covers={"A/b": BUY}))["holding"] == 40 + 70
+
+
+def test_a_lot_that_is_finished_is_not_given_up():
+    assert broken(scenario(TWO_ORDERS, lots()), replace(shared_lot(), undelivered={"L": 0})) == {
+        "undelivered"
+    }
+
+
 def test_a_lot_goes_on_without_a_cancelled_order_whose_share_becomes_stock():
     rows = taken("A/b", "P", 3), taken("B/b", "P", 3), made("L", "P", ("M", 3, 5)), sent("B", 5)
     covers = {"A": FROM_LOT, "B": FROM_LOT, "A/b": BUY, "B/b": BUY}
