@@ -16,6 +16,9 @@ from .negotiator import Departments
 from .records import Commitments, FloorReport, RoundReport
 from .self_check import SelfCheck, self_check
 
+_Lanes = dict[tuple[str, str, int | None], tuple[float, str]]
+"""A date and a place, by partner, job and reference."""
+
 
 class Bookkeeper:
     """Lasts for one round. It knows what books really cost, and what the company says that they cost."""
@@ -132,7 +135,7 @@ class CompanyAccount(Account):
         orders, fees = self._orders, defaultdict[str, float](float)
         left_out = self._final.left_out
         for root in sorted(left_out ^ self._fallback.left_out) if self._is_customer else ():
-            maker = next(iter(orders.partners.of_product[orders.jobs[root].product]), "")
+            maker = next(iter(orders.partners.of_product[orders.tops[root].product]), "")
             if maker in self._partners:
                 fees[maker] += (unserved_cost(orders, root) or 0.0) * (1 if root in left_out else -1)
         return dict(fees)
@@ -155,12 +158,12 @@ class CompanyAccount(Account):
         return {job: each for job, each in named if job is not None}
 
     def _is_overcharged(self) -> bool:
-        for buyer, claim in self.heard.items():
-            for each in claim.damages:
-                job = self._orders.sold(buyer, each.reference)
-                rate = None if job is None else contract_rate(self._orders, self._name, buyer, job)
-                if rate is not None and each.amount > rate * (each.date - each.agreed) * (1 + TOLERANCE):
-                    return True
+        for job, each in self._owed().items():
+            sale = self._orders.sales.get(job)
+            rate = None if sale is None else contract_rate(self._orders, self._name, sale.buyer)
+            late = self._orders.tops[job].quantity * (each.date - each.agreed)
+            if rate is not None and each.amount > rate * late * (1 + TOLERANCE):
+                return True
         return False
 
     def _cost_of_giving_way(self) -> float:
@@ -180,6 +183,7 @@ class CompanyAccount(Account):
                 book.purchases[job] = deal.on(date)
         if (book.sales, book.purchases) == (final.sales, final.purchases):
             return 0.0
+        self._orders.use(book.material)
         book.schedule = company.planner.replan(book, terms_of(book, FIRM, (), company.rng, 1.0), FIRM)
         return max(0.0, self._keeper.check(final).cost - self_check(self._orders, book).cost)
 
@@ -188,17 +192,19 @@ class CompanyAccount(Account):
         was, now = (self._lanes(book, bought) for book in (self._fallback, self._final))
         for key in dict.fromkeys((*was, *now)):
             if was.get(key) != now.get(key):
-                partner, job = key
+                partner, job, _ = key
                 yield partner, MovedDate(job, was.get(key, (None,))[0], now.get(key, (None,))[0])
 
-    def _lanes(self, book: Book, bought: bool) -> dict[tuple[str, str], tuple[float, str]]:
+    def _lanes(self, book: Book, bought: bool) -> _Lanes:
         """The date and the place of each job that it buys, or else sells. An order's date is its due date."""
         orders = self._orders
         deals: Mapping[str, Deal] = book.purchases if bought else book.sales
-        found = {(deal.partner, job): (deal.date, deal.place) for job, deal in deals.items()}
+        found: _Lanes = {
+            (deal.partner, job, deal.reference): (deal.date, deal.place) for job, deal in deals.items()
+        }
         for job, partner in book.awards.items():
-            if (job not in orders.call_offs) == bought and (order := orders.jobs[job].order):
-                found[partner, job] = order.due, order.customer
+            if (job not in orders.call_offs) == bought and (order := orders.tops[job].order):
+                found[partner, job, None] = order.due, order.customer
         return found
 
     def _payments_for_delays(self) -> Iterator[Payment]:

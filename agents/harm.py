@@ -125,14 +125,12 @@ class Harm:
             job: deal.on(max(deal.date if deal.anchor is None else deal.anchor, arrivals.get(job, -math.inf)))
             for job, deal in book.sales.items()
         }
-        saved = 0.0
-        for job, deal in book.purchases.items():
-            holding = orders.catalogue.holding(orders.jobs[job], deal.place)
-            book.purchases[job] = deal.on(course.parts.get(job, deal.date))._replace(early_price=holding)
-        for job, supply in orders.deliveries.items():
-            if job in course.parts and orders.jobs[job].parent in book.made:
-                saved += supply.holding * (course.parts[job] - supply.date)
-        return self_check(orders, book).cost - saved
+        for job, (agreed, _) in self._delays.items():
+            if job in book.purchases:
+                book.purchases[job] = book.purchases[job].on(course.parts.get(job, agreed))
+            elif job in orders.deliveries:
+                orders.expect(job, course.parts.get(job, agreed))
+        return self_check(orders, book).cost
 
 
 def _at_last_round(orders: OrderBook, report: FloorReport, before: Commitments) -> FloorReport:

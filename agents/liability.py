@@ -11,11 +11,10 @@ from .order_book import OrderBook
 from .records import Commitments, FloorReport, Purchase
 
 
-def contract_rate(orders: OrderBook, supplier: str, buyer: str, job: str) -> float | None:
-    """For the whole job and each unit of time. None if the supplier owes what the delay costs."""
+def contract_rate(orders: OrderBook, supplier: str, buyer: str) -> float | None:
+    """For each unit and unit of time. None if the supplier owes what the delay costs."""
     rows = orders.scenario.contracts
-    rate = next((row.late_cost for row in rows if (row.supplier, row.buyer) == (supplier, buyer)), None)
-    return None if rate is None else rate * orders.jobs[job].quantity
+    return next((row.late_cost for row in rows if (row.supplier, row.buyer) == (supplier, buyer)), None)
 
 
 def broken_dates(
@@ -34,7 +33,7 @@ def broken_dates(
         )
         if job in orders.deliveries:
             date = orders.arrival(job)
-        elif deal is None or noticed is None or deal.partner != purchase.supplier:
+        elif deal is None or noticed is None or deal.reference != purchase.reference:
             continue
         else:
             date = deal.date if noticed.promised is None or job in declined else min(deal.date, noticed.date)
@@ -94,13 +93,15 @@ class Liability:
         return Harm(self._orders, self._report, self._before, self._fallback, self._delays)
 
     def _rate(self, job: str) -> float | None:
-        return contract_rate(self._orders, self._orders.purchases[job].supplier, self._orders.name, job)
+        orders = self._orders
+        rate = contract_rate(orders, orders.purchases[job].supplier, orders.name)
+        return None if rate is None else rate * orders.exploded(self._before.plan.material)[job].quantity
 
     def _date(self, book: Book, job: str, if_withdrawn: float) -> float:
         if job in self._orders.deliveries:
             return self._orders.arrival(job)
         deal = book.purchases.get(job)
-        return deal.date if deal and deal.partner == self._orders.purchases[job].supplier else if_withdrawn
+        return deal.date if deal and deal.reference == self._orders.purchases[job].reference else if_withdrawn
 
     def _at_cost(self, damages: Mapping[str, Damage], gain: float) -> dict[str, Damage]:
         """Without a rate, a supplier owes what its delays cost in the end: the harm, less the round's gain.
