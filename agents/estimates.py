@@ -129,7 +129,9 @@ class Estimator:
         alone = {job: replace(orders.jobs[job], parent=ELSEWHERE, children=(), order=None) for job in goals}
         dues = {job: Due(place, *[self._wanted[job, place]] * 2) for job, place in goals.items()}
         border = Border(dues, trucks=self._trucks, betas=orders.betas(goals))
-        problem = build_problem(orders.scenario, alone, replace(orders.situation, standing=None), border)
+        # A quantity that breaks the limits of a lot could still share one, or take several.
+        scenario = orders.scenario.model_copy(update={"lots": ()})
+        problem = build_problem(scenario, alone, replace(orders.situation, standing=None), border)
         if not problem.fleets:
             return problem
         from ..entity_models.solvers.fleets.relaxation import as_couriers

@@ -18,6 +18,7 @@ from .procurement import Buyer, Choices
 from .quoting import Market
 from .schedule import Terms
 
+_FREE_NETTINGS = 2
 _Dates = dict[str, list[tuple[int, float]]]
 
 
@@ -49,6 +50,7 @@ class Negotiator:
         self._orders, self._buyer = company.orders, company.buyer
         company.buyer.begin(book, partners)
         self.is_touched = self._has_heard = self._is_stuck = self._is_opening = False
+        self._nettings = 0
         self._news: set[str] = set()
         """The jobs whose dates, or whose parts' dates, have changed since the company last planned."""
 
@@ -191,8 +193,12 @@ class Negotiator:
         if stance.bundle:
             netting.vary_delivery_costs(book)
         effort = self._company.planner.netting_effort(book, stance, is_opening=self._is_opening)
-        partners = () if stance.thorough else self._partners
-        choice = netting.choose(book, terms, partners, effort, may_drop=self._is_opening)
+        partners, self._nettings = () if stance.thorough else self._partners, self._nettings + 1
+        # A fresh bid always looks better than a real promise, so an opening must stop changing its mind.
+        is_settled = self._is_opening and self._nettings > _FREE_NETTINGS
+        choice = netting.choose(
+            book, terms, partners, effort, may_drop=self._is_opening, is_settled=is_settled
+        )
         if book.is_stale or book.is_overbooked or choice.uncovered or netting.changes_call_offs(book, choice):
             return netting.adopt(book, choice) or self._schedule(regrouped(terms, book), stance)
         if choice.material != book.material:

@@ -10,7 +10,7 @@ from ..entity_models.domain.jobs import Job
 from ..entity_models.domain.scenario import Scenario
 from ..entity_models.domain.situation import Situation
 from ..entity_models.problem.build import order_due
-from ..entity_models.problem.model import Due
+from ..entity_models.problem.model import Due, Supply
 from ..entity_models.problem.solution import Effort
 from ..entity_models.solvers.material import MaterialChoice, MaterialTerms, choose_material, uses_material
 from .commitments import Book
@@ -38,13 +38,25 @@ class Netting:
         )
 
     def choose(
-        self, book: Book, terms: Terms, partners: Collection[str], effort: Effort, *, may_drop: bool
+        self,
+        book: Book,
+        terms: Terms,
+        partners: Collection[str],
+        effort: Effort,
+        *,
+        may_drop: bool,
+        is_settled: bool,
     ) -> MaterialChoice:
+        """Once it `is_settled`, the call-offs for all jobs that are still wanted stay."""
         orders = self._orders
         dues = {root: self._due(root, terms, may_drop) for root in book.made if root in orders.tops}
         supplies = {supply.job: supply for listed in terms.supplies.values() for supply in listed}
-        supplies |= orders.deliveries
-        firm = [job for job, deal in book.purchases.items() if deal.partner not in partners]
+        supplies = {job: self._resumed(job) for job in self._on_hold(book)} | supplies | orders.deliveries
+        firm = [
+            job
+            for job, deal in book.purchases.items()
+            if deal.partner not in partners or (is_settled and orders.jobs[job].root in book.made)
+        ]
         firm += [job for job in orders.purchases if orders.is_firm(job)]
 
         def offer(product: str, quantity: float, site: str) -> tuple[float, float, float] | None:
@@ -123,10 +135,16 @@ class Netting:
         dates = {(jobs[job].product, round(need, _SAME_DATE_DIGITS)) for job, need in schedule.needs.items()}
         return math.fsum(book.delivery_costs.get(product, 0.0) for product, _ in dates)
 
-    def _on_hold(self, book: Book) -> set[str]:
-        return {
+    def _on_hold(self, book: Book) -> list[str]:
+        """Call-offs that have begun, but have no date in the book."""
+        return [
             job for job in self._orders.purchases if self._orders.is_firm(job) and job not in book.purchases
-        }
+        ]
+
+    def _resumed(self, job: str) -> Supply:
+        place = self._orders.purchases[job].place
+        date = min((source.date for source in self._market.bids_for(job, place)), default=0.0)
+        return Supply(job, place, date, date)
 
     def _due(self, root: str, terms: Terms, may_drop: bool) -> Due:
         order = self._orders.tops[root].order
