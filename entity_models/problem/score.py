@@ -1,6 +1,7 @@
 """What a plan is worth to a planner. The verifier prices plans on its own, from the scenario."""
 
-from collections import defaultdict
+import math
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -55,6 +56,45 @@ def nearest_booking(problem: Problem, offers: list[Booking], job: PlannedJob) ->
     return offers[0] if len(offers) == 1 else min(offers, key=mismatch)
 
 
+def shared_fee(carrier: Carrier, leg: Leg) -> float:
+    """What takers of one lot pay only once if they leave together on this leg. Only couriers do that."""
+    return 0.0 if carrier.shared or carrier.capacity < math.inf else carrier.cost + leg.cost
+
+
+def consignments(problem: Problem, plan: Plan, booked: Mapping[str, Booking]) -> list[list[PlannedJob]]:
+    """The groups of jobs that share a courier's fee."""
+    groups: dict[tuple[str, str, Leg], list[list[PlannedJob]]] = defaultdict(list)
+    takers = [job for job in plan.jobs if job.job in booked and problem.tasks[job.job].lot]
+    for job in sorted(takers, key=lambda job: job.departs or 0.0):
+        use = booked[job.job]
+        if shared_fee(use.carrier, use.leg):
+            found = groups[problem.tasks[job.job].lot or "", use.carrier.name, use.leg]
+            if not found or (job.departs or 0.0) > (found[-1][0].departs or 0.0) + problem.tolerance.slack:
+                found.append([])
+            found[-1].append(job)
+    return [group for found in groups.values() for group in found if len(group) > 1]
+
+
+def most_fees_saved(problem: Problem) -> float:
+    """No plan saves more than this by consignments."""
+    lanes = Counter(
+        (task.lot, way.site, place)
+        for task in problem.tasks.values()
+        if task.lot
+        for way in task.ways
+        for place in (
+            {task.due.place} if task.due else {w.site for w in problem.tasks[task.parent or ""].ways}
+        )
+    )
+    fees: dict[tuple[str, str], float] = defaultdict(float)
+    for carrier in problem.carriers if lanes else ():
+        for leg in carrier.legs:
+            fees[leg.origin, leg.destination] = max(
+                fees[leg.origin, leg.destination], shared_fee(carrier, leg)
+            )
+    return sum((count - 1) * fees[origin, place] for (_, origin, place), count in lanes.items())
+
+
 def due_cost(due: Any, arrives: float, slack: float) -> float:
     """`due` is a `Due` or a kernel's row with its fields: the kernels compile this and `excess`."""
     early, late = due.early_before - arrives, arrives - due.due
@@ -95,6 +135,8 @@ def score(problem: Problem, plan: Plan) -> Score:
             cost += task.due.unserved_cost
         elif task.due:
             undelivered += 1
+    for first, *others in consignments(problem, plan, booked):
+        cost -= len(others) * shared_fee(booked[first.job].carrier, booked[first.job].leg)
     places = destinations(problem, plan) if problem.fleets else {}
     for fleet in problem.fleets:
         routes = [r for r in plan.routes if r.fleet == fleet.name and any(j in problem.tasks for j in r.jobs)]

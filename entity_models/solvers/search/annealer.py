@@ -38,8 +38,8 @@ class Annealer:
             "job": len(packed.tasks),
             "trip": len(packed.transport.all),
         }
-        # The kernel keeps scratch values in two of the given tables.
-        scratch = {name: packed.tables[name].copy() for name in ("machines", "sites")}
+        # The kernel keeps scratch values in three of the given tables.
+        scratch = {name: packed.tables[name].copy() for name in ("machines", "sites", "legs")}
         self._cost_offset = packed.origin * float(packed.tables["sites"]["makespan_cost"].sum())
         self._has_later_parts = packed.tables["hops"]["stage"].any()
         self._tidy_at = 0
@@ -232,6 +232,7 @@ def _features(packed: Packed) -> dict[str, float]:
     return {
         "has_feeders": bool((tables["machines"]["feeder"] != NONE).any()),
         "has_batch_life": bool(tables["dues"]["batch_life"].any()),
+        "has_consignments": packed.has_consignments,
         "has_makespan": bool(tables["sites"]["makespan_cost"].any()),
         "has_working_time": bool((tables["ways"]["first_pause"] < tables["ways"]["end_pause"]).any()),
         "grain": _grain(

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from ...problem.model import Carrier, Leg, Problem
+from ...problem.score import shared_fee
 from ..compiled.intervals import Intervals
 from ..compiled.rows import Rows
 from .kernel import given
@@ -41,7 +42,9 @@ class PackedTransport:
         for index, leg in legs:
             carrier = self.all[index]
             cost = leg.cost + (0.0 if carrier.shared else carrier.cost)
-            number = self.legs.add(index, leg.lead, leg.transit, cost, leg.unit_cost, *dock)
+            number = self.legs.add(
+                index, leg.lead, leg.transit, cost, leg.unit_cost, *dock, shared_fee(carrier, leg), 0.0
+            )
             self.legs_named[len(self.lanes), carrier.name].append(number)
             self.offers.append((carrier, leg))
         self.lane_legs.append(range(first, len(self.legs)))

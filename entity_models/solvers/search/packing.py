@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from graphlib import TopologicalSorter
 
 from ...problem.model import Allowance, Problem, Stage, Supply, Task, Way
+from ...problem.score import most_fees_saved
 from ..compiled.costs import Terms, terms_row
 from ..compiled.intervals import Intervals
 from ..compiled.rows import Array, Rows
@@ -33,6 +34,7 @@ class Packed:
                 self._takers[task.lot].append(task)
         self.tasks = [task for top in self._lots_first() for task in self._tree(top)]
         self.index = {task.id: index for index, task in enumerate(self.tasks)}
+        self.has_consignments = most_fees_saved(problem) > 0
         self.ways: list[Way] = []
         self.first_ways: list[int] = []
         self.first_ops = [len(self.machines.all)]

@@ -61,7 +61,7 @@ def traits_of(packed: Packed) -> Traits:
         stores=bool(perishable or ways["holding"].any() or tables["hops"]["waiting"].any()),
         regular=False,
         groups=np.append(ways["site"], 0)[tasks["first_way"]],
-        moves=_move_chances(tables),
+        moves=_move_chances(tables, packed.has_consignments),
     )
 
 
@@ -70,7 +70,7 @@ def _typical(values: Array) -> float:
     return math.exp(np.log(positive).sum() / len(positive)) if len(positive) else 0.0
 
 
-def _move_chances(tables: Mapping[str, Array]) -> Array:
+def _move_chances(tables: Mapping[str, Array], has_consignments: bool) -> Array:
     tasks, lanes, stages = tables["tasks"], tables["lanes"], tables["stages"]
     several_stages = (tables["ways"]["stage_count"] > 1).any()
     choice_of_leg = (lanes["end_leg"] - lanes["first_leg"] > 1).any()
@@ -90,7 +90,7 @@ def _move_chances(tables: Mapping[str, Array]) -> Array:
         anneal.SWAP_LEGS: 5 * choice_of_leg,
         anneal.MOVE_CARGO: 2 * (choice_of_leg and tables["carriers"]["shared"].any()),
         anneal.OPEN_TOUR: 1.5 * (choice_of_leg and (lanes["first_tour"] < lanes["end_leg"]).any()),
-        anneal.NUDGE_TIMES: 2,
+        anneal.NUDGE_TIMES: 10 if has_consignments else 2,
         anneal.LEAVE_OUT: 5 * np.isfinite(tables["dues"]["unserved_cost"]).any(),
     }
     cumulative = np.cumsum([weights[move] for move in sorted(weights)])

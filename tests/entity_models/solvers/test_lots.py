@@ -8,6 +8,7 @@ import pytest
 from fleet_scenarios import fleet_scenario
 from random_scenarios import ALL, random_scenario
 from small_problems import chain, lane, operation, order, shop
+from solving import SOLVERS
 
 from chainpact.entity_models.domain.jobs import explode
 from chainpact.entity_models.domain.material import Cover, Lot, Material
@@ -17,7 +18,9 @@ from chainpact.entity_models.problem.model import Supply
 from chainpact.entity_models.problem.score import score
 from chainpact.entity_models.problem.solution import Effort
 from chainpact.entity_models.solvers.fleets import plan_routes
+from chainpact.entity_models.solvers.planner import solve
 from chainpact.entity_models.solvers.search import Search, search
+from chainpact.entity_models.verify import verify
 
 NO_LOTS = Material()
 
@@ -39,6 +42,17 @@ def test_a_lot_is_made_just_in_time_for_its_first_taker():
     found = Search(one_lot(orders=late)).solve(moves=0)
     assert [(row.job, row.start, row.finish) for row in found.plan.operations] == [("L", 7, 9)]
     assert found.score == (0, 0, 0, 5)  # The unit for O2 lies from 9 to 14.
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize(("fee", "departures", "cost"), [(30, [9, 9], 30 + 25), (15, [9, 14], 30 + 5)])
+def test_takers_of_a_lot_share_a_courier_where_that_pays(solver, fee, departures, cost):
+    # Sent along with O1, the unit for O2 is 5 hours early at 5 an hour, in place of lying here at 1.
+    orders = [order("O1", due=10, late_cost=50), order("O2", due=15, early_cost=5)]
+    problem = one_lot(orders=orders, couriers=[lane("courier", "Van", transit=1, cost=fee)])
+    found = solve(problem, Effort(solver, work=0.2))
+    assert [job.departs for job in found.plan.jobs if job.via] == departures
+    assert found.score.cost == score(problem, found.plan).cost == cost
 
 
 def test_orders_are_undelivered_if_their_lot_cannot_be_made():
@@ -99,14 +113,10 @@ def with_lots(scenario, seed):
 
 def check(scenario, material, problem, solution):
     assert solution.score == pytest.approx(score(problem, solution.plan), abs=1e-4)
-    jobs = {row.job: row for row in solution.plan.jobs}
-    starts = {(row.job, row.stage): row.start for row in solution.plan.operations}
-    for task in map(problem.tasks.get, jobs):
-        assert task.lot is None or jobs[task.lot].finish <= jobs[task.id].finish + 1e-6
-        if task.parent and (
-            later := [at for (job, n), at in starts.items() if job == task.parent and n >= (task.stage or 0)]
-        ):
-            assert jobs[task.id].arrives <= min(later) + 1e-6
+    verdict = verify(scenario, replace(solution.plan, material=material))
+    assert not verdict.violations
+    if not solution.plan.undelivered:
+        assert verdict.cost["total"] == pytest.approx(solution.score.cost, abs=1e-3)
 
 
 def check_search(seed):

@@ -11,7 +11,7 @@ from .state import Entry, State
 
 
 @inlined
-def _push(heap: Pointer[Entry], size: int, key: float, item: int) -> None:
+def push(heap: Pointer[Entry], size: int, key: float, item: int) -> None:
     while size > 0 and heap[(size - 1) >> 1].key > key:
         above = heap[(size - 1) >> 1]
         heap[size].key, heap[size].item = above.key, above.item
@@ -38,7 +38,7 @@ def plan_op_forward(s: State, i: int) -> None:
     if i >= s.machine_count and not s.ops[i].in_forward:
         op = touch_op(s, i)
         op.in_forward = True
-        _push(s.forward_heap, s.forward_size, op.head, i)
+        push(s.forward_heap, s.forward_size, op.head, i)
         s.forward_size += 1
 
 
@@ -47,7 +47,7 @@ def plan_op_backward(s: State, i: int) -> None:
     if i >= s.machine_count and not s.regular and not s.ops[i].in_backward:
         op = touch_op(s, i)
         op.in_backward = True
-        _push(s.backward_heap, s.backward_size, -op.head, i)
+        push(s.backward_heap, s.backward_size, -op.head, i)
         s.backward_size += 1
 
 
@@ -56,7 +56,7 @@ def plan_trip_forward(s: State, c: int) -> None:
     if not s.trips[c].in_forward:
         trip = touch_trip(s, c)
         trip.in_forward = True
-        _push(s.forward_heap, s.forward_size, trip.head, ~c)
+        push(s.forward_heap, s.forward_size, trip.head, ~c)
         s.forward_size += 1
 
 
@@ -65,7 +65,7 @@ def plan_trip_backward(s: State, c: int) -> None:
     if not s.regular and not s.trips[c].in_backward:
         trip = touch_trip(s, c)
         trip.in_backward = True
-        _push(s.backward_heap, s.backward_size, -trip.head, ~c)
+        push(s.backward_heap, s.backward_size, -trip.head, ~c)
         s.backward_size += 1
 
 

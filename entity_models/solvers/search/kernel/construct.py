@@ -4,6 +4,7 @@ from ...compiled.compiling import compiled
 from ...compiled.native import copy_rows
 from .cargo import reload
 from .chance import uniform
+from .consignments import join_consignment, shares_fee
 from .evaluate import beats, evaluate
 from .given import NONE
 from .journal import BEFORE, BEST, NOW, begin_move, touch_job, touch_op, touch_trip, undo_move
@@ -16,7 +17,7 @@ from .trees import begin_job, insert_tree, lacks_lot, remove_tree, travels
 _MOST_TRIES = 20
 _TRIAL = 3
 # Each phase goes through all jobs.
-_RECOVERING, _INSERTING, _MENDING = range(3)
+_RECOVERING, _INSERTING, _JOINING, _MENDING = range(4)
 # Revisits for each operation that a pass allows before it takes them for a circle.
 _PATIENCE, _PATIENCE_AT_START = 5, 200
 
@@ -195,6 +196,10 @@ def complete(s: State) -> bool:
             _recover_times(s, j)
         elif phase == _INSERTING:
             _insert(s, s.order[j].item)
+        elif phase == _JOINING and not s.regular and shares_fee(s, s.order[j].item):
+            begin_move(s)
+            if join_consignment(s, s.order[j].item, -1.0):
+                _keep_if_better(s, s.order[j].item)
         elif phase == _MENDING and _is_invalid(s, j):
             _rebuild(s, j)
         s.progress += 1

@@ -6,8 +6,9 @@ from ....domain.tolerance import LOAD_SLACK
 from ...compiled.compiling import compiled, inlined
 from ...compiled.costs import due_cost, excess, fresh_from
 from .calendar import arrival
+from .consignments import fees_saved
 from .given import NONE
-from .journal import NOW, touch_trip
+from .journal import NOW, touch_job, touch_trip
 from .state import Job, State
 
 
@@ -57,6 +58,10 @@ def _price_job(s: State, j: int) -> None:
     elif task.parent == NONE:
         dropped = math.isinf(due.unserved_cost)
         cost = 0.0 if dropped else due.unserved_cost
+    if s.has_consignments:
+        cost -= fees_saved(s, j)
+        if task.lot != NONE:
+            touch_job(s, task.lot)
     totals.cost += cost - job.cost
     totals.missed += missed - job.missed
     totals.violation += violation - job.violation
@@ -125,8 +130,10 @@ def _price_makespans(s: State) -> None:
 
 @compiled
 def price_changes(s: State) -> None:
-    for k in range(s.touched_job_count):
-        _price_job(s, s.touched_jobs[k].item)
+    priced = 0
+    while priced < s.touched_job_count:
+        _price_job(s, s.touched_jobs[priced].item)
+        priced += 1
     for k in range(s.touched_trip_count):
         _price_trip(s, s.touched_trips[k].item)
     if s.has_makespan:

@@ -150,7 +150,10 @@ class Lane:
 
 
 class Leg:
-    """The `dock` rows are the times at which its destination takes no goods."""
+    """The `dock` rows are the times at which its destination takes no goods.
+
+    `shared_fee` is the part of `cost` that a consignment pays once. `last_departure` is a scratch value.
+    """
 
     carrier: int
     lead: float
@@ -159,6 +162,8 @@ class Leg:
     unit_cost: float
     first_dock: int
     end_dock: int
+    shared_fee: float
+    last_departure: float
 
 
 class Carrier:

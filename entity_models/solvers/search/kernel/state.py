@@ -205,6 +205,7 @@ class State:
     has_batch_life: bool
     has_makespan: bool
     has_stages: bool
+    has_consignments: bool
     has_working_time: bool
     # The fields of a `Calendar`, and the time by which a date may be passed for free.
     time_step: float

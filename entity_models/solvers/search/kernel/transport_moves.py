@@ -4,6 +4,7 @@ from ...compiled.compiling import compiled
 from .agenda import plan_op_backward, plan_trip_backward
 from .cargo import has_room, load, reload, unload
 from .chance import between, chance, stride, uniform, wobble
+from .consignments import join_consignment, shares_fee
 from .given import NONE
 from .journal import touch_job, touch_trip
 from .legs import first_leaving_after, idle_tour, take_best_leg, wanted_arrival
@@ -161,7 +162,10 @@ def nudge_times(s: State, j: int) -> bool:
     if s.regular:
         return False
     job, m = touch_job(s, j), s.ops[some_op(s, j)].machine
-    if m != NONE and chance(s, 0.3):
+    if shares_fee(s, j) and chance(s, 0.6):
+        if not join_consignment(s, j, -1.0 if chance(s, 0.6) else 1.0):
+            return False
+    elif m != NONE and chance(s, 0.3):
         free = s.machines[m].free
         open_at(s, m, free + _new_offset(s, s.ops[m].end - free))
     elif chance(s, 0.3) and not s.ways[job.way].finished:
