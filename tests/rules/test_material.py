@@ -40,6 +40,9 @@ def renamed(scenario):
     new = {name: f"n{number:02}" for number, name in enumerate(old)}
     for row in rows:
         row.update({column: new[row[column]] for column in NAMES if column in row})
+        if "job" in row:
+            top, *parts = row["job"].split("/")
+            row["job"] = "/".join([top, *(new.get(part, part) for part in parts)])
     return chainpact.build_scenario(data)
 
 
