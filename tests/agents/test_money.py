@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import pytest
 from random_scenarios import ALL, random_scenario
-from small_chains import QUICK, TABLES, bikes, case, courier, hold, tables_run
+from small_chains import QUICK, TABLES, bikes, case, courier, hold, makes, tables_run
 
 import chainpact
+from chainpact.agents.liability import Liability
 from chainpact.entity_models.domain.events import Event
 from chainpact.entity_models.domain.jobs import explode
 from chainpact.entity_models.domain.money import Bluff, MovedDate
@@ -105,6 +106,72 @@ def test_the_holder_of_an_order_pays_for_its_change():
         {"at": 3, "event": "due_change", "order": "O1", "due": 10}, **EXPRESS, sharing="equal"
     )
     assert paid(result) == {("A", "S", "moved dates"): 100 + (3000 - 100) / 2}
+
+
+def two_makers(**tables):
+    sites = [{"site": "P"}, {"site": "Q"}]
+    return chainpact.build_scenario({"sites": sites, **tables}, warn=lambda _: None)
+
+
+def test_a_shared_carrier_passes_on_what_its_users_pay_each_other():
+    """P gives Q one of its two places. That costs it 24 and half a run, and saves Q 120 and half a run."""
+    times = {"departs": 10, "arrives": 20, "every": 24}
+    goods = [("O1", "lamp", 1), ("O2", "lamp", 1), ("O3", "vase", 5)]
+    scenario = two_makers(
+        operations=[makes("P", "lamp", 1, 0), makes("Q", "vase", 1, 0)],
+        roads=[{"from": site, "to": "Port", "time": 1} for site in "PQ"],
+        timetable=[{"service": "Ship", "from": "Port", "to": "C", "cost": 100, "capacity": 2, **times}],
+        orders=[
+            {"order": name, "product": product, "customer": "C", "due": 20, "late_cost": rate}
+            for name, product, rate in goods
+        ],
+        sharing="equal",
+    )
+    result = chainpact.plan(scenario, replace(QUICK, effort=2))
+    assert result.saving == pytest.approx(96)
+    amount, reason = 24 + 50 + 96 / 2, "shared transport"
+    assert paid(result) == {("Q", "carrier Ship", reason): amount, ("carrier Ship", "P", reason): amount}
+
+
+def test_a_customer_passes_money_on_when_its_order_moves_to_another_maker():
+    """P is cheaper for each lamp, but late with the second. Q makes that for 2 more, which saves 40."""
+    terms = {"product": "lamp", "customer": "C", "due": 5, "late_cost": 10}
+    scenario = two_makers(
+        operations=[makes("P", "lamp", 4, 1), makes("Q", "lamp", 4, 3)],
+        couriers=[courier(f"Van {site}", site, "C", cost=0) for site in "PQ"],
+        orders=[{"order": "O1", **terms}, {"order": "O2", **terms}],
+        sharing="equal",
+    )
+    result = chainpact.plan(scenario, replace(QUICK, effort=1))
+    assert paid(result) == {
+        ("P", "customer C", "moved work"): 3 + 19,
+        ("customer C", "Q", "moved work"): 3 + 19,
+    }
+
+
+def test_nobody_misses_a_deadline_of_its_own_for_anothers():
+    """A's panel is pressed first, so B's new due date is missed by 4 hours. A swap would miss A's by 2."""
+    scenario = chainpact.build_scenario(
+        {
+            "replan_on_event": True,
+            "sites": [{"site": site} for site in "SAB"],
+            "components": [{"product": product, "component": "panel"} for product in ("table", "shelf")],
+            "operations": [makes("S", "panel", 4, 0), makes("A", "table", 1, 0), makes("B", "shelf", 1, 0)],
+            "couriers": [courier(way, *way, cost=0) for way in ("SA", "SB", "AC", "BC")],
+            "orders": [
+                {"order": "O1", "product": "table", "customer": "C", "due": 11, "release": 2},
+                {"order": "O2", "product": "shelf", "customer": "C", "due": 13, "release": 2},
+            ],
+            "events": [{"at": 1, "event": "due_change", "order": "O2", "due": 9}],
+        },
+        warn=lambda _: None,
+    )
+    assert chainpact.run(scenario, replace(QUICK, effort=1)).missed == ("O2",)
+
+
+def test_a_supplier_does_not_sign_for_more_than_its_contract_says(monkeypatch):
+    monkeypatch.setattr(Liability, "_rate", lambda self, job: 11.0)
+    assert tables_run(PRESS, **contract("S", "A", 10)).payments == ()
 
 
 @pytest.mark.parametrize("rule", RULES)

@@ -15,7 +15,7 @@ from .gantt_plot import gantt_figure
 from .headline import accounts_caption, accounts_table, headline, in_trouble, subtitle
 from .page import Script, Section, Table, render_page
 from .route_map import route_figure
-from .statement import statement_caption
+from .statement import statement_caption, statement_table
 from .stock_plot import MOST_STOCKS_PLOTTED, stock_figure
 from .tables import readable, result_table
 
@@ -69,7 +69,7 @@ def result_page(ledger: Ledger) -> str:
         Section("Projected stock", _STOCK_CAPTION, [figures["stock"]]) if "stock" in figures else None,
         *(Section(*_CAPTIONS[name], [figures[name]], wide=False) for name in _CAPTIONS if name in figures),
         _listing(ledger, "Entities", accounts_table(ledger), caption=accounts_caption(ledger)),
-        _listing(ledger, "Statement", result_table(ledger, "payments"), caption=statement_caption(ledger)),
+        _listing(ledger, "Statement", statement_table(ledger), caption=statement_caption(ledger)),
         *(_listing(ledger, title, result_table(ledger, name)) for name, title in _LISTS.items()),
         _notes(ledger),
     ]

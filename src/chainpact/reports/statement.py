@@ -1,15 +1,17 @@
 """Who pays whom, how much, for which dates and why, in words that need only one's own books."""
 
+import math
 from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
 from ..entity_models.domain.money import MovedDate, Payment
 from ..io.clock import show_roughly
+from ..io.spreadsheets import Sheet
 from ..results.ledger import Ledger
 from ..words import amount, counted, money
 
-_MOST_DATES_LISTED = 3
+_MOST_DATES_LISTED = 2
 
 
 class StatementLine(NamedTuple):
@@ -51,6 +53,13 @@ def paid_dates(ledger: Ledger) -> Iterator[PaidDate]:
             yield PaidDate(*parties, each.job, product, quantity, each.was, each.date)
 
 
+def statement_table(ledger: Ledger) -> Sheet:
+    """With the amounts written as money."""
+    return Sheet(
+        StatementLine._fields, [(*line[:4], money(line.amount), *line[5:]) for line in statement(ledger)]
+    )
+
+
 def statement_caption(ledger: Ledger) -> str:
     text = "A supplier pays for a date that it breaks. "
     text += "Whoever loses by new dates is made whole, and shares in the saving. "
@@ -61,6 +70,10 @@ def statement_caption(ledger: Ledger) -> str:
     paid = sum(each.amount for each in payments if each.payer == ledger.entity)
     received = sum(each.amount for each in payments if each.payee == ledger.entity)
     return f"{ledger.entity} receives {money(received)} and pays {money(paid)}. {text}"
+
+
+def _size(moved: MovedDate) -> float:
+    return math.inf if moved.was is None or moved.date is None else abs(moved.date - moved.was)
 
 
 def _own_payments(ledger: Ledger) -> list[Payment]:
@@ -75,7 +88,9 @@ class _Wording:
     def line(self, payment: Payment) -> StatementLine:
         rounds = self._ledger.result.rounds or ()
         at = rounds[payment.round - 1].at if 0 < payment.round <= len(rounds) else self._scenario.now
-        dates = [self._date(each) for each in payment.dates[:_MOST_DATES_LISTED]]
+        dates = [
+            self._date(each) for each in sorted(payment.dates, key=_size, reverse=True)[:_MOST_DATES_LISTED]
+        ]
         if more := len(payment.dates) - len(dates):
             dates.append(f"and {more:,} more")
         why = self._why_late(payment) if payment.reason == "late delivery" else self._why_shared(payment)
@@ -118,9 +133,9 @@ class _Wording:
         if self._ledger.entity not in (None, name):
             is_payee = sign > 0
             return (
-                f"{name} claims for itself and those beyond it."
+                f"It covers what that costs on {name}'s side, and a share of the saving."
                 if is_payee
-                else f"{name} pays from what its side gains."
+                else f"It is paid from what that saves on {name}'s side."
             )
         change = self._changes.get((name, payment.round), 0.0)
         own = f"The round's new dates {'cost' if change > 0 else 'save'} {name} {money(abs(change))}"
