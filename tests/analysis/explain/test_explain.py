@@ -122,6 +122,16 @@ LATE = {
         [a(0, 2, "K", 2, 7)],
         [("departure", "C", 4)],
     ),
+    "held back for the customer's dock": (
+        "docks: [{place: C, opens: 7, closes: 9}]",
+        [a(1, 3, "K", 6, 7)],
+        [("departure", "C", 4)],
+    ),
+    "put off for longer than the dock was closed": (
+        "docks: [{place: C, opens: 1, closes: 5}, {place: C, opens: 7, closes: 9}]",
+        [a(0, 2, "K", 6, 7)],
+        [("plan", "", 2), ("departure", "C", 2)],
+    ),
     "a delay past the dock's closing": (
         "docks: [{place: C, opens: 1, closes: 4}]\n"
         + event("at: 2.5, event: delay, transport: K, duration: 2"),

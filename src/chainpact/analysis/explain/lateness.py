@@ -43,6 +43,36 @@ class Lateness:
 
     def _path(self, entry: Entry, release: float) -> Iterator[Cause]:
         """Covers the time from the order's `release` to this job's arrival."""
+        planned, causes = entry.planned, list(self._until_finished(entry, release))
+        if planned.via is None or planned.departs is None or planned.arrives is None:
+            return iter(causes)
+        shipment, finish = (
+            Shipment(entry, planned.via, planned.departs, planned.arrives),
+            planned.finish or 0.0,
+        )
+        obstacles = self._obstacles.before_departure(entry, planned.via, finish, planned.departs)
+        causes += self._wait(entry, finish, planned.departs, obstacles)
+        travel = list(self._travel(shipment))
+        waited = sum(cause.amount for cause in travel if cause.subject == entry.destination)
+        return chain(self._timed_for_handover(shipment, causes, release, waited), travel)
+
+    def _timed_for_handover(
+        self, shipment: Shipment, causes: list[Cause], release: float, waited: float
+    ) -> list[Cause]:
+        """What the plan puts off is no choice as long as the goods would only have waited at their place."""
+        entry, reached = shipment.entry, shipment.arrives - waited
+        closed = share_out(release, reached, self._obstacles.before_handover(shipment, release))
+        for obstacle, time in reversed(closed):
+            left = time
+            for place, cause in reversed(list(enumerate(causes))):
+                if cause.kind == "plan":
+                    moved = min(left, cause.amount)
+                    causes[place], left = replace(cause, amount=cause.amount - moved), left - moved
+            text = f"{entry.id} is held back, since it could not be handed over sooner: {obstacle.text}."
+            causes.append(self._cause(obstacle.kind, entry, obstacle.subject, time - left, text))
+        return causes
+
+    def _until_finished(self, entry: Entry, release: float) -> Iterator[Cause]:
         planned, ready = entry.planned, release
         last, operations = self._last_input(entry, release)
         if last is not None:
@@ -52,7 +82,7 @@ class Lateness:
             return
         finish = planned.finish or 0.0
         for operation in operations:
-            obstacles: Iterable[Obstacle] = chain(
+            obstacles = chain(
                 self._obstacles.supply(entry), self._obstacles.before_work(entry, operation, ready)
             )
             yield from self._wait(entry, ready, operation.start, obstacles)
@@ -60,10 +90,6 @@ class Lateness:
             ready = operation.finish
         if not operations:
             yield from self._outside_work(entry, ready, finish)
-        if planned.via is not None and planned.departs is not None and planned.arrives is not None:
-            obstacles = self._obstacles.before_departure(entry, planned.via, finish, planned.departs)
-            yield from self._wait(entry, finish, planned.departs, obstacles)
-            yield from self._travel(Shipment(entry, planned.via, planned.departs, planned.arrives))
 
     def _last_input(self, entry: Entry, release: float) -> tuple[Entry | None, list[PlannedOperation]]:
         """The last part or lot that the job had to wait for, and its operations from there on."""
