@@ -56,6 +56,7 @@ class Choosing:
         self.question, self._effort, self._start = question, effort, start
         self._deadline = time.monotonic() + (math.inf if effort.seconds is None else effort.seconds)
         self.drafts: list[Draft] = []
+        self._known: dict[Steering | None, Draft] = {}
 
     def search(self) -> None:
         is_quick = self._effort.work <= QUICK_WORK
@@ -71,6 +72,9 @@ class Choosing:
 
     def draft(self, steering: Steering, given: Material | None = None, picks: Picks | None = None) -> Draft:
         """Nets again until every need is covered, or its top job is left out."""
+        asked = steering if given is None and picks is None else None
+        if asked in self._known:
+            return self._known[asked]
         while True:
             netting = Netting(self.question, steering, self._start or NO_MATERIAL, given=given, picks=picks)
             if not netting.failed or (repaired := _repaired(netting)) == steering:
@@ -82,6 +86,8 @@ class Choosing:
         if not self.drafts or draft.estimate.cost < self.best.estimate.cost - NOISE:
             self.best = draft
         self.drafts.append(draft)
+        if asked is not None:
+            self._known[asked] = draft
         return draft
 
     def _variations(self, is_quick: bool) -> Iterator[Steering]:

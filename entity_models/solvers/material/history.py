@@ -80,9 +80,8 @@ class History:
             if row is None or row.finish is None:
                 continue
             if job.cover.source in ("make", "purchase"):
-                lead = (
-                    leads.get((row.site, job.product, job.cover.supplier), 0.0) if job.cover != MADE else 0.0
-                )
+                is_bought = job.cover.source == "purchase"
+                lead = leads.get((row.site, job.product, job.cover.supplier), 0.0) if is_bought else 0.0
                 start = operations[0].start if operations else row.finish - lead
             else:
                 start = math.inf if row.via is None or row.departs is None else row.departs

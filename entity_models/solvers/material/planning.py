@@ -20,10 +20,12 @@ from .question import Question
 from .terms import NO_TERMS, MaterialChoice
 
 # Shares of a time limit: for choosing by estimates, for that and all trials, and for one trial.
-_CHOOSING, _TRYING, _ONE_TRIAL = 0.5, 0.7, 0.06
+_CHOOSING, _TRYING, _ONE_TRIAL = 0.6, 0.75, 0.06
 _SECONDS_A_JOB = 0.002
 # What a `work` of 1 buys: a trial's work, and the jobs in all trials together.
 _TRIAL_WORK, _TRIED_JOBS = 0.05, 1500
+# Most jobs of a large plan only take from a lot, and need little search. So it gets a share of the work.
+_POLISHED_JOBS, _LEAST_POLISH = 500, 0.1
 _LEAST_TRIALS, _MOST_TRIALS = 3, 40
 # Up to this many jobs, the choice for each one is varied, and estimates are trusted less.
 _FEW_JOBS = 60
@@ -200,7 +202,8 @@ class _Planning:
         left = self._began + self._seconds - time.monotonic()
         if left <= 0:
             return trial
-        effort = replace(self._effort, seconds=self._effort.seconds and left)
+        work = self._effort.work * min(max(_POLISHED_JOBS / (self._size + 1), _LEAST_POLISH), 1.0)
+        effort = replace(self._effort, seconds=self._effort.seconds and left, work=work)
         solution = no_worse_than(trial.solution.plan, self._planner, trial.problem, effort)
         polished = replace(trial, solution=solution, score=self._score(trial.choice, trial.jobs, solution))
         brief = replace(
