@@ -21,7 +21,9 @@ from .terms import NO_TERMS, MaterialChoice, MaterialTerms
 QUICK_WORK, _REROUTINGS = 0.01, 3
 # The MIP that a `work` of 1 buys: its size, and its nodes times matrix entries. With a time limit, its size.
 _SHARES, _ENTRIES = 5_000, 2_000_000
-_SHARES_A_SECOND, _MOST_SHARES = 1_500, 40_000
+_SHARES_A_SECOND, _MOST_SHARES = 2_000, 40_000
+# Limits on lots and setup times make it much harder, so it may then have only this part of the size.
+_WITH_LIMITS = 0.25
 
 
 def choose_material(
@@ -116,28 +118,28 @@ class Choosing:
     def _against_lateness(self, is_quick: bool) -> Iterator[Steering]:
         """Fewer setups leave more time for work, and smaller lots keep fewer jobs waiting."""
         best = self.best
-        if setups := sum(batch.source.setup_time for batch in best.netting.batches if batch.source.shared):
-            # The price of a unit of time at which the machines are short of it.
-            rate = sum(need.late for need in best.netting.tops) or best.estimate.lateness / setups
-            for share in (0.1,) if is_quick else (0.003, 0.03, 0.3):
-                yield replace(best.netting.steering, time_price=share * rate)
+        for factor in (1.0,) if is_quick else (1.0, 0.1, 0.01, 30.0):
+            yield with_time_price(best, factor * best.estimate.lateness)
         if not is_quick:
             yield replace(best.netting.steering, setup_weight=0.25)
             yield replace(self.best.netting.steering, stretch=1.5)
 
     def _optimise(self) -> None:
-        work, base = self._effort.work, self.best
-        shares, entries = _SHARES * math.sqrt(work), _ENTRIES * work
+        work, base, deadline = self._effort.work, self.best, self._deadline
+        sources = {batch.source for batch in base.netting.batches if batch.source.shared}
+        ease = (
+            _WITH_LIMITS if any(each.has_limits or (each.stages and each.time) for each in sources) else 1.0
+        )
+        shares, entries = ease * _SHARES * math.sqrt(work), _ENTRIES * work
         if self._effort.seconds is not None:
-            shares, entries = (
-                min(_SHARES_A_SECOND * (self._deadline - time.monotonic()), _MOST_SHARES),
-                math.inf,
-            )
+            left = (deadline - time.monotonic()) * min(2 * ease, 1.0)
+            shares, entries = min(ease * _SHARES_A_SECOND * left, _MOST_SHARES), math.inf
+            deadline = time.monotonic() + left
         if sum(map(len, base.netting.needs.values())) > shares or not _has_choices(self.question):
             return
         from .mip import optimise  # Pyomo takes long to import.
 
-        if (picks := optimise(base.netting, base.estimate, shares, entries, self._deadline)) is not None:
+        if (picks := optimise(base.netting, base.estimate, shares, entries, deadline)) is not None:
             served = {origin for origin, _, _ in picks}
             free = {top for top in self.question.tops if top not in self.question.history.kept}
             left_out = {
@@ -154,9 +156,24 @@ def _has_choices(question: Question) -> bool:
     """Whether jobs compete for stock or may share batches. If not, netting has already chosen for each."""
     sources = (source for each in question.sources.of.values() for source in each)
     is_lotted = any(
-        source.shared and (source.cost or source.setup_time or source.has_limits) for source in sources
+        source.shared and (source.cost or source.stages or source.has_limits) for source in sources
     )
     return is_lotted or bool(question.stock or question.terms.delivery_costs)
+
+
+def with_time_price(draft: Draft, loss: float) -> Steering:
+    """Charges the `loss` to the setups on the machines that are most short of time."""
+    steering, overload = draft.netting.steering, draft.estimate.overload
+    batches = [batch for batch in draft.netting.batches if batch.source.shared]
+    lotted = {work.machine for batch in batches for stage in batch.source.stages for work in stage}
+    worst = max((overload[machine] for machine in lotted), default=0.0)
+    short = frozenset(machine for machine in lotted if overload[machine] >= worst - abs(worst) / 2)
+    setups = sum(batch.source.setup_time(short) for batch in batches)
+    return (
+        replace(steering, time_price=steering.time_price + loss / setups, bottlenecks=short)
+        if setups
+        else steering
+    )
 
 
 def unprofitable(draft: Draft) -> frozenset[str]:

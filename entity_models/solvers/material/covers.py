@@ -1,5 +1,6 @@
 """Writes the outcome of netting as covers and lots."""
 
+from dataclasses import replace
 from typing import Literal
 
 from ...domain.jobs import MADE, part_id, portion_id
@@ -39,7 +40,12 @@ def choice_of(netting: Netting, cost: float) -> MaterialChoice:
         elif batch.takes:
             # Other sites may have other limits on lots.
             is_limited = any(other.has_limits for other in netting.question.sources.of[source.product])
-            if (cover := _cover(batch, is_limited or batch in bound)) != MADE:
+            cover = _cover(batch, is_limited or batch in bound)
+            if source.kind == "stock" and (
+                lot := history.unfinished.get((source.site, source.product, batch.time))
+            ):
+                cover = replace(cover, lot=lot)
+            if cover != MADE:
                 covers.update((take.job, cover) for take in batch.takes)
             elif batch.takes[0].job in covers:
                 del covers[batch.takes[0].job]

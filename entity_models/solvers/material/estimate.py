@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from .needs import MISSED, NOISE, UNCOVERED, Batch, Need, Take
 from .netting import Netting
+from .routes import Route
 from .sources import MachineKey
 
 
@@ -13,26 +14,34 @@ from .sources import MachineKey
 class Estimate:
     """`lateness` is a part of `cost`, and so is the `penalty` for what is missed or not covered.
 
-    `shares` has the part of the cost that each top job causes.
+    `shares` has the part of the cost that each top job causes. `overload` is how far each machine's
+    work runs past the planned times, at the worst.
     """
 
     cost: float = 0.0
     lateness: float = 0.0
     penalty: float = 0.0
+    overload: dict[MachineKey, float] = field(default_factory=lambda: defaultdict(lambda: -math.inf))
     shares: dict[str, float] = field(default_factory=dict)
 
 
 def estimate(netting: Netting) -> Estimate:
     """Also sets when each batch will finish."""
     question, found = netting.question, Estimate()
-    machines = _machine_finishes(netting)
+    machines = _machine_finishes(netting, found.overload)
     unit_costs: dict[Batch, float] = {}
+    consignments: set[tuple[Batch, Route, float]] = set()
 
     def supplied(need: Need, used: float) -> float:
         """What the need's portions cost, from the making of their components until they are `used`."""
         cost = 0.0
         for take in need.takes:
             own = _take_cost(netting, take, used)
+            if take.batch.name is not None and take.route.modes:
+                # Portions of a lot that leave together pay a courier once.
+                consignment = take.batch, take.route, max(take.route.departure(used), take.batch.finish)
+                own -= take.route.modes[0].cost if consignment in consignments else 0.0
+                consignments.add(consignment)
             found.cost += own
             cost += own + take.quantity * unit_costs[take.batch]
         return cost
@@ -106,7 +115,7 @@ def _batch_cost(batch: Batch, last_due: float) -> float:
     return source.cost + source.unit_cost * batch.quantity + kept
 
 
-def _machine_finishes(netting: Netting) -> dict[Batch, float]:
+def _machine_finishes(netting: Netting, overload: dict[MachineKey, float]) -> dict[Batch, float]:
     """The soonest finishes if each machine takes its batches in the planned order, and never waits."""
     question, finishes = netting.question, {}
     free: dict[MachineKey, float] = defaultdict(lambda: question.now, question.sources.free)
@@ -115,7 +124,7 @@ def _machine_finishes(netting: Netting) -> dict[Batch, float]:
         if batch.begun or source.kind == "stock" or not batch.takes:
             continue
         time = max(take.need.release for take in batch.takes)
-        if not (source.stages and (source.setup_time or source.unit_time)):
+        if not (source.stages and (source.time or source.unit_time)):
             finishes[batch] = time + source.duration(batch.quantity)
             continue
         for stage in source.stages:
@@ -125,6 +134,7 @@ def _machine_finishes(netting: Netting) -> dict[Batch, float]:
                 if max(free[each.machine], time) + own < end:
                     end, machine, work = max(free[each.machine], time) + own, each.machine, own
             free[machine] += work
+            overload[machine] = max(overload[machine], free[machine] - max(batch.time, question.now))
             time = end
         finishes[batch] = time
     return finishes

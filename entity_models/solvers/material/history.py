@@ -33,6 +33,7 @@ class History:
 
     `kept` has the cover of each job that must keep it. A job that is to be made may still change its lot,
     unless that is one of the `lots` that stay. `material` is the part that no choice touches.
+    Stock of the site, product and date of an `unfinished` lot is its surplus, and must wait for it.
     """
 
     def __init__(
@@ -69,6 +70,7 @@ class History:
         self._keep([*self.past.jobs, *firm, *sorted(self.frozen), *self._held, *closed])
         covers = {job: cover for job, cover in self.kept.items() if cover != MADE}
         self.material = Material(covers, self.lots | self.dissolved)
+        self.unfinished: dict[tuple[str, str, float], str] = {}
         self.stock = self._free([*scenario.stock, *extra])
 
     def _frozen(self, scenario: Scenario) -> set[str]:
@@ -105,7 +107,7 @@ class History:
     def _keep_cover(self, job: Job) -> Iterable[str]:
         """Returns the jobs that must stay with it."""
         self.kept[job.id] = job.cover
-        lot = self.before.lots.get(job.cover.lot or "")
+        lot = self.before.lots.get(job.cover.lot or "") if job.cover.source == "lot" else None
         if lot is not None and (lot.source == "purchase" or self._is_tied(job)):
             return [job.cover.lot or ""] if self._has_goods(job.id) else []
         is_wanted = job.id in self.open and job.cover.source in ("split", "transfer")
@@ -168,10 +170,14 @@ class History:
 
     def _surpluses(self) -> Iterator[Stock]:
         for name, lot in self.lots.items():
-            if (row := self.past.jobs.get(name)) and row.finish is not None:
+            if row := self.past.jobs.get(name):
+                finish = row.finish
+                if finish is None:
+                    finish = max(self.past.last_finish(name), self._situation.now)
+                    self.unfinished[lot.site, lot.product, finish] = name
                 takers = (job for job in self._takers[name] if job.id in self.kept)
                 taken = (job.quantity for job in takers if self._has_goods(job.id))
-                yield _stock(lot.site, lot.product, lot.quantity - math.fsum(taken), row.finish)
+                yield _stock(lot.site, lot.product, lot.quantity - math.fsum(taken), finish)
 
     def _leftovers(self) -> Iterator[Stock]:
         given_up = self._situation.started.undelivered

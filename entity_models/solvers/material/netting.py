@@ -225,7 +225,11 @@ class Netting:
             if lot is None or cover.lot in self._history.lots:
                 return None
             cover = Cover(lot.source, lot.site, lot.supplier)
+        # A job without a cover may be new, and too large to be made or carried in one piece.
         found = self.options.following(need, quantity, job, cover, via)
+        if any(quantity > o.source.max_lot or o.route.is_limited for o in found):
+            whole = replace(need, whole=True)
+            found = [o for o in found if self.options.may_use(whole, quantity, o.source, o.route)]
         if portion[2].source == "lot":
             found = [option for option in found if option.source.kind == cover.source]
         if len(found) > 1:

@@ -45,10 +45,10 @@ class Options:
         """Those of the `job` that has this cover, and reaches the need through the warehouses `via`."""
         question, entry = self.question, via[0] if via else need.place
         sources = [source for source in question.sources.of.get(need.product, ()) if _fits(source, cover)]
-        if cover.source == "make" and question.calls_off and entry in question.sites:
+        if cover.source == "make" and question.calls_off:
             is_called = self.supply(job, quantity, entry) is not None
             if is_called or not (sources or job in question.history.past.jobs):
-                sources = [question.call_off(need.product, entry)]
+                sources = [source for source in self._call_offs(need) if source.site == entry]
         options = (self.along(need, quantity, source, job, via) for source in sources)
         return [option for option in options if option]
 

@@ -7,14 +7,15 @@ from typing import NamedTuple
 
 from .question import Question
 from .routes import Route
-from .sources import Source
+from .sources import MachineKey, Source
 
 
 @dataclass(frozen=True, slots=True)
 class Steering:
     """What one pass of netting assumes. Passes differ in this, and the best is kept.
 
-    A batch's fixed cost counts `setup_weight` times, and each unit of its setup time costs `time_price`.
+    A batch's fixed cost counts `setup_weight` times, and each unit of its setup time on one of the
+    `bottlenecks` costs `time_price`.
     Work takes `stretch` times as long. The larger `nesting`, the more components are expected to need a new
     batch for each of their parent's.
     A job pays at least `least_share` of a vehicle. With `stock_first`, stock is used whenever it is in time.
@@ -25,6 +26,7 @@ class Steering:
 
     setup_weight: float = 1.0
     time_price: float = 0.0
+    bottlenecks: frozenset[MachineKey] = frozenset()
     stretch: float = 1.0
     nesting: float = 1.0
     least_share: float = 0.5
@@ -75,6 +77,7 @@ class Inflow(NamedTuple):
     quick_units: float
     per_job: float = 0.0
     per_unit: float = 0.0
+    per_batch: float = 0.0
 
 
 class Outlook:
@@ -96,7 +99,11 @@ class Outlook:
 
     def _prospect(self, source: Source) -> Prospect:
         steering = self._steering
-        fixed = source.cost + steering.time_price * source.setup_time if source.shared else source.cost
+        fixed = (
+            source.cost + steering.time_price * source.setup_time(steering.bottlenecks)
+            if source.shared
+            else source.cost
+        )
         prospect = Prospect(source.earliest, source.earliest, fixed, source.unit_cost)
         duration = source.duration(self._question.typical[source.product])
         for part in source.parts:
@@ -106,7 +113,8 @@ class Outlook:
             prospect.quick_start = max(prospect.quick_start, inflow.quick_arrival - before)
             if inflow.quick_arrival < inflow.arrival:
                 prospect.quick_units = min(prospect.quick_units, inflow.quick_units / part.quantity)
-            prospect.per_job += inflow.per_job
+            prospect.fixed += inflow.per_batch if source.shared else 0.0
+            prospect.per_job += inflow.per_job + (0.0 if source.shared else inflow.per_batch)
             prospect.per_unit += inflow.per_unit * part.quantity
             prospect.in_work += holding * part.quantity * (1 - part.after)
             if inflow.source is not None:
@@ -133,7 +141,7 @@ class Outlook:
         source, below = feed.source, self.of(feed.source)
         if not source.shared:
             return -1.0
-        if source.min_lot > 2 * self._question.typical[source.product]:
+        if source.min_lot > 2 * self._question.typical[source.product] or source.max_lot < math.inf:
             return math.inf
         added = feed.quantity * max(feed.holding - below.relief, 1e-9)
         return below.fixed / self._question.users[source.product] / added
@@ -151,7 +159,7 @@ class Outlook:
 
         def cost(flow: Inflow) -> tuple[float, float]:
             once = self.of(flow.source).fixed / 2 if flow.source and flow.source.shared else 0.0
-            return once + flow.per_job + flow.per_unit * quantity, flow.arrival
+            return once + flow.per_batch + flow.per_job + flow.per_unit * quantity, flow.arrival
 
         usual = min((flow for flow in flows if flow.arrival < math.inf), key=cost, default=None)
         soonest, units = min((time for time, _ in quick), default=arrival), sum(units for _, units in quick)
@@ -167,15 +175,10 @@ class Outlook:
                 arrival = route.arrival(prospect.start + duration)
                 quick = route.arrival(prospect.quick_start + duration)
                 per_job = prospect.per_job + (0.0 if source.shared else source.cost)
-                per_unit = self._carriage(route, product)
-                yield Inflow(
-                    source,
-                    arrival,
-                    quick,
-                    prospect.quick_units,
-                    per_job,
-                    prospect.per_unit + per_unit,
-                )
+                # A courier takes the portions of one lot for one price.
+                per_batch = route.modes[0].cost if route.modes and source.shared else 0.0
+                per_unit = prospect.per_unit + self._carriage(route, product) - per_batch / quantity
+                yield Inflow(source, arrival, quick, prospect.quick_units, per_job, per_unit, per_batch)
 
     def _called_inflows(self, product: str, site: str) -> Iterator[Inflow]:
         question, quantity = self._question, self._question.typical[product]

@@ -14,7 +14,8 @@ from ...problem.model import Problem
 from ...problem.past import remainder, settled
 from ...problem.solution import Effort, Planner, Score, Solution
 from ..carrying_on import no_worse_than
-from .choice import Choosing, Draft, unprofitable
+from .choice import Choosing, Draft, unprofitable, with_time_price
+from .consignments import consolidated
 from .outlook import Steering
 from .question import Question
 from .terms import NO_TERMS, MaterialChoice
@@ -29,6 +30,8 @@ _POLISHED_JOBS, _LEAST_POLISH = 500, 0.1
 _LEAST_TRIALS, _MOST_TRIALS = 3, 40
 # Up to this many jobs, the choice for each one is varied, and estimates are trusted less.
 _FEW_JOBS = 60
+# Beyond this many, a first plan without a time limit schedules only the best by estimate.
+_MANY_JOBS = 8000
 
 
 def plan_material(
@@ -48,14 +51,18 @@ def plan_material(
 
 @dataclass(frozen=True, slots=True)
 class _Trial:
-    """`score` adds what the problem leaves out: top jobs that are not covered, and unused stock."""
+    """`solution` is the planner's. `whole` adds what its problem leaves out, and has the material."""
 
     draft: Draft
     choice: MaterialChoice
     jobs: dict[str, Job]
     problem: Problem
     solution: Solution
-    score: Score
+    whole: Solution
+
+    @property
+    def score(self) -> Score:
+        return self.whole.score
 
 
 class _Planning:
@@ -80,11 +87,15 @@ class _Planning:
     def result(self) -> tuple[dict[str, Job], Solution]:
         self._choosing.search()
         self._size = sum(len(batch.takes) for batch in self._choosing.best.netting.batches)
+        if self._size > _MANY_JOBS and self._effort.seconds is None and self._start is None:
+            effort = self._final_effort(math.inf)
+            only = self._without_dropped(self._schedule(self._choosing.best, effort), effort)
+            return only.jobs, only.whole
         best = self._try(self._choosing.drafts[0] if self._start else self._choosing.best)
         while (better := self._improved(best)) is not None:
             best = better
         last = self._polished(best)
-        return last.jobs, Solution(self._whole_plan(last), last.score)
+        return last.jobs, last.whole
 
     def _improved(self, best: _Trial) -> _Trial | None:
         for draft in self._candidates(best):
@@ -128,11 +139,10 @@ class _Planning:
         if any(batch.source.shared for batch in netting.batches):
             yield replace(steering, stretch=steering.stretch * 1.5)
             yield replace(steering, setup_weight=steering.setup_weight / 4)
-            if setups := sum(batch.source.setup_time for batch in netting.batches if batch.source.shared):
-                price = abs(best.score.cost - best.draft.estimate.cost) / setups
-                yield replace(steering, time_price=2 * steering.time_price + price)
+            yield with_time_price(best.draft, abs(best.score.cost - best.draft.estimate.cost))
             yield replace(steering, setup_weight=0.0, time_price=0.0)
-            yield replace(steering, setup_weight=max(steering.setup_weight, 0.25) * 4)
+            for factor in (4, 100):
+                yield replace(steering, setup_weight=max(steering.setup_weight, 0.25) * factor)
         if any(take.route.modes for batch in netting.batches for take in batch.takes):
             yield replace(steering, fill=not steering.fill)
             yield from (replace(steering, least_share=share) for share in (1.0, 0.0))
@@ -195,22 +205,32 @@ class _Planning:
             rows = tuple(row for row in self._start.jobs if row.job in same)
             start = remainder(replace(self._start, jobs=rows), problem, situation.started)
             solution = no_worse_than(start, self._planner, problem, effort)
-        return _Trial(draft, choice, jobs, problem, solution, self._score(choice, jobs, solution))
+        return _Trial(draft, choice, jobs, problem, solution, self._whole(choice, jobs, problem, solution))
 
     def _polished(self, trial: _Trial) -> _Trial:
         """With the effort's own solver, and all that is left of it."""
         left = self._began + self._seconds - time.monotonic()
         if left <= 0:
             return trial
-        work = self._effort.work * min(max(_POLISHED_JOBS / (self._size + 1), _LEAST_POLISH), 1.0)
-        effort = replace(self._effort, seconds=self._effort.seconds and left, work=work)
+        effort = self._final_effort(left)
         solution = no_worse_than(trial.solution.plan, self._planner, trial.problem, effort)
-        polished = replace(trial, solution=solution, score=self._score(trial.choice, trial.jobs, solution))
+        whole = self._whole(trial.choice, trial.jobs, trial.problem, solution)
+        polished = replace(trial, solution=solution, whole=whole)
         brief = replace(
             effort, solver="search", seconds=effort.seconds and 1e-3, work=effort.work * _TRIAL_WORK
         )
         polished = self._without_dropped(polished, brief)
         return trial if trial.score.beats(polished.score) else polished
+
+    def _final_effort(self, seconds: float) -> Effort:
+        work = self._effort.work * min(max(_POLISHED_JOBS / (self._size + 1), _LEAST_POLISH), 1.0)
+        return replace(self._effort, seconds=self._effort.seconds and seconds, work=work)
+
+    def _whole(
+        self, choice: MaterialChoice, jobs: Mapping[str, Job], problem: Problem, solution: Solution
+    ) -> Solution:
+        solution = consolidated(problem, jobs, solution)
+        return Solution(self._plan(choice, jobs, solution.plan), self._score(choice, jobs, solution))
 
     def _score(self, choice: MaterialChoice, jobs: Mapping[str, Job], solution: Solution) -> Score:
         question = self._question
@@ -229,13 +249,13 @@ class _Planning:
         cost += unused + math.fsum(fee or 0.0 for fee in fees)
         return Score(undelivered + fees.count(None), rebooked, missed, cost)
 
-    def _whole_plan(self, trial: _Trial) -> Plan:
-        plan, choice, dues = trial.solution.plan, trial.choice, self._question.dues
+    def _plan(self, choice: MaterialChoice, jobs: Mapping[str, Job], plan: Plan) -> Plan:
+        dues = self._question.dues
         unserved = sorted(top for top in choice.uncovered if dues[top].unserved_cost is not None)
         lost = sorted((choice.uncovered | choice.dissolved).difference(unserved))
         arrivals = {row.job: row.arrives for row in self._situation.started.jobs if row.arrives is not None}
         return replace(
-            settled(plan, trial.jobs, arrivals),
+            settled(plan, jobs, arrivals),
             undelivered={**plan.undelivered, **dict.fromkeys(lost, self._situation.now)},
             unserved=(*plan.unserved, *unserved),
             material=choice.material,

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -37,8 +37,8 @@ class Work(NamedTuple):
 class Source:
     """One way to get a product at a site, in batches that start from `earliest` on.
 
-    Several jobs may take from one batch of a `shared` source. `setup_time` is the machine time that does
-    not depend on the quantity. `holding` is the site's rate. Stock is one batch of `max_lot`.
+    Several jobs may take from one batch of a `shared` source. `holding` is the site's rate.
+    Stock is one batch of `max_lot`.
     """
 
     kind: Kind
@@ -55,7 +55,6 @@ class Source:
     min_lot: float = 0.0
     max_lot: float = math.inf
     multiple: float | None = None
-    setup_time: float = 0.0
     stages: tuple[tuple[Work, ...], ...] = ()
     parts: tuple[Part, ...] = ()
 
@@ -65,6 +64,10 @@ class Source:
 
     def duration(self, quantity: float) -> float:
         return self.time + self.unit_time * quantity
+
+    def setup_time(self, machines: Container[MachineKey]) -> float:
+        """What a batch takes on those machines whatever its quantity."""
+        return sum(min(work.time for work in stage) for stage in self.stages if stage[0].machine in machines)
 
     def lot_for(self, quantity: float) -> float:
         """The least lot that holds the quantity, but for `max_lot`."""
@@ -142,7 +145,6 @@ class Sources:
         source.unit_time += quickest.unit_time * stretch
         source.cost += cheapest.cost + (min(changeovers) if source.shared else 0.0)
         source.unit_cost += cheapest.unit_cost
-        source.setup_time += min(work.time for work in works)
         source.stages += (tuple(works),)
 
     def _stretch(self, site: str, machine: str | None) -> float:
