@@ -114,11 +114,11 @@ def two_makers(**tables):
 
 
 def test_a_shared_carrier_passes_on_what_its_users_pay_each_other():
-    """P gives Q one of its two places. That costs it 24 and half a run, and saves Q 120 and half a run."""
+    """Q gives P one of its two places. That costs it 24 and half a run, and saves P 120 and half a run."""
     times = {"departs": 10, "arrives": 20, "every": 24}
     goods = [("O1", "lamp", 1), ("O2", "lamp", 1), ("O3", "vase", 5)]
     scenario = two_makers(
-        operations=[makes("P", "lamp", 1, 0), makes("Q", "vase", 1, 0)],
+        operations=[makes("Q", "lamp", 1, 0), makes("P", "vase", 1, 0)],
         roads=[{"from": site, "to": "Port", "time": 1} for site in "PQ"],
         timetable=[{"service": "Ship", "from": "Port", "to": "C", "cost": 100, "capacity": 2, **times}],
         orders=[
@@ -130,7 +130,7 @@ def test_a_shared_carrier_passes_on_what_its_users_pay_each_other():
     result = chainpact.plan(scenario, replace(QUICK, effort=2))
     assert result.saving == pytest.approx(96)
     amount, reason = 24 + 50 + 96 / 2, "shared transport"
-    assert paid(result) == {("Q", "carrier Ship", reason): amount, ("carrier Ship", "P", reason): amount}
+    assert paid(result) == {("P", "carrier Ship", reason): amount, ("carrier Ship", "Q", reason): amount}
 
 
 def test_a_customer_passes_money_on_when_its_order_moves_to_another_maker():
