@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 
+from ..entity_models.domain.material import Material
 from ..entity_models.domain.plan import Plan
 from ..entity_models.problem.allowances import attitude
 from ..entity_models.problem.border import Border
@@ -107,15 +108,27 @@ class Standing:
         self._orders.use(book.material)
         sites = {row.job: row.site for row in plan.jobs}
         made = {job: sites.get(job, site) for job, site in book.made.items() if book.is_stale or job in sites}
+        sales = tuple(self._sales(book))
         return Commitments(
             purchases=tuple(self._purchases(book, made)),
-            sales=tuple(self._sales(book)),
+            sales=sales,
             made=made,
-            plan=plan,
+            plan=replace(plan, material=self._known_material(plan.material, sales)),
             declined=tuple(declined),
             trucks={supplier: dict(trucks) for supplier, trucks in book.trucks.items()},
             shared_loads=book.taken,
         )
+
+    def _known_material(self, material: Material, sales: Collection[Sale]) -> Material:
+        """Without the covers of call-offs that are forgotten, and of orders that were put away."""
+        orders = self._orders
+        kept = {orders.sold(sale.buyer, sale.call_off.reference or 0) for sale in sales}
+        covers = {
+            job: cover
+            for job, cover in material.covers.items()
+            if job in orders.jobs and ((root := orders.jobs[job].root) in kept or root not in orders.call_offs)
+        }
+        return Material(covers, material.lots)
 
     def _keep(self, root: str, is_agreed: bool) -> None:
         self._kept[root] = None
