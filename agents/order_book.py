@@ -302,8 +302,10 @@ class OrderBook:
         lots = {name: lot for name, lot in self._standing_material.lots.items() if name in self.begun}
         stopped |= {name: 0.0 for name in lots if name in self._dissolved}
         started = replace(self.situation.started, undelivered=stopped, material=Material(covers, lots))
-        return [self.tops[root] for root in (*roots, *others) if root in self.tops], replace(
-            self.situation, started=started
+        standing = replace(self.situation.standing or Plan(), material=self._standing_material)
+        tops = [self.tops[root] for root in (*roots, *others) if root in self.tops]
+        return tops, replace(
+            self.situation, started=started, standing=standing if standing != Plan() else None
         )
 
     def freed_deliveries(self) -> list[Stock]:

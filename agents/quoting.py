@@ -184,9 +184,11 @@ class Market:
     def may_call_off(self, job: str) -> bool:
         """False if only the company itself may make the job, or all who were asked have refused it."""
         orders, refused = self._orders, {supplier for name, _, supplier in self._struck if name == job}
-        if job in orders.partners.of_job or (refused and job in orders.jobs):
-            return not refused.issuperset(orders.suppliers(job) if job in orders.jobs else ())
-        return True
+        if job not in orders.jobs or not (refused or job in orders.partners.of_job):
+            return True
+        product = orders.jobs[job].product
+        bidders = {supplier for supplier, goods, _ in self._rates if goods == product}
+        return any(name in bidders and name not in refused for name in orders.suppliers(job))
 
     def soonest(self, job: str, place: str, supplier: str) -> float | None:
         source = self._bought(job, supplier, place)

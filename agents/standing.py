@@ -126,7 +126,8 @@ class Standing:
         covers = {
             job: cover
             for job, cover in material.covers.items()
-            if job in orders.jobs and ((root := orders.jobs[job].root) in kept or root not in orders.call_offs)
+            if job in orders.jobs
+            and ((root := orders.jobs[job].root) in kept or root not in orders.call_offs)
         }
         return Material(covers, material.lots)
 
