@@ -147,7 +147,7 @@ def _check_part(audit: Audit, entry: Entry, part: Job) -> None:
 def charge_makespan(audit: Audit) -> None:
     latest = {row.site: 0.0 for row in audit.scenario.sites}
     for entry in audit.entries.values():
-        if entry.job.cover.source != "split" and not entry.is_bought:
+        if entry.site in latest and not entry.is_bought:
             finishes = [entry.planned.finish or 0.0, *(operation.finish for operation in entry.operations)]
             latest[entry.site] = max(latest[entry.site], *finishes)
     for row in audit.scenario.sites:

@@ -141,14 +141,22 @@ def _surely_reaches(audit: Audit, name: str, place: str) -> bool:
         return False
     if entry and entry.planned.finish is not None:
         return _always_connected(tables, entry.site, place)
+    # Work that has begun below a job ties it to the source and the route that it has.
+    is_tied = entry is not None or _has_begun_below(audit, job)
+    if is_tied and job.cover.source in ("split", "transfer"):
+        return False
     if job.cover.source == "split":
         return all(_surely_reaches(audit, portion, place) for portion in job.children)
-    offers = () if entry else tables.purchasing.get(job.product, ())
+    offers = () if is_tied else tables.purchasing.get(job.product, ())
     return any(_always_connected(tables, row.site, place) for row in offers) or any(
         _always_connected(tables, site, place)
         and all(_surely_reaches(audit, child, site) for child in job.children)
         for site in _sure_sites(audit, job)
     )
+
+
+def _has_begun_below(audit: Audit, job: Job) -> bool:
+    return any(child in audit.entries or _has_begun_below(audit, audit.jobs[child]) for child in job.children)
 
 
 def _sure_sites(audit: Audit, job: Job) -> list[str]:

@@ -84,7 +84,9 @@ def _consignments(audit: Audit, courier: str, cargo: Sequence[Shipment]) -> list
 
     def goods(shipment: Shipment) -> object:
         entry = shipment.entry
-        return (entry.job.cover.lot, *audit.destinations(entry)) if entry.job.cover.lot else entry.id
+        return (
+            (entry.job.cover.lot, *audit.destinations(entry)) if entry.job.cover.source == "lot" else entry.id
+        )
 
     consignments: list[list[Shipment]] = []
     for shipments in grouped(cargo, goods).values():

@@ -60,7 +60,7 @@ def material_of(rows: Iterable[SourceRow]) -> Material:
             source = row.source if row.source == "purchase" else "make"
             lots[row.job] = Lot(row.site, row.product or "", row.quantity or 0.0, source, row.supplier)
         elif row.source != "make":
-            supplier = None if row.source == "lot" else row.supplier
+            supplier = row.supplier if row.source == "purchase" else None
             covers[row.job] = Cover(
                 row.source, row.site, supplier, row.lot, row.available, row.portions, row.lacking
             )

@@ -1,5 +1,7 @@
 """Progress is fact: what it says about stock, portions, lots and warehouses."""
 
+import contextlib
+
 import pytest
 from tables import scenario_of
 
@@ -145,3 +147,21 @@ operations:
 def test_rows_that_do_not_fit_the_orders_are_refused(rows, words):
     with pytest.raises(InputError, match=words):
         scenario_of(BASE, DEEP, f"progress: [{rows}]")
+
+
+@pytest.mark.parametrize(
+    ("statement", "is_refused"),
+    [
+        ("progress: [{job: A/b/c, start: 0}]", True),
+        ("pins: [{job: A, machine: M}]", True),
+        ("pins: [{job: A/b, site: P}]", True),
+        ("pins: [{job: A, transport: K}]", True),
+        ("pins: [{job: A, transport: K}]\nstock: [{site: P, product: a, quantity: 10}]", False),
+        ("pins: [{job: A/b, site: P}]\noutsourcing: [{site: P, product: a}]", False),
+        ("pins: [{job: B, machine: M}]", False),
+        ("progress: [{job: A, start: 0}]", False),
+    ],
+)
+def test_a_statement_may_not_keep_a_job_whole_that_no_lot_can_hold(statement, is_refused):
+    with pytest.raises(InputError, match="no lot holds 10") if is_refused else contextlib.nullcontext():
+        assert scenario_of(BASE, DEEP, "lots: [{site: P, product: a, max_lot: 10, multiple: 4}]", statement)

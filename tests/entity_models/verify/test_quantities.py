@@ -447,6 +447,12 @@ def test_an_order_may_be_given_up_unless_it_can_surely_be_delivered(tables, cove
     assert broken(scenario(*tables), plan) == ({"undelivered"} if is_sure else set())
 
 
+def test_an_order_whose_goods_are_tied_to_a_warehouse_may_be_given_up():
+    case = scenario(purchasing(), "couriers: [{courier: K, from: P, to: C}]")
+    left = made("A/a", "P", ("M", 0, 2), trip=(None, None, None))
+    assert broken(case, plan_of(left, undelivered={"A": 3}, covers={"A": Cover("transfer", "Hub")})) == set()
+
+
 def test_a_company_counts_what_it_buys_from_another_like_any_arrival():
     case = scenario(PARTS, TWO_ORDERS)
     plan = plan_of(taken("B/b", "P", 3), made("B", "P", ("M", 3, 5), trip=("K", 5, 6)), covers={"B/b": STOCK})

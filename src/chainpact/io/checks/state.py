@@ -11,7 +11,7 @@ from ...entity_models.problem.stated_material import stated_material
 from ...errors import quoted
 from .carriers import Carriers
 from .inspection import MAKING_TABLES, Inspection
-from .stated_goods import check_places_are_known, check_stated_goods, remedy_for_unknown
+from .stated_goods import check_lots_fit, check_places_are_known, check_stated_goods, remedy_for_unknown
 from .stated_times import check_stated_times
 from .stated_work import StatedWork
 
@@ -45,6 +45,7 @@ def check_state(inspection: Inspection, jobs: Mapping[str, Job]) -> None:
         _Movements(inspection, jobs, by_job, sites).check()
     if not inspection.has_faults:
         check_places_are_known(inspection, jobs, by_job)
+        check_lots_fit(inspection, jobs, by_job)
     if scenario.progress and not inspection.has_faults:
         check_stated_times(inspection, jobs)
 

@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 
 from ...entity_models.domain.demand import Pin, Progress
 from ...entity_models.domain.jobs import Job
+from ...entity_models.domain.production import LotSizing
+from ...entity_models.domain.tolerance import LOAD_SLACK
 from ...entity_models.problem.stated_material import is_work
 from ...errors import quoted
 from .inspection import Inspection
@@ -47,6 +49,49 @@ def check_places_are_known(inspection: Inspection, jobs: Mapping[str, Job], stat
                 "split": "Give the job that it goes into a row with its site, or remove this row.",
             }.get(job.cover.source, "Name a transport that goes to one warehouse only, or remove this row.")
             inspection.fault(row, "site", f"it is not clear where {quoted(job.id)} is. {remedy}")
+
+
+def check_lots_fit(inspection: Inspection, jobs: Mapping[str, Job], statements: _Statements) -> None:
+    """A job is not split if it, or a part of it, has a statement. So one lot must hold it."""
+    sizes = {(row.site, row.product): row for row in inspection.scenario.lots if row.max_lot is not None}
+    outside = {(row.site, row.product) for row in inspection.scenario.outsourcing}
+    for name, rows in statements.items() if sizes else ():
+        job: Job | None = jobs[name]
+        while job is not None:
+            own, product = statements.get(job.id, ()), job.product
+            named = {row.site for row in own if row.site}
+            sites = [site for site in inspection.makers.get(product, ()) if not named or site in named]
+            is_open = job.cover.source == "make" and not any(isinstance(row, Progress) for row in own)
+            needs_machine = any(row.machine for row in own)
+            is_made = job.id != name or needs_machine or not _is_ready_made(inspection, job, named)
+            fits = (
+                ((site, product) in outside and not needs_machine) or _holds(sizes.get((site, product)), job)
+                for site in sites
+            )
+            if sites and is_open and is_made and not any(fits):
+                message = (
+                    f"this keeps {quoted(job.id)} in one piece, but no lot holds {job.quantity:g} units."
+                )
+                remedy = "Give its order a lot_size, or state portions like O1/#1, or remove this row."
+                inspection.fault(rows[0], "job", f"{message} {remedy}")
+                break
+            job = jobs.get(job.parent or "")
+
+
+def _is_ready_made(inspection: Inspection, job: Job, sites: set[str]) -> bool:
+    stocked = (
+        site for site, units in inspection.stocks.get(job.product, {}).items() if units >= job.quantity
+    )
+    return any(not sites or site in sites for site in (*stocked, *inspection.purchasers.get(job.product, ())))
+
+
+def _holds(row: LotSizing | None, job: Job) -> bool:
+    if row is None or row.max_lot is None:
+        return True
+    least = (
+        math.ceil(job.quantity / row.multiple - LOAD_SLACK) * row.multiple if row.multiple else job.quantity
+    )
+    return least <= row.max_lot + LOAD_SLACK
 
 
 def _is_only_a_trip(row: Progress) -> bool:
