@@ -19,6 +19,17 @@ def draw_material(drawing):
         _draw_split_loads(drawing)
     if "warehouses" in drawing.on:
         _draw_warehouse(drawing)
+    _let_stated_jobs_stay_whole(drawing)
+
+
+def _let_stated_jobs_stay_whole(drawing):
+    """A job with progress or a pin is not split, nor are those above it, so one lot must hold each."""
+    products = {row["order"]: row["product"] for row in drawing.rows("orders")}
+    for statement in (*drawing.rows("progress"), *drawing.rows("pins")):
+        order, *parts = statement["job"].split("/")
+        for row in drawing.rows("lots"):
+            if row["product"] in (products[order], *parts):
+                row.pop("max_lot", None)
 
 
 def _draw_sources(drawing, product, makers, users):
