@@ -7,8 +7,8 @@ from chainpact.io import build_scenario
 PRODUCTS = ("top", "other", "part", "raw")
 
 
-def material_scenario(seed, *, disturbed=False, names=None):
-    """With `disturbed`, orders come in late and are cancelled, and work is frozen. `names` renames."""
+def material_scenario(seed, *, disturbed=False):
+    """With `disturbed`, orders come in late and are cancelled, and work is frozen."""
     draw = random.Random(seed)
 
     def maybe(chance, **cells):
@@ -62,8 +62,6 @@ def material_scenario(seed, *, disturbed=False, names=None):
         for number in range(1, draw.randint(2, 6))
     ]
     if disturbed:
-        cancelled = {"at": draw.randint(15, 30), "event": "order_cancelled", "order": "O1"}
+        cancelled = {"at": draw.randint(14, 18), "event": "order_cancelled", "order": "O1"}
         data |= {"replan_on_event": True, "replan_every": 6, "events": [cancelled], **maybe(0.3, frozen=5)}
-    for row in (row for rows in data.values() if isinstance(rows, list) for row in rows):
-        row.update({column: names[cell] for column, cell in row.items() if names and cell in names})
     return build_scenario(data, warn=lambda _: None)

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from ...domain.jobs import MADE, part_id, portion_id
 from ...domain.material import NO_MATERIAL, Cover, Lot, Material
+from .batching import batches_for
 from .loads import Loading
 from .lot_names import LotNames
 from .lot_sizing import Group, best_time, group_alone, size_lots
@@ -77,9 +78,11 @@ class Netting:
             for group in self._groups.values()
         ]
         groups += size_lots([request for request in requests if request.options], self.options)
-        self._spare: dict[Source, list[Batch]] = defaultdict(list)
+        spare: dict[Source, list[Batch]] = defaultdict(list)
         for group in sorted(groups, key=lambda group: group.time):
-            self._fill(group)
+            if self._given is not None and group.members[0][0].job is not None:
+                spare[group.source].clear()  # The lots of a given material stay as they are.
+            self.batches += batches_for(group, spare[group.source])
         for need in (*needs, *(rest for _, rest in self._rests)):
             self._name_portions(need)
         for need, rest in self._rests:
@@ -258,41 +261,6 @@ class Netting:
                 piece = piece if source.shared else request
         return rest
 
-    def _fill(self, group: Group) -> None:
-        """Takes from the surplus of earlier batches first, and opens as few new ones as the limits allow."""
-        source, spare = group.source, self._spare[group.source]
-        if not source.has_limits:
-            only = self._open(source, group.time, 0.0)
-            for request, option in group.members:
-                only.give(request.need, request.quantity, option.route, request.job)
-            only.quantity = only.taken
-            return
-        first = min(option.leave for _, option in group.members)
-        left = sum(request.quantity for request, _ in group.members)
-        if group.members[0][0].job is not None and self._given is not None:
-            spare.clear()  # The lots of a given material stay as they are.
-        for request, option in group.members:
-            rest = request.quantity
-            while rest > NOISE:
-                batch, quantity = _spare_room(spare, request, rest)
-                if batch is None:
-                    size = min(source.lot_for(left), source.max_lot)
-                    if left > source.max_lot and not source.multiple:
-                        # The last of several lots should not fall short of the least.
-                        others = math.ceil(left / source.max_lot - NOISE) - 1
-                        size = max(min(size, left - others * source.min_lot), source.min_lot)
-                    if request.whole or request.need.floor(size) <= NOISE:
-                        size = max(size, source.lot_for(rest if request.whole else 1.0))
-                    time = max(group.time, option.leave if group.time <= first else group.time, option.ready)
-                    spare.append(self._open(source, time, size))
-                    continue
-                batch.give(request.need, quantity, option.route, request.job)
-                rest, left = round(rest - quantity, 9), left - quantity
-                if batch.room <= NOISE:
-                    spare.remove(batch)
-        for batch in spare:
-            batch.quantity = source.lot_for(round(batch.taken, 9))
-
     def _name_portions(self, need: Need) -> None:
         is_settled = bool(need.takes and need.takes[0].job)
         for take in () if is_settled else need.takes[1:]:
@@ -361,15 +329,6 @@ class Netting:
                 need.slack, need.above = slack, above
                 batch.parts.append((need, part.after))
                 self._add(need, take.need.origin if take else SURPLUS)
-
-
-def _spare_room(spare: list[Batch], request: Request, rest: float) -> tuple[Batch | None, float]:
-    for batch in spare:
-        quantity = rest if batch.room >= rest - NOISE else request.need.floor(batch.room)
-        is_in_time = not batch.takes or request.need.release + batch.source.time <= batch.time + NOISE
-        if quantity > NOISE and (quantity == rest or not request.whole) and is_in_time:
-            return batch, quantity
-    return None, 0.0
 
 
 def _needs_a_name(batch: Batch) -> bool:

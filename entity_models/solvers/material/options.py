@@ -159,7 +159,7 @@ class Options:
             banned = self.steering.banned
             if (need.id, source, None) in banned or (need.id, source, route.warehouses) in banned:
                 return False
-        if need.whole and (quantity > source.max_lot + NOISE):
+        if (quantity if need.whole else is_whole(need.quantity)) > source.max_lot + NOISE:
             return False
         if not route.modes:
             return True

@@ -15,7 +15,6 @@ from ...problem.past import remainder, settled
 from ...problem.solution import Effort, Planner, Score, Solution
 from ..carrying_on import no_worse_than
 from .choice import Choosing, Draft, unprofitable, with_time_price
-from .consignments import consolidated
 from .outlook import Steering
 from .question import Question
 from .terms import NO_TERMS, MaterialChoice
@@ -128,8 +127,8 @@ class _Planning:
             yield choosing.draft(steering)
         yield from known
         if self._size <= _FEW_JOBS or best.score.undelivered:
-            for steering in self._neighbours(best):
-                yield choosing.draft(steering)
+            for draft in (best.draft, known[0]):
+                yield from map(choosing.draft, self._neighbours(draft))
 
     def _corrections(self, best: _Trial) -> Iterator[Steering]:
         steering, netting = best.draft.netting.steering, best.draft.netting
@@ -149,14 +148,12 @@ class _Planning:
         if dear := unprofitable(best.draft):
             yield replace(steering, left_out=steering.left_out | dear)
 
-    def _neighbours(self, best: _Trial) -> Iterator[Steering]:
+    def _neighbours(self, draft: Draft) -> Iterator[Steering]:
         """Each changes one job's choice. Those of top jobs that were not delivered come first."""
-        steering = best.draft.netting.steering
+        steering = draft.netting.steering
         lost = steering.left_out
         netting = (
-            self._choosing.draft(replace(steering, left_out=frozenset())).netting
-            if lost
-            else best.draft.netting
+            self._choosing.draft(replace(steering, left_out=frozenset())).netting if lost else draft.netting
         )
         takes = [take for batch in netting.batches if not batch.fixed for take in batch.takes]
         for take in sorted(takes, key=lambda take: take.job.partition("/")[0] not in lost):
@@ -205,7 +202,7 @@ class _Planning:
             rows = tuple(row for row in self._start.jobs if row.job in same)
             start = remainder(replace(self._start, jobs=rows), problem, situation.started)
             solution = no_worse_than(start, self._planner, problem, effort)
-        return _Trial(draft, choice, jobs, problem, solution, self._whole(choice, jobs, problem, solution))
+        return _Trial(draft, choice, jobs, problem, solution, self._whole(choice, jobs, solution))
 
     def _polished(self, trial: _Trial) -> _Trial:
         """With the effort's own solver, and all that is left of it."""
@@ -214,7 +211,7 @@ class _Planning:
             return trial
         effort = self._final_effort(left)
         solution = no_worse_than(trial.solution.plan, self._planner, trial.problem, effort)
-        whole = self._whole(trial.choice, trial.jobs, trial.problem, solution)
+        whole = self._whole(trial.choice, trial.jobs, solution)
         polished = replace(trial, solution=solution, whole=whole)
         brief = replace(
             effort, solver="search", seconds=effort.seconds and 1e-3, work=effort.work * _TRIAL_WORK
@@ -226,10 +223,7 @@ class _Planning:
         work = self._effort.work * min(max(_POLISHED_JOBS / (self._size + 1), _LEAST_POLISH), 1.0)
         return replace(self._effort, seconds=self._effort.seconds and seconds, work=work)
 
-    def _whole(
-        self, choice: MaterialChoice, jobs: Mapping[str, Job], problem: Problem, solution: Solution
-    ) -> Solution:
-        solution = consolidated(problem, jobs, solution)
+    def _whole(self, choice: MaterialChoice, jobs: Mapping[str, Job], solution: Solution) -> Solution:
         return Solution(self._plan(choice, jobs, solution.plan), self._score(choice, jobs, solution))
 
     def _score(self, choice: MaterialChoice, jobs: Mapping[str, Job], solution: Solution) -> Score:
