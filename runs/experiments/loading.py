@@ -64,13 +64,16 @@ def load_experiment(source: str | Path, warn: Warn = warnings.warn) -> Experimen
         # A factor may give an effect to a row that has none in the scenario itself.
         if warning.kind and all(warning.kind in variant.without_effect for variant in variants):
             warn(warning)
-    for warning in setting_warnings(_idle_in_every_cell(variants), lambda _: path):
+    for warning in setting_warnings(_idle_in_every_cell(experiment.scenario, variants), lambda _: path):
         warn(warning)
     return experiment
 
 
-def _idle_in_every_cell(variants: Sequence[Variant]) -> dict[str, str]:
-    """Why each setting has no effect, in all the cells that state it."""
+def _idle_in_every_cell(base: Scenario, variants: Sequence[Variant]) -> dict[str, str]:
+    """Why each setting has no effect, in all the cells that state it.
+
+    One that has an effect in the scenario, and that the experiment merely inherits, is no news.
+    """
     reasons: dict[str, str] = {}
     in_use: set[str] = set()
     for variant in variants:
@@ -80,7 +83,12 @@ def _idle_in_every_cell(variants: Sequence[Variant]) -> dict[str, str]:
         stated = [name for name in Settings.model_fields if is_stated(variant.scenario, name)]
         reasons |= {name: idle[name] for name in stated if name in idle}
         in_use.update(name for name in stated if name not in idle)
-    return {name: reason for name, reason in reasons.items() if name not in in_use}
+    inherited = {
+        name
+        for name in reasons.keys() - idle_settings(base).keys()
+        if all(getattr(variant.scenario, name) == getattr(base, name) for variant in variants)
+    }
+    return {name: reason for name, reason in reasons.items() if name not in in_use | inherited}
 
 
 def _find(source: str | Path) -> Path:

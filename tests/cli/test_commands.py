@@ -49,7 +49,7 @@ def raising(error):
 def test_json_stands_alone_on_standard_output_and_passes_check():
     done = chainpact("plan", *CENTRAL, "--solver", "mip", "--json", "--out", "out")
     data = json.loads(done.stdout)
-    assert (data["format"], data["status"], data["cost"]["total"]) == (1, "optimal", pytest.approx(23))
+    assert (data["format"], data["status"], data["cost"]["total"]) == (2, "optimal", pytest.approx(23))
     assert "rounds" not in data
     assert "report.html" in done.stderr
     assert "23.00" in chainpact("check", "two-plants", "out/result.json").stdout
