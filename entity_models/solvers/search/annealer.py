@@ -41,6 +41,8 @@ class Annealer:
         # The kernel keeps scratch values in three of the given tables.
         scratch = {name: packed.tables[name].copy() for name in ("machines", "sites", "legs")}
         self._cost_offset = packed.origin * float(packed.tables["sites"]["makespan_cost"].sum())
+        couriers = (carrier for carrier in packed.transport.all if not carrier.shared)
+        self._has_closed_legs = bool(packed.problem.docks) or any(courier.closed for courier in couriers)
         self._has_later_parts = packed.tables["hops"]["stage"].any()
         self._tidy_at = 0
         self._empty = self._empty_plan()
@@ -55,6 +57,7 @@ class Annealer:
         self._traits = traits
         self._attach(tables)
         self._state["has_stages"] = self._has_later_parts or self._tables["supplies"]["stage"].any()
+        self._state["has_hours"] = self._has_closed_legs or (self._tables["dues"]["opens"] > -math.inf).any()
         self._set({"regular": traits.regular, "typical_rate": traits.typical_rate})
 
     def copy(self, seed: int) -> "Annealer":
@@ -78,7 +81,7 @@ class Annealer:
         ops, jobs, trips = self._sizes.values()
         sizes = dict.fromkeys(("forward_heap", "backward_heap"), ops + trips + 2)
         sizes |= {"touched_ops": ops, "touched_jobs": jobs, "touched_trips": trips}
-        sizes |= {"chosen": ops, "order": jobs, "places": jobs, "favourites": jobs}
+        sizes |= {"chosen": ops, "order": jobs, "places": jobs, "focus_jobs": jobs}
         lists = {name: blank(state.Entry, size) for name, size in sizes.items()}
         return lists | {name: table.copy() for name, table in self._empty.items()}
 
@@ -153,9 +156,9 @@ class Annealer:
             ops["start"][rows], ops["finish"][rows], ops["option"][rows] = starts, finishes, options
             self._tables["chosen"]["item"][: len(rows)] = rows
 
-    def favour(self, jobs: Sequence[int]) -> None:
-        self._tables["favourites"]["item"][: len(jobs)] = jobs
-        self._state["favourite_count"] = len(jobs)
+    def focus_on(self, jobs: Sequence[int]) -> None:
+        self._tables["focus_jobs"]["item"][: len(jobs)] = jobs
+        self._state["focus_job_count"] = len(jobs)
 
     def reseed(self, seed: int) -> None:
         self._state["random"] = (seed * 0x9E3779B97F4A7C15 + 0x2545F491) % 2**63
@@ -232,6 +235,7 @@ def _features(packed: Packed) -> dict[str, float]:
     return {
         "has_feeders": bool((tables["machines"]["feeder"] != NONE).any()),
         "has_batch_life": bool(tables["dues"]["batch_life"].any()),
+        "has_lots": bool((tables["tasks"]["lot"] != NONE).any()),
         "has_consignments": packed.has_consignments,
         "has_makespan": bool(tables["sites"]["makespan_cost"].any()),
         "has_working_time": bool((tables["ways"]["first_pause"] < tables["ways"]["end_pause"]).any()),

@@ -75,7 +75,7 @@ class Search:
         annealer = self._annealer
         annealer.pose({name: tables[name] for name in ("dues", "inbounds", "supplies")}, traits)
         annealer.construct(self._read(start), seed, deadline)
-        annealer.favour(sorted({self._packed.index[task] for task in focus}))
+        annealer.focus_on(sorted({self._packed.index[task] for task in focus}))
         if annealer.score().undelivered:
             # Haste is no reason to give an order up.
             moves = max(moves, _RESCUE_MOVES)

@@ -76,6 +76,8 @@ def latest_fit(s: State, machine: Machine, op: Op, limit: float) -> tuple[float,
 @inlined
 def has_hours(s: State, j: int, leg: int) -> bool:
     """Whether the job may have to wait for a courier's hours, a dock, or the time that its order opens."""
+    if not s.has_hours:
+        return False
     row = s.legs[leg]
     carrier = s.carriers[row.carrier]
     waits_to_leave = not carrier.shared and carrier.first_closed < carrier.end_closed

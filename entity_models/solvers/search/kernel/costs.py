@@ -28,7 +28,7 @@ def _making_cost(s: State, j: int, job: Job) -> float:
         used = s.ops[s.tasks[j].first_op + supply.stage].start
         cost += (used - supply.date) * (supply.wait_price if used > supply.date else -supply.hurry_price)
         cost += supply.holding * (finish - used)
-    if s.tasks[j].lot != NONE:
+    if s.has_lots and s.tasks[j].lot != NONE:
         cost += way.holding * finish
     child = s.tasks[j].first_child
     while child != NONE:

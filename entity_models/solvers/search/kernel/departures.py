@@ -152,7 +152,7 @@ def cheapest_departure(
             fees |= due.early_fee > 0
             if on_time <= first_late:
                 least_late_rate = due.late_rate
-            if s.tasks[j].first_taker != NONE:
+            if s.has_lots and s.tasks[j].first_taker != NONE:
                 latest, gain = min(latest, first_taking(s, j)), gain + job.waiting
         else:
             latest = min(latest, _in_time_for(s, j, job, s.ops[op_needing(s, j)].start, earliest))

@@ -83,7 +83,7 @@ def _set_reach(s: State, j: int, job: Job, departs: float) -> None:
     if parent != NONE and reach != job.reach:
         touch_job(s, j).reach = reach
         plan_op_forward(s, op_needing(s, j))
-    elif s.tasks[j].first_taker != NONE:
+    elif s.has_lots and s.tasks[j].first_taker != NONE:
         if reach != job.reach:
             touch_job(s, j).reach = reach
             plan_takers(s, j)

@@ -2,7 +2,7 @@
 
 import math
 
-from ...compiled.compiling import compiled
+from ...compiled.compiling import compiled, inlined
 from ...compiled.costs import due_cost, fresh_from
 from .agenda import op_needing
 from .calendar import handover, has_hours, last_departure, leave_by, next_departure
@@ -16,11 +16,13 @@ from .state import State
 _NEARBY = 24
 
 
-@compiled
+@inlined
 def wanted_arrival(s: State, j: int) -> float:
     if s.tasks[j].parent != NONE:
         return s.ops[op_needing(s, j)].start
-    return min(s.dues[j].due, s.dues[j].deadline) if s.tasks[j].first_taker == NONE else first_taking(s, j)
+    if s.has_lots and s.tasks[j].first_taker != NONE:
+        return first_taking(s, j)
+    return min(s.dues[j].due, s.dues[j].deadline)
 
 
 @compiled

@@ -14,8 +14,8 @@ _FAR_SHARE = 0.15
 def focus_job(s: State) -> int:
     """Moves sweep through the plan in order of time, which keeps their look-ups short and in cache."""
     s.focus += 1
-    if s.favourite_count > 0 and chance(s, 0.97):
-        j = s.favourites[between(s, 0, s.favourite_count)].item
+    if s.focus_job_count > 0 and chance(s, 0.97):
+        j = s.focus_jobs[between(s, 0, s.focus_job_count)].item
         k = partner(s, j) if chance(s, 0.6) else NONE
         return j if k == NONE else k
     return s.order[((s.focus >> 2) + between(s, 0, 16)) % s.job_count].item

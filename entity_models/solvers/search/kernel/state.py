@@ -184,7 +184,7 @@ class State:
     places: Pointer[Entry]
     moves: Pointer[Entry]
     # The jobs that most moves are to start from, if there are any.
-    favourites: Pointer[Entry]
+    focus_jobs: Pointer[Entry]
 
     site_count: int
     machine_count: int
@@ -197,13 +197,15 @@ class State:
     touched_job_count: int
     touched_trip_count: int
     chosen_count: int
-    favourite_count: int
+    focus_job_count: int
 
     # In a regular problem nothing gains by waiting, so the earliest times are the plan.
     regular: bool
     has_feeders: bool
     has_batch_life: bool
     has_makespan: bool
+    has_hours: bool
+    has_lots: bool
     has_stages: bool
     has_consignments: bool
     has_working_time: bool

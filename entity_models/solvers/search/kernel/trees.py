@@ -62,7 +62,8 @@ def _tell_parent(s: State, j: int) -> None:
     if parent != NONE and s.jobs[parent].way != NONE:
         touch_job(s, parent)
         plan_op_forward(s, op_needing(s, j))
-    plan_takers(s, j)
+    if s.has_lots:
+        plan_takers(s, j)
 
 
 @compiled
