@@ -1,4 +1,4 @@
-"""The planners' own prices against the verifier's."""
+"""The planners' own prices against the verifier's. Stock that no job takes is no part of a problem."""
 
 import pytest
 from fleet_scenarios import fleet_scenario

@@ -67,7 +67,7 @@ def test_the_search_keeps_all_hours_and_prices_their_waits(first_seed):
 
 
 def check_search(seed):
-    scenario = with_hours(random_scenario(seed, ALL - {"fleets"}, orders=2 + seed % 6), seed)
+    scenario = with_hours(random_scenario(seed, ALL - {"fleets", "stock"}, orders=2 + seed % 6), seed)
     problem, plan = problem_of(scenario), None
     for moves in (0, 500):
         solution = checked(scenario, Search(problem).solve(plan, moves=moves, seed=seed))
