@@ -293,10 +293,13 @@ class OrderBook:
 
     def material_scope(self, roots: Collection[str]) -> tuple[list[Job], Situation]:
         """The top jobs and the past by which to choose the material of these roots."""
-        others = [root for root in self.tops if root in self.begun and root not in roots]
+        covered = {job.partition("/")[0] for job in self._standing_material.covers} | self.begun
+        others = [root for root in self.tops if root in covered and root not in roots]
         # Goods for a call-off that is only on hold are never free.
         stopped = {
-            root: 0.0 if root in self.closed else math.inf for root in others if not self.has_left(root)
+            root: math.inf if root in self.begun and root not in self.closed else 0.0
+            for root in others
+            if not self.has_left(root)
         }
         covers = {job: cover for job, cover in self._standing_material.covers.items() if job in self.begun}
         lots = {name: lot for name, lot in self._standing_material.lots.items() if name in self.begun}

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 
 from ...agents.records import Commitments, FloorReport
@@ -34,7 +35,8 @@ def floor_reports(
     for row in partition.joint.progress:
         if (maker := makers.get(row.job)) is not None:
             progress[maker].append(row.model_copy(update={"job": names.own(maker, row.job)}))
-    pasts = plans_by_company(partition, started, names)
+    material = (situation.standing or started).material
+    pasts = plans_by_company(partition, replace(started, material=material), names)
     return {
         name: FloorReport(
             scenario.model_copy(update={"progress": tuple(progress[name])}) if name in progress else scenario,
