@@ -7,6 +7,7 @@ from pyomo.common.errors import InfeasibleConstraintException
 
 from ...domain.plan import Plan
 from ...problem.model import Problem, Task
+from ...problem.score import most_fees_saved
 from ...problem.solution import Score, Solution
 from .algebra import TooLargeError
 from .bound import least_score
@@ -76,7 +77,7 @@ def with_quick_bound(problem: Problem, solution: Solution, deadline: float = mat
     """A bound on the cost says nothing while a plan might be better in a field that outranks it."""
     least = least_score(problem, solution.score, deadline)
     settled = all(_settles(problem, field, least[field], solution.score) for field in range(_COST))
-    return with_bound(solution, least.cost) if settled else solution
+    return with_bound(solution, least.cost - most_fees_saved(problem)) if settled else solution
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,6 +95,8 @@ class _Optimiser:
                 best, bound = self._minimise(best, field, floor)
                 settled = settled and _settles(self.problem, field, bound, best.score)
         best, bound = self._minimise(best, _COST, -math.inf if best.bound is None else best.bound)
+        # The model charges every job its courier's fee, which takers of one lot can share.
+        bound -= most_fees_saved(self.problem)
         return with_bound(best, bound) if settled and self.scope.until == math.inf else best
 
     def _minimise(self, best: Solution, field: int, floor: float) -> tuple[Solution, float]:

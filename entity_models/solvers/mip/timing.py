@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 
 from ...domain.plan import Plan, PlannedJob, PlannedOperation
 from ...problem.model import Allowance, Carrier, Due, Interval, Leg, Machine, Problem, Stage, Task, Way
-from ...problem.score import Booking, bookings, score, way_of
+from ...problem.score import Booking, bookings, consignments, score, way_of
 from ...problem.solution import Solution
 from ...problem.timing import latest_start
 from .handovers import may_wait, passage_at
@@ -88,6 +88,7 @@ class _Timing:
         }
         self._supplies()
         self._lots()
+        self._consignments()
         self._arrivals()
         self._sequences()
         self._shelf_lives()
@@ -185,6 +186,12 @@ class _Timing:
         spans = departure_spans(carrier, -math.inf, math.inf, self._tolerance)
         since = present - self._tolerance.edge
         return next((span for span in spans if span[1] > since), (carrier.earliest, carrier.latest))
+
+    def _consignments(self) -> None:
+        """Jobs that share a courier's fee stay together."""
+        for group in consignments(self._problem, self._plan, self._bookings):
+            for one, other in pairwise(self._jobs[row.job].departs for row in (*group, group[0])):
+                self.moments.order(one, other)
 
     def _supplies(self) -> None:
         for job in self._jobs.values():

@@ -16,8 +16,10 @@ from chainpact.entity_models.domain.situation import Situation
 from chainpact.entity_models.problem.build import build_problem
 from chainpact.entity_models.problem.model import Supply
 from chainpact.entity_models.problem.score import score
-from chainpact.entity_models.problem.solution import Effort
+from chainpact.entity_models.problem.solution import Effort, Solution
 from chainpact.entity_models.solvers.fleets import plan_routes
+from chainpact.entity_models.solvers.mip.exact import optimise, with_quick_bound
+from chainpact.entity_models.solvers.mip.highs import Limits
 from chainpact.entity_models.solvers.planner import solve
 from chainpact.entity_models.solvers.search import Search, search
 from chainpact.entity_models.verify import verify
@@ -53,6 +55,15 @@ def test_takers_of_a_lot_share_a_courier_where_that_pays(solver, fee, departures
     found = solve(problem, Effort(solver, work=0.2))
     assert [job.departs for job in found.plan.jobs if job.via] == departures
     assert found.score.cost == score(problem, found.plan).cost == cost
+
+
+def test_no_bound_forgets_what_a_shared_courier_could_save():
+    problem = one_lot(couriers=[lane("courier", "Van", transit=1, cost=100)])
+    best = search(problem, Effort()).score.cost
+    apart = search(one_lot(), Effort()).plan
+    start = Solution(apart, score(problem, apart))
+    for found in (with_quick_bound(problem, start), optimise(problem, start, Limits())):
+        assert found.bound <= best < 200
 
 
 def test_orders_are_undelivered_if_their_lot_cannot_be_made():
