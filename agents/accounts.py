@@ -11,10 +11,10 @@ from ..protocols.settlement import Account, Position
 from ..protocols.stance import FIRM
 from .commitments import Book, Deal, unserved_cost, valuation
 from .liability import Liability, broken_dates, contract_rate
-from .local_planner import terms_of
 from .negotiator import Departments
 from .records import Commitments, FloorReport, RoundReport
 from .self_check import SelfCheck, self_check
+from .terms import terms_of
 
 _Lanes = dict[tuple[str, str, int | None], tuple[float, str]]
 """A date and a place, by partner, job and reference."""

@@ -25,7 +25,7 @@ from ..protocols.party import Party, Post
 from ..protocols.stance import FIRM, Stance
 from .accounts import Bookkeeper, CompanyAccount
 from .commitments import Book, Deal, unserved_cost, valuation, whole_plan
-from .local_planner import LocalPlanner, PlannerSettings, terms_of
+from .local_planner import LocalPlanner, PlannerSettings
 from .negotiator import Departments, Negotiator
 from .netting import Netting
 from .order_book import OrderBook
@@ -33,6 +33,7 @@ from .procurement import Buyer
 from .quoting import Market
 from .records import Commitments, FloorReport, RoundReport
 from .standing import Standing
+from .terms import terms_of
 
 
 class Company(Party[Book]):

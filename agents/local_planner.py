@@ -1,23 +1,22 @@
 """A company's own planning: the compiled search for quick questions, and its MIP to finish a plan."""
 
 import math
-from collections import defaultdict
-from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from random import Random
 from typing import NamedTuple
 
 from ..entity_models.domain.plan import Plan
 from ..entity_models.problem.build import Border, build_problem, order_due
-from ..entity_models.problem.model import Due, Problem, Supply
+from ..entity_models.problem.model import Due, Problem
 from ..entity_models.problem.past import remainder
 from ..entity_models.problem.score import score
 from ..entity_models.problem.solution import Effort, Planner, Score, Solution, Solver
 from ..protocols.round import SHARE_FOR_MIPS, mip_seconds
 from ..protocols.stance import FIRM, Stance
-from .commitments import Book, Deal
+from .commitments import Book
 from .order_book import OrderBook
 from .schedule import LocalProblem, Schedule, Terms
+from .terms import terms_of
 
 _MOVES_PER_TASK, _LEAST_MOVES, _NEIGHBOURS = 40, 200, 6
 # Counted work: about the seconds that each step takes on one core.
@@ -215,99 +214,4 @@ def _holds_for(proof: _Proof, book: Book) -> bool:
             and due.early_rate == deal.early_price
             for job, deal in book.sales.items()
         )
-    )
-
-
-def terms_of(book: Book, stance: Stance, partners: Collection[str], rng: Random, step: float) -> Terms:
-    """Dates with anyone but the `partners` at the table stay as agreed. Others move by whole `step`s."""
-    sales, purchases = _open_to_change(book, stance, partners, rng)
-    factors = _factors(stance.spread, rng)
-    dues = {
-        job: _due(deal, deal.partner in partners, stance if job in sales else FIRM, factors)
-        for job, deal in book.sales.items()
-    }
-    supplies: dict[str, list[Supply]] = defaultdict(list)
-    for job, deal in book.purchases.items():
-        supply = _supply(
-            job, deal, deal.partner in partners, stance if job in purchases else FIRM, factors, step
-        )
-        supplies[deal.parent].append(supply)
-    focus = set() if stance.jobs is None else {*sales, *(book.purchases[job].parent for job in purchases)}
-    return Terms(dues, {job: tuple(listed) for job, listed in supplies.items()}, focus)
-
-
-def regrouped(terms: Terms, book: Book) -> Terms:
-    """The same dates and prices, after the book's lots or call-offs have changed."""
-    known = {supply.job: supply for listed in terms.supplies.values() for supply in listed}
-    supplies: dict[str, tuple[Supply, ...]] = defaultdict(tuple)
-    for job, deal in book.purchases.items():
-        is_new = deal.promised is None or job not in known
-        supplies[deal.parent] += (_supply(job, deal, True, FIRM, iter(()), 1.0) if is_new else known[job],)
-    return Terms({job: terms.dues[job] for job in book.sales}, dict(supplies))
-
-
-def _open_to_change(
-    book: Book, stance: Stance, partners: Collection[str], rng: Random
-) -> tuple[set[str], set[str]]:
-    """The sales and purchases at the table: all, or those of a few jobs that finish near one another."""
-    sales = {job for job, deal in book.sales.items() if deal.partner in partners and stance.moves_sales}
-    purchases = {
-        job for job, deal in book.purchases.items() if deal.partner in partners and stance.moves_purchases
-    }
-    if stance.jobs is None or not (sales or purchases) or (book.nets and book.is_stale):
-        return sales, purchases
-    movable = sales | {book.purchases[job].parent for job in purchases}
-    jobs = [job for job in book.made if job in movable]
-    finishes = {row.job: row.finish or 0.0 for row in book.schedule.plan.jobs}
-    centre = finishes.get(rng.choice(jobs), 0.0)
-    jobs.sort(key=lambda job: abs(finishes.get(job, centre) - centre) * rng.random())
-    chosen = set(jobs[: stance.jobs])
-    return sales & chosen, {job for job in purchases if book.purchases[job].parent in chosen}
-
-
-def _factors(spread: float, rng: Random) -> Iterator[float]:
-    while True:
-        yield spread ** (2 * rng.random() - 1)
-
-
-def _due(deal: Deal, is_present: bool, stance: Stance, factors: Iterator[float]) -> Due:
-    date = deal.asked if is_present else deal.date
-    assert date is not None
-    early_rate = deal.early_price * stance.early_price
-    if stance.late_price is None:
-        # A buyer who cannot be asked gets a job that has lost its plan as soon as it pays.
-        deadline = date if is_present or deal.promised is not None else math.inf
-        return Due(deal.place, date, date, deadline, early_rate, deal.late_price)
-    return Due(
-        deal.place,
-        date,
-        date,
-        math.inf,
-        early_rate * next(factors),
-        deal.late_price * stance.late_price * next(factors),
-    )
-
-
-def _supply(
-    job: str, deal: Deal, is_present: bool, stance: Stance, factors: Iterator[float], step: float
-) -> Supply:
-    holding = deal.early_price
-    if deal.promised is None:
-        return Supply(job, deal.place, deal.soonest, deal.soonest, holding, stage=deal.stage)
-    date = (deal.promised if is_present else deal.date) + deal.cushion
-    date += step * math.ceil(stance.patience * deal.lead / step)
-    wait_price = holding * stance.wait_price
-    if stance.hurry_price is None:
-        return Supply(job, deal.place, date, date, holding, wait_price, stage=deal.stage)
-    slack = max(0.0, deal.promised - deal.soonest)
-    earliest = date - min(slack, step * math.ceil(stance.reach * slack / step))
-    return Supply(
-        job,
-        deal.place,
-        earliest,
-        date,
-        holding,
-        wait_price * next(factors),
-        deal.late_price * stance.hurry_price * next(factors),
-        deal.stage,
     )

@@ -11,12 +11,13 @@ from ..protocols.messages import TOLERANCE, Allotment, Booking, Cue, Dated, Prom
 from ..protocols.party import Post
 from ..protocols.stance import Stance
 from .commitments import Book, Deal
-from .local_planner import LocalPlanner, regrouped, terms_of
+from .local_planner import LocalPlanner
 from .netting import Netting
 from .order_book import OrderBook
 from .procurement import Buyer, Choices
 from .quoting import Market
 from .schedule import Terms
+from .terms import regrouped, terms_of
 
 _FREE_NETTINGS = 2
 _Dates = dict[str, list[tuple[int, float]]]

@@ -14,13 +14,13 @@ from ..entity_models.domain.plan import Plan
 from ..entity_models.domain.production import Stock
 from ..entity_models.domain.scenario import Scenario
 from ..entity_models.domain.situation import Situation
-from ..entity_models.domain.timetables import Timetable
 from ..entity_models.domain.tolerance import Tolerance
 from ..entity_models.problem.arrivals import Arrivals
 from ..entity_models.problem.model import Supply
 from ..entity_models.problem.past import PlanIndex, open_jobs
 from ..entity_models.problem.ways import Catalogue, pinned
 from ..protocols.messages import CallOff, OrderTerms
+from .partners import Partners
 from .records import Commitments, FloorReport, Purchase, Sale
 
 # The parent of a job whose real parent only its buyer knows.
@@ -38,35 +38,6 @@ class _Jobs(dict[str, Job]):
         return self._samples[job]
 
 
-class Partners:
-    """The table `partners`, indexed. `handovers` has the own tours that each buyer may send on."""
-
-    def __init__(self, report: FloorReport) -> None:
-        rows = report.scenario.partners
-        self._timetable = Timetable(report.scenario)
-        self.buyers = {row.partner for row in rows if row.role == "buyer"}
-        self.carriers = {row.transport: row.partner for row in rows if row.role == "carrier"}
-        self.of_product: dict[str, list[str]] = defaultdict(list)
-        self.of_job: dict[str, list[str]] = defaultdict(list)
-        self.handovers: dict[str, list[str]] = defaultdict(list)
-        self.with_trucks: dict[str, None] = {}
-        for row in rows:
-            if row.role == "buyer" and row.transport is not None:
-                self.handovers[row.partner].append(row.transport)
-            elif row.role == "supplier" and row.transport is not None:
-                self.with_trucks[row.partner] = None
-            elif row.role == "supplier" and row.job is not None:
-                self.of_job[row.job].append(row.partner)
-            elif row.role == "supplier" and row.product is not None:
-                self.of_product[row.product].append(row.partner)
-        others = (row.partner for row in rows if row.role != "buyer")
-        self.suppliers = tuple(name for name in dict.fromkeys(others) if name != report.scenario.company)
-
-    def carrier_of(self, run: str | None) -> str | None:
-        """None unless others share the service."""
-        return self.carriers.get(self._timetable.identify(run)[0]) if run and self.carriers else None
-
-
 class OrderBook:
     """`jobs` holds the company's own levels of each order and call-off, and the parts that go into them.
 
@@ -80,7 +51,7 @@ class OrderBook:
 
     def __init__(self, report: FloorReport, commitments: Commitments) -> None:
         self.scenario, self.situation, self.name = report.scenario, report.situation, report.scenario.company
-        self.partners, self.catalogue = Partners(report), Catalogue(report.scenario)
+        self.partners, self.catalogue = Partners(report.scenario), Catalogue(report.scenario)
         self.tolerance = Tolerance.of(report.scenario)
         self.past = PlanIndex(report.situation.started)
         self._bill = BillOfMaterials(report.scenario)
