@@ -57,7 +57,7 @@ class Company(Party[Book]):
         self._standing, market = Standing(orders, self._before, partners), Market(orders, partners)
         buyer, planner = Buyer(orders, market, rng, self._standing.book), LocalPlanner(orders, settings, rng)
         self._company = Departments(
-            orders, market, buyer, Netting(orders, market, buyer, rng), planner, rng, partners
+            orders, market, buyer, Netting(orders, market.bids, buyer, rng), planner, rng, partners
         )
         self._keeper = Bookkeeper(self._company, self._floor, self._before)
         self._greeted: set[str] = set()

@@ -13,10 +13,10 @@ from ..entity_models.problem.build import order_due
 from ..entity_models.problem.model import Due, Supply
 from ..entity_models.problem.solution import Effort
 from ..entity_models.solvers.material import MaterialChoice, MaterialTerms, choose_material, uses_material
+from .bids import SupplierBids
 from .commitments import Book
 from .order_book import OrderBook
 from .procurement import Buyer
-from .quoting import Market
 from .schedule import Schedule, Terms
 
 # A delivery is charged like holding all that is called off of the product for this share of the period.
@@ -27,8 +27,8 @@ _SAME_DATE_DIGITS = 6
 class Netting:
     """Works on a draft that `nets`. Only suppliers in the meeting get new call-offs, or lose any."""
 
-    def __init__(self, orders: OrderBook, market: Market, buyer: Buyer, rng: Random) -> None:
-        self._orders, self._market, self._buyer, self._rng = orders, market, buyer, rng
+    def __init__(self, orders: OrderBook, bids: SupplierBids, buyer: Buyer, rng: Random) -> None:
+        self._orders, self._bids, self._buyer, self._rng = orders, bids, buyer, rng
 
     def would_help(self, roots: Collection[str]) -> bool:
         """Whether a job of these trees is too large for any one vehicle."""
@@ -60,7 +60,7 @@ class Netting:
         firm += [job for job in orders.purchases if orders.is_firm(job)]
 
         def offer(product: str, quantity: float, site: str) -> tuple[float, float, float] | None:
-            offers = [each for each in self._market.offers(product, quantity, site) if each.maker in partners]
+            offers = [each for each in self._bids.expected(product, quantity, site) if each.maker in partners]
             if not offers:
                 return None
             return min(each.date for each in offers), min(each.price for each in offers), math.inf
@@ -70,7 +70,7 @@ class Netting:
             supplies={job: (orders.jobs[job].quantity, supply) for job, supply in supplies.items()},
             firm=frozenset(firm),
             offer=offer,
-            may_call_off=self._market.may_call_off,
+            may_call_off=self._bids.may_call_off,
             trucks={tour: date for dates in book.trucks.values() for tour, date in dates},
             extra_stock=orders.freed_deliveries(),
             delivery_costs=book.delivery_costs,
@@ -143,7 +143,7 @@ class Netting:
 
     def _resumed(self, job: str) -> Supply:
         place = self._orders.purchases[job].place
-        date = min((source.date for source in self._market.bids_for(job, place)), default=0.0)
+        date = min((source.date for source in self._bids.sources(job, place)), default=0.0)
         return Supply(job, place, date, date)
 
     def _due(self, root: str, terms: Terms, may_drop: bool) -> Due:

@@ -9,9 +9,10 @@ from random import Random
 from ..entity_models.domain.jobs import Job
 from ..entity_models.problem.build import order_due
 from ..protocols.messages import Call
+from .bids import Source
 from .commitments import Book, Deal
 from .order_book import OrderBook
-from .quoting import Market, Source
+from .quoting import Market
 
 # Stated prices are blurred, so that they do not give away the terms of the customer's order.
 _BLUR = 1.25
@@ -105,18 +106,18 @@ class Buyer:
         """After a refusal, find another way to make the job that the part was for."""
         book, top = self._book, self._orders.tops.get(job)
         if top is not None and (order := top.order) is not None and book.awards.get(job) == supplier:
-            self._market.strike(job, order.customer, supplier)
+            self._market.rule_out(job, order.customer, supplier)
             del book.awards[job]
             self.place_order(job)
         elif job in book.purchases and book.purchases[job].reference == reference:
-            self._market.strike(job, book.purchases.pop(job).place, supplier)
+            self._market.rule_out(job, book.purchases.pop(job).place, supplier)
             book.outdate()
             if not book.nets:
                 self._start_again(self._orders.jobs[job].root)
 
     def call_off(self, job: str, place: str) -> bool:
         """Award a job to the best supplier in the meeting. False if there is none."""
-        sources, urgency = self._market.bids_for(job, place), self.urgency(job)
+        sources, urgency = self._market.bids.sources(job, place), self.urgency(job)
         source = _cheapest(self.within_reach(sources), self._wanted(job), urgency)
         if source is not None:
             self.assign(job, place, source, 0.0, urgency)
@@ -145,7 +146,7 @@ class Buyer:
     def purchase(self, job: str, supplier: str, place: str, urgency: float) -> Deal:
         orders = self._orders
         release = orders.release(job)
-        soonest = self._market.soonest(job, place, supplier) or release
+        soonest = self._market.bids.soonest(job, place, supplier) or release
         return Deal(
             partner=supplier,
             reference=orders.reference(job, supplier),
@@ -309,7 +310,7 @@ class Choices:
         book, orders = self._book, self._orders
         if job in orders.begun or job in orders.frozen or (book.nets and job not in book.purchases):
             return []
-        find = self._market.bids_for if book.nets else self._market.sources
+        find = self._market.bids.sources if book.nets else self._market.sources
         sources = self._buyer.within_reach(find(job, self._place(job)))
         if job not in book.made:
             maker = book.purchases[job].partner if job in book.purchases else book.awards[job]

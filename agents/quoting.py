@@ -1,4 +1,4 @@
-"""What a company knows of the ways to get each job: its suppliers' bids, and its own."""
+"""What a company knows of the ways to get each job: its own and its suppliers'. It quotes from these."""
 
 import math
 from collections import defaultdict
@@ -8,21 +8,12 @@ from typing import NamedTuple
 
 from ..protocols.messages import Bid, CallOff, Enquiry, Need, Quote, Trucks
 from ..protocols.party import Post
+from .bids import Source, SupplierBids
 from .estimates import Estimator
 from .order_book import OrderBook
 from .variants import Variants
 
 _STEPS_IN_AN_HOUR = 18_000
-
-
-class Source(NamedTuple):
-    """A maker's earliest date and least price. For an own `site`, also when the parts are `ready`."""
-
-    maker: str
-    date: float
-    price: float
-    site: str | None = None
-    ready: float = 0.0
 
 
 class _Asked(NamedTuple):
@@ -40,21 +31,16 @@ class Market:
     """
 
     def __init__(self, orders: OrderBook, present: Collection[str]) -> None:
-        self._orders, self._present, self._estimator = orders, present, Estimator(orders)
+        self._orders, self._estimator = orders, Estimator(orders)
+        self.bids = SupplierBids(orders, present)
         self._samples: dict[CallOff, str] = {}
-        self._models: dict[tuple[object, ...], str] = {}
+        self._representatives: dict[tuple[object, ...], str] = {}
         self._surveyed: set[tuple[str, str, bool, bool]] = set()
-        self._needs: dict[str, dict[Need, int]] = defaultdict(dict)
-        self._priced: dict[str, dict[str, None]] = defaultdict(dict)
-        self._sent: dict[str, tuple[int, int]] = {}
-        self._bids: dict[tuple[str, int], Bid] = {}
-        self._rates: dict[tuple[str, str, str], dict[float, Bid]] = defaultdict(dict)
         self._variants = Variants(orders)
         self._asked: dict[str, list[_Asked | None]] = defaultdict(list)
         self._to_price: dict[str, set[str]] = defaultdict(set)
         self._quoted: dict[tuple[str, int], Bid] = {}
         self._quoted_trucks: dict[str, Trucks] = {}
-        self._struck: set[tuple[str, str, str]] = set()
         self._known: dict[tuple[str, str], list[Source]] = {}
         self.has_rivals = False
         self.trucks: dict[str, dict[str, float]] = {name: {} for name in orders.partners.with_trucks}
@@ -69,21 +55,21 @@ class Market:
         """Note what must be estimated or asked for to know the ways to get a job to this place."""
         orders, order = self._orders, self._orders.jobs[job].order
         job = self._stand_in(job, place)
-        model, makings, suppliers = self._model(job), self._variants.of(job), orders.suppliers(job)
-        for variant, _ in makings:
+        alike, variants, suppliers = self._representative(job), self._variants.of(job), orders.suppliers(job)
+        for variant, _ in variants:
             self._estimator.include(
-                self._model(variant), place, max(orders.release(job), order.due if order else 0.0)
+                self._representative(variant), place, max(orders.release(job), order.due if order else 0.0)
             )
-        if len(makings) + len(suppliers) > 1:
+        if len(variants) + len(suppliers) > 1:
             priced = self.has_rivals = True
-        if orders.has_left(job) or (model, place, bool(suppliers), priced) in self._surveyed:
+        if orders.has_left(job) or (alike, place, bool(suppliers), priced) in self._surveyed:
             return
-        self._surveyed.add((model, place, bool(suppliers), priced))
+        self._surveyed.add((alike, place, bool(suppliers), priced))
         for supplier in suppliers:
-            self._bid(job, supplier, place)
+            self.bids.ask(job, supplier, place)
             if priced:
-                self._priced[supplier][orders.jobs[job].product] = None
-        for variant, site in makings:
+                self.bids.ask_for_prices(supplier, orders.jobs[job].product)
+        for variant, site in variants:
             for part in orders.jobs[variant].children:
                 self.survey(part, site, priced=priced)
 
@@ -98,27 +84,15 @@ class Market:
                 self._include_until(self._stand_in(job, place), place, by)
 
     def enquiries(self) -> dict[str, Enquiry]:
-        """For each supplier, the needs that it has not heard yet."""
+        """The new needs for each supplier, with those that arise from buyers asking when work must start."""
         for asked in self._asked.values():
             for job, place, by in filter(None, asked):
                 if by is not None:
                     self._last_start(self._stand_in(job, place), place, by)
-        found = {}
-        for supplier, needs in self._needs.items():
-            heard, priced = self._sent.get(supplier, (0, 0))
-            enquiry = Enquiry(tuple(needs)[heard:], tuple(self._priced[supplier])[priced:])
-            self._sent[supplier] = len(needs), len(self._priced[supplier])
-            if enquiry != Enquiry():
-                found[supplier] = enquiry
-        return found
+        return self.bids.enquiries()
 
     def hear_quote(self, supplier: str, quote: Quote) -> None:
-        needs = list(self._needs[supplier])
-        for bid in (bid for bid in quote.bids if 0 <= bid.need < len(needs)):
-            goods = needs[bid.need].call_off
-            self._bids[supplier, bid.need] = bid
-            rates = self._rates[supplier, goods.product, goods.place]
-            rates[goods.quantity] = min(bid, rates.get(goods.quantity, bid), key=lambda each: each.date)
+        self.bids.hear(supplier, quote)
         self.hear_trucks(supplier, quote.trucks)
 
     def hear_trucks(self, supplier: str, trucks: Trucks) -> None:
@@ -143,15 +117,15 @@ class Market:
                 post.append((buyer, Quote(new, trucks)))
         return post
 
-    def strike(self, job: str, place: str, supplier: str) -> None:
+    def rule_out(self, job: str, place: str, supplier: str) -> None:
         """Forget the bid of a supplier that turned out unable to deliver."""
-        self._struck.add((job, place, supplier))
+        self.bids.rule_out(job, place, supplier)
         self._known = {}
 
     def sources(self, job: str, place: str) -> list[Source]:
         if (job, place) not in self._known:
             own = (self._own(variant, site, place) for variant, site in self._variants.of(job))
-            bought = (self._bought(job, supplier, place) for supplier in self._orders.suppliers(job))
+            bought = (self.bids.source(job, supplier, place) for supplier in self._orders.suppliers(job))
             self._known[job, place] = [source for source in (*own, *bought) if source is not None]
         return self._known[job, place]
 
@@ -162,45 +136,13 @@ class Market:
     def can_deliver(self, root: str, place: str) -> bool:
         return bool(self.estimates(root, place))
 
-    def offers(self, product: str, quantity: float, place: str) -> list[Source]:
-        """What suppliers may be expected to bid for any quantity."""
-        suppliers = self._orders.partners.of_product.get(product, ())
-        return [
-            each for name in suppliers if (each := self._scaled(name, product, quantity, place)) is not None
-        ]
-
-    def bids_for(self, job: str, place: str) -> list[Source]:
-        """The suppliers' bids alone. A firm call-off stays with its supplier even without one."""
-        orders = self._orders
-        if (
-            orders.is_firm(job)
-            and (job, place, supplier := orders.purchases[job].supplier) not in self._struck
-        ):
-            return [self._bought(job, supplier, place) or Source(supplier, orders.release(job), 0.0)]
-        return [
-            each for name in orders.suppliers(job) if (each := self._bought(job, name, place)) is not None
-        ]
-
-    def may_call_off(self, job: str) -> bool:
-        """False if only the company itself may make the job, or all who were asked have refused it."""
-        orders, refused = self._orders, {supplier for name, _, supplier in self._struck if name == job}
-        if job not in orders.jobs or not (refused or job in orders.partners.of_job):
-            return True
-        product = orders.jobs[job].product
-        bidders = {supplier for supplier, goods, _ in self._rates if goods == product}
-        return any(name in bidders and name not in refused for name in orders.suppliers(job))
-
-    def soonest(self, job: str, place: str, supplier: str) -> float | None:
-        source = self._bought(job, supplier, place)
-        return None if source is None else source.date
-
     @cached_property
     def step(self) -> float:
         """The grid of its own times and of the quoted dates. Dates that leave it leave odd remainders."""
         scenario = self._orders.scenario
         times = [row.time for rows in (scenario.operations, scenario.outsourcing) for row in rows]
         times += [row.transit or 0.0 for rows in (scenario.tours, scenario.couriers) for row in rows]
-        times += [bid.date for bid in self._bids.values()]
+        times += self.bids.dates
         finest = self._orders.tolerance.hour / _STEPS_IN_AN_HOUR
         return (math.gcd(*(round(time / finest) for time in times)) or 1) * finest
 
@@ -225,7 +167,7 @@ class Market:
 
     def _include_until(self, job: str, place: str, by: float) -> None:
         for variant, site in self._variants.of(job):
-            self._estimator.include(self._model(variant), place, by)
+            self._estimator.include(self._representative(variant), place, by)
             for part in self._orders.jobs[variant].children:
                 self._include_until(part, site, by)
 
@@ -240,12 +182,12 @@ class Market:
             self._orders.add_sample(self._samples[goods], goods)
         return self._samples[goods]
 
-    def _model(self, job: str) -> str:
+    def _representative(self, job: str) -> str:
         """The job whose estimates serve for this one."""
         orders, details = self._orders, self._orders.jobs[job]
         if orders.is_special(job):
             return job
-        return self._models.setdefault(
+        return self._representatives.setdefault(
             (
                 details.product,
                 details.quantity,
@@ -265,40 +207,6 @@ class Market:
             return _Asked(orders.take_in(buyer, call_off), call_off.place, need.by)
         return _Asked(self._sample(call_off), call_off.place, need.by)
 
-    def _bid(self, job: str, supplier: str, place: str, by: float | None = None) -> Bid | None:
-        """A need that is new goes into the next enquiry."""
-        orders, needs = self._orders, self._needs[supplier]
-        is_known = orders.is_known_to(job, supplier)
-        need = Need(orders.call_off(job, supplier, place) if is_known else orders.goods(job, place), by)
-        number = needs.setdefault(need, len(needs))
-        if number < self._sent.get(supplier, (0, 0))[0]:
-            return self._bids.get((supplier, number))
-        like = self._scaled(supplier, need.call_off.product, need.call_off.quantity, place)
-        return like and Bid(number, max(like.date, need.call_off.release), like.price)
-
-    def _scaled(self, supplier: str, product: str, quantity: float, place: str) -> Source | None:
-        """Netting leaves quantities that nobody was asked for. The nearest one that was stands in."""
-        rates = self._rates.get((supplier, product, place))
-        if not rates:
-            return None
-        nearest = quantity if quantity in rates else min(rates, key=lambda other: abs(other - quantity))
-        return Source(supplier, rates[nearest].date, rates[nearest].price * quantity / nearest)
-
-    def _bought(self, job: str, supplier: str, place: str) -> Source | None:
-        orders = self._orders
-        if (job, place, supplier) in self._struck or (
-            orders.is_firm(job) and orders.purchases[job].place != place
-        ):
-            return None
-        bid = self._bid(job, supplier, place)
-        if (
-            bid is None
-            and supplier not in self._present
-            and (date := orders.anchor(job, supplier)) is not None
-        ):
-            return Source(supplier, date, 0.0)
-        return None if bid is None else Source(supplier, bid.date, bid.price)
-
     def _own(self, job: str, site: str, place: str) -> Source | None:
         orders = self._orders
         ready, price = max(orders.situation.now, orders.jobs[job].cover.available), 0.0
@@ -310,21 +218,21 @@ class Market:
                 price += min(source.price for source in sources)
             else:
                 return None
-        own = self._estimator.estimate(self._model(job), site, place, ready)
+        own = self._estimator.estimate(self._representative(job), site, place, ready)
         piece = self._variants.piece_of(job) if own is None else None
         if piece is not None:
-            own = self._estimator.estimate(self._model(piece), site, place, ready)
+            own = self._estimator.estimate(self._representative(piece), site, place, ready)
         return own and Source(orders.name, own.date, price + own.price, site, ready)
 
     def _last_start(self, job: str, place: str, by: float) -> float:
         """When the first work for a job must begin, at whichever company, for it to arrive by then."""
         orders, starts = self._orders, [-math.inf]
         for variant, site in self._variants.of(job):
-            start = self._estimator.last_start(self._model(variant), site, place, by)
+            start = self._estimator.last_start(self._representative(variant), site, place, by)
             parts = [part for part in orders.jobs[variant].children if not orders.has_left(part)]
             if start > -math.inf:
                 starts.append(min([start, *(self._last_start(part, site, start) for part in parts)]))
-        bids = (self._bid(job, supplier, place, by) for supplier in orders.suppliers(job))
+        bids = (self.bids.ask(job, supplier, place, by) for supplier in orders.suppliers(job))
         return max(
             starts + [bid.last_start for bid in bids if bid is not None and bid.last_start is not None]
         )
