@@ -239,7 +239,7 @@ class Company(Party[Book]):
         declined = [
             root for root, place in customers.items() if self._company.market.can_deliver(root, place)
         ]
-        return self._standing.commitments(book, plan, declined)
+        return self._standing.carry_over().commitments(book, plan, declined)
 
 
 def _differs(deal: Deal, was: Deal | None) -> bool:
