@@ -107,6 +107,11 @@ class Book:
         self.problem, self.is_stale = None, True
 
     @property
+    def truck_arrivals(self) -> dict[str, float]:
+        """Of all suppliers' tours that the company may send on."""
+        return {tour: date for dates in self.trucks.values() for tour, date in dates}
+
+    @property
     def is_overbooked(self) -> bool:
         room = self.schedule.room
         return any(

@@ -181,9 +181,10 @@ class LocalPlanner:
     def _problem(self, book: Book, terms: Terms) -> Problem:
         orders = self._orders
         firm = {root: replace(due, unserved_cost=None) for root, due in self._optional_dues(book).items()}
-        trucks = {tour: date for dates in book.trucks.values() for tour, date in dates}
         supplies = orders.with_deliveries(book.made, terms.supplies)
-        border = Border(terms.dues | firm, supplies, trucks=trucks, betas=orders.betas(book.made))
+        border = Border(
+            terms.dues | firm, supplies, trucks=book.truck_arrivals, betas=orders.betas(book.made)
+        )
         return build_problem(orders.scenario, *orders.scope(book.made), border)
 
     def _optional_dues(self, book: Book) -> dict[str, Due]:
@@ -199,7 +200,7 @@ def _holds_for(proof: _Proof, book: Book) -> bool:
     then, terms = proof.book, proof.terms
     if (then.made.keys(), then.trucks, then.taken) != (book.made.keys(), book.trucks, book.taken):
         return False
-    supplies = {supply.job: supply for listed in terms.supplies.values() for supply in listed}
+    supplies = terms.parts
     return (
         supplies.keys() == book.purchases.keys()
         and all(

@@ -50,8 +50,7 @@ class Netting:
         """Once it `is_settled`, the call-offs for all jobs that are still wanted stay."""
         orders = self._orders
         dues = {root: self._due(root, terms, may_drop) for root in book.made if root in orders.tops}
-        supplies = {supply.job: supply for listed in terms.supplies.values() for supply in listed}
-        supplies = {job: self._resumed(job) for job in self._on_hold(book)} | supplies | orders.deliveries
+        supplies = {job: self._resumed(job) for job in self._on_hold(book)} | terms.parts | orders.deliveries
         firm = [
             job
             for job, deal in book.purchases.items()
@@ -71,7 +70,7 @@ class Netting:
             firm=frozenset(firm),
             offer=offer,
             may_call_off=self._bids.may_call_off,
-            trucks={tour: date for dates in book.trucks.values() for tour, date in dates},
+            trucks=book.truck_arrivals,
             extra_stock=orders.freed_deliveries(),
             delivery_costs=book.delivery_costs,
         )

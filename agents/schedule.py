@@ -28,6 +28,11 @@ class Terms(NamedTuple):
     supplies: dict[str, tuple[Supply, ...]]
     focus: Collection[str] = ()
 
+    @property
+    def parts(self) -> dict[str, Supply]:
+        """The supplies by the part's own job."""
+        return {supply.job: supply for listed in self.supplies.values() for supply in listed}
+
 
 @dataclass(frozen=True, slots=True)
 class Schedule:
@@ -87,7 +92,7 @@ class LocalProblem:
     ) -> None:
         self._relief = relief
         self._sold = list(terms.dues)
-        bought = {supply.job for supplies in terms.supplies.values() for supply in supplies}
+        bought = terms.parts
         self._capacities = {each.name: each.capacity for each in problem.carriers if each.name in shared}
         free = {*taken, *wanted}
         carriers = tuple(

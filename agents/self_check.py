@@ -81,7 +81,7 @@ def _as_order(orders: OrderBook, book: Book, job: Job) -> Order:
 def _scenario(orders: OrderBook, book: Book) -> Scenario:
     """Trucks come when their suppliers say, and a carrier accounts for the runs that it shares out."""
     scenario, partners = orders.scenario, orders.partners
-    trucks = {tour: date for dates in book.trucks.values() for tour, date in dates}
+    trucks = book.truck_arrivals
     tours = [
         row.model_copy(update={"available": trucks[row.available]})
         if isinstance(row.available, str) and row.available in trucks

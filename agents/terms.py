@@ -31,7 +31,7 @@ def terms_of(book: Book, stance: Stance, partners: Collection[str], rng: Random,
 
 def regrouped(terms: Terms, book: Book) -> Terms:
     """The same dates and prices, after the book's lots or call-offs have changed."""
-    known = {supply.job: supply for listed in terms.supplies.values() for supply in listed}
+    known = terms.parts
     supplies: dict[str, tuple[Supply, ...]] = defaultdict(tuple)
     for job, deal in book.purchases.items():
         is_new = deal.promised is None or job not in known
