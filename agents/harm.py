@@ -24,7 +24,7 @@ class Delay(NamedTuple):
     date: float
 
 
-class _Course(NamedTuple):
+class _Execution(NamedTuple):
     """A plan since the last round, and the dates at which its bought parts come."""
 
     plan: Plan
@@ -55,7 +55,7 @@ class Harm:
         self._roots = self._complete(self._book.schedule.plan) & (
             self._complete(self._actual) | self._left_out
         )
-        self._on_time = _Course(self._book.schedule.plan, {})
+        self._on_time = _Execution(self._book.schedule.plan, {})
         self._outcomes: dict[frozenset[str], tuple[float, dict[str, float]]] = {}
 
     def is_late_anyway(self, job: str, agreed: float) -> bool:
@@ -69,8 +69,10 @@ class Harm:
         alone = {name: self._harm(frozenset([name]), owed) if total else 0.0 for name in sorted(names)}
         lengths = {job: delay.date - delay.agreed for job, delay in self._delays.items()}
         harm: dict[str, float] = {}
-        for name, amount in shared(total, alone).items():
-            harm |= shared(amount, {job: lengths[job] for job in lengths if self._suppliers[job] == name})
+        for name, amount in apportioned(total, alone).items():
+            harm |= apportioned(
+                amount, {job: lengths[job] for job in lengths if self._suppliers[job] == name}
+            )
         return harm
 
     def _harm(self, suppliers: frozenset[str], owed: Mapping[str, Damage]) -> float:
@@ -85,14 +87,14 @@ class Harm:
     def _outcome(self, suppliers: frozenset[str]) -> tuple[float, dict[str, float]]:
         """The cost and the arrivals if only these suppliers are late."""
         if suppliers not in self._outcomes:
-            course = self._on_time
+            execution = self._on_time
             if suppliers:
                 plan = self._carried_on(suppliers)[1].schedule.plan
-                course = _Course(
+                execution = _Execution(
                     plan if self._complete(plan) >= self._roots else self._actual, self._late(suppliers)
                 )
-            arrivals = {row.job: row.arrives for row in course.plan.jobs if row.arrives is not None}
-            self._outcomes[suppliers] = self._cost(course, arrivals), arrivals
+            arrivals = {row.job: row.arrives for row in execution.plan.jobs if row.arrives is not None}
+            self._outcomes[suppliers] = self._cost(execution, arrivals), arrivals
         return self._outcomes[suppliers]
 
     def _late(self, suppliers: Collection[str]) -> dict[str, float]:
@@ -114,22 +116,22 @@ class Harm:
         roots = {job: self._orders.jobs[job].root for job in self._book.made}
         return set(roots.values()) - {root for job, root in roots.items() if job not in arrived}
 
-    def _cost(self, course: _Course, arrivals: Mapping[str, float]) -> float:
-        orders, book, complete = self._orders, self._book.draft(), self._complete(course.plan)
+    def _cost(self, execution: _Execution, arrivals: Mapping[str, float]) -> float:
+        orders, book, complete = self._orders, self._book.draft(), self._complete(execution.plan)
         book.made = {
             job: site for job, site in book.made.items() if orders.jobs[job].root in complete & self._roots
         }
         book.left_out = frozenset(self._roots - complete).intersection(orders.orders)
-        book.schedule = Schedule(_only(course.plan, book.made))
+        book.schedule = Schedule(_only(execution.plan, book.made))
         book.sales = {
             job: deal.on(max(deal.date if deal.anchor is None else deal.anchor, arrivals.get(job, -math.inf)))
             for job, deal in book.sales.items()
         }
         for job, (agreed, _) in self._delays.items():
             if job in book.purchases:
-                book.purchases[job] = book.purchases[job].on(course.parts.get(job, agreed))
+                book.purchases[job] = book.purchases[job].on(execution.parts.get(job, agreed))
             elif job in orders.deliveries:
-                orders.expect(job, course.parts.get(job, agreed))
+                orders.expect(job, execution.parts.get(job, agreed))
         return self_check(orders, book).cost
 
 
@@ -174,7 +176,7 @@ def _only(plan: Plan, jobs: Collection[str]) -> Plan:
     )
 
 
-def shared(amount: float, weights: Mapping[str, float]) -> dict[str, float]:
+def apportioned(amount: float, weights: Mapping[str, float]) -> dict[str, float]:
     """In proportion to the weights, or equally if all are zero."""
     total = sum(weights.values())
     return {

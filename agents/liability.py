@@ -6,7 +6,7 @@ from functools import cached_property
 
 from ..protocols.messages import Damage
 from .commitments import Book
-from .harm import Delay, Harm, shared
+from .harm import Delay, Harm, apportioned
 from .order_book import OrderBook
 from .records import Commitments, FloorReport, Purchase
 
@@ -122,5 +122,5 @@ class Liability:
         return {
             job: damages[job]._replace(amount=amount)
             for supplier, lengths in delays.items()
-            for job, amount in shared(left * harms[supplier], lengths).items()
+            for job, amount in apportioned(left * harms[supplier], lengths).items()
         }

@@ -14,7 +14,7 @@ from .commitments import Book, Deal
 from .local_planner import LocalPlanner
 from .netting import Netting
 from .order_book import OrderBook
-from .procurement import Buyer, Choices
+from .procurement import Buyer, Reconsideration
 from .quoting import Market
 from .schedule import Terms
 from .terms import regrouped, terms_of
@@ -203,20 +203,20 @@ class Negotiator:
         if book.is_stale or book.is_overbooked or choice.uncovered or netting.changes_call_offs(book, choice):
             return netting.adopt(book, choice) or self._schedule(regrouped(terms, book), stance)
         if choice.material != book.material:
-            before, present = book.draft(), self._worth(terms)
+            before, present = book.draft(), self._score(terms)
             netting.adopt(book, choice)
             new_terms = regrouped(terms, book)
             is_whole = not self._schedule(new_terms, stance) and len(book.schedule.needs) == len(
                 book.purchases
             )
-            if is_whole and (new := self._worth(new_terms)) and (present is None or new.beats(present)):
+            if is_whole and (new := self._score(new_terms)) and (present is None or new.beats(present)):
                 return []
             book.material, book.made, book.purchases = before.material, before.made, before.purchases
             book.schedule, book.problem, book.is_stale = before.schedule, before.problem, False
             self._orders.use(book.material)
         return self._schedule(terms, stance)
 
-    def _worth(self, terms: Terms) -> Score | None:
+    def _score(self, terms: Terms) -> Score | None:
         schedule = self.book.schedule
         score, charges = schedule.score_under(terms), self._company.netting.delivery_cost(self.book, schedule)
         return score and score._replace(cost=score.cost - schedule.relief + charges)
@@ -250,7 +250,7 @@ class Negotiator:
         if book.trucks and company.rng.random() < 0.5:
             self._expect_all_trucks()
         else:
-            Choices(self._orders, company.market, self._buyer, company.rng, book).reconsider()
+            Reconsideration(self._orders, company.market, self._buyer, company.rng, book).change_draft()
         self._replan(stance)
 
     def _claim_shared_runs(self, stance: Stance) -> None:
@@ -267,7 +267,7 @@ class Negotiator:
             if supplier in self._partners:
                 self.book.trucks[supplier] = tuple(sorted(dates.items()))
                 self.book.outdate()
-                self._buyer.outbox.hopes.add(supplier)
+                self._buyer.outbox.truck_queries.add(supplier)
 
     def _statements(self) -> Post:
         """Tell the partners in the meeting every date of the schedule that they have not heard."""
@@ -277,16 +277,16 @@ class Negotiator:
         for partner in self._partners:
             calls, refused = outbox.calls.pop(partner, {}), outbox.refused.pop(partner, [])
             withdrawn = outbox.withdrawn.pop(partner, [])
-            hopes = self._trucks_sent_on(partner) if partner in outbox.hopes else None
-            if calls or withdrawn or partner in asked or hopes is not None:
-                request = Request(tuple(asked[partner]), tuple(calls.values()), tuple(withdrawn), hopes)
+            tours = self._trucks_sent_on(partner) if partner in outbox.truck_queries else None
+            if calls or withdrawn or partner in asked or tours is not None:
+                request = Request(tuple(asked[partner]), tuple(calls.values()), tuple(withdrawn), tours)
                 post.append((partner, request))
             if refused or partner in promised or partner in trucks:
                 post.append((partner, Promise(tuple(promised[partner]), tuple(refused), trucks.get(partner))))
         return post + self._bookings()
 
     def _trucks_sent_on(self, supplier: str) -> tuple[str, ...]:
-        self._buyer.outbox.hopes.remove(supplier)
+        self._buyer.outbox.truck_queries.remove(supplier)
         used = {row.via for row in self.book.schedule.plan.jobs}
         followed = {row.available for row in self._orders.scenario.tours if row.tour in used}
         return tuple(tour for tour, _ in self.book.trucks[supplier] if tour in followed)

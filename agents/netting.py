@@ -31,7 +31,7 @@ class Netting:
         self._orders, self._bids, self._buyer, self._rng = orders, bids, buyer, rng
 
     def would_help(self, roots: Collection[str]) -> bool:
-        """Whether a job of these trees is too large for any one vehicle."""
+        """For a company without stock, lots or the like: whether these trees have a load to be split."""
         orders = self._orders
         return uses_material(
             orders.scenario, [orders.tops[root] for root in roots], Situation(events=orders.situation.events)

@@ -41,12 +41,15 @@ class _Jobs(dict[str, Job]):
 class OrderBook:
     """`jobs` holds the company's own levels of each order and call-off, and the parts that go into them.
 
-    Its `tops` are those orders and call-offs, and the rest follow from the material in use. `closed` are the
-    top jobs that are known to be delivered or no longer wanted.
-    `orders` are its own open top jobs. `sales` and `purchases` are those of earlier rounds, by job,
-    and `agreed` has the partner and the date of each that still stands.
-    `deliveries` are the bought jobs that have come or left their maker. A job has `begun`, or is `frozen`,
-    if that holds for any part of it, at whichever company. Either ties it to its maker.
+    `tops` are those orders and call-offs. The other jobs follow from the material that was last put to `use`.
+    `orders` are its own open top jobs, and `closed` the tops that are delivered or no longer wanted.
+    `samples` are jobs that are only estimated, for a quote.
+
+    `sales` and `purchases` are those of earlier rounds, by job, and `agreed` has the partner and the date of
+    each that still stands. `deliveries` are the bought jobs that have come or left their maker.
+
+    A job has `begun`, or is `frozen`, if that holds for any part of it, at whichever company. Either ties it
+    to its maker.
     """
 
     def __init__(self, report: FloorReport, commitments: Commitments) -> None:

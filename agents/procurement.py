@@ -28,17 +28,17 @@ class Outbox:
     calls: dict[str, dict[str, Call]] = field(default_factory=lambda: defaultdict(dict))
     withdrawn: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
     refused: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
-    hopes: set[str] = field(default_factory=set)
+    truck_queries: set[str] = field(default_factory=set)
     """The suppliers whose trucks the plan counts on without their word."""
 
     def __bool__(self) -> bool:
-        return bool(self.hopes) or any(
+        return bool(self.truck_queries) or any(
             any(box.values()) for box in (self.calls, self.withdrawn, self.refused)
         )
 
 
 class Buyer:
-    """Works on the draft `book`. It prefers makers among the `partners` at the table."""
+    """Works on the draft `book`. It prefers makers among the `partners` in the meeting."""
 
     def __init__(self, orders: OrderBook, market: Market, rng: Random, book: Book) -> None:
         self._orders, self._market, self._rng = orders, market, rng
@@ -245,10 +245,10 @@ class Buyer:
             self.outbox.withdrawn[supplier].append(reference)
 
 
-class Choices:
-    """Second thoughts on who makes what, and on which orders to serve.
+class Reconsideration:
+    """Reopens who makes what, and which orders to serve.
 
-    They change the draft `book` at random. The rest of the wave finds out whether that pays.
+    It changes the draft `book` at random. The rest of the wave finds out whether that pays.
     """
 
     def __init__(self, orders: OrderBook, market: Market, buyer: Buyer, rng: Random, book: Book) -> None:
@@ -256,7 +256,7 @@ class Choices:
         self._finishes = {row.job: row.finish or 0.0 for row in book.schedule.plan.jobs}
         book.made.update({row.job: row.site for row in book.schedule.plan.jobs if row.job in book.made})
 
-    def reconsider(self) -> None:
+    def change_draft(self) -> None:
         book = self._book
         movable = [job for job in (*book.made, *book.purchases, *book.awards) if self._alternatives(job)]
         optional = [root for root in self._orders.orders if self._is_optional(root)]
@@ -298,13 +298,13 @@ class Choices:
         book = self._book
         place, wanted, urgency = self._place(job), self._wanted(job), self._buyer.urgency(job)
         sale = book.sales.get(job)
-        patron = book.awards.get(job) if job in self._orders.call_offs else None
+        customer = book.awards.get(job) if job in self._orders.call_offs else None
         self._buyer.drop(job)
         self._buyer.assign(job, place, source, wanted, urgency)
         if sale is not None:
             book.sales[job] = sale
-        if patron is not None:
-            book.awards[job] = patron
+        if customer is not None:
+            book.awards[job] = customer
 
     def _alternatives(self, job: str) -> list[Source]:
         book, orders = self._book, self._orders

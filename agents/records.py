@@ -57,9 +57,9 @@ class Sale:
 class Commitments:
     """All that a party keeps from one round to the next.
 
-    `made` has the site of each job that it is to make, and `plan` what lay ahead, with
-    the covers of all its jobs. `declined` are the orders
-    that it could have served. `trucks` has the arrival of each supplier's tours that it may send on.
+    `made` has the site of each job that it is to make, and `plan` what lay ahead, with the covers of all its
+    jobs. `declined` are the orders that it could have served but chose not to.
+    `trucks` has the arrival of each supplier's tours that it may send on.
     `shared_loads` has the room that others take with each carrier, and for a carrier each user's bookings.
     `unclaimed` has the agreed date and the harm so far of each late job whose supplier could not be reached.
     """

@@ -40,6 +40,7 @@ class Schedule:
 
     `arrivals` are of the jobs sold, with their `margins`, and `needs` tell when each bought part is used.
     `loads` and `room` are its cargo on each shared run, and what that leaves for others.
+    `relief` is the holding cost that it saves by using stock. `own` counts that, and a planner does not.
     """
 
     plan: Plan = field(default_factory=Plan)

@@ -18,7 +18,7 @@ Names = tuple[Text, ...]
 References = tuple[Whole, ...]
 Dated = tuple[tuple[Whole, Number], ...]
 Trucks = tuple[tuple[Text, Number], ...]
-Loads = tuple[tuple[Text, Amount], ...]
+RunLoads = tuple[tuple[Text, Amount], ...]
 
 
 # Between a buyer and its supplier
@@ -208,13 +208,13 @@ class Rates(NamedTuple):
 class Booking(NamedTuple):
     """To a carrier: the sender's whole load on each of its runs."""
 
-    loads: Loads
+    loads: RunLoads
 
 
 class Allotment(NamedTuple):
     """From a carrier: how much of each run is taken by all others together."""
 
-    taken: Loads
+    taken: RunLoads
 
 
 # Summed along a tree of parties, so that the mediator sees only a group's total

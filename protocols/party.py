@@ -52,6 +52,7 @@ class Party(ABC, Generic[State]):
     has_choices = False
     """Whether it has anything to reconsider."""
     has_lots = False
+    """Whether it makes or buys in lots, so that it could gain from fewer delivery dates."""
 
     def __init__(self, name: str) -> None:
         self.name = name

@@ -11,14 +11,16 @@ Proposal = Callable[[Meeting, str, Random], None]
 
 # Each wave draws its stances from these ranges. No one value suits all chains, or all stages of a round.
 _HEAT, _SPREAD = (0.5, 6.0), (1.0, 4.0)
-_OPENING_EFFORT, _ANSWER_EFFORT, _RELAXING_EFFORT = (0.25, 1.2), (0.2, 1.0), (0.1, 0.5)
+_PROPOSER_EFFORT, _ANSWER_EFFORT, _RELAXING_EFFORT = (0.25, 1.2), (0.2, 1.0), (0.1, 0.5)
 _ANSWER_PRICE = 0.25, 4.0
 _CHANCE_OF_A_SECOND_PASS = 0.2
 
 
 def ask_earlier(meeting: Meeting, proposer: str, rng: Random) -> None:
     """A buyer plans as if some parts could come sooner."""
-    stance = replace(_opening(rng), hurry_price=_between(rng, 0.01, 1.5), reach=_between(rng, 0.05, 1.0))
+    stance = replace(
+        _proposer_stance(rng), hurry_price=_between(rng, 0.01, 1.5), reach=_between(rng, 0.05, 1.0)
+    )
     if rng.random() < 0.3:
         stance = replace(stance, early_price=rng.random() ** 2)
     elif rng.random() < 0.3:
@@ -31,46 +33,48 @@ def ask_earlier(meeting: Meeting, proposer: str, rng: Random) -> None:
 
 def offer_later(meeting: Meeting, proposer: str, rng: Random) -> None:
     """A supplier plans as if its buyers could wait, which may save it a truck or outsourcing."""
-    meeting.propose(proposer, replace(_opening(rng), late_price=_between(rng, 0.01, 1.0)))
+    meeting.propose(proposer, replace(_proposer_stance(rng), late_price=_between(rng, 0.01, 1.0)))
     _push(meeting, rng, eager=False)
 
 
 def offer_earlier(meeting: Meeting, proposer: str, rng: Random) -> None:
     """A supplier plans as if its buyers could use parts sooner, and they see whether they can."""
-    meeting.propose(proposer, replace(_opening(rng), early_price=rng.random() ** 2))
+    meeting.propose(proposer, replace(_proposer_stance(rng), early_price=rng.random() ** 2))
     _push(meeting, rng, eager=True)
 
 
 def need_later(meeting: Meeting, proposer: str, rng: Random) -> None:
     """A buyer plans as if its suppliers could follow it to later dates at little cost."""
-    meeting.propose(proposer, replace(_opening(rng), wait_price=rng.random() ** 2))
+    meeting.propose(proposer, replace(_proposer_stance(rng), wait_price=rng.random() ** 2))
     _relax(meeting, rng)
 
 
 def give_time(meeting: Meeting, proposer: str, rng: Random) -> None:
     """A buyer makes do with later parts, because the time may be worth more to all its suppliers together."""
-    stance = replace(_opening(rng), late_price=_between(rng, 0.1, 2.0), patience=_between(rng, 0.01, 0.3))
+    stance = replace(
+        _proposer_stance(rng), late_price=_between(rng, 0.1, 2.0), patience=_between(rng, 0.01, 0.3)
+    )
     meeting.propose(proposer, stance)
     _push(meeting, rng, eager=False)
 
 
 def all_offer_later(meeting: Meeting, proposer: str, rng: Random) -> None:
     """From the first tier down, every party plans against one price for delay."""
-    stance = replace(_answer(rng), late_price=_between(rng, 0.03, 2.0), hurry_price=None)
+    stance = replace(_answer_stance(rng), late_price=_between(rng, 0.03, 2.0), hurry_price=None)
     meeting.all_propose(stance)
     _relax(meeting, rng)
 
 
 def all_ask_earlier(meeting: Meeting, proposer: str, rng: Random) -> None:
     """From the last tier up, every party plans against one price for hurry."""
-    stance = replace(_answer(rng), hurry_price=_between(rng, 0.02, 1.0))
+    stance = replace(_answer_stance(rng), hurry_price=_between(rng, 0.02, 1.0))
     meeting.all_propose(stance, buyers_first=True)
     _push(meeting, rng, eager=False)
 
 
 def reconsider(meeting: Meeting, proposer: str, rng: Random) -> None:
     """A party moves work to another maker, claims a vehicle, or drops or serves an order."""
-    meeting.propose(proposer, replace(_answer(rng), reconsider=True))
+    meeting.propose(proposer, replace(_answer_stance(rng), reconsider=True))
     _pull(meeting, rng, eager=False)
 
 
@@ -91,7 +95,7 @@ def bundle(meeting: Meeting, proposer: str, rng: Random) -> None:
 
 def _pull(meeting: Meeting, rng: Random, *, eager: bool) -> None:
     """Requests go upstream. Now and then the parties first go back and forth once at lower prices."""
-    answer = _answer(rng)
+    answer = _answer_stance(rng)
     if rng.random() < _CHANCE_OF_A_SECOND_PASS:
         cheaper = replace(answer, late_price=_between(rng, 0.1, 1.0), hurry_price=_between(rng, 0.05, 0.5))
         meeting.send_requests(cheaper)
@@ -102,7 +106,7 @@ def _pull(meeting: Meeting, rng: Random, *, eager: bool) -> None:
 
 def _push(meeting: Meeting, rng: Random, *, eager: bool) -> None:
     """Promises go downstream. Each party takes its parts as promised, so afterwards all dates fit."""
-    meeting.send_promises(replace(_answer(rng), hurry_price=None, eager=eager))
+    meeting.send_promises(replace(_answer_stance(rng), hurry_price=None, eager=eager))
     _relax(meeting, rng)
 
 
@@ -113,17 +117,17 @@ def _relax(meeting: Meeting, rng: Random) -> None:
     )
 
 
-def _opening(rng: Random) -> Stance:
+def _proposer_stance(rng: Random) -> Stance:
     jobs = None if rng.random() < 0.2 else rng.randint(1, 5)
     return Stance(
         jobs=jobs,
         spread=_between(rng, *_SPREAD),
         heat=_between(rng, *_HEAT),
-        effort=_between(rng, *_OPENING_EFFORT),
+        effort=_between(rng, *_PROPOSER_EFFORT),
     )
 
 
-def _answer(rng: Random) -> Stance:
+def _answer_stance(rng: Random) -> Stance:
     price = _between(rng, *_ANSWER_PRICE)
     return Stance(
         late_price=price,

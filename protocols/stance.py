@@ -27,7 +27,9 @@ class Stance:
     jobs: int | None = None
     """The prices are open to this many jobs that are close in time, or to all."""
     effort: float = 1.0
+    """A multiple of the usual work for one plan."""
     heat: float = 1.0
+    """A multiple of the search's usual temperature."""
     eager: bool = False
     """Re-plan after any new date, even one that the current plan keeps."""
     reconsider: bool = False

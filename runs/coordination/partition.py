@@ -53,9 +53,9 @@ class Partition:
                 self._sources[each.product][self.owners[each.site]] = None
         self._hubs = self._find_hubs()
         self._bought: set[tuple[str, str]] = set()
-        self._deal_rows()
-        self._deal_orders()
-        self._deal_products()
+        self._assign_rows()
+        self._assign_orders()
+        self._assign_products()
         self._share_trucks()
         self._share_services(events)
         self.scenarios = {name: self._scenario(name) for name in self.graph}
@@ -87,7 +87,7 @@ class Partition:
         users = self._users.get(self._timetable.identify(transport)[0], ())
         return dict.fromkeys((*self._operators.get(transport, ()), *users))
 
-    def _deal_rows(self) -> None:
+    def _assign_rows(self) -> None:
         scenario, owners = self.joint, self.owners
         for table in _BY_SITE:
             for row in getattr(scenario, table):
@@ -109,7 +109,7 @@ class Partition:
                 self._rows[company]["components"].append(row)
                 self._buy(company, row.component)
 
-    def _deal_products(self) -> None:
+    def _assign_products(self) -> None:
         forwarders: dict[str, list[str]] = defaultdict(list)
         for buyer, product in sorted(self._bought):
             forwarders[product] += [buyer] if buyer in self._hubs else []
@@ -145,7 +145,7 @@ class Partition:
         hubs = (name for name, reach in self._hubs.items() if reach is None or not reach.isdisjoint(places))
         return list(dict.fromkeys((*self._sources[product], *(hubs if self._sources[product] else ()))))
 
-    def _deal_orders(self) -> None:
+    def _assign_orders(self) -> None:
         pins: dict[str, list[Pin]] = defaultdict(list)
         for pin in self.joint.pins:
             pins[pin.job].append(pin)
