@@ -34,7 +34,7 @@ BODIES = [
     m.Opening(("Kassel",)),
     m.Invitation(("Kassel",), 7, 5, 2),
     m.Turn("propose", ("Kassel",), (), Stance(late_price=0.5, jobs=3, eager=True)),
-    m.Report(("Kassel",), True, False, False),
+    m.Report(("Kassel",), True, False, False, True),
     m.Signature(True),
     m.Closing(7, 2),
     m.Receipt(3),
