@@ -8,7 +8,7 @@ from pydantic import Field
 
 from .columns import Name, Positive, Rate, Row
 
-SharingRule = Literal["proportional", "equal", "markup"]
+SharingRule = Literal["markup", "proportional", "equal"]
 Reason = Literal["late delivery", "moved dates", "moved work", "shared transport", "passed on"]
 
 

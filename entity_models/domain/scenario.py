@@ -69,7 +69,7 @@ class Settings(Row):
         default=0, description="Buyers ask for parts this much earlier than they need them."
     )
     sharing: SharingRule = Field(
-        default="proportional", description="How companies share what their new dates save."
+        default="markup", description="How companies share what their new dates save."
     )
     intensity: Amount = Field(default=1, description="Multiplies the rate of all perturbations.")
     risk: Literal["mean", "expected", "quantile"] | None = Field(

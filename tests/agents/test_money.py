@@ -101,11 +101,11 @@ def test_a_deadline_is_paid_for_by_the_company_that_it_rescues(bluffs):
     assert (result.missed, paid(result)) == ((), {("A", "S", "moved dates"): 100})
 
 
-def test_the_holder_of_an_order_pays_for_its_change():
-    result = tables_run(
-        {"at": 3, "event": "due_change", "order": "O1", "due": 10}, **EXPRESS, sharing="equal"
-    )
-    assert paid(result) == {("A", "S", "moved dates"): 100 + (3000 - 100) / 2}
+@pytest.mark.parametrize(("rule", "amount"), [("markup", 110), ("proportional", 193.5484), ("equal", 1550)])
+def test_the_holder_of_an_order_pays_for_its_change(rule, amount):
+    """This is the example of docs/protocol.md."""
+    result = tables_run({"at": 3, "event": "due_change", "order": "O1", "due": 10}, **EXPRESS, sharing=rule)
+    assert paid(result) == {("A", "S", "moved dates"): amount}
 
 
 def two_makers(**tables):

@@ -3,7 +3,7 @@ format: 1
 name: bluffing
 question: What does a bluffer gain, and what does the chain lose, under each way of sharing the saving?
 scenario: order-stream
-replications: 4
+replications: 10
 fixed: {solver: search, effort: 0.15, perturbations: [], orders.placed: 0}
 baseline: {bluffs.factor: 1}
 factors:
@@ -13,4 +13,4 @@ factors:
     bike maker: [{entity: Bike Maker, factor: 1}]
     all: [{entity: Tube Mill, factor: 1}, {entity: Frame Shop, factor: 1}, {entity: Bike Maker, factor: 1}]
   bluffs.factor: [1, 1.5, 2, 4]
-  sharing: [proportional, equal, markup]
+  sharing: [markup, proportional, equal]
