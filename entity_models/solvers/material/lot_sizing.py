@@ -47,7 +47,8 @@ def size_lots(requests: list[Request], options: Options) -> Iterator[Group]:
     regions: dict[str, list[Request]] = defaultdict(list)
     for request in requests:
         shared = [option for option in request.options if _is_worth_sharing(option.source, options)]
-        if shared and request.need.id not in options.steering.alone:
+        job = request.need.id
+        if shared and job not in options.steering.alone and job not in options.question.on_machines:
             regions[min(shared, key=lambda option: option.cost + option.delay).source.site].append(request)
         else:
             yield group_alone(request, options)

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from ...domain.jobs import MADE, part_id, portion_id
 from ...domain.material import NO_MATERIAL, Cover, Lot, Material
+from ...domain.scenario import natural_key
 from .batching import batches_for
 from .loads import Loading
 from .lot_names import LotNames
@@ -80,8 +81,10 @@ class Netting:
         groups += size_lots([request for request in requests if request.options], self.options)
         spare: dict[Source, list[Batch]] = defaultdict(list)
         for group in sorted(groups, key=lambda group: group.time):
-            if self._given is not None and group.members[0][0].job is not None:
-                spare[group.source].clear()  # The lots of a given material stay as they are.
+            # The lots of a given material stay as they are, and no lot gets two pins on its machine.
+            request = group.members[0][0]
+            if (self._given is not None and request.job) or request.need.id in self.question.on_machines:
+                spare[group.source].clear()
             self.batches += batches_for(group, spare[group.source])
         for need in (*needs, *(rest for _, rest in self._rests)):
             self._name_portions(need)
@@ -263,6 +266,8 @@ class Netting:
 
     def _name_portions(self, need: Need) -> None:
         is_settled = bool(need.takes and need.takes[0].job)
+        if is_settled and len(need.takes) > 1:
+            need.takes.sort(key=lambda take: natural_key(take.job))  # The order of a split's quantities.
         for take in () if is_settled else need.takes[1:]:
             # What comes from one batch travels together, unless the load is cut.
             if (first := next(each for each in need.takes if each.batch is take.batch)) is not take:

@@ -21,7 +21,7 @@ from .terms import MaterialTerms
 class Question:
     """`products` has each before its components, and `typical` the least that a top job needs of each.
 
-    Jobs that are `pinned` have a pin on them or below them.
+    Jobs that are `pinned` have a pin on them or below them. Those `on_machines` bind their lot's machine.
     """
 
     def __init__(
@@ -53,6 +53,7 @@ class Question:
             self.pins[pin.job].append(pin)
         self.pinned = {job for pinned in self.pins for job in lineage(pinned)}
         self.above_pins = {job for pinned in self.pins for job in lineage(pinned.rpartition("/")[0])}
+        self.on_machines = {pin.job for pin in scenario.pins if pin.machine}
         self.calls_off = bool(terms.offer or terms.supplies)
         self._call_offs: dict[tuple[str, str], Source] = {}
         self.taken_names = {encode_name(row.order) for row in scenario.orders} | {top.id for top in tops}

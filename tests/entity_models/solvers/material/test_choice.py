@@ -10,7 +10,7 @@ from tables import made, plan_of, scenario_of
 
 from chainpact.entity_models.domain.events import Event
 from chainpact.entity_models.domain.jobs import BillOfMaterials
-from chainpact.entity_models.domain.material import Cover
+from chainpact.entity_models.domain.material import Cover, Material
 from chainpact.entity_models.domain.production import Stock
 from chainpact.entity_models.domain.situation import Situation
 from chainpact.entity_models.problem.model import Due, Supply
@@ -154,3 +154,11 @@ def test_a_call_off_is_passed_on_only_through_a_warehouse():
     terms = MaterialTerms(dues={"X": Due("C", 5, 5)}, offer=at_once)
     choice = choose_material(scenario, [top], AT_FIRST, QUICK, terms)
     assert (choice.material.covers, choice.called_off) == ({"X": Cover("transfer", "H")}, {"X/b"})
+
+
+def test_portions_of_a_start_keep_their_quantities_whichever_is_there_first():
+    scenario = scenario_of(
+        BUYER, "{components: [], stock: [{site: P, product: a, quantity: 4}]}", checked=False
+    )
+    covers = {"O1": Cover("split", "P", quantities=(6, 4)), "O1/#2": Cover("stock", "P")}
+    assert chosen(scenario, start=Material(covers)).material.covers == covers
