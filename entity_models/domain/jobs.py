@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -75,6 +75,17 @@ def portion_id(job: str, number: int) -> str:
 
 def part_id(job: str, product: str) -> str:
     return f"{job}/{encode_name(product)}"
+
+
+def whole_of(job: Job, jobs: Mapping[str, Job]) -> Job:
+    """The job that this is a portion of, or else itself."""
+    parent = jobs.get(job.parent or "")
+    return whole_of(parent, jobs) if parent and parent.cover.source == "split" else job
+
+
+def opens_of(job: Job, jobs: Mapping[str, Job]) -> float | None:
+    order = whole_of(job, jobs).order
+    return order.opens if order else None
 
 
 class BillOfMaterials:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ..domain.calendars import Calendar, Calendars
 from ..domain.demand import Progress
-from ..domain.jobs import Job, explode
+from ..domain.jobs import Job, explode, opens_of, whole_of
 from ..domain.material import Cover, Material
 from ..domain.plan import Plan, PlannedJob, PlannedOperation
 from ..domain.scenario import Scenario
@@ -127,13 +127,12 @@ class _Reader:
         places = self._destinations(job)
         row = next((row for row in self._rows.get(job.id, ()) if row.via is not None), None)
         if row is None or row.via is None:
-            whole = self._whole(job)
+            whole = whole_of(job, self._jobs)
             is_there = places == [record.site] and (whole.parent is None or whole.parent in self._records)
             return replace(record, departs=record.finish, arrives=record.finish) if is_there else record
         departs = self._scenario.now if row.departs is None else row.departs
         places = [place for place in places if place != record.site]
-        order = self._whole(job).order
-        opens = order.opens if order else None
+        opens = opens_of(job, self._jobs)
         trips = [
             trip
             for place in places
@@ -144,11 +143,6 @@ class _Reader:
         if arrives is None and trips:
             arrives = min(trips, key=lambda trip: trip.distance(departs, None)).arrives
         return replace(record, via=row.via, departs=departs, arrives=arrives)
-
-    def _whole(self, job: Job) -> Job:
-        """The job that this is a portion of, or else itself."""
-        parent = self._jobs.get(job.parent or "")
-        return self._whole(parent) if parent and parent.cover.source == "split" else job
 
     def _destinations(self, job: Job) -> list[str]:
         if job.is_lot:

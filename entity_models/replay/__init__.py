@@ -4,7 +4,7 @@ Goods that can no longer take their transport stay where they are, and the work 
 over. Every time is an array of samples, so that a run's execution and the Monte Carlo share this code.
 """
 
-from .deliveries import destinations_in, opens_of, whole_of
+from .deliveries import destinations_in
 from .plans import replay, unsent
 
-__all__ = ["destinations_in", "opens_of", "replay", "unsent", "whole_of"]
+__all__ = ["destinations_in", "replay", "unsent"]

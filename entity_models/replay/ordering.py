@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from graphlib import TopologicalSorter
 
-from ..domain.jobs import Job
+from ..domain.jobs import Job, opens_of
 from ..domain.plan import Plan, PlannedJob, PlannedOperation
 from ..domain.scenario import Scenario
 from ..domain.situation import Situation
@@ -19,7 +19,6 @@ from ..problem.score import way_of
 from ..problem.timing import opening
 from ..problem.ways import Catalogue, with_working_time
 from .carriers import Carriers, OnSite, UnderWay
-from .deliveries import opens_of
 from .machines import Finish, Inputs, LastPortion, Machines, Operation
 from .steps import Goods, Step
 from .times import Timing, certain

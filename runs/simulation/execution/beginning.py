@@ -4,12 +4,12 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 
 from ....entity_models.domain.calendars import Calendars
-from ....entity_models.domain.jobs import Job
+from ....entity_models.domain.jobs import Job, whole_of
 from ....entity_models.domain.material import Material
 from ....entity_models.domain.plan import Plan, PlannedJob
 from ....entity_models.domain.scenario import Scenario
 from ....entity_models.domain.tolerance import Tolerance
-from ....entity_models.replay import unsent, whole_of
+from ....entity_models.replay import unsent
 
 IN_STORE = ("stock", "lot")
 

@@ -8,12 +8,13 @@ from dataclasses import replace
 from ....entity_models.domain.calendars import Calendar, Calendars
 from ....entity_models.domain.distributions import parse_distribution
 from ....entity_models.domain.events import Event
+from ....entity_models.domain.jobs import opens_of
 from ....entity_models.domain.material import Material
 from ....entity_models.domain.plan import Plan, PlannedJob, PlannedOperation
 from ....entity_models.domain.transport import Service
 from ....entity_models.problem.past import PlanIndex, settled
 from ....entity_models.problem.plants import breakdowns, changeovers
-from ....entity_models.replay import opens_of, unsent
+from ....entity_models.replay import unsent
 from ....entity_models.replay.steps import LOAD_DRIFT
 from .floor import Floor
 from .journeys import Journey, journeys, uncertain_journeys

@@ -7,10 +7,10 @@ from random import Random
 
 from ....entity_models.domain.distributions import parse_distribution
 from ....entity_models.domain.events import Event
+from ....entity_models.domain.jobs import opens_of
 from ....entity_models.domain.plan import PlannedJob
 from ....entity_models.domain.transport import Courier, Service, Tour
 from ....entity_models.problem.shipments import Carriage, Shipments
-from ....entity_models.replay import opens_of
 from .floor import Floor
 
 

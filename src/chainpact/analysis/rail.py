@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import asdict, dataclass, replace
 
 from ..entity_models.domain.demand import Order
-from ..entity_models.domain.jobs import Job, encode_name, explode
+from ..entity_models.domain.jobs import Job, encode_name, explode, whole_of
 from ..entity_models.domain.plan import PlannedJob
 from ..entity_models.domain.roads import RoadNetwork
 from ..entity_models.domain.scenario import Scenario, natural_key
@@ -14,7 +14,6 @@ from ..entity_models.domain.tolerance import Tolerance
 from ..entity_models.problem.lanes import Lane, Traffic
 from ..entity_models.problem.services import Connection, ServiceBuilder
 from ..entity_models.problem.ways import Catalogue
-from ..entity_models.replay import whole_of
 from ..results.orders import order_outcomes
 from ..results.result import Result
 

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from ..entity_models.domain.calendars import Calendars
 from ..entity_models.domain.events import Event
-from ..entity_models.domain.jobs import BillOfMaterials, Job
+from ..entity_models.domain.jobs import BillOfMaterials, Job, whole_of
 from ..entity_models.domain.plan import Agreement, Plan, PlannedJob, PlannedOperation, Route
 from ..entity_models.domain.production import Operation, Outsourcing, Purchasing
 from ..entity_models.domain.roads import RoadNetwork
@@ -117,10 +117,8 @@ class Ledger:
 
     def goes_to_customer(self, job: str) -> bool:
         """Whether it is an order's top job, or a portion of one."""
-        details = self.jobs[job]
-        if details.parent is None:
-            return not details.is_lot
-        return self.jobs[details.parent].cover.source == "split" and self.goes_to_customer(details.parent)
+        whole = whole_of(self.jobs[job], self.jobs)
+        return whole.parent is None and not whole.is_lot
 
     def own_jobs(self, plan: Plan) -> list[PlannedJob]:
         """Without the jobs that are split: their portions stand for them."""

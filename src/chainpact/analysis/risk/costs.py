@@ -4,12 +4,11 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from ...entity_models.domain.jobs import Job
+from ...entity_models.domain.jobs import Job, whole_of
 from ...entity_models.domain.scenario import Scenario
 from ...entity_models.problem.build import order_due
 from ...entity_models.problem.model import Due, Problem
 from ...entity_models.problem.ways import Catalogue
-from ...entity_models.replay import whole_of
 from ...entity_models.replay.machines import Finish, LastPortion
 from ...entity_models.replay.ordering import Replay
 from ...entity_models.replay.steps import Goods, Step
