@@ -27,7 +27,7 @@ from .permutation import keeping_order, started_order
 from .plants import PlantBuilder
 from .services import ServiceBuilder
 from .timing import next_open_step
-from .tours import DepartureHours, TourBuilder, courier_carriers, with_trucks
+from .tours import DepartureHours, TourBuilder, able_to_run, courier_carriers
 from .ways import Catalogue, Ways, at_sites, connected, duration, pinned, with_working_time
 
 __all__ = ["Border", "build_problem", "combine", "order_due"]
@@ -90,7 +90,7 @@ class _Builder:
         blank = self._blank_problem(lanes, horizon)
         if blank.docks:
             carriers = tuple(carrier for carrier in carriers if _ever_leaves(blank, carrier, horizon))
-        carriers = with_trucks(carriers)
+        carriers = able_to_run(carriers)
         self._ways.update(with_working_time(self._scenario, self._jobs, self._ways, span))
         served = self._served_lanes(carriers, lanes)
         self._keep_connected(served)

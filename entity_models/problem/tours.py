@@ -63,16 +63,16 @@ def courier_carriers(
             yield Carrier(name, tuple(offers), earliest, shared=False, capacity=capacity, closed=closed)
 
 
-def with_trucks(carriers: Sequence[Carrier]) -> tuple[Carrier, ...]:
-    """Without the tours whose truck never comes."""
+def able_to_run(carriers: Sequence[Carrier]) -> tuple[Carrier, ...]:
+    """Leaves out each carrier that waits, directly or through others, for one that is not there."""
     followers: dict[str | None, list[str]] = defaultdict(list)
     for carrier in carriers:
         followers[carrier.follows].append(carrier.name)
-    running, unvisited = set(), followers.pop(None, [])
-    while unvisited:
-        running.add(name := unvisited.pop())
-        unvisited += followers.pop(name, [])
-    return tuple(carrier for carrier in carriers if carrier.name in running)
+    running: list[str | None] = [None]
+    for leader in running:
+        running += followers.pop(leader, [])
+    leaders = set(running)
+    return tuple(carrier for carrier in carriers if carrier.follows in leaders)
 
 
 class TourBuilder:

@@ -1,10 +1,10 @@
 """Numbers the carriers, lanes and legs of a problem for the kernel."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 
 from ...problem.model import Carrier, Leg, Problem
 from ...problem.score import shared_fee
+from ...problem.tours import able_to_run
 from ..compiled.intervals import Intervals
 from ..compiled.rows import Rows
 from .kernel import given
@@ -15,7 +15,7 @@ _COURIER, _SERVICE, _TOUR = range(3)
 
 class PackedTransport:
     def __init__(self, problem: Problem, origin: float, intervals: Intervals) -> None:
-        self.all, self._intervals = _able_to_run(problem.carriers), intervals
+        self.all, self._intervals = able_to_run(problem.carriers), intervals
         self.vehicles: dict[str | None, int] = {}
         for index, carrier in enumerate(self.all):
             self.vehicles.setdefault(carrier.name, index)
@@ -69,18 +69,6 @@ class PackedTransport:
                 self.vehicles[c.name], c.shared, *window, c.capacity, c.min_load, *costs, *closed, *following
             )
         return rows
-
-
-def _able_to_run(carriers: Sequence[Carrier]) -> list[Carrier]:
-    """Leaves out each carrier that waits, directly or through others, for one that is not there."""
-    followers: dict[str | None, list[str]] = defaultdict(list)
-    for carrier in carriers:
-        followers[carrier.follows].append(carrier.name)
-    running: list[str | None] = [None]
-    for leader in running:
-        running += followers.pop(leader, [])
-    leaders = set(running)
-    return [carrier for carrier in carriers if carrier.follows in leaders]
 
 
 def _kind(carrier: Carrier) -> int:
