@@ -105,7 +105,7 @@ class _Trains:
             if job.order
             for way in self._catalogue.ways(job)
         }
-        last_due = max((order.due for order in scenario.orders), default=0.0)
+        last_due = scenario.last_due
         builder = ServiceBuilder(
             scenario, situation.events, RoadNetwork(scenario.roads), Traffic(situation, {}), lanes
         )

@@ -54,7 +54,7 @@ def check_perturbations(inspection: Inspection) -> None:
         needed, optional = PERTURBATION_COLUMNS[process.event]
         _check_columns(inspection, process, needed, (*optional, "start", "end"))
         targets.check(process)
-    last_due = max((order.due for order in inspection.scenario.orders), default=0.0)
+    last_due = inspection.scenario.last_due
     for process in inspection.intact(inspection.scenario.perturbations):
         check_in_order(inspection, process, "start", "end")
         _check_draws(inspection, process, last_due)

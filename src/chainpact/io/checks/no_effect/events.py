@@ -47,7 +47,7 @@ class Disturbances:
         ]:
             self._stops[name].add(to)
         self._one_company = is_one_company(scenario)
-        self._last_due = max((row.due for row in scenario.orders), default=0.0)
+        self._last_due = scenario.last_due
 
     def findings(self) -> Findings:
         # Events are in order of time.
