@@ -128,8 +128,8 @@ class BillOfMaterials:
         for top in tops:
             self._add(top, material, found, takers)
         # A lot's surplus needs components, which other lots may hold. So a product comes before its parts.
-        for name in self._downwards(material) if material.lots else ():
-            self._fill(name, material, found, takers)
+        for name in self._products_before_parts(material) if material.lots else ():
+            self._add_lot_parts(name, material, found, takers)
         return found
 
     def _add(self, job: Job, material: Material, found: dict[str, Job], takers: dict[str, list[Job]]) -> None:
@@ -138,20 +138,9 @@ class BillOfMaterials:
             cover = replace(cover, site=material.lots[cover.lot].site)
         children, lot = self._children(job, cover, material), cover.lot if cover.source == "lot" else None
         own = () if lot is not None else tuple([child.id for child in children])
-        found[job.id] = Job(
-            *(
-                job.id,
-                job.root,
-                job.parent,
-                own,
-                job.product,
-                job.family,
-                job.quantity,
-                job.load,
-                job.release,
-            ),
-            *(job.order, cover, job.stage),
-        )
+        # Built directly, since `replace` is slower and this runs for every job.
+        names, goods = (job.id, job.root, job.parent, own), (job.product, job.family, job.quantity, job.load)
+        found[job.id] = Job(*names, *goods, job.release, job.order, cover, job.stage)
         if lot is not None:
             takers[lot] += [found[job.id], *children]
         for child in children:
@@ -178,7 +167,7 @@ class BillOfMaterials:
             parts.append(part if row.stage is None else replace(part, stage=row.stage))
         return parts
 
-    def _fill(
+    def _add_lot_parts(
         self, name: str, material: Material, found: dict[str, Job], takers: dict[str, list[Job]]
     ) -> None:
         lot = found[name]
@@ -192,7 +181,7 @@ class BillOfMaterials:
         for part in extra:
             self._add(part, material, found, takers)
 
-    def _downwards(self, material: Material) -> list[str]:
+    def _products_before_parts(self, material: Material) -> list[str]:
         @cache
         def height(product: str) -> int:
             return 1 + max((height(row.component) for row in self.components.get(product, ())), default=0)

@@ -81,7 +81,7 @@ def left_in_store(row: PlannedJob, now: float) -> PlannedJob:
     return replace(row, finish=now if row.departs is None else min(now, row.departs))
 
 
-def material_of(begun: Collection[str], material: Material, jobs: Mapping[str, Job]) -> Material:
+def begun_material(begun: Collection[str], material: Material, jobs: Mapping[str, Job]) -> Material:
     """What it takes to derive the jobs that have begun. None of it can change any more."""
 
     def fixed(job: Job | None) -> Iterator[str]:

@@ -12,7 +12,7 @@ from ....entity_models.domain.situation import Situation
 from ....entity_models.domain.tolerance import Tolerance
 from ....entity_models.problem.past import combine, settled
 from ....entity_models.replay import destinations_in, replay
-from .beginning import IN_STORE, Beginning, left_in_store, material_of
+from .beginning import IN_STORE, Beginning, begun_material, left_in_store
 
 
 def last_moment(plan: Plan) -> float:
@@ -102,7 +102,7 @@ class Floor:
             jobs=tuple(records.values()),
             operations=(*self.started.operations, *(row for row in ahead.operations if row.start < edge)),
             routes=(*self.started.routes, *(route for route in ahead.routes if route.departs < edge)),
-            material=self.started.material | material_of(records, ahead.material, self.jobs),
+            material=self.started.material | begun_material(records, ahead.material, self.jobs),
         )
         arrivals = {job: row.arrives for job, row in records.items() if row.arrives is not None}
         rows = (row for row in ahead.jobs if row.job not in arrivals or (row.departs or 0.0) >= edge)
