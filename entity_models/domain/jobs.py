@@ -88,6 +88,11 @@ def opens_of(job: Job, jobs: Mapping[str, Job]) -> float | None:
     return order.opens if order else None
 
 
+def root_of(job: str) -> str:
+    """The id of the top job or lot that this one is for."""
+    return job.partition("/")[0]
+
+
 class BillOfMaterials:
     def __init__(self, scenario: Scenario) -> None:
         self._products = {row.product: row for row in scenario.products}
@@ -114,7 +119,7 @@ class BillOfMaterials:
         """Without its cover and its children."""
         if product not in self._products:
             self._products[product] = Product(product=product)
-        details, root = self._products[product], job.partition("/")[0]
+        details, root = self._products[product], root_of(job)
         family, load = details.family or product, quantity * details.size
         return Job(job, root, parent, (), product, family, quantity, load, release, order)
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from ..domain.calendars import Calendars, first_open
 from ..domain.demand import Order, Pin
-from ..domain.jobs import Job
+from ..domain.jobs import Job, root_of
 from ..domain.plan import Plan
 from ..domain.roads import RoadNetwork
 from ..domain.scenario import Scenario
@@ -122,7 +122,7 @@ class _Builder:
         )
 
     def _find_dues(self) -> dict[str, Due]:
-        begun = {job.partition("/")[0] for job in self._past.jobs}
+        begun = {root_of(job) for job in self._past.jobs}
         tops = [job for job in self._jobs.values() if job.parent not in self._jobs]
         dues = {
             job.id: self._border.dues[job.id]

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ..domain.jobs import root_of
 from ..domain.plan import Plan
 from ..problem.model import Problem
 from ..problem.score import score
@@ -26,4 +27,4 @@ def _covers(plan: Plan, problem: Problem) -> bool:
     unserved = set(plan.unserved)
     if not all(delivered.issuperset(route.jobs) for route in plan.routes):
         return False
-    return all(task in delivered or task.partition("/")[0] in unserved for task in problem.tasks)
+    return all(task in delivered or root_of(task) in unserved for task in problem.tasks)

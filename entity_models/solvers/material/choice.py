@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from ...domain.jobs import Job
+from ...domain.jobs import Job, root_of
 from ...domain.material import NO_MATERIAL, Material
 from ...domain.scenario import Scenario
 from ...domain.situation import Situation
@@ -187,11 +187,11 @@ def _repaired(netting: Netting) -> Steering:
     """A job whose component cannot be had must do without its source, and a top job without any is out."""
     steering, tops = netting.steering, netting.question.tops
     banned = {(need.above.need.id, need.above.batch.source, None) for need in netting.failed if need.above}
-    left_out = {need.id.partition("/")[0] for need in netting.failed if not need.above} & tops.keys()
+    left_out = {root_of(need.id) for need in netting.failed if not need.above} & tops.keys()
     for need in netting.failed:
         above = need.above
         if above and (above.need.id, above.batch.source, None) in steering.banned:
             while above.need.above:
                 above = above.need.above
-            left_out.update({above.need.id.partition("/")[0]} & tops.keys())
+            left_out.update({root_of(above.need.id)} & tops.keys())
     return replace(steering, banned=steering.banned | banned, left_out=steering.left_out | left_out)

@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from ...domain.jobs import BillOfMaterials, Job
+from ...domain.jobs import BillOfMaterials, Job, root_of
 from ...domain.plan import Plan
 from ...domain.scenario import Scenario
 from ...domain.situation import Situation
@@ -156,9 +156,9 @@ class _Planning:
             self._choosing.draft(replace(steering, left_out=frozenset())).netting if lost else draft.netting
         )
         takes = [take for batch in netting.batches if not batch.fixed for take in batch.takes]
-        for take in sorted(takes, key=lambda take: take.job.partition("/")[0] not in lost):
+        for take in sorted(takes, key=lambda take: root_of(take.job) not in lost):
             job, source = take.need.id, take.batch.source
-            base = replace(steering, left_out=lost - {job.partition("/")[0]})
+            base = replace(steering, left_out=lost - {root_of(job)})
             yield replace(base, banned=base.banned | {(job, source, take.route.warehouses)})
             if len(take.batch.takes) > 1 and source.shared:
                 yield replace(base, alone=base.alone | {job})
@@ -180,9 +180,7 @@ class _Planning:
             plan, steering = trial.solution.plan, trial.draft.netting.steering
             dropped = {*plan.unserved, *plan.undelivered} & self._question.tops.keys()
             kept = self._question.history.material.covers
-            if not any(
-                job.partition("/")[0] in dropped for job in trial.choice.material.covers.keys() - kept
-            ):
+            if not any(root_of(job) in dropped for job in trial.choice.material.covers.keys() - kept):
                 return trial
             steering = replace(steering, left_out=steering.left_out | dropped)
             trial = self._schedule(self._choosing.draft(steering, given=trial.choice.material), effort)

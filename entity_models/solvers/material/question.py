@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from graphlib import TopologicalSorter
 
 from ...domain.demand import Pin
-from ...domain.jobs import Job, encode_name
+from ...domain.jobs import Job, encode_name, root_of
 from ...domain.scenario import Scenario
 from ...domain.situation import Situation
 from ...problem.build import order_due
@@ -30,7 +30,7 @@ class Question:
         self.scenario, self.terms, self.now = scenario, terms, situation.now
         self.history = history = History(scenario, tops, situation, terms.firm, terms.extra_stock)
         self.tops = {top.id: top for top in history.tops}
-        self._begun = {job.partition("/")[0] for job in history.past.jobs}
+        self._begun = {root_of(job) for job in history.past.jobs}
         self.dues = {top.id: self._due(top) for top in history.tops}
         self.last_due, self.sites = scenario.last_due, scenario.owners
         self.sizes = {row.product: row.size for row in scenario.products}

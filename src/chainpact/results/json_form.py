@@ -11,7 +11,7 @@ from pydantic_core import ErrorDetails
 
 from ..entity_models.domain.demand import Order
 from ..entity_models.domain.events import Event
-from ..entity_models.domain.jobs import MADE, BillOfMaterials, encode_name, explode, lots_of
+from ..entity_models.domain.jobs import MADE, BillOfMaterials, encode_name, explode, lots_of, root_of
 from ..entity_models.domain.material import Material, Source
 from ..entity_models.domain.plan import Plan
 from ..entity_models.domain.scenario import Scenario
@@ -197,7 +197,7 @@ def _check_names(result: Result, source: str) -> None:
     for plan in plans:
         covers, named = plan.material.covers, {row.job for row in plan.jobs}
         if plan.material:
-            roots = tops.keys() & {job.partition("/")[0] for job in (*named, *covers)}
+            roots = tops.keys() & {root_of(job) for job in (*named, *covers)}
             jobs = bill.explode(map(tops.__getitem__, roots), plan.material)
             known.update(jobs)
             unknown |= named - jobs.keys() if plan is result.plan else set()
@@ -221,7 +221,7 @@ def _given_up(plan: Plan, names: tuple[str, ...], scenario: Scenario | None) -> 
     times = dict.fromkeys([root for root in roots if root not in delivered] or roots, 0.0)
     moments = [(job.job, time) for job in plan.jobs for time in (job.finish, job.arrives) if time is not None]
     for job, time in moments + [(step.job, step.finish) for step in plan.operations]:
-        root = job.partition("/")[0]
+        root = root_of(job)
         if root in times:
             times[root] = max(times[root], time)
     return times

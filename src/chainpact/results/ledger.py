@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from ..entity_models.domain.calendars import Calendars
 from ..entity_models.domain.events import Event
-from ..entity_models.domain.jobs import BillOfMaterials, Job, whole_of
+from ..entity_models.domain.jobs import BillOfMaterials, Job, root_of, whole_of
 from ..entity_models.domain.plan import Agreement, Plan, PlannedJob, PlannedOperation, Route
 from ..entity_models.domain.production import Operation, Outsourcing, Purchasing
 from ..entity_models.domain.roads import RoadNetwork
@@ -73,7 +73,7 @@ class Ledger:
         """With the portions and lots that this earlier plan had, which may not be those of the result."""
         if not plan.material and not self._material:
             return self
-        roots = dict.fromkeys(row.job.partition("/")[0] for row in plan.jobs)
+        roots = dict.fromkeys(root_of(row.job) for row in plan.jobs)
         tops = (self._tops[root] for root in roots if root in self._tops)
         earlier = copy(self)
         earlier._take_jobs({**self.jobs, **self._bill.explode(tops, plan.material)})
