@@ -12,7 +12,7 @@ from ...domain.situation import Situation
 from ...problem.solution import Effort
 from .covers import choice_of
 from .estimate import Estimate, estimate
-from .needs import NOISE, Picks
+from .needs import NOISE, UNCOVERED, Picks
 from .netting import Netting
 from .outlook import Steering
 from .question import Question
@@ -178,7 +178,8 @@ def with_time_price(draft: Draft, loss: float) -> Steering:
 
 def unprofitable(draft: Draft) -> frozenset[str]:
     """The worse half of the optional top jobs that cost more than leaving them out would."""
-    losses = {need.id: draft.estimate.shares[need.id] - need.unserved for need in draft.netting.tops}
+    optional = (need for need in draft.netting.tops if need.unserved < UNCOVERED)
+    losses = {need.id: draft.estimate.shares[need.id] - need.unserved for need in optional}
     dear = sorted((top for top, loss in losses.items() if loss > NOISE), key=lambda top: -losses[top])
     return frozenset(dear[: (len(dear) + 1) // 2])
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from .needs import MISSED, NOISE, UNCOVERED, Batch, Need, Take
 from .netting import Netting
-from .routes import Route
+from .routes import Route, Routes
 from .sources import MachineKey
 
 
@@ -48,7 +48,12 @@ def estimate(netting: Netting) -> Estimate:
 
     for batch in reversed(netting.batches):
         source, duration = batch.source, batch.source.duration(batch.quantity)
-        start = max([batch.ready, *(_arrival(need) - after * duration for need, after in batch.parts)])
+        start = max(
+            [
+                batch.ready,
+                *(_arrival(need, question.routes) - after * duration for need, after in batch.parts),
+            ]
+        )
         batch.finish = (
             batch.time if batch.begun else max(batch.time, start + duration, machines.get(batch, -math.inf))
         )
@@ -62,8 +67,8 @@ def estimate(netting: Netting) -> Estimate:
         is_shared_out = batch.taken > NOISE and source.kind != "stock"
         unit_costs[batch] = (own + below) / batch.taken if is_shared_out else 0.0
     for need in netting.tops:
-        arrival = _arrival(need)
-        lateness = min(need.lateness(arrival), UNCOVERED)
+        arrival = _arrival(need, question.routes)
+        lateness = min(need.lateness(arrival), UNCOVERED / 2)
         found.shares[need.id] = lateness + supplied(need, max(arrival, need.time - need.window))
         found.lateness += lateness
         found.penalty += lateness - need.lateness(min(arrival, need.time + need.slack))
@@ -76,10 +81,15 @@ def estimate(netting: Netting) -> Estimate:
     return found
 
 
-def _arrival(need: Need) -> float:
+def _arrival(need: Need, routes: Routes) -> float:
+    """Goods that would be late with their vehicle may take any other between the same places."""
     arrival = need.release
     for take in need.takes:
-        arrival = max(arrival, take.route.arrival(max(take.batch.finish, need.release)))
+        ready, places = max(take.batch.finish, need.release), take.route.places
+        if (time := take.route.arrival(ready)) > need.time + NOISE:
+            others = (route for route in routes.between(places[0], places[-1]) if route.places == places)
+            time = min([time, *(route.arrival(ready) for route in others)])
+        arrival = max(arrival, time)
     return min(arrival, need.time + MISSED)
 
 

@@ -162,3 +162,17 @@ def test_portions_of_a_start_keep_their_quantities_whichever_is_there_first():
     )
     covers = {"O1": Cover("split", "P", quantities=(6, 4)), "O1/#2": Cover("stock", "P")}
     assert chosen(scenario, start=Material(covers)).material.covers == covers
+
+
+def test_an_order_that_misses_the_last_sailing_is_not_given_up():
+    tables = """
+    timetable: [{service: S, from: P, to: C, departs: 2, arrives: 3}]
+    couriers: [{courier: V, from: P, to: C, transit: 1, cost: 50}]
+    orders: [{order: O1, product: a, customer: C, due: 5}]
+    purchasing: [{site: P, product: b}]
+    pins: [{job: O1/b, site: Elsewhere}]
+    """
+    choice = chosen(
+        scenario_of(BUYER, tables, checked=False), offer=lambda *goods: at_once(*goods) and (9, 0, 9)
+    )
+    assert (choice.uncovered, choice.called_off) == (set(), {"O1/b"})
