@@ -12,10 +12,10 @@ from mesa.visualization.utils import force_update, update_counter
 
 import chainpact
 
-# The chains of several companies come first.
+# Those that show a chain best come first.
 EXAMPLES = [
     *("three-tier", "two-plants", "order-stream", "mixed", "overseas"),
-    *("dairy", "glass", "kassel", "liner", "rail"),
+    *("dairy", "furniture", "glass", "kassel", "liner", "rail", "seat-frames"),
 ]
 MODES = ["negotiated", "upstream", "central"]
 CHOICES = {"example": EXAMPLES, "mode": MODES, "seed": list(range(20)), "effort": [0.2, 1]}
