@@ -23,7 +23,7 @@ QUICK_WORK, _REROUTINGS = 0.01, 3
 _SHARES, _ENTRIES = 5_000, 2_000_000
 _SHARES_A_SECOND, _MOST_SHARES = 2_000, 40_000
 # Limits on lots and setup times make it much harder, so it may then have only this part of the size.
-_WITH_LIMITS = 0.25
+_WITH_LIMITS = 0.15
 
 
 def choose_material(
@@ -121,7 +121,7 @@ class Choosing:
         for factor in (1.0,) if is_quick else (1.0, 0.1, 0.01, 30.0):
             yield with_time_price(best, factor * best.estimate.lateness)
         if not is_quick:
-            yield replace(best.netting.steering, setup_weight=0.25)
+            yield replace(self.best.netting.steering, setup_weight=0.25)
             yield replace(self.best.netting.steering, stretch=1.5)
 
     def _optimise(self) -> None:
@@ -130,7 +130,7 @@ class Choosing:
         ease = (
             _WITH_LIMITS if any(each.has_limits or (each.stages and each.time) for each in sources) else 1.0
         )
-        shares, entries = ease * _SHARES * math.sqrt(work), _ENTRIES * work
+        shares, entries = ease * _SHARES * math.sqrt(work), ease * _ENTRIES * work
         if self._effort.seconds is not None:
             left = (deadline - time.monotonic()) * min(2 * ease, 1.0)
             shares, entries = min(ease * _SHARES_A_SECOND * left, _MOST_SHARES), math.inf

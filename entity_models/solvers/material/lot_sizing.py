@@ -60,7 +60,7 @@ def size_lots(requests: list[Request], options: Options) -> Iterator[Group]:
 def _is_worth_sharing(source: Source, options: Options) -> bool:
     if not source.shared:
         return False
-    is_dear = options.outlook.of(source).fixed * options.steering.setup_weight > 0
+    is_dear = options.outlook.of(source).fixed > 0
     return is_dear or bool(source.min_lot or source.multiple)
 
 
@@ -148,9 +148,7 @@ def _batch_costs(
     if is_bound:
         spans[times < ready[:, :, None] - NOISE] = math.inf
     best = times[spans.argmin(axis=2)]
-    cost = (
-        spans.min(axis=2) + lots * prospect.fixed * steering.setup_weight + prospect.in_work * made * duration
-    )
+    cost = spans.min(axis=2) + lots * prospect.fixed + prospect.in_work * made * duration
     if source.min_lot or source.multiple:
         # A surplus waits for the next request. After the last one it is lost.
         following = [requests[min(edge, len(requests) - 1)].need.time for edge in edges]

@@ -99,10 +99,8 @@ class Outlook:
 
     def _prospect(self, source: Source) -> Prospect:
         steering = self._steering
-        fixed = (
-            source.cost + steering.time_price * source.setup_time(steering.bottlenecks)
-            if source.shared
-            else source.cost
+        fixed = steering.setup_weight * source.cost + steering.time_price * source.setup_time(
+            steering.bottlenecks
         )
         prospect = Prospect(source.earliest, source.earliest, fixed, source.unit_cost)
         duration = source.duration(self._question.typical[source.product])
@@ -113,7 +111,7 @@ class Outlook:
             prospect.quick_start = max(prospect.quick_start, inflow.quick_arrival - before)
             if inflow.quick_arrival < inflow.arrival:
                 prospect.quick_units = min(prospect.quick_units, inflow.quick_units / part.quantity)
-            prospect.fixed += inflow.per_batch if source.shared else 0.0
+            prospect.fixed += steering.setup_weight * inflow.per_batch if source.shared else 0.0
             prospect.per_job += inflow.per_job + (0.0 if source.shared else inflow.per_batch)
             prospect.per_unit += inflow.per_unit * part.quantity
             prospect.in_work += holding * part.quantity * (1 - part.after)

@@ -23,11 +23,11 @@ from .terms import NO_TERMS, MaterialChoice
 _CHOOSING, _TRYING, _ONE_TRIAL = 0.6, 0.75, 0.06
 _SECONDS_A_JOB = 0.002
 # What a `work` of 1 buys: a trial's work, and the jobs in all trials together.
-_TRIAL_WORK, _TRIED_JOBS = 0.05, 1500
+_TRIAL_WORK, _TRIED_JOBS = 0.05, 2500
 # Most jobs of a large plan only take from a lot, and need little search. So it gets a share of the work.
-_POLISHED_JOBS, _LEAST_POLISH = 500, 0.1
+_POLISHED_JOBS, _LEAST_POLISH = 150, 0.1
 _LEAST_TRIALS, _MOST_TRIALS = 3, 40
-# Up to this many jobs, the choice for each one is varied, and estimates are trusted less.
+# Up to this many jobs, the choice for each one is varied.
 _FEW_JOBS = 60
 # Beyond this many, a first plan without a time limit schedules only the best by estimate.
 _MANY_JOBS = 8000
@@ -115,7 +115,9 @@ class _Planning:
     def _is_promising(self, draft: Draft, best: _Trial) -> bool:
         if best.score.undelivered or best.score.missed or best.score.rebooked:
             return True
-        doubt = 0.5 * abs(best.score.cost) if self._size <= _FEW_JOBS else -0.002 * abs(best.score.cost)
+        # Estimates are trusted less where jobs are few, or wait for machines.
+        doubt = abs(best.score.cost) / 2 if self._size <= _FEW_JOBS else best.draft.estimate.lateness / 2
+        doubt -= 0.002 * abs(best.score.cost)
         return draft.estimate.cost < max(best.score.cost, best.draft.estimate.cost) + doubt
 
     def _candidates(self, best: _Trial) -> Iterator[Draft]:
@@ -139,7 +141,7 @@ class _Planning:
             yield replace(steering, stretch=steering.stretch * 1.5)
             yield replace(steering, setup_weight=steering.setup_weight / 4)
             yield with_time_price(best.draft, abs(best.score.cost - best.draft.estimate.cost))
-            yield replace(steering, setup_weight=0.0, time_price=0.0)
+            yield replace(steering, setup_weight=0.0)
             for factor in (4, 100):
                 yield replace(steering, setup_weight=max(steering.setup_weight, 0.25) * factor)
         if any(take.route.modes for batch in netting.batches for take in batch.takes):
