@@ -85,7 +85,10 @@ class Netting:
             if not self._orders.has_left(job) and job not in self._on_hold(book)
         ]
         return len(wanted) != len(book.purchases) or not all(
-            job in book.purchases and _is_the_same(before[job], after[job]) for job in wanted
+            job in book.purchases
+            and _is_the_same(before[job], after[job])
+            and after[after[job].parent or job].cover.site == book.purchases[job].place
+            for job in wanted
         )
 
     def adopt(self, book: Book, choice: MaterialChoice) -> list[str]:

@@ -136,9 +136,7 @@ class Simulation:
         return event
 
     def _placed(self, order: Order) -> Order:
-        # Stock goes out in order of placing, and what a round has given out must stay so.
-        earliest = math.nextafter(self.now, math.inf) if self._scenario.stock else self.now
-        return order.model_copy(update={"placed": max(order.placed, earliest)})
+        return order.model_copy(update={"placed": max(order.placed, self.now)})
 
     def _new_coordinator(self) -> Coordinator:
         return Coordinator()
