@@ -187,7 +187,9 @@ class OrderBook:
     def call_off(self, job: str, supplier: str, place: str) -> CallOff:
         order = self._as_placed.get(job)
         terms = None if order is None else OrderTerms.of(order)
-        return self.goods(job, place)._replace(reference=self.reference(job, supplier), terms=terms)
+        return self.goods(job, place)._replace(
+            release=self.jobs[job].release, reference=self.reference(job, supplier), terms=terms
+        )
 
     def release(self, job: str) -> float:
         return max(self.jobs[job].release, self.situation.now)

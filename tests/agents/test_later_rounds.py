@@ -182,3 +182,17 @@ def test_a_part_with_a_long_lead_time_still_finds_a_train():
     }
     held = hold(bikes(mill, tours=[], timetable=[train], orders=[order("O1", 1000)]), mode="upstream")
     assert held.jobs["O1"].arrives <= 1000
+
+
+def test_a_pin_two_companies_upstream_holds_for_an_order_that_is_placed_later():
+    mill = {
+        "sites": [{"site": "Mill"}],
+        "components": [{"product": "frame", "component": "tube"}],
+        "operations": [makes("Mill", "tube", 1, 1, "saw"), makes("Mill", "tube", 1, 9, "laser")],
+        "couriers": [courier("Tubes", "Mill", "Kassel")],
+        "pins": [{"job": "O2/frame/tube", "machine": "laser"}],
+    }
+    result = run(
+        bikes(mill, orders=[order("O1", 20), order("O2", 30, placed=1)], replan_every=2), mode="upstream"
+    )
+    assert {row.job: row.machine for row in result.plan.operations}["O2/frame/tube"] == "laser"
