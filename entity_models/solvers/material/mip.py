@@ -8,7 +8,6 @@ import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from itertools import pairwise
 
 from pyomo.core import value
@@ -16,14 +15,14 @@ from pyomo.core import value
 from ..mip.algebra import Algebra, Expression, Time, TooLargeError, total, weighted
 from ..mip.highs import Limits
 from .estimate import Estimate
+from .flows import MOST_TIMES, Flow, Grid, Weighted
 from .needs import NOISE, SURPLUS, Need, Pick, Picks, is_whole
 from .netting import Netting
 from .routes import Mode, Route
 from .sources import Source
 
-_MOST_TIMES, _LEAST_TIMES, _LATE_TIMES = 40, 5, 8
+_LEAST_TIMES, _LATE_TIMES = 5, 8
 _FEW_SHARES = 600
-_Terms = list[tuple[float, Expression]]
 
 
 def optimise(
@@ -33,8 +32,8 @@ def optimise(
 
     `work` limits the nodes times the entries of the matrix.
     """
-    grid = _Grid(netting)
-    reach = _MOST_TIMES
+    grid = Grid(netting)
+    reach = MOST_TIMES
     while (size := grid.size(reach)) > shares:
         if (reach := reach * 2 // 3) < _LEAST_TIMES:
             return None
@@ -45,132 +44,24 @@ def optimise(
     return model.solve(Limits(deadline=deadline), work)
 
 
-@dataclass(slots=True)
-class _Flow:
-    """The goods for one need, or for all surplus. `gross` is the most of each product that it can take."""
-
-    origin: str
-    release: float
-    gross: dict[str, float]
-    need: Need | None = None
-    uses: dict[str, dict[str, dict[float, _Terms]]] = field(
-        default_factory=lambda: defaultdict(lambda: defaultdict(lambda: defaultdict(list)))
-    )
-
-
-class _Grid:
-    """The flows, and the times at which each shared source may have a batch."""
-
-    def __init__(self, netting: Netting) -> None:
-        self.netting, self.question, self.outlook = netting, netting.question, netting.options.outlook
-        needs = [need for each in netting.needs.values() for need in each if need.origin == need.id]
-        kept, pinned = self.question.history.kept, self.question.pinned
-        left_out = netting.steering.left_out - kept.keys() - pinned
-        needs += [need for need in self.question.needs() if need.id in left_out]
-        self.flows = [_Flow(n.id, n.release, self._gross({n.product: n.quantity}), n) for n in needs]
-        sources = [source for each in self.question.sources.of.values() for source in each]
-        surplus: dict[str, float] = defaultdict(float)
-        for source in sources:
-            for part in source.parts if source.min_lot or source.multiple else ():
-                surplus[part.product] += 2 * part.quantity * (source.min_lot + (source.multiple or 0.0))
-        self.surplus = _Flow(SURPLUS, self.question.now, self._gross(surplus))
-        self.batches = defaultdict(list)
-        for batch in netting.batches:
-            if not batch.fixed:
-                self.batches[batch.source].append(batch)
-        self.times: dict[Source, list[float]] = {}
-        self._find_times(needs)
-
-    def _gross(self, wanted: dict[str, float]) -> dict[str, float]:
-        gross = dict(wanted)
-        for product in self.question.products:
-            sources = self.question.sources.of.get(product, ()) if product in gross else ()
-            for part in next((source.parts for source in sources if source.parts), ()):
-                gross[part.product] = gross.get(part.product, 0.0) + gross[product] * part.quantity
-        return gross
-
-    def size(self, reach: int) -> int:
-        """About the number of shares, if each flow may use that many batches of a source."""
-        last = {
-            flow.origin: flow.need.time if flow.need else math.inf for flow in (*self.flows, self.surplus)
-        }
-        return sum(
-            min(reach, 1 + bisect_right(self.times.get(source, ()), last[flow.origin]))
-            for flow in (*self.flows, self.surplus)
-            for product in flow.gross
-            for source in (*self.question.sources.of.get(product, ()), *self.question.stock.get(product, ()))
-        )
-
-    def supplies(self, product: str, place: str) -> Iterator[tuple[Source, Route]]:
-        question = self.question
-        sources = [*question.stock.get(product, ()), *question.sources.of.get(product, ())]
-        if question.terms.offer:
-            entries = dict.fromkeys((place, *question.routes.warehouses))
-            sources += [question.call_off(product, site) for site in entries]
-        return (
-            (source, route) for source in sources for route in question.routes.between(source.site, place)
-        )
-
-    def duration(self, source: Source, quantity: float) -> float:
-        """A shared batch is taken to be as large as the netting's smallest."""
-        if source.shared:
-            usual = source.lot_for(min(self.question.typical[source.product], source.max_lot))
-            quantity = min((batch.quantity for batch in self.batches.get(source, ())), default=usual)
-        return source.duration(quantity)
-
-    def soonest(self, source: Source, quantity: float, release: float) -> list[float]:
-        """The first finishes, with and without components from stock."""
-        if source.kind == "call_off":
-            offer = self.question.terms.offer
-            quote = offer and offer(source.product, quantity, source.site)
-            return [max(quote[0], release)] if quote else []
-        prospect, duration = self.outlook.of(source), self.duration(source, quantity)
-        starts = {prospect.quick_start, prospect.start} - {math.inf}
-        return sorted(max(start, release) + duration for start in starts)
-
-    def _find_times(self, needs: list[Need]) -> None:
-        wanted: dict[str, dict[str, set[float]]] = defaultdict(lambda: defaultdict(set))
-        for need in needs:
-            wanted[need.product][need.place].update((need.time, need.time - need.window))
-        for product in self.question.products:
-            found: dict[Source, set[float]] = defaultdict(set)
-            for place, times in wanted[product].items():
-                for source, route in self.supplies(product, place):
-                    if source.kind != "stock":
-                        found[source].update(route.departure(time) for time in times)
-            for source, times in found.items():
-                quantity = self.question.typical[product]
-                soonest = self.soonest(source, quantity, self.question.now)
-                if not soonest:
-                    continue
-                times |= {time for time in soonest if time > min(times)}
-                kept = {round(batch.time, 7) for batch in self.batches.get(source, ())}
-                others = sorted({round(time, 7) for time in times if time >= soonest[0] - NOISE} - kept)
-                step = math.ceil(len(others) / max(_MOST_TIMES - len(kept), len(kept), 1)) or 1
-                self.times[source] = sorted({*kept, *others[::step]})
-                for part in source.parts:
-                    lead = (1 - part.after) * self.duration(source, quantity)
-                    wanted[part.product][source.site].update(time - lead for time in self.times[source])
-
-
 class _Model:
     """Shares are of a flow's `gross` quantity. With `exact`, portions of whole quantities are whole."""
 
-    def __init__(self, grid: _Grid, estimate: Estimate, reach: int, exact: bool, algebra: Algebra) -> None:
+    def __init__(self, grid: Grid, estimate: Estimate, reach: int, exact: bool, algebra: Algebra) -> None:
         self._grid, self._question, self._algebra = grid, grid.question, algebra
         self._reach, self._exact = reach, exact
         # Dearer than anything that money can buy, and still small enough for the solver's tolerances.
         self._penalty = 20 * (1 + abs(estimate.cost - estimate.penalty))
-        self._costs: _Terms = []
-        self._batches: dict[tuple[Source, float], tuple[Expression, _Terms]] = {}
-        self._stock: dict[Source, _Terms] = defaultdict(list)
-        self._work: dict[frozenset[tuple[str, str]], dict[float, _Terms]] = defaultdict(
+        self._costs: Weighted = []
+        self._batches: dict[tuple[Source, float], tuple[Expression, Weighted]] = {}
+        self._stock: dict[Source, Weighted] = defaultdict(list)
+        self._work: dict[frozenset[tuple[str, str]], dict[float, Weighted]] = defaultdict(
             lambda: defaultdict(list)
         )
-        self._cargo: dict[tuple[tuple[str, str], Mode], dict[float, _Terms]] = defaultdict(
+        self._cargo: dict[tuple[tuple[str, str], Mode], dict[float, Weighted]] = defaultdict(
             lambda: defaultdict(list)
         )
-        self._shares: list[tuple[_Flow, Source, Route, float, float, Expression]] = []
+        self._shares: list[tuple[Flow, Source, Route, float, float, Expression]] = []
         for flow in grid.flows:
             self._deliver(flow)
         for product in self._question.products:
@@ -209,7 +100,7 @@ class _Model:
     def _count(self, most: float) -> Expression:
         return self._algebra.multiple(1, Time(0, 0, max(most, 1))).expr
 
-    def _deliver(self, flow: _Flow) -> None:
+    def _deliver(self, flow: Flow) -> None:
         """The need is met at one time, or not at all."""
         need, grid = flow.need, self._grid
         assert need is not None
@@ -232,7 +123,7 @@ class _Model:
             flow.uses[need.product][need.place][time].append((1.0, choices[-1]))
         self._algebra.require(total(choices) == 1)
 
-    def _finishes(self, flow: _Flow, source: Source, route: Route, uses: list[float]) -> list[float]:
+    def _finishes(self, flow: Flow, source: Source, route: Route, uses: list[float]) -> list[float]:
         if source.kind == "stock":
             return [max(source.earliest, flow.release)]
         soonest = self._grid.soonest(source, flow.gross[source.product], flow.release)
@@ -243,7 +134,7 @@ class _Model:
             return times[bisect_left(times, soonest[0] - 2 * NOISE) :]
         return sorted({*soonest, *(t for use in uses if (t := route.departure(use)) >= soonest[0])})
 
-    def _supply(self, flow: _Flow, product: str) -> None:
+    def _supply(self, flow: Flow, product: str) -> None:
         """At each place, what has come and is not used waits for the next use."""
         gross, opened = flow.gross[product], defaultdict(list)
         for place, uses in flow.uses[product].items():
@@ -251,7 +142,7 @@ class _Model:
             early = self._question.sources.holding(place, product)
             if flow.need and flow.need.product == product:
                 early = flow.need.early
-            balances: list[_Terms] = [[(-weight, used) for weight, used in uses[time]] for time in times]
+            balances: list[Weighted] = [[(-weight, used) for weight, used in uses[time]] for time in times]
             pieces = []
             for source, route in supplies:
                 shares = []
@@ -279,7 +170,7 @@ class _Model:
             self._algebra.require(total(shares) <= self._batch(*key)[0])
             self._batch(*key)[1].extend((gross, share) for share in shares)
 
-    def _supplies(self, flow: _Flow, product: str, place: str) -> Iterator[tuple[Source, Route]]:
+    def _supplies(self, flow: Flow, product: str, place: str) -> Iterator[tuple[Source, Route]]:
         options, need = self._grid.netting.options, flow.need
         if need is None or need.product != product:
             need = Need(SURPLUS, product, flow.gross[product], place, 0.0, flow.release, 0.0, 0.0)
@@ -292,7 +183,7 @@ class _Model:
                 yield source, route
 
     def _choices(
-        self, flow: _Flow, source: Source, route: Route, uses: list[float]
+        self, flow: Flow, source: Source, route: Route, uses: list[float]
     ) -> list[tuple[float, int]]:
         """Each finish that is in time for some use, with the first such use."""
         finishes = self._finishes(flow, source, route, uses)
@@ -302,7 +193,7 @@ class _Model:
         return found[max(sum(time <= due + NOISE for time, _ in found) - self._reach, 0) :]
 
     def _share(
-        self, flow: _Flow, source: Source, route: Route, finish: float, used: float, early: float
+        self, flow: Flow, source: Source, route: Route, finish: float, used: float, early: float
     ) -> Expression:
         question, gross = self._question, flow.gross[source.product]
         leave = max(route.departure(used), finish)
@@ -338,7 +229,7 @@ class _Model:
         return share
 
     def _use_parts(
-        self, flow: _Flow, source: Source, finish: float, duration: float, made: tuple[float, Expression]
+        self, flow: Flow, source: Source, finish: float, duration: float, made: tuple[float, Expression]
     ) -> None:
         for part in source.parts:
             time = round(finish - (1 - part.after) * duration, 7)
@@ -354,7 +245,7 @@ class _Model:
                 self._work[frozenset(work.machine for work in stage)][finish].append((time, amount))
 
     def _pay_once(
-        self, flow: _Flow, source: Source, route: Route, shares: list[Expression], rivals: int
+        self, flow: Flow, source: Source, route: Route, shares: list[Expression], rivals: int
     ) -> Expression | None:
         """The route's price, and the cost of a job that is made alone. Returns whether they are paid."""
         least_share = self._grid.netting.steering.least_share
@@ -368,7 +259,7 @@ class _Model:
         self._algebra.require(total(shares) <= chosen)
         return chosen
 
-    def _batch(self, source: Source, finish: float) -> tuple[Expression, _Terms]:
+    def _batch(self, source: Source, finish: float) -> tuple[Expression, Weighted]:
         """Whether there is one, and what is taken from it."""
         if (source, finish) not in self._batches:
             is_planned = any(
@@ -428,7 +319,7 @@ class _Model:
             room = {time: count * mode.capacity for time, count in runs.items()}
             self._keep_totals(cargo, room, self._penalty / mode.capacity)
 
-    def _keep_totals(self, uses: dict[float, _Terms], room: dict[float, float], price: float) -> None:
+    def _keep_totals(self, uses: dict[float, Weighted], room: dict[float, float], price: float) -> None:
         """What is used up to each time fits the room up to then, or the excess has its `price`."""
         most = sum(weight for terms in uses.values() for weight, _ in terms)
         if most <= min(room.values()):
