@@ -1,11 +1,11 @@
 """A company runs the verifier on its own plan before it stands by it."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
 from ..entity_models.domain.demand import Order
-from ..entity_models.domain.jobs import Job
+from ..entity_models.domain.jobs import Job, root_of
 from ..entity_models.domain.plan import Plan
 from ..entity_models.domain.scenario import Scenario
 from ..entity_models.problem.past import combine, settled
@@ -57,6 +57,7 @@ def _jobs(orders: OrderBook, book: Book, bought: Collection[str]) -> dict[str, J
     """The trees that the company has a hand in, down to the parts that it buys."""
     roots = {orders.jobs[job].root for job in (*book.made, *orders.past.jobs, *bought)} - book.awards.keys()
     roots.update(root for root in book.awards if root in book.made)
+    _add_linked_by_lots(roots, orders.jobs)
     jobs: dict[str, Job] = {}
     for job in orders.jobs.values():
         above = job.id.rpartition("/")[0]
@@ -65,6 +66,15 @@ def _jobs(orders: OrderBook, book: Book, bought: Collection[str]) -> dict[str, J
             if job.parent == ELSEWHERE:
                 jobs[job.id] = replace(job, parent=None, order=_as_order(orders, book, job))
     return {job: details for job, details in jobs.items() if details.parent or job not in bought}
+
+
+def _add_linked_by_lots(roots: set[str], jobs: Mapping[str, Job]) -> None:
+    """A lot's parts are named after its takers, so a part and its parent can lie in different trees."""
+    lots = [job for job in jobs.values() if job.is_lot]
+    while linked := [
+        lot.id for lot in lots if lot.id not in roots and not roots.isdisjoint(map(root_of, lot.children))
+    ]:
+        roots.update(linked)
 
 
 def _as_order(orders: OrderBook, book: Book, job: Job) -> Order:

@@ -1,5 +1,7 @@
 """A few dozen seeds of the generator of combinations. `tools/sweep.py` tries thousands."""
 
+from dataclasses import replace
+
 import pytest
 from combinations import COMMANDS, FEATURES, MODES, UNITS, features, trial_of
 
@@ -10,6 +12,18 @@ TRIALS = [trial_of(seed) for seed in SEEDS]
 @pytest.mark.parametrize("trial", TRIALS, ids=str)
 def test_a_combination_ends_with_a_result_that_passes_the_check(trial):
     trial.carry_out()
+
+
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(172, id="a pinned job takes from a lot"),
+        pytest.param(30_092, id="a refused call-off is sent again"),
+        pytest.param(30_126, id="a job joins a lot after its part has left"),
+    ],
+)
+def test_a_rare_combination_ends_with_a_result_that_passes_the_check(seed):
+    replace(trial_of(seed), solver="search").carry_out()
 
 
 def test_the_seeds_cover_every_feature_command_mode_and_unit():

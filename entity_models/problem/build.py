@@ -79,6 +79,10 @@ class _Builder:
         self._pins: dict[str, list[Pin]] = defaultdict(list)
         for pin in scenario.pins:
             self._pins[pin.job].append(pin)
+            taker = jobs.get(pin.job)
+            if pin.machine and taker and taker.cover.lot:
+                # A job that takes from a lot is made on the lot's machine.
+                self._pins[taker.cover.lot].append(pin.model_copy(update={"transport": None}))
         self._dues = self._find_dues()
         self._supplies = self._find_supplies()
         self._ways = {job.id: self._allowed_ways(job) for job in self._jobs.values()}

@@ -97,7 +97,7 @@ def result_of(experiment: Experiment, design: Design, records: Mapping[int, Reco
     table = pd.DataFrame(rows, columns=[*design.levels, *COLUMNS]).astype(dict.fromkeys(MEASURES, float))
     # Runs that were stored before a kind of cost existed had none of it.
     kinds = [f"cost_{kind}" for kind in COST_KINDS]
-    table.loc[table["cost"].notna(), kinds] = table[kinds].fillna(0.0)
+    table[kinds] = table[kinds].fillna(0.0).where(table["cost"].notna(), axis=0)
     return ExperimentResult(experiment, design, table, summarise(table, design))
 
 

@@ -73,6 +73,11 @@ class History:
         self.unfinished: dict[tuple[str, str, float], str] = {}
         self.stock = self._free([*scenario.stock, *extra])
 
+    def has_parts_sent(self, job: str) -> bool:
+        """Whether a part has left for the site where the standing plan has this job."""
+        parts = self.jobs[job].children if job in self.jobs and job in self.standing.jobs else ()
+        return any(map(self.past.has_left, parts))
+
     def _frozen(self, scenario: Scenario) -> set[str]:
         """Goods that are only taken are frozen with their departure, or with the job that they go into."""
         until, frozen = self._situation.now + scenario.frozen, set()

@@ -159,7 +159,7 @@ class Netting:
         elif cover.source == "stock":
             batch = self._under_way(need, cover.site or "", cover.available, quantity)
         elif batch is None:
-            if row is not None or job in self._history.frozen:
+            if row is not None or job in self._history.frozen or self._history.has_parts_sent(job):
                 cover = replace(cover, site=(row or self._history.standing.jobs[job]).site)
             if not is_started and job not in self._history.frozen and cover.source == "make":
                 return self._relot(

@@ -19,8 +19,8 @@ def test_a_cancelled_order_costs_what_was_spent_and_leaves_its_goods_in_stock():
     wait = "tours: [{tour: T, from: S, to: B, transit: 3, cost: 4}]\nholding: [{site: B, cost: 1}]"
     result = run_of(CHAIN, wait, "events: [{at: 5.5, event: order_cancelled, order: O1}]")
     assert (result.status, job_of(result).via) == ("feasible", None)
-    # The part is held until the cancellation, and the bike from its finish at 6 to the last due date.
-    assert result.cost["total"] == 3 + 4 + 2 + 0.5 + 1
+    # The part is held until the bike is finished at 6, and the bike from then to the last due date.
+    assert result.cost["total"] == 3 + 4 + 2 + 1 + 1
 
 
 def test_work_that_has_not_started_is_dropped():
