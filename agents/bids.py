@@ -82,7 +82,7 @@ class SupplierBids:
         if (
             bid is None
             and supplier not in self._present
-            and (date := orders.anchor(job, supplier)) is not None
+            and (date := orders.anchor(job, supplier, orders.reference(job, supplier))) is not None
         ):
             return Source(supplier, date, 0.0)
         return None if bid is None else Source(supplier, bid.date, bid.price)

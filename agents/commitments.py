@@ -130,7 +130,7 @@ def valuation(orders: OrderBook, book: Book) -> Offer:
         cost += deal.early_price * (deal.date - schedule.arrivals[job] + schedule.margins[job])
     for job, deal in book.purchases.items():
         cost += deal.early_price * (schedule.needs[job] - deal.date)
-        if change_cost and job in orders.agreed and orders.agreed[job][1] != deal.date:
+        if change_cost and job in orders.agreed and orders.agreed[job][2] != deal.date:
             cost += change_cost
     for root in sorted(book.left_out):
         price = unserved_cost(orders, root)

@@ -243,4 +243,6 @@ class Company(Party[Book]):
 
 
 def _differs(deal: Deal, was: Deal | None) -> bool:
-    return deal is not was and (was is None or (was.partner, was.date) != (deal.partner, deal.date))
+    return deal is not was and (
+        was is None or (was.partner, was.reference, was.date) != (deal.partner, deal.reference, deal.date)
+    )

@@ -73,7 +73,7 @@ class OrderBook:
             commitments.plan.undelivered.keys() & self._material.lots.keys(),
         )
         self.has_material = bool(self._material) or _has_material_rows(self.scenario)
-        self.agreed: dict[str, tuple[str, float]] = {}
+        self.agreed: dict[str, tuple[str, int, float]] = {}
         self.begun: set[str] = set()
         self.frozen: set[str] = set()
         self._sold: dict[tuple[str, int], str] = {}
@@ -388,10 +388,10 @@ class OrderBook:
         runs = (run for run in {**left, **planned} if self.partners.carrier_of(run) == carrier)
         return tuple((run, left.get(run, 0.0) + planned.get(run, 0.0)) for run in runs)
 
-    def anchor(self, job: str, partner: str) -> float | None:
-        """The date that stands from the last round, if it was agreed with this partner."""
+    def anchor(self, job: str, partner: str, reference: int) -> float | None:
+        """The date that stands from the last round, if it was agreed for this very call-off."""
         agreed = self.agreed.get(job)
-        return agreed[1] if agreed is not None and agreed[0] == partner else None
+        return agreed[2] if agreed is not None and agreed[:2] == (partner, reference) else None
 
     def running_trucks(self, plan: Plan, buyer: str) -> tuple[tuple[str, float], ...]:
         """The arrival of each tour that runs, of those that the buyer may send on."""

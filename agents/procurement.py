@@ -82,10 +82,11 @@ class Buyer:
         if order is not None:
             self._book.awards[job] = buyer
         else:
-            prices, anchor = (call.early_price, call.late_price), orders.anchor(job, buyer)
+            prices, reference = (call.early_price, call.late_price), orders.reference_of_sale(job)
+            anchor = orders.anchor(job, buyer, reference)
             self._book.sales[job] = Deal(
                 buyer,
-                orders.reference_of_sale(job),
+                reference,
                 place,
                 orders.tolerance.slack,
                 *prices,
@@ -154,7 +155,7 @@ class Buyer:
             slack=orders.tolerance.slack,
             early_price=orders.catalogue.holding(orders.jobs[job], place),
             late_price=urgency,
-            anchor=orders.anchor(job, supplier),
+            anchor=orders.anchor(job, supplier, orders.reference(job, supplier)),
             soonest=soonest,
             lead=soonest - release,
             cushion=orders.scenario.buffer,

@@ -172,7 +172,9 @@ class Standing:
                 )
                 book.sales[root] = _standing_deal(deal, sale.date, arrivals.get(root))
         deals = (*book.purchases.items(), *book.sales.items())
-        orders.agreed = {job: (deal.partner, deal.anchor) for job, deal in deals if deal.anchor is not None}
+        orders.agreed = {
+            job: (deal.partner, deal.reference, deal.anchor) for job, deal in deals if deal.anchor is not None
+        }
         book.schedule, book.booked = Schedule(plan), orders.shared_loads(plan)
         book.told = {buyer: orders.running_trucks(plan, buyer) for buyer in orders.partners.handovers}
         book.is_stale = book.is_stale or any(arrivals.get(job) is None for job in book.made)
