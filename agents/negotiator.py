@@ -2,12 +2,12 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from random import Random
 
 from ..entity_models.problem.solution import Score
-from ..protocols.messages import TOLERANCE, Allotment, Booking, Call, Cue, Dated, Promise, Request, Trucks
+from ..protocols.messages import TOLERANCE, Allotment, Booking, Cue, Dated, Promise, Request, Trucks
 from ..protocols.party import Post
 from ..protocols.stance import Stance
 from .commitments import Book, Deal
@@ -277,8 +277,6 @@ class Negotiator:
         for partner in self._partners:
             calls, refused = outbox.calls.pop(partner, {}), outbox.refused.pop(partner, [])
             withdrawn = outbox.withdrawn.pop(partner, [])
-            if calls:
-                asked[partner] += self._dates_to_repeat(partner, calls.values(), asked[partner])
             tours = self._trucks_sent_on(partner) if partner in outbox.truck_queries else None
             if calls or withdrawn or partner in asked or tours is not None:
                 request = Request(tuple(asked[partner]), tuple(calls.values()), tuple(withdrawn), tours)
@@ -286,17 +284,6 @@ class Negotiator:
             if refused or partner in promised or partner in trucks:
                 post.append((partner, Promise(tuple(promised[partner]), tuple(refused), trucks.get(partner))))
         return post + self._bookings()
-
-    def _dates_to_repeat(
-        self, supplier: str, calls: Iterable[Call], stated: Iterable[tuple[int, float]]
-    ) -> list[tuple[int, float]]:
-        """A supplier starts afresh with each call-off, so one that is sent again needs its date again."""
-        undated = {call.call_off.reference for call in calls}.difference(dict(stated))
-        return [
-            (deal.reference, deal.soonest if deal.asked is None else deal.asked)
-            for deal in (self.book.purchases.values() if undated else ())
-            if deal.partner == supplier and deal.reference in undated
-        ]
 
     def _trucks_sent_on(self, supplier: str) -> tuple[str, ...]:
         self._buyer.outbox.truck_queries.remove(supplier)

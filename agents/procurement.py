@@ -112,6 +112,8 @@ class Buyer:
             self.place_order(job)
         elif job in book.purchases and book.purchases[job].reference == reference:
             self._market.rule_out(job, book.purchases.pop(job).place, supplier)
+            # An earlier refusal in the same message may have led to a new call for this job.
+            self.outbox.calls[supplier].pop(job, None)
             book.outdate()
             if not book.nets:
                 self._start_again(self._orders.jobs[job].root)

@@ -161,7 +161,7 @@ def test_a_step_of_any_length_finds_its_way_back_from_a_closing_time(unit, hours
 def test_no_trip_runs_if_any_before_it_is_missing(length):
     trips = [Carrier(f"{n}", (Leg("S", "C", 1),), follows=f"{n - 1}") for n in range(1, length + 1)]
     problem = replace(one_job(due=10), carriers=tuple(trips))
-    assert Packed(problem).transport.all == []
+    assert Packed(problem).transport.all == ()
     assert search(problem, Effort()).plan.undelivered == {"O": 0}
 
 
