@@ -9,6 +9,7 @@ from .stance import Stance
 
 TOLERANCE = 1e-6
 
+# Never add a second `Field` to one of these: pydantic 2.11 would leak other fields' defaults into it.
 Text = Annotated[str, Field(strict=True, min_length=1)]
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Amount = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0)]
@@ -49,10 +50,10 @@ class CallOff(NamedTuple):
     """
 
     product: Text
-    quantity: Annotated[Number, Field(gt=0)]
+    quantity: Annotated[float, Field(strict=True, allow_inf_nan=False, gt=0)]
     place: Text
     release: Number
-    beta: Annotated[Number, Field(gt=0, lt=1)] | None = None
+    beta: Annotated[float, Field(strict=True, gt=0, lt=1)] | None = None
     reference: Whole | None = None
     terms: OrderTerms | None = None
 
