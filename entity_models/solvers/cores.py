@@ -6,6 +6,8 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from threading import Event
 from typing import Self, TypeVar
 
+from .pulse import pulse
+
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
@@ -31,5 +33,5 @@ class Threads:
         futures = [self._pool.submit(work, item) for item in items]
         # On Windows, Ctrl-C does not end a wait that has no timeout.
         while wait(futures, timeout=0.1).not_done:
-            pass
+            pulse()
         return [future.result() for future in futures]
