@@ -14,8 +14,8 @@ from .covers import choice_of
 from .estimate import Estimate, estimate
 from .needs import NOISE, UNCOVERED, Picks
 from .netting import Netting
-from .outlook import Steering
-from .question import Question
+from .policy import Policy
+from .problem import MaterialProblem
 from .terms import NO_TERMS, MaterialChoice, MaterialTerms
 
 QUICK_WORK, _REROUTINGS = 0.01, 3
@@ -35,7 +35,7 @@ def choose_material(
     start: Material | None = None,
 ) -> MaterialChoice:
     """The best by estimate. As much of `start` as still fits is kept, unless something is better."""
-    choosing = Choosing(Question(scenario, tops, situation, terms), effort, start)
+    choosing = Choosing(MaterialProblem(scenario, tops, situation, terms), effort, start)
     choosing.search()
     return choosing.best.choice()
 
@@ -54,36 +54,36 @@ class Choosing:
 
     best: Draft
 
-    def __init__(self, question: Question, effort: Effort, start: Material | None) -> None:
-        self.question, self._effort, self._start = question, effort, start
+    def __init__(self, problem: MaterialProblem, effort: Effort, start: Material | None) -> None:
+        self.problem, self._effort, self._start = problem, effort, start
         self._deadline = time.monotonic() + (math.inf if effort.seconds is None else effort.seconds)
         self.drafts: list[Draft] = []
-        self._known: dict[Steering | None, Draft] = {}
+        self._known: dict[Policy | None, Draft] = {}
 
     def search(self) -> None:
         is_quick = self._effort.work <= QUICK_WORK
         if self._start is not None:
-            self.draft(Steering(), given=self._start)
-        self.draft(Steering())
-        for steering in self._variations(is_quick):
+            self.draft(Policy(), given=self._start)
+        self.draft(Policy())
+        for policy in self._variations(is_quick):
             if time.monotonic() > self._deadline:
                 return
-            self.draft(steering)
+            self.draft(policy)
         if not is_quick:
             self._optimise()
 
-    def draft(self, steering: Steering, given: Material | None = None, picks: Picks | None = None) -> Draft:
+    def draft(self, policy: Policy, given: Material | None = None, picks: Picks | None = None) -> Draft:
         """Nets again until every need is covered, or its top job is left out."""
-        asked = steering if given is None and picks is None else None
+        asked = policy if given is None and picks is None else None
         if asked in self._known:
             return self._known[asked]
         while True:
-            netting = Netting(self.question, steering, self._start or NO_MATERIAL, given=given, picks=picks)
-            if not netting.failed or (repaired := _repaired(netting)) == steering:
+            netting = Netting(self.problem, policy, self._start or NO_MATERIAL, given=given, picks=picks)
+            if not netting.failed or (repaired := _repaired(netting)) == policy:
                 break
-            if given is not None and repaired.left_out == steering.left_out:
+            if given is not None and repaired.left_out == policy.left_out:
                 given = None
-            steering = repaired
+            policy = repaired
         draft = Draft(netting, estimate(netting))
         if not self.drafts or draft.estimate.cost < self.best.estimate.cost - NOISE:
             self.best = draft
@@ -92,37 +92,37 @@ class Choosing:
             self._known[asked] = draft
         return draft
 
-    def _variations(self, is_quick: bool) -> Iterator[Steering]:
+    def _variations(self, is_quick: bool) -> Iterator[Policy]:
         """Each starts from the best so far."""
-        question = self.question
-        sources = [source for each in question.sources.of.values() for source in each]
-        has_lots = any(source.shared for source in sources) or bool(question.terms.delivery_costs)
+        problem = self.problem
+        sources = [source for each in problem.sources.of.values() for source in each]
+        has_lots = any(source.shared for source in sources) or bool(problem.terms.delivery_costs)
         for _ in range(_REROUTINGS):
             if takes := self.drafts[-1].netting.loading.overloaded:
-                steering = self.drafts[-1].netting.steering
+                policy = self.drafts[-1].netting.policy
                 full = {(take.need.id, take.batch.source, take.route.warehouses) for take in takes}
-                yield replace(steering, banned=steering.banned | full)
-        if question.stock and not is_quick:
-            yield replace(self.best.netting.steering, stock_first=True)
+                yield replace(policy, banned=policy.banned | full)
+        if problem.stock and not is_quick:
+            yield replace(self.best.netting.policy, stock_first=True)
         if has_lots and self.best.estimate.lateness > NOISE:
             yield from self._against_lateness(is_quick)
         if any(source.shared and source.parts for source in sources) and not is_quick:
-            yield from (replace(self.best.netting.steering, nesting=nesting) for nesting in (3.0, 0.5))
+            yield from (replace(self.best.netting.policy, nesting=nesting) for nesting in (3.0, 0.5))
         if any(source.min_lot or source.multiple for source in sources) and not is_quick:
-            yield from (replace(self.best.netting.steering, setup_weight=weight) for weight in (0.0, 3.0))
+            yield from (replace(self.best.netting.policy, setup_weight=weight) for weight in (0.0, 3.0))
         for _ in range(1 if is_quick else 3):
             if dear := unprofitable(self.best):
-                steering = self.best.netting.steering
-                yield replace(steering, left_out=steering.left_out | dear)
+                policy = self.best.netting.policy
+                yield replace(policy, left_out=policy.left_out | dear)
 
-    def _against_lateness(self, is_quick: bool) -> Iterator[Steering]:
+    def _against_lateness(self, is_quick: bool) -> Iterator[Policy]:
         """Fewer setups leave more time for work, and smaller lots keep fewer jobs waiting."""
         best = self.best
         for factor in (1.0,) if is_quick else (1.0, 0.1, 0.01, 30.0):
             yield with_time_price(best, factor * best.estimate.lateness)
         if not is_quick:
-            yield replace(self.best.netting.steering, setup_weight=0.25)
-            yield replace(self.best.netting.steering, stretch=1.5)
+            yield replace(self.best.netting.policy, setup_weight=0.25)
+            yield replace(self.best.netting.policy, stretch=1.5)
 
     def _optimise(self) -> None:
         work, base, deadline = self._effort.work, self.best, self._deadline
@@ -135,44 +135,42 @@ class Choosing:
             left = (deadline - time.monotonic()) * min(2 * ease, 1.0)
             shares, entries = min(ease * _SHARES_A_SECOND * left, _MOST_SHARES), math.inf
             deadline = time.monotonic() + left
-        if sum(map(len, base.netting.needs.values())) > shares or not _has_choices(self.question):
+        if sum(map(len, base.netting.needs.values())) > shares or not _has_choices(self.problem):
             return
         from .mip import optimise  # Pyomo takes long to import.
 
         if (picks := optimise(base.netting, base.estimate, shares, entries, deadline)) is not None:
             served = {origin for origin, _, _ in picks}
-            free = {top for top in self.question.tops if top not in self.question.history.kept}
+            free = {top for top in self.problem.tops if top not in self.problem.history.kept}
             left_out = {
                 top
-                for top in free - self.question.pinned - served
-                if self.question.dues[top].unserved_cost is not None
+                for top in free - self.problem.pinned - served
+                if self.problem.dues[top].unserved_cost is not None
             }
-            left_out |= base.netting.steering.left_out - served
-            steering = replace(base.netting.steering, left_out=frozenset(left_out), banned=frozenset())
-            self.draft(steering, picks=picks)
+            left_out |= base.netting.policy.left_out - served
+            policy = replace(base.netting.policy, left_out=frozenset(left_out), banned=frozenset())
+            self.draft(policy, picks=picks)
 
 
-def _has_choices(question: Question) -> bool:
+def _has_choices(problem: MaterialProblem) -> bool:
     """Whether jobs compete for stock or may share batches. If not, netting has already chosen for each."""
-    sources = (source for each in question.sources.of.values() for source in each)
+    sources = (source for each in problem.sources.of.values() for source in each)
     is_lotted = any(
         source.shared and (source.cost or source.stages or source.has_limits) for source in sources
     )
-    return is_lotted or bool(question.stock or question.terms.delivery_costs)
+    return is_lotted or bool(problem.stock or problem.terms.delivery_costs)
 
 
-def with_time_price(draft: Draft, loss: float) -> Steering:
+def with_time_price(draft: Draft, loss: float) -> Policy:
     """Charges the `loss` to the setups on the machines that are most short of time."""
-    steering, overload = draft.netting.steering, draft.estimate.overload
+    policy, overload = draft.netting.policy, draft.estimate.overload
     batches = [batch for batch in draft.netting.batches if batch.source.shared]
     lotted = {work.machine for batch in batches for stage in batch.source.stages for work in stage}
     worst = max((overload[machine] for machine in lotted), default=0.0)
     short = frozenset(machine for machine in lotted if overload[machine] >= worst - abs(worst) / 2)
     setups = sum(batch.source.setup_time(short) for batch in batches)
     return (
-        replace(steering, time_price=steering.time_price + loss / setups, bottlenecks=short)
-        if setups
-        else steering
+        replace(policy, time_price=policy.time_price + loss / setups, bottlenecks=short) if setups else policy
     )
 
 
@@ -184,15 +182,15 @@ def unprofitable(draft: Draft) -> frozenset[str]:
     return frozenset(dear[: (len(dear) + 1) // 2])
 
 
-def _repaired(netting: Netting) -> Steering:
+def _repaired(netting: Netting) -> Policy:
     """A job whose component cannot be had must do without its source, and a top job without any is out."""
-    steering, tops = netting.steering, netting.question.tops
+    policy, tops = netting.policy, netting.problem.tops
     banned = {(need.above.need.id, need.above.batch.source, None) for need in netting.failed if need.above}
     left_out = {root_of(need.id) for need in netting.failed if not need.above} & tops.keys()
     for need in netting.failed:
         above = need.above
-        if above and (above.need.id, above.batch.source, None) in steering.banned:
+        if above and (above.need.id, above.batch.source, None) in policy.banned:
             while above.need.above:
                 above = above.need.above
             left_out.update({root_of(above.need.id)} & tops.keys())
-    return replace(steering, banned=steering.banned | banned, left_out=steering.left_out | left_out)
+    return replace(policy, banned=policy.banned | banned, left_out=policy.left_out | left_out)

@@ -12,7 +12,7 @@ from .terms import MaterialChoice
 
 
 def choice_of(netting: Netting, cost: float) -> MaterialChoice:
-    history = netting.question.history
+    history = netting.problem.history
     covers, lots = dict(history.material.covers), dict(history.material.lots)
     called_off: set[str] = set()
     bound = {
@@ -39,7 +39,7 @@ def choice_of(netting: Netting, cost: float) -> MaterialChoice:
             called_off.update(take.job for take in batch.takes)
         elif batch.takes:
             # Other sites may have other limits on lots.
-            is_limited = any(other.has_limits for other in netting.question.sources.of[source.product])
+            is_limited = any(other.has_limits for other in netting.problem.sources.of[source.product])
             cover = _cover(batch, is_limited or batch in bound)
             if source.kind == "stock" and (
                 lot := history.unfinished.get((source.site, source.product, batch.time))
@@ -49,7 +49,7 @@ def choice_of(netting: Netting, cost: float) -> MaterialChoice:
                 covers.update((take.job, cover) for take in batch.takes)
             elif batch.takes[0].job in covers:
                 del covers[batch.takes[0].job]
-    left_out, dissolved = netting.steering.left_out, frozenset(history.dissolved)
+    left_out, dissolved = netting.policy.left_out, frozenset(history.dissolved)
     return MaterialChoice(Material(covers, lots), frozenset(called_off), left_out, dissolved, cost)
 
 

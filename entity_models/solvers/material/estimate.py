@@ -27,7 +27,7 @@ class Estimate:
 
 def estimate(netting: Netting) -> Estimate:
     """Also sets when each batch will finish."""
-    question, found = netting.question, Estimate()
+    problem, found = netting.problem, Estimate()
     machines = _machine_finishes(netting, found.overload)
     unit_costs: dict[Batch, float] = {}
     consignments: set[tuple[Batch, Route, float]] = set()
@@ -51,13 +51,13 @@ def estimate(netting: Netting) -> Estimate:
         start = max(
             [
                 batch.ready,
-                *(_arrival(need, question.routes) - after * duration for need, after in batch.parts),
+                *(_arrival(need, problem.routes) - after * duration for need, after in batch.parts),
             ]
         )
         batch.finish = (
             batch.time if batch.begun else max(batch.time, start + duration, machines.get(batch, -math.inf))
         )
-        own = _batch_cost(batch, question.last_due)
+        own = _batch_cost(batch, problem.last_due)
         below = 0.0
         for need, after in batch.parts:
             needed = batch.finish - (1 - after) * duration
@@ -67,12 +67,12 @@ def estimate(netting: Netting) -> Estimate:
         is_shared_out = batch.taken > NOISE and source.kind != "stock"
         unit_costs[batch] = (own + below) / batch.taken if is_shared_out else 0.0
     for need in netting.tops:
-        arrival = _arrival(need, question.routes)
+        arrival = _arrival(need, problem.routes)
         lateness = min(need.lateness(arrival), UNCOVERED / 2)
         found.shares[need.id] = lateness + supplied(need, max(arrival, need.time - need.window))
         found.lateness += lateness
         found.penalty += lateness - need.lateness(min(arrival, need.time + need.slack))
-    fees = [question.dues[top].unserved_cost for top in netting.steering.left_out]
+    fees = [problem.dues[top].unserved_cost for top in netting.policy.left_out]
     uncovered = UNCOVERED * (len(netting.failed) + fees.count(None))
     # The schedule may still find room for these.
     uncovered += UNCOVERED / 1000 * len(set(netting.loading.overloaded))
@@ -100,12 +100,12 @@ def _waiting(take: Take, used: float) -> float:
 
 
 def _take_cost(netting: Netting, take: Take, used: float) -> float:
-    question, source, need = netting.question, take.batch.source, take.need
+    problem, source, need = netting.problem, take.batch.source, take.need
     cost = take.quantity * _waiting(take, used)
     if take.route.modes:
-        load = take.quantity * question.sizes.get(need.product, 1.0)
+        load = take.quantity * problem.sizes.get(need.product, 1.0)
         arrival = take.route.arrival(max(take.route.departure(used), take.batch.finish))
-        cost += take.route.price(load, 1 / min(len(question.tops), 2))
+        cost += take.route.price(load, 1 / min(len(problem.tops), 2))
         cost += take.quantity * need.early * max(used - arrival, 0.0)
     if source.kind == "call_off":
         quote = netting.options.quote(need, take.quantity, source, take.job, take.route.departure(used))
@@ -127,8 +127,8 @@ def _batch_cost(batch: Batch, last_due: float) -> float:
 
 def _machine_finishes(netting: Netting, overload: dict[MachineKey, float]) -> dict[Batch, float]:
     """The soonest finishes if each machine takes its batches in the planned order, and never waits."""
-    question, finishes = netting.question, {}
-    free: dict[MachineKey, float] = defaultdict(lambda: question.now, question.sources.free)
+    problem, finishes = netting.problem, {}
+    free: dict[MachineKey, float] = defaultdict(lambda: problem.now, problem.sources.free)
     for batch in sorted(netting.batches, key=lambda batch: batch.time):
         source = batch.source
         if batch.begun or source.kind == "stock" or not batch.takes:
@@ -144,7 +144,7 @@ def _machine_finishes(netting: Netting, overload: dict[MachineKey, float]) -> di
                 if max(free[each.machine], time) + own < end:
                     end, machine, work = max(free[each.machine], time) + own, each.machine, own
             free[machine] += work
-            overload[machine] = max(overload[machine], free[machine] - max(batch.time, question.now))
+            overload[machine] = max(overload[machine], free[machine] - max(batch.time, problem.now))
             time = end
         finishes[batch] = time
     return finishes

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from ...domain.tolerance import fits
 from .needs import NOISE, Take, is_whole
-from .question import Question
+from .problem import MaterialProblem
 from .routes import Mode
 
 _Lane = tuple[str, str]
@@ -19,20 +19,20 @@ class Loading:
     The takes that find no room are `overloaded`.
     """
 
-    def __init__(self, question: Question, fill: bool) -> None:
-        self._question, self._fill = question, fill
+    def __init__(self, problem: MaterialProblem, fill: bool) -> None:
+        self._problem, self._fill = problem, fill
         self._trips: dict[tuple[_Lane, Mode], int] = defaultdict(int)
         self._rooms: dict[_Lane, list[float]] = defaultdict(list)
         self.overloaded: list[Take] = []
 
     def cut(self, take: Take, is_settled: bool) -> list[float]:
         """The quantities that travel apart, as the route's smallest vehicle demands."""
-        need, routes = take.need, self._question.routes
-        size = self._question.sizes.get(need.product, 1.0)
+        need, routes = take.need, self._problem.routes
+        size = self._problem.sizes.get(need.product, 1.0)
         legs = list(zip(pairwise(take.route.places), take.route.modes, strict=True))
         lane, mode = min(legs, key=lambda leg: leg[1].capacity)
         largest, rooms = min(routes.capacity(*each) for each, _ in legs), self._rooms[lane]
-        may_split = not fits(take.quantity * size, largest) or need.product in self._question.divisible
+        may_split = not fits(take.quantity * size, largest) or need.product in self._problem.divisible
         if is_settled or need.whole or not (may_split and size):
             self._book(take, lane, mode, take.quantity * size, take.quantity * size)
             return [take.quantity]
@@ -58,7 +58,7 @@ class Loading:
         recent = range(len(rooms) - 1, max(len(rooms) - _OPEN_VEHICLES, 0) - 1, -1)
         vehicle = next((at for at in recent if fits(least, rooms[at])), len(rooms))
         if vehicle == len(rooms):
-            others = sorted(self._question.routes.modes(*lane), key=lambda mode: -mode.capacity)
+            others = sorted(self._problem.routes.modes(*lane), key=lambda mode: -mode.capacity)
             free = (
                 m for m in (chosen, *others) if self._trips[lane, m] < m.trips and fits(least, m.capacity)
             )

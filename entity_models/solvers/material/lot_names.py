@@ -5,17 +5,17 @@ from collections import defaultdict
 from ...domain.jobs import encode_name
 from ...domain.material import Material
 from .needs import Batch
-from .question import Question
+from .problem import MaterialProblem
 
 
 class LotNames:
     """A lot keeps the name that its first taker's had in the `earlier` material or in the last round."""
 
-    def __init__(self, question: Question, earlier: Material) -> None:
-        self._earlier = earlier or question.history.before
-        self._orders, self._used = question.taken_names, set(question.history.material.lots)
+    def __init__(self, problem: MaterialProblem, earlier: Material) -> None:
+        self._earlier = earlier or problem.history.before
+        self._orders, self._used = problem.taken_names, set(problem.history.material.lots)
         self._last: dict[str, int] = defaultdict(int)
-        for name, lot in (*question.history.before.lots.items(), *earlier.lots.items()):
+        for name, lot in (*problem.history.before.lots.items(), *earlier.lots.items()):
             if (number := name.rpartition(" ")[2]).isdecimal():
                 self._last[lot.site] = max(self._last[lot.site], int(number))
 

@@ -32,11 +32,11 @@ def group_alone(request: Request, options: Options) -> Group:
 
 def best_time(source: Source, members: Sequence[tuple[Request, Option]], options: Options) -> float:
     """For a batch whose takers are settled."""
-    if len(members) == 1 and not options.question.terms.supplies:
+    if len(members) == 1 and not options.problem.terms.supplies:
         return max(members[0][1].leave, members[0][1].ready)
     if all(request.need.slack == 0 and option.ready <= option.leave for request, option in members):
         leave = min(option.leave for _, option in members)
-        if not options.question.terms.supplies:
+        if not options.problem.terms.supplies:
             return max(leave, *(option.ready for _, option in members))
     times, costs = _cost_of_times(source, members, options)
     return float(times[np.argmin(costs.sum(axis=0))])
@@ -48,7 +48,7 @@ def size_lots(requests: list[Request], options: Options) -> Iterator[Group]:
     for request in requests:
         shared = [option for option in request.options if _is_worth_sharing(option.source, options)]
         job = request.need.id
-        if shared and job not in options.steering.alone and job not in options.question.on_machines:
+        if shared and job not in options.policy.alone and job not in options.problem.on_machines:
             regions[min(shared, key=lambda option: option.cost + option.delay).source.site].append(request)
         else:
             yield group_alone(request, options)
@@ -60,7 +60,7 @@ def size_lots(requests: list[Request], options: Options) -> Iterator[Group]:
 def _is_worth_sharing(source: Source, options: Options) -> bool:
     if not source.shared:
         return False
-    is_dear = options.outlook.of(source).fixed > 0
+    is_dear = options.rollups.of(source).fixed > 0
     return is_dear or bool(source.min_lot or source.multiple)
 
 
@@ -124,18 +124,18 @@ def _batch_costs(
     """The cost and best time of a batch for the requests between any two edges."""
     offers = [next((o for o in request.options if o.source is source), None) for request in requests]
     members = [(request, offer) for request, offer in zip(requests, offers, strict=True) if offer]
-    prospect, steering = options.outlook.of(source), options.steering
+    rollup, policy = options.rollups.of(source), options.policy
     sums = np.concatenate([[0.0], np.cumsum([request.quantity for request in requests])])[edges]
     quantity = np.maximum(sums - sums[:, None], NOISE)
     lots = np.maximum(np.ceil(quantity / source.max_lot - NOISE), 1.0)
     made = np.maximum(quantity, lots * source.min_lot)
     if source.multiple:
         made = np.ceil(made / source.multiple - NOISE) * source.multiple
-    duration = (source.time + source.unit_time * made / lots) * steering.stretch
+    duration = (source.time + source.unit_time * made / lots) * policy.stretch
     # The first units may have their components in stock.
-    is_quick = (sums <= prospect.quick_units) | math.isinf(prospect.start)
-    ready = np.where(is_quick, prospect.quick_start, prospect.start) + duration
-    is_bound = bool(source.unit_time or prospect.start > prospect.quick_start) and ready[0, -1] < math.inf
+    is_quick = (sums <= rollup.quick_units) | math.isinf(rollup.start)
+    ready = np.where(is_quick, rollup.quick_start, rollup.start) + duration
+    is_bound = bool(source.unit_time or rollup.start > rollup.quick_start) and ready[0, -1] < math.inf
     times, known = _cost_of_times(source, members, options, ready[0, 1:] if is_bound else None)
     rows = np.full((len(requests) + 1, len(times)), math.inf)
     rows[0], rows[[at for at, offer in enumerate(offers, start=1) if offer]] = 0.0, known
@@ -148,14 +148,14 @@ def _batch_costs(
     if is_bound:
         spans[times < ready[:, :, None] - NOISE] = math.inf
     best = times[spans.argmin(axis=2)]
-    cost = spans.min(axis=2) + lots * prospect.fixed + prospect.in_work * made * duration
+    cost = spans.min(axis=2) + lots * rollup.fixed + rollup.in_work * made * duration
     if source.min_lot or source.multiple:
         # A surplus waits for the next request. After the last one it is lost.
         following = [requests[min(edge, len(requests) - 1)].need.time for edge in edges]
         if is_last:
-            following[-1] = options.question.last_due
+            following[-1] = options.problem.last_due
         price = source.holding * np.maximum(np.array(following) - best, 0.0)
-        price[:, -1] += prospect.per_unit if is_last else 0.0
+        price[:, -1] += rollup.per_unit if is_last else 0.0
         cost += (made - quantity) * price
     return cost, best
 
@@ -173,7 +173,7 @@ def _cost_of_times(
         for n in (r.need,)
     ]
     quantity, leave, ready, cost, delay, window, early, late, fee, slack = np.array(rows).T[:, :, None]
-    supplies = list(_supplies(source, members, options)) if options.question.terms.supplies else []
+    supplies = list(_supplies(source, members, options)) if options.problem.terms.supplies else []
     first = np.maximum(leave, ready)
     moments = {*first.ravel().tolist(), *(date for _, date, _, _ in supplies)}
     moments.update(row[1] - row[5] for row in rows if row[5])
@@ -184,7 +184,7 @@ def _cost_of_times(
         times = times[np.linspace(0, len(times) - 1, _MOST_TIMES).round().astype(int)]
     # An option that is late anyway has that in its `delay`.
     over, since = times - first, np.maximum(ready - leave, 0.0)
-    holding, relief = np.minimum(early, source.holding), options.outlook.of(source).relief
+    holding, relief = np.minimum(early, source.holding), options.rollups.of(source).relief
     costs = cost + delay + quantity * (holding * np.maximum(-over - window, 0.0))
     if relief:
         costs += quantity * np.minimum(relief, holding) * np.minimum(over + window, 0.0)

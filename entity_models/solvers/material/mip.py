@@ -48,7 +48,7 @@ class _Model:
     """Shares are of a flow's `gross` quantity. With `exact`, portions of whole quantities are whole."""
 
     def __init__(self, grid: Grid, estimate: Estimate, reach: int, exact: bool, algebra: Algebra) -> None:
-        self._grid, self._question, self._algebra = grid, grid.question, algebra
+        self._grid, self._problem, self._algebra = grid, grid.problem, algebra
         self._reach, self._exact = reach, exact
         # Dearer than anything that money can buy, and still small enough for the solver's tolerances.
         self._penalty = 20 * (1 + abs(estimate.cost - estimate.penalty))
@@ -64,7 +64,7 @@ class _Model:
         self._shares: list[tuple[Flow, Source, Route, float, float, Expression]] = []
         for flow in grid.flows:
             self._deliver(flow)
-        for product in self._question.products:
+        for product in self._problem.products:
             for flow in (*grid.flows, grid.surplus):
                 if product in flow.uses:
                     self._supply(flow, product)
@@ -139,7 +139,7 @@ class _Model:
         gross, opened = flow.gross[product], defaultdict(list)
         for place, uses in flow.uses[product].items():
             times, supplies = sorted(uses), list(self._supplies(flow, product, place))
-            early = self._question.sources.holding(place, product)
+            early = self._problem.sources.holding(place, product)
             if flow.need and flow.need.product == product:
                 early = flow.need.early
             balances: list[Weighted] = [[(-weight, used) for weight, used in uses[time]] for time in times]
@@ -195,7 +195,7 @@ class _Model:
     def _share(
         self, flow: Flow, source: Source, route: Route, finish: float, used: float, early: float
     ) -> Expression:
-        question, gross = self._question, flow.gross[source.product]
+        problem, gross = self._problem, flow.gross[source.product]
         leave = max(route.departure(used), finish)
         since = source.earliest if source.kind == "stock" else finish
         cost = (
@@ -206,15 +206,15 @@ class _Model:
         cost += early * max(used - route.arrival(leave), 0.0)
         duration = self._grid.duration(source, gross)
         if source.kind == "stock":
-            cost -= source.holding * max(question.last_due - since, 0.0)
+            cost -= source.holding * max(problem.last_due - since, 0.0)
         elif source.kind == "call_off":
-            quote = question.terms.offer and question.terms.offer(source.product, gross, source.site)
+            quote = problem.terms.offer and problem.terms.offer(source.product, gross, source.site)
             cost += quote[1] / gross if quote else 0.0
         else:
-            cost += self._grid.outlook.of(source).in_work * duration
+            cost += self._grid.rollups.of(source).in_work * duration
         share = self._amount(cost=gross * cost)
         self._shares.append((flow, source, route, finish, route.arrival(finish), share))
-        if self._exact and is_whole(gross) and flow.need and (question.stock or source.has_limits):
+        if self._exact and is_whole(gross) and flow.need and (problem.stock or source.has_limits):
             self._algebra.require(gross * share == self._count(gross))
         if source.kind == "stock":
             self._stock[source].append((gross, share))
@@ -222,9 +222,7 @@ class _Model:
         self._use_machines(source, finish, (0.0 if source.shared else 1.0, gross), share)
         for lane, mode in zip(pairwise(route.places), route.modes, strict=True):
             if mode.trips * mode.capacity < math.inf:
-                self._cargo[lane, mode][leave].append(
-                    (gross * question.sizes.get(source.product, 1.0), share)
-                )
+                self._cargo[lane, mode][leave].append((gross * problem.sizes.get(source.product, 1.0), share))
             leave = mode.arrival(leave)
         return share
 
@@ -248,8 +246,8 @@ class _Model:
         self, flow: Flow, source: Source, route: Route, shares: list[Expression], rivals: int
     ) -> Expression | None:
         """The route's price, and the cost of a job that is made alone. Returns whether they are paid."""
-        least_share = self._grid.netting.steering.least_share
-        load = flow.gross[source.product] * self._question.sizes.get(source.product, 1.0)
+        least_share = self._grid.netting.policy.least_share
+        load = flow.gross[source.product] * self._problem.sizes.get(source.product, 1.0)
         once, whole = route.price(0.0, least_share), route.price(load, least_share)
         own = 0.0 if source.shared else source.cost
         self._costs += [(whole - once, share) for share in shares]
@@ -281,7 +279,7 @@ class _Model:
                 self._algebra.require(further <= math.ceil(most / source.max_lot) * lots)
                 lots = lots + further
             if spare := source.min_lot + (source.multiple or 0.0):
-                kept = source.holding * max(self._question.last_due - finish, 0.0)
+                kept = source.holding * max(self._problem.last_due - finish, 0.0)
                 surplus = self._amount(cost=spare * (source.unit_cost + kept))
                 quantity = quantity + spare * surplus
                 duration = self._grid.duration(source, spare)
@@ -303,11 +301,11 @@ class _Model:
 
     def _keep_machine_time(self) -> None:
         """Work beyond it costs what it would if it made half of the needs that much later."""
-        question, needs = self._question, [flow.need for flow in self._grid.flows if flow.need]
-        span = max(max(need.time for need in needs) - question.now, NOISE) if needs else 1.0
+        problem, needs = self._problem, [flow.need for flow in self._grid.flows if flow.need]
+        span = max(max(need.time for need in needs) - problem.now, NOISE) if needs else 1.0
         rates = [need.late + need.fee / span if need.slack else self._penalty / span for need in needs]
         for machines, work in self._work.items():
-            free = [question.sources.free.get(machine, question.now) for machine in machines]
+            free = [problem.sources.free.get(machine, problem.now) for machine in machines]
             room = {time: sum(max(time - since, 0.0) for since in free) for time in work}
             self._keep_totals(work, room, sum(rates) / 2 / len(machines))
 

@@ -14,8 +14,8 @@ from .lot_names import LotNames
 from .lot_sizing import Group, best_time, group_alone, size_lots
 from .needs import NOISE, SURPLUS, Batch, Need, Option, Picks, Request, Take
 from .options import Options, inner_job
-from .outlook import Steering
-from .question import Question
+from .policy import Policy
+from .problem import MaterialProblem
 from .routes import Route
 from .sources import Source
 from .stock import give_stock
@@ -32,35 +32,35 @@ class Netting:
 
     def __init__(
         self,
-        question: Question,
-        steering: Steering,
+        problem: MaterialProblem,
+        policy: Policy,
         earlier: Material = NO_MATERIAL,
         *,
         given: Material | None = None,
         picks: Picks | None = None,
     ) -> None:
-        self.question, self.steering, self.options = question, steering, Options(question, steering)
-        self._history, self._given = question.history, given
+        self.problem, self.policy, self.options = problem, policy, Options(problem, policy)
+        self._history, self._given = problem.history, given
         self._picks = {key: [replace(pick) for pick in found] for key, found in (picks or {}).items()}
-        self._names, self.loading = LotNames(question, earlier), Loading(question, steering.fill)
-        self.tops = [need for need in question.needs() if need.id not in steering.left_out]
+        self._names, self.loading = LotNames(problem, earlier), Loading(problem, policy.fill)
+        self.tops = [need for need in problem.needs() if need.id not in policy.left_out]
         self.needs: dict[str, list[Need]] = defaultdict(list)
         self.batches: list[Batch] = []
         self.failed: list[Need] = []
         for need in self.tops:
             self._add(need, "")
-        for product in question.products:
+        for product in problem.products:
             self._net(product)
 
     def _add(self, need: Need, origin: str) -> None:
-        need.whole = need.id in self._history.kept or need.id in self.question.pinned
+        need.whole = need.id in self._history.kept or need.id in self.problem.pinned
         need.origin = origin or ("" if need.whole else need.id)
         self.needs[need.product].append(need)
 
     def _net(self, product: str) -> None:
         first = len(self.batches)
         self._piles = [
-            self._open(pile, pile.earliest, pile.max_lot) for pile in self.question.stock.get(product, ())
+            self._open(pile, pile.earliest, pile.max_lot) for pile in self.problem.stock.get(product, ())
         ]
         self._fixed = {
             name: self._kept_lot(name, lot)
@@ -83,7 +83,7 @@ class Netting:
         for group in sorted(groups, key=lambda group: group.time):
             # The lots of a given material stay as they are, and no lot gets two pins on its machine.
             request = group.members[0][0]
-            if (self._given is not None and request.job) or request.need.id in self.question.on_machines:
+            if (self._given is not None and request.job) or request.need.id in self.problem.on_machines:
                 spare[group.source].clear()
             self.batches += batches_for(group, spare[group.source])
         for need in (*needs, *(rest for _, rest in self._rests)):
@@ -98,10 +98,10 @@ class Netting:
         return batch
 
     def _kept_lot(self, name: str, lot: Lot) -> Batch:
-        sources = self.question.sources.of.get(lot.product, ())
+        sources = self.problem.sources.of.get(lot.product, ())
         key = lot.source, lot.site, lot.supplier
         source = next((each for each in sources if (each.kind, each.site, each.supplier) == key), None)
-        source = source or Source("under_way", lot.product, lot.site, 0.0, self.question.now)
+        source = source or Source("under_way", lot.product, lot.site, 0.0, self.problem.now)
         batch = self._open(source, self._expected(name, source, lot.quantity), lot.quantity)
         batch.name, batch.fixed, batch.begun = name, True, name in self._history.past.jobs
         return batch
@@ -111,7 +111,7 @@ class Netting:
         for plan in (self._history.past, self._history.standing):
             if (row := plan.jobs.get(job)) and row.finish is not None:
                 return row.finish
-        return self.question.now + source.duration(quantity)
+        return self.problem.now + source.duration(quantity)
 
     def _requests(self, need: Need) -> Iterator[Request]:
         """Gives the need what is settled for it, and yields the rest."""
@@ -188,10 +188,10 @@ class Netting:
 
     def _begun(self, need: Need, job: str, quantity: float, cover: Cover, is_started: bool) -> Batch:
         kinds = ("purchase",) if cover.source == "purchase" else ("make", "outsource")
-        sources = self.question.sources.of.get(need.product, ())
+        sources = self.problem.sources.of.get(need.product, ())
         source = next((each for each in sources if each.site == cover.site and each.kind in kinds), None)
         if source is None:
-            return self._under_way(need, cover.site or need.place, self.question.now, quantity)
+            return self._under_way(need, cover.site or need.place, self.problem.now, quantity)
         batch = self._open(source, self._expected(job, source, quantity), quantity)
         batch.fixed, batch.begun = True, is_started
         return batch
@@ -306,8 +306,8 @@ class Netting:
         """Without a `take` they are for the surplus, which is as urgent as the batch's first taker."""
         source, history = batch.source, self._history
         above = take or (batch.takes[0] if batch.takes else None)
-        duration = source.duration(batch.quantity) * self.steering.stretch
-        late, fee, slack, release = 0.0, 0.0, math.inf, self.question.now
+        duration = source.duration(batch.quantity) * self.policy.stretch
+        late, fee, slack, release = 0.0, 0.0, math.inf, self.problem.now
         if above is not None:
             need = above.need
             spare = above.route.departure(need.time) - batch.time
@@ -319,7 +319,7 @@ class Netting:
                 batch.ready = max(batch.ready, arrives - part.after * duration)
             elif not batch.begun or name in history.open:
                 time = batch.time - (1 - part.after) * duration
-                holding = self.question.sources.holding(source.site, part.product)
+                holding = self.problem.sources.holding(source.site, part.product)
                 need = Need(
                     name,
                     part.product,

@@ -9,27 +9,28 @@ from ...domain.material import Cover
 from ...domain.tolerance import LOAD_SLACK
 from ...problem.model import Supply
 from .needs import NOISE, Need, Option, is_whole
-from .outlook import Outlook, Steering
-from .question import Question
+from .policy import Policy
+from .problem import MaterialProblem
+from .rollups import Rollups
 from .routes import Route
 from .sources import Source
 
 
 class Options:
-    def __init__(self, question: Question, steering: Steering) -> None:
-        self.question, self.steering, self.outlook = question, steering, Outlook(question, steering)
-        self._routes, self._supplies = question.routes, question.terms.supplies
-        self._avoiding = {job for job, _, _ in steering.banned}
+    def __init__(self, problem: MaterialProblem, policy: Policy) -> None:
+        self.problem, self.policy, self.rollups = problem, policy, Rollups(problem, policy)
+        self._routes, self._supplies = problem.routes, problem.terms.supplies
+        self._avoiding = {job for job, _, _ in policy.banned}
 
     def of(self, need: Need, quantity: float) -> list[Option]:
         """All but stock, each source with its best route."""
-        sources = self.question.sources.of.get(need.product, [])
-        if self.question.calls_off:
+        sources = self.problem.sources.of.get(need.product, [])
+        if self.problem.calls_off:
             sources = [*sources, *self._call_offs(need)]
         return [option for source in sources if (option := self.best(need, quantity, source))]
 
     def best(self, need: Need, quantity: float, source: Source) -> Option | None:
-        if need.id in self.question.pinned and not self._obeys_pins(need, source):
+        if need.id in self.problem.pinned and not self._obeys_pins(need, source):
             return None
         best = None
         for route in self._routes.between(source.site, need.place):
@@ -43,11 +44,11 @@ class Options:
         self, need: Need, quantity: float, job: str, cover: Cover, via: tuple[str, ...]
     ) -> list[Option]:
         """Those of the `job` that has this cover, and reaches the need through the warehouses `via`."""
-        question, entry = self.question, via[0] if via else need.place
-        sources = [source for source in question.sources.of.get(need.product, ()) if _fits(source, cover)]
-        if cover.source == "make" and question.calls_off:
+        problem, entry = self.problem, via[0] if via else need.place
+        sources = [source for source in problem.sources.of.get(need.product, ()) if _fits(source, cover)]
+        if cover.source == "make" and problem.calls_off:
             is_called = self.supply(job, quantity, entry) is not None
-            if is_called or not (sources or job in question.history.past.jobs):
+            if is_called or not (sources or job in problem.history.past.jobs):
                 sources = [source for source in self._call_offs(need) if source.site == entry]
         options = (self.along(need, quantity, source, job, via) for source in sources)
         return [option for option in options if option]
@@ -55,7 +56,7 @@ class Options:
     def along(
         self, need: Need, quantity: float, source: Source, job: str, via: tuple[str, ...]
     ) -> Option | None:
-        if need.id in self.question.pinned and not self._obeys_pins(need, source):
+        if need.id in self.problem.pinned and not self._obeys_pins(need, source):
             return None
         places = (*(() if via[:1] == (source.site,) else (source.site,)), *via, need.place)
         routes = self._routes.between(source.site, need.place)
@@ -85,17 +86,17 @@ class Options:
         elif source.kind == "stock" or source.kind == "under_way":
             ready = max(source.earliest, need.release)
             waited = max(leave - need.window - ready, 0.0) * min(source.holding, need.early)
-            cost = quantity * (waited - source.holding * max(self.question.last_due - ready, 0.0))
+            cost = quantity * (waited - source.holding * max(self.problem.last_due - ready, 0.0))
         else:
-            prospect = self.outlook.of(source)
+            rollup = self.rollups.of(source)
             duration = source.duration(max(min(quantity, source.max_lot), source.min_lot))
-            start = prospect.quick_start if quantity <= prospect.quick_units else prospect.start
-            if source.parts and (self._supplies or need.id in self.question.history.kept):
+            start = rollup.quick_start if quantity <= rollup.quick_units else rollup.start
+            if source.parts and (self._supplies or need.id in self.problem.history.kept):
                 start = self._start(job or inner_job(need.id, source, route), quantity, source, start)
-            ready = max(start, need.release) + duration * self.steering.stretch
-            cost = prospect.per_job + quantity * prospect.per_unit
+            ready = max(start, need.release) + duration * self.policy.stretch
+            cost = rollup.per_job + quantity * rollup.per_unit
             if not source.shared:
-                cost += source.cost + quantity * prospect.in_work * duration
+                cost += source.cost + quantity * rollup.in_work * duration
         if not route.modes:
             return (
                 Option(source, route, leave, ready, cost, need.lateness(ready)) if ready < math.inf else None
@@ -103,7 +104,7 @@ class Options:
         arrival = route.arrival(max(ready, leave))
         if math.isinf(arrival):
             return None
-        cost += route.price(quantity * self.question.sizes.get(need.product, 1.0), self.steering.least_share)
+        cost += route.price(quantity * self.problem.sizes.get(need.product, 1.0), self.policy.least_share)
         cost += quantity * need.early * max(need.time - need.window - arrival, 0.0)
         return Option(source, route, leave, ready, cost, need.lateness(arrival))
 
@@ -112,16 +113,16 @@ class Options:
         source, cost = option.source, option.cost + option.delay
         if not source.shared:
             return cost
-        prospect, lots = self.outlook.of(source), max(1, math.ceil(quantity / source.max_lot - NOISE))
+        rollup, lots = self.rollups.of(source), max(1, math.ceil(quantity / source.max_lot - NOISE))
         surplus = max(source.lot_for(quantity) - quantity, 0.0)
-        kept = source.holding * max(self.question.last_due - option.leave, 0.0)
-        return cost + lots * prospect.fixed + surplus * (prospect.per_unit + kept)
+        kept = source.holding * max(self.problem.last_due - option.leave, 0.0)
+        return cost + lots * rollup.fixed + surplus * (rollup.per_unit + kept)
 
     def quote(
         self, need: Need, quantity: float, source: Source, job: str, taken: float
     ) -> tuple[float, float] | None:
         """The earliest arrival of a call-off, and its cost if it is `taken` then."""
-        terms = self.question.terms
+        terms = self.problem.terms
         if supply := self.supply(job, quantity, source.site):
             wait = max(taken, supply.earliest) - supply.date
             return supply.earliest, wait * (supply.wait_price if wait > 0 else -supply.hurry_price)
@@ -132,10 +133,10 @@ class Options:
 
     def _start(self, job: str, quantity: float, source: Source, usual: float) -> float:
         """Components that are called off or have begun have dates of their own."""
-        history, start, is_special = self.question.history, source.earliest, False
+        history, start, is_special = self.problem.history, source.earliest, False
         for part in source.parts:
             name, needed = job + part.suffix, quantity * part.quantity
-            row, inflow = history.past.jobs.get(name), self.outlook.inflow(part.product, source.site)
+            row, inflow = history.past.jobs.get(name), self.rollups.inflow(part.product, source.site)
             if supply := self.supply(name, needed, source.site):
                 is_special, time = True, supply.earliest
             elif name in history.kept:
@@ -146,36 +147,36 @@ class Options:
         return start if is_special else usual
 
     def _call_offs(self, need: Need) -> Iterator[Source]:
-        question = self.question
-        is_passed_on = need.id in question.tops and question.tops[need.id].parent == ""
+        problem = self.problem
+        is_passed_on = need.id in problem.tops and problem.tops[need.id].parent == ""
         if not is_passed_on:
-            yield question.call_off(need.product, need.place)
-        for site in question.routes.warehouses:
+            yield problem.call_off(need.product, need.place)
+        for site in problem.routes.warehouses:
             if site != need.place:
-                yield question.call_off(need.product, site)
+                yield problem.call_off(need.product, site)
 
     def may_use(self, need: Need, quantity: float, source: Source, route: Route) -> bool:
         if need.id in self._avoiding:
-            banned = self.steering.banned
+            banned = self.policy.banned
             if (need.id, source, None) in banned or (need.id, source, route.warehouses) in banned:
                 return False
         if (quantity if need.whole else is_whole(need.quantity)) > source.max_lot + NOISE:
             return False
         if not route.modes:
             return True
-        if need.id in self.question.pinned and not self._takes_pinned_route(need, source, route):
+        if need.id in self.problem.pinned and not self._takes_pinned_route(need, source, route):
             return False
-        size = self.question.sizes.get(need.product, 1.0)
+        size = self.problem.sizes.get(need.product, 1.0)
         for lane, mode in zip(pairwise(route.places), route.modes, strict=True):
             if quantity * size > mode.capacity + LOAD_SLACK:
                 is_oversize = quantity * size > self._routes.capacity(*lane) + LOAD_SLACK
-                may_split = not need.whole and (is_oversize or need.product in self.question.divisible)
+                may_split = not need.whole and (is_oversize or need.product in self.problem.divisible)
                 if not may_split or (is_whole(need.quantity) and size > mode.capacity + LOAD_SLACK):
                     return False
         return True
 
     def _obeys_pins(self, need: Need, source: Source) -> bool:
-        if need.id in self.question.above_pins and source.kind not in ("make", "outsource", "call_off"):
+        if need.id in self.problem.above_pins and source.kind not in ("make", "outsource", "call_off"):
             return False
         return source.kind in ("call_off", "under_way") or all(
             pin.site in (None, source.site)
@@ -183,13 +184,13 @@ class Options:
                 pin.machine is None
                 or any(work.machine[1] == pin.machine for stage in source.stages for work in stage)
             )
-            for pin in self.question.pins.get(need.id, ())
+            for pin in self.problem.pins.get(need.id, ())
         )
 
     def _takes_pinned_route(self, need: Need, source: Source, route: Route) -> bool:
         """A transfer would give the job that is made another id than its pin has."""
-        pins = self.question.pins.get(need.id, ())
-        is_about_making = need.id in self.question.above_pins or any(pin.site or pin.machine for pin in pins)
+        pins = self.problem.pins.get(need.id, ())
+        is_about_making = need.id in self.problem.above_pins or any(pin.site or pin.machine for pin in pins)
         return not (is_about_making and transfers(source, route))
 
 

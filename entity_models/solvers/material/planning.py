@@ -15,8 +15,8 @@ from ...problem.past import remainder, settled
 from ...problem.solution import Effort, Planner, Score, Solution
 from ..carrying_on import no_worse_than
 from .choice import Choosing, Draft, unprofitable, with_time_price
-from .outlook import Steering
-from .question import Question
+from .policy import Policy
+from .problem import MaterialProblem
 from .terms import NO_TERMS, MaterialChoice
 
 # Shares of a time limit: for choosing by estimates, for that and all trials, and for one trial.
@@ -77,9 +77,9 @@ class _Planning:
         self._began, self._seconds = time.monotonic(), math.inf if effort.seconds is None else effort.seconds
         self._scenario, self._tops, self._situation = scenario, tops, situation
         self._effort, self._planner, self._start = effort, planner, start
-        self._question = Question(scenario, tops, situation, NO_TERMS)
+        self._material_problem = MaterialProblem(scenario, tops, situation, NO_TERMS)
         share = replace(effort, seconds=effort.seconds and effort.seconds * _CHOOSING)
-        self._choosing = Choosing(self._question, share, None if start is None else start.material)
+        self._choosing = Choosing(self._material_problem, share, None if start is None else start.material)
         self._tried: list[MaterialChoice] = []
         self._longest = 0.0
 
@@ -125,48 +125,48 @@ class _Planning:
         choosing = self._choosing
         yield choosing.best
         known = sorted(choosing.drafts, key=lambda draft: draft.estimate.cost)
-        for steering in self._corrections(best):
-            yield choosing.draft(steering)
+        for policy in self._corrections(best):
+            yield choosing.draft(policy)
         yield from known
         if self._size <= _FEW_JOBS or best.score.undelivered:
             for draft in (best.draft, known[0]):
                 yield from map(choosing.draft, self._neighbours(draft))
 
-    def _corrections(self, best: _Trial) -> Iterator[Steering]:
-        steering, netting = best.draft.netting.steering, best.draft.netting
+    def _corrections(self, best: _Trial) -> Iterator[Policy]:
+        policy, netting = best.draft.netting.policy, best.draft.netting
         is_as_expected = not Score(0, 0, 0.0, 1.01 * best.draft.estimate.cost).beats(best.score)
         if is_as_expected and not best.score.missed and self._size > _FEW_JOBS:
             return
         if any(batch.source.shared for batch in netting.batches):
-            yield replace(steering, stretch=steering.stretch * 1.5)
-            yield replace(steering, setup_weight=steering.setup_weight / 4)
+            yield replace(policy, stretch=policy.stretch * 1.5)
+            yield replace(policy, setup_weight=policy.setup_weight / 4)
             yield with_time_price(best.draft, abs(best.score.cost - best.draft.estimate.cost))
-            yield replace(steering, setup_weight=0.0)
+            yield replace(policy, setup_weight=0.0)
             for factor in (4, 100):
-                yield replace(steering, setup_weight=max(steering.setup_weight, 0.25) * factor)
+                yield replace(policy, setup_weight=max(policy.setup_weight, 0.25) * factor)
         if any(take.route.modes for batch in netting.batches for take in batch.takes):
-            yield replace(steering, fill=not steering.fill)
-            yield from (replace(steering, least_share=share) for share in (1.0, 0.0))
+            yield replace(policy, fill=not policy.fill)
+            yield from (replace(policy, least_share=share) for share in (1.0, 0.0))
         if dear := unprofitable(best.draft):
-            yield replace(steering, left_out=steering.left_out | dear)
+            yield replace(policy, left_out=policy.left_out | dear)
 
-    def _neighbours(self, draft: Draft) -> Iterator[Steering]:
+    def _neighbours(self, draft: Draft) -> Iterator[Policy]:
         """Each changes one job's choice. Those of top jobs that were not delivered come first."""
-        steering = draft.netting.steering
-        lost = steering.left_out
+        policy = draft.netting.policy
+        lost = policy.left_out
         netting = (
-            self._choosing.draft(replace(steering, left_out=frozenset())).netting if lost else draft.netting
+            self._choosing.draft(replace(policy, left_out=frozenset())).netting if lost else draft.netting
         )
         takes = [take for batch in netting.batches if not batch.fixed for take in batch.takes]
         for take in sorted(takes, key=lambda take: root_of(take.job) not in lost):
             job, source = take.need.id, take.batch.source
-            base = replace(steering, left_out=lost - {root_of(job)})
+            base = replace(policy, left_out=lost - {root_of(job)})
             yield replace(base, banned=base.banned | {(job, source, take.route.warehouses)})
             if len(take.batch.takes) > 1 and source.shared:
                 yield replace(base, alone=base.alone | {job})
-        for top, due in self._question.dues.items():
+        for top, due in self._material_problem.dues.items():
             if due.unserved_cost is not None:
-                yield replace(steering, left_out=lost ^ {top})
+                yield replace(policy, left_out=lost ^ {top})
 
     def _try(self, draft: Draft) -> _Trial:
         began, effort = time.monotonic(), self._effort
@@ -179,13 +179,13 @@ class _Planning:
     def _without_dropped(self, trial: _Trial, effort: Effort) -> _Trial:
         """Nets again without the top jobs that the schedule has left out, if they hold any material."""
         while True:
-            plan, steering = trial.solution.plan, trial.draft.netting.steering
-            dropped = {*plan.unserved, *plan.undelivered} & self._question.tops.keys()
-            kept = self._question.history.material.covers
+            plan, policy = trial.solution.plan, trial.draft.netting.policy
+            dropped = {*plan.unserved, *plan.undelivered} & self._material_problem.tops.keys()
+            kept = self._material_problem.history.material.covers
             if not any(root_of(job) in dropped for job in trial.choice.material.covers.keys() - kept):
                 return trial
-            steering = replace(steering, left_out=steering.left_out | dropped)
-            trial = self._schedule(self._choosing.draft(steering, given=trial.choice.material), effort)
+            policy = replace(policy, left_out=policy.left_out | dropped)
+            trial = self._schedule(self._choosing.draft(policy, given=trial.choice.material), effort)
 
     def _schedule(self, draft: Draft, effort: Effort) -> _Trial:
         choice, situation = draft.choice(), self._situation
@@ -197,7 +197,7 @@ class _Planning:
         if self._start is None:
             solution = self._planner(problem, effort, None)
         else:
-            before = self._question.history.jobs
+            before = self._material_problem.history.jobs
             same = {name for name, job in jobs.items() if _is_same(job, before.get(name))}
             rows = tuple(row for row in self._start.jobs if row.job in same)
             start = remainder(replace(self._start, jobs=rows), problem, situation.started)
@@ -227,24 +227,24 @@ class _Planning:
         return Solution(self._plan(choice, jobs, solution.plan), self._score(choice, jobs, solution))
 
     def _score(self, choice: MaterialChoice, jobs: Mapping[str, Job], solution: Solution) -> Score:
-        question = self._question
+        problem = self._material_problem
 
         def held(site: str, product: str, quantity: float, since: float) -> float:
-            return quantity * question.sources.holding(site, product) * max(question.last_due - since, 0.0)
+            return quantity * problem.sources.holding(site, product) * max(problem.last_due - since, 0.0)
 
         unused = sum(
-            held(row.site, row.product, row.quantity, row.available) for row in question.history.stock
+            held(row.site, row.product, row.quantity, row.available) for row in problem.history.stock
         )
         for job in jobs.values():
-            if job.stock_site is not None and job.id not in question.history.kept:
+            if job.stock_site is not None and job.id not in problem.history.kept:
                 unused -= held(job.stock_site, job.product, job.quantity, job.cover.available)
-        fees = [question.dues[top].unserved_cost for top in choice.uncovered]
+        fees = [problem.dues[top].unserved_cost for top in choice.uncovered]
         undelivered, rebooked, missed, cost = solution.score
         cost += unused + math.fsum(fee or 0.0 for fee in fees)
         return Score(undelivered + fees.count(None), rebooked, missed, cost)
 
     def _plan(self, choice: MaterialChoice, jobs: Mapping[str, Job], plan: Plan) -> Plan:
-        dues = self._question.dues
+        dues = self._material_problem.dues
         unserved = sorted(top for top in choice.uncovered if dues[top].unserved_cost is not None)
         lost = sorted((choice.uncovered | choice.dissolved).difference(unserved))
         arrivals = {row.job: row.arrives for row in self._situation.started.jobs if row.arrives is not None}

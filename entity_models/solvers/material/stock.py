@@ -63,7 +63,7 @@ def _best_draws(request: Request, piles: Sequence[Batch], options: Options) -> t
         rest, cost, delay = rest - drawn, cost + option.cost * drawn / quantity, max(delay, option.delay)
         then = _otherwise(request, rest, options) if rest > NOISE else (0.0, 0.0)
         gain = sum(without) - cost - then[0] - max(delay, then[1])
-        if options.steering.stock_first and delay <= without[1]:
+        if options.policy.stock_first and delay <= without[1]:
             gain = max(gain, 0.0) + (request.quantity - rest) / MISSED
         if gain >= best[0] - NOISE and (rest <= NOISE or then[0] < need.unserved):
             best = gain, list(draws)
@@ -86,5 +86,5 @@ def _otherwise(request: Request, quantity: float, options: Options) -> tuple[flo
 def _fixed_share(option: Option, quantity: float, request: Request, options: Options) -> float:
     if not option.source.shared:
         return 0.0
-    usual = max(option.source.min_lot, 2 * options.question.typical[request.need.product])
-    return options.outlook.of(option.source).fixed * quantity / usual
+    usual = max(option.source.min_lot, 2 * options.problem.typical[request.need.product])
+    return options.rollups.of(option.source).fixed * quantity / usual

@@ -1,4 +1,4 @@
-"""What a company adds to a question about material, and the answer."""
+"""What a company adds to a material problem, and the result."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field

@@ -18,7 +18,7 @@ from .sources import Source, Sources
 from .terms import MaterialTerms
 
 
-class Question:
+class MaterialProblem:
     """`products` has each before its components, and `typical` the least that a top job needs of each.
 
     Jobs that are `pinned` have a pin on them or below them. Those `on_machines` bind their lot's machine.
