@@ -12,7 +12,8 @@ from chainpact.entity_models.verify import verify
 from chainpact.io import load_scenario
 from chainpact.results.json_form import plan_from_data
 
-BEST_PLANS = sorted((Path(__file__).parents[2] / "cases").glob("*.best.json"))
+ROOT = Path(__file__).parents[3]
+BEST_PLANS = sorted([*ROOT.glob("tests/cases/*.best.json"), *ROOT.glob("benchmarks/hard_chains/*.best.json")])
 TWO_PLANTS = load_scenario("two-plants")
 OPTIMUM = plan_of(
     made("O1/frame", "Kassel", ("welder", 2, 4), trip=("T1", 6, 10)),
