@@ -49,7 +49,7 @@ class Mediator:
         self.letters: list[Letter] = []
         self._channel = channel
         self._reports: dict[str, Report] = {}
-        self._in_force = dict.fromkeys(channel.parties, STANDING)
+        self._in_force = dict.fromkeys(sorted(channel.parties), STANDING)
         self._best, self._fallback = dict(self._in_force), dict(self._in_force)
         self._drift = Offer()
         self._meetings: list[Meeting] = []

@@ -4,7 +4,6 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import reduce
 from typing import Literal
 
 import networkx as nx
@@ -19,12 +18,11 @@ from .messages import (
     Report,
     Signature,
     Step,
-    Sum,
     Turn,
     Workload,
-    added,
 )
 from .stance import FIRM, Stance
+from .sums import Total, summed
 
 _WORK_PER_MEMBER, _WORK_PER_MESSAGE = 1e-4, 1.5e-5
 
@@ -200,17 +198,17 @@ class Meeting:
 
     def offer(self) -> Offer | None:
         if self._offer is None:
-            self._offer = self._sum("offer", Offer())
+            self._offer = self._sum("offer", Offer)
             self._planning_work += self._offer.work
         return None if self.is_over else self._offer
 
     def verification(self) -> Offer | None:
         """How many find a fault in their own plans."""
-        total = self._sum("verify", Offer())
+        total = self._sum("verify", Offer)
         return None if self.is_over else total
 
     def workload(self) -> Workload:
-        return self._sum("workload", Workload())
+        return self._sum("workload", Workload)
 
     def settle(self) -> set[str]:
         """End the meeting with the payments. Gives the members of each group in which someone did not sign.
@@ -247,15 +245,20 @@ class Meeting:
     def _take_mail(self, name: str) -> tuple[str, ...]:
         return tuple(self._mail.pop(name, ()))
 
-    def _sum(self, step: Literal["offer", "verify", "workload"], nothing: Sum) -> Sum:
-        """Each party adds its own part to those of its children, and passes the sum to its parent."""
-        parents = self._roster.parents
+    def _sum(self, step: Literal["offer", "verify", "workload"], kind: type[Total]) -> Total:
+        """Each party adds its own part to those of its children, and passes the sum to its parent.
+
+        A line that masks the parts needs no tree to hide them.
+        """
+        roster = self._roster
+        parents, children = ({}, {}) if self.line.masks_sums else (roster.parents, roster.children)
         turns = {
-            name: Turn(step, self._take_mail(name) + children, (parents.get(name, self._mediator),))
-            for name, children in self._roster.children.items()
+            name: Turn(
+                step, self._take_mail(name) + children.get(name, ()), (parents.get(name, self._mediator),)
+            )
+            for name in roster.partners
         }
-        sums = (body for _, body in self._exchange(turns) if isinstance(body, type(nothing)))
-        return reduce(added, sums, nothing)
+        return summed(kind, (body for _, body in self._exchange(turns)))
 
     def _all_sign(self) -> bool:
         """On each lane, the party that speaks first states the dates, and the other compares them."""

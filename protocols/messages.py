@@ -225,7 +225,7 @@ class Offer(NamedTuple):
     """What the proposed dates change for the sender and the parties behind it, most important first.
 
     `objections` counts those who cannot work to them. `work` is their planning since they last offered,
-    counted so that 1 is about a second.
+    counted so that 1 is about a second. `residue` is what a sum's `price` is too large to hold exactly.
     """
 
     objections: Whole = 0
@@ -235,6 +235,7 @@ class Offer(NamedTuple):
     missed: Number = 0.0
     price: Number = 0.0
     work: Amount = 0.0
+    residue: Number = 0.0
 
     @property
     def priorities(self) -> tuple[float, ...]:
@@ -258,7 +259,7 @@ class Workload(NamedTuple):
     events: Amount = 0.0
 
 
-Sum = TypeVar("Sum", Offer, Workload, Stakes)
+Sum = TypeVar("Sum", Offer, Stakes)
 
 
 def added(first: Sum, second: Sum) -> Sum:

@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections import defaultdict, deque
 from collections.abc import Collection, Sequence
-from functools import reduce
 from typing import Generic, TypeVar
 
 from .messages import (
@@ -26,10 +25,10 @@ from .messages import (
     Step,
     Turn,
     Workload,
-    added,
 )
 from .settlement import Account
 from .stance import FIRM, Stance
+from .sums import summed
 
 State = TypeVar("State")
 Post = list[tuple[str, Body]]
@@ -104,6 +103,11 @@ class Party(ABC, Generic[State]):
     def fallback(self) -> State:
         return self._state(self._invitation.fallback)
 
+    @property
+    def is_waiting(self) -> bool:
+        """Whether it lacks mail for an instruction. If not, it says nothing more until it gets another."""
+        return self._instruction is not None
+
     def workload(self) -> Workload:
         return Workload()
 
@@ -162,10 +166,9 @@ class Party(ABC, Generic[State]):
                 self.hear(sender, body)
         if turn.step in ("offer", "verify"):
             own = self.offer() if turn.step == "offer" else self.verify()
-            return [(turn.to[0], reduce(added, (b for _, b in mail if isinstance(b, Offer)), own))]
+            return [(turn.to[0], summed(Offer, [own, *(body for _, body in mail)]))]
         if turn.step == "workload":
-            loads = (body for _, body in mail if isinstance(body, Workload))
-            return [(turn.to[0], reduce(added, loads, self.workload()))]
+            return [(turn.to[0], summed(Workload, [self.workload(), *(body for _, body in mail)]))]
         if turn.step == "commit":
             commits: Post = [(partner, Commit(self.changes(partner))) for partner in turn.to]
             return [*commits, (mediator, Signature(self._sign(meeting, mail)))]

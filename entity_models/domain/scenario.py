@@ -1,8 +1,9 @@
 """A scenario: a few settings and a set of flat tables."""
 
 import re
+from collections.abc import Iterable
 from datetime import datetime
-from typing import Literal
+from typing import Literal, TypeVar
 from zoneinfo import ZoneInfo
 
 from pydantic import Field, ValidationInfo, field_validator
@@ -32,6 +33,7 @@ from .transport import Courier, Fleet, Place, Road, Service, Tour
 
 SECONDS_PER_UNIT = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400, "week": 604_800}
 _DIGITS = re.compile(r"[0-9]+")
+_Row = TypeVar("_Row", bound=Row)
 
 
 class Settings(Row):
@@ -143,7 +145,7 @@ class Scenario(Settings):
     @field_validator("*")
     @classmethod
     def _sort_rows(cls, value: object) -> object:
-        return tuple(sorted(value, key=_row_key)) if isinstance(value, tuple) else value
+        return sorted_rows(value) if isinstance(value, tuple) else value
 
     @property
     def last_due(self) -> float:
@@ -175,6 +177,10 @@ class Scenario(Settings):
 def natural_key(name: str) -> tuple[str, str]:
     """Sorts O2 before O10."""
     return _DIGITS.sub(lambda digits: digits[0].zfill(12), name), name
+
+
+def sorted_rows(rows: Iterable[_Row]) -> tuple[_Row, ...]:
+    return tuple(sorted(rows, key=_row_key))
 
 
 def _row_key(row: Row) -> list[tuple[float, tuple[str, str]]]:

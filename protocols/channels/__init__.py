@@ -29,9 +29,13 @@ class Recipient(Protocol):
 
 
 class Line(Protocol):
-    """Carries the messages of one meeting."""
+    """Carries the messages of one meeting.
+
+    If it `masks_sums`, the offers or workloads that one exchange brings the mediator come as their sum alone.
+    """
 
     letters: list[Letter]
+    masks_sums: bool
 
     def exchange(self, instructions: Sequence[Message]) -> list[Message] | None:
         """Deliver these and all that they lead to. Gives what the mediator gets, or None if one was lost."""

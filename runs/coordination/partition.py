@@ -13,7 +13,7 @@ from ...entity_models.domain.events import Event
 from ...entity_models.domain.jobs import Job, explode
 from ...entity_models.domain.material import Material
 from ...entity_models.domain.roads import RoadNetwork
-from ...entity_models.domain.scenario import Scenario, Settings
+from ...entity_models.domain.scenario import Scenario, Settings, sorted_rows
 from ...entity_models.domain.timetables import Timetable
 from ...entity_models.problem.ways import Catalogue, pinned
 
@@ -285,7 +285,9 @@ class Partition:
             field: getattr(self.joint, field) for field in (*Settings.model_fields, *_PUBLIC)
         }
         values.update({table: tuple(rows) for table, rows in self._rows[name].items()})
-        partners = tuple(
+        # In the order in which the company would read them from its own file.
+        values["pins"] = sorted_rows(values.get("pins", ()))
+        partners = sorted_rows(
             Partner.model_construct(partner=partner, role=role, product=product, job=job, transport=transport)
             for partner, role, product, job, transport in self._partners[name]
         )

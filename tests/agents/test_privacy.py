@@ -106,9 +106,9 @@ def test_the_only_names_in_messages_are_those_of_the_lane(scenario, result):
             assert words <= {*parts, letter.sender, letter.recipient}
 
 
-def test_an_offer_is_seven_numbers(result):
+def test_an_offer_is_eight_numbers(result):
     offers = [msgpack.unpackb(each.payload)[-1] for each in result.transcript if each.kind == "offer"]
-    assert {tuple(type(value) in (int, float) for value in offer) for offer in offers} == {(True,) * 7}
+    assert {tuple(type(value) in (int, float) for value in offer) for offer in offers} == {(True,) * 8}
 
 
 def test_a_reference_is_used_on_one_lane_only():
