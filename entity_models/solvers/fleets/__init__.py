@@ -2,5 +2,6 @@
 
 from .kernel.entry import load_kernel
 from .planner import plan_routes
+from .questions import RouteSearch
 
-__all__ = ["load_kernel", "plan_routes"]
+__all__ = ["RouteSearch", "load_kernel", "plan_routes"]

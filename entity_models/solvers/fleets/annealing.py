@@ -10,6 +10,7 @@ import numpy as np
 
 from ...domain.plan import Plan, PlannedJob, PlannedOperation, Route
 from ...problem.driving import origin_of, unless_home
+from ..pulse import pulse
 from .budget import Budget
 from .kernel.basics import BEST, LEFT_OUT, OTHER, depot_of, header, vehicle_of
 from .kernel.entry import ADOPT, load_kernel
@@ -18,7 +19,7 @@ from .layout import Layout
 
 # Temperatures are shares of the median rise in cost that a move brings.
 _HOT, _COLD = 0.25, 0.003
-_STEPS = 60
+_STEPS, _LEAST_MOVES_A_STEP = 60, 300
 # What a `work` of 1 buys: moves for each pair of jobs, up to so many visits to a job in all.
 _MOVES_A_PAIR, _MOST_VISITS = 1_500, 4e7
 _VISITS_AT_ONCE, _VISITS_A_SECOND = 20_000, 2e7
@@ -72,7 +73,9 @@ class TripSearch:
         """Cools once, from `heat` times the usual temperature."""
         jobs = len(self._numbers)
         moves = _moves(jobs, budget)
-        steps = max(_STEPS, moves * self._visits_a_move // _MOST_AT_ONCE)
+        steps = max(
+            min(_STEPS, 2 + moves // _LEAST_MOVES_A_STEP), moves * self._visits_a_move // _MOST_AT_ONCE
+        )
         chunk = 1 + (_VISITS_AT_ONCE // self._visits_a_move if budget.timed else moves // steps)
         # A short search must not melt more than it has the time to rebuild.
         heat = max(min(heat, moves / (_MOVES_A_PAIR_TO_MELT * jobs**2)), 2 * _COLD / _HOT)
@@ -82,6 +85,7 @@ class TripSearch:
         for progress in _progress(budget, steps):
             if stopped.is_set():
                 return
+            pulse()
             cooled = heat * _HOT * (_COLD / _HOT / heat) ** progress
             self._try(self._random.permutation(jobs), chunk, cooled, scale)
         self._adopt(self._best())

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 from random import Random
+from threading import Event
 
 from ...domain.plan import Plan, Route
 from ...problem.model import Problem
@@ -45,6 +46,16 @@ class JointSearch:
         if self._best is None:
             self._settle(Plan(), NOTHING, booked=False)
         return self.improve(budget)
+
+    def refine(self, start: Plan | None, budget: Budget) -> Solution:
+        """One search of the trips, for the plan that was offered or else for what is left of `start`."""
+        if self._best is not None and not self._best.score.undelivered:
+            self._reroute(self._shares.coupled and self._random.random() < 0.5, budget, _COOL)
+        elif (cargo := self._direct(budget.share(self._shares.production), start)).tasks:
+            self._anneal(Layout(cargo, reschedule=False), [start.routes if start else ()], budget, _WARM)
+        if self._best is None or self._best.score.undelivered:
+            return self.solve(start, budget)
+        return self._best
 
     def improve(self, budget: Budget) -> Solution:
         rounds = min(_ROUNDS, 1 + len(self._problem.tasks) // 3) if budget.work >= _FRESH_START else 1
@@ -113,21 +124,27 @@ class JointSearch:
         assert self._best is not None
         if budget.spent or not (cargo := Cargo(self._problem, self._best.plan)).tasks:
             return False
-        return self._anneal(Layout(cargo, reschedule=reschedule), [cargo.base.routes], budget, heat)
+        proposal = self._annealed(Layout(cargo, reschedule=reschedule), [cargo.base.routes], budget, heat)
+        is_new = reschedule or _loads(proposal) != _loads(cargo.base)
+        return is_new and self._settle(proposal, NOTHING, booked=True)
 
     def _anneal(self, layout: Layout, starts: list[tuple[Route, ...]], budget: Budget, heat: float) -> bool:
+        return self._settle(self._annealed(layout, starts, budget, heat), NOTHING, booked=True)
+
+    def _annealed(self, layout: Layout, starts: list[tuple[Route, ...]], budget: Budget, heat: float) -> Plan:
         tried = [self._trip_search(layout, routes, budget) for routes in starts]
         first = min(tried, key=lambda search: search.value)
-        searches = [first]
-        if not budget.spent:
-            # Under a time limit, each further core cools the same routes on its own.
-            searches += [first.copy(self._seed()) for _ in range(1, self._cores if budget.timed else 1)]
-            with Threads(len(searches)) as threads:
-                cool = partial(
-                    TripSearch.anneal, budget=budget.share(0.95), heat=heat, stopped=threads.stopped
-                )
-                threads.map(cool, searches)
-        return self._settle(min(searches, key=lambda search: search.value).plan(), NOTHING, booked=True)
+        if budget.spent:
+            return first.plan()
+        cool = partial(TripSearch.anneal, budget=budget.share(0.95), heat=heat)
+        if not budget.timed or self._cores == 1:
+            cool(first, stopped=Event())
+            return first.plan()
+        # Under a time limit, each further core cools the same routes on its own.
+        searches = [first, *(first.copy(self._seed()) for _ in range(1, self._cores))]
+        with Threads(len(searches)) as threads:
+            threads.map(partial(cool, stopped=threads.stopped), searches)
+        return min(searches, key=lambda search: search.value).plan()
 
     def _trip_search(self, layout: Layout, routes: tuple[Route, ...], budget: Budget) -> TripSearch:
         search = TripSearch(layout, self._seed())
@@ -158,3 +175,12 @@ class JointSearch:
 
 def _transports(plan: Plan) -> dict[str, str | None]:
     return {job.job: job.via for job in plan.jobs}
+
+
+def _loads(plan: Plan) -> set[tuple[object, ...]]:
+    """What each trip carries, and when it gets to each stop after it has left."""
+    trips = {job: (route.fleet, route.origin, route.stops) for route in plan.routes for job in route.jobs}
+    return {
+        (job.job, trips.get(job.job, job.via), round((job.arrives or 0.0) - (job.departs or 0.0), 6))
+        for job in plan.jobs
+    }

@@ -1,7 +1,17 @@
 """The one place that calls HiGHS, with a guard for each way in which it is known to mislead.
 
-Pyomo's own solver interface is not used: it takes over the process's output, so that two threads
-deadlock in it, and it swallows Ctrl-C. Every solve here has a fresh solver object and its own thread.
+Pyomo compiles a model to a matrix, and does not run the solver.
+
+Risk                                                Guard
+Pyomo's output capture deadlocks two threads        It is not used.
+Ctrl-C is swallowed                                 HiGHS has its own thread, which the caller cancels.
+A used solver keeps options and loses its start     Each solve has a new solver, on a new thread and one core.
+A huge or NaN coefficient drops all rows            Such a model is not solved, and the plan in hand stands.
+An unbounded integer hangs                          Nor is such a one.
+Presolve gives a false "infeasible" or an error     One more try without it. "Infeasible" proves nothing.
+A binary of 1e-6 hides a big-M; 9 is 8.999999       Integers are rounded and fixed, and the rest solved again.
+The time limit is ignored                           The solver is cancelled and left behind a second later.
+An unknown option is ignored                        It is an error.
 """
 
 import math
@@ -14,6 +24,7 @@ from typing import Any
 import highspy
 import numpy as np
 
+from ..pulse import pulse
 from .program import Floats, Program
 
 # HiGHS drops every row if one coefficient reaches 1e15, and is unreliable long before.
@@ -110,6 +121,7 @@ def _attempt(program: Program, limits: Limits, guess: Guess | None, presolve: st
     """None if HiGHS gave up for another reason than a limit."""
     if limits.seconds <= 0:
         return Answer()
+    pulse()
     unit = _cost_unit(program.costs)
     solver = highspy.Highs()
     _configure(solver, {"output_flag": False, "presolve": presolve, **_options(limits)})
@@ -179,6 +191,7 @@ def _run(solver: Any, limits: Limits) -> bool:
         # Starting a thread waits for it, so Ctrl-C can already arrive here.
         threading.Thread(target=_work, args=(solver, done), daemon=True).start()
         while not done.wait(0.05):
+            pulse()
             if limits.seconds < -GRACE_SECONDS:
                 solver.cancelSolve()
                 return False

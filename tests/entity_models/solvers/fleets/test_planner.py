@@ -14,6 +14,7 @@ from chainpact.entity_models.domain.jobs import explode
 from chainpact.entity_models.domain.situation import Situation
 from chainpact.entity_models.problem.build import build_problem
 from chainpact.entity_models.problem.solution import Effort
+from chainpact.entity_models.solvers.fleets import RouteSearch
 from chainpact.entity_models.solvers.fleets.budget import Budget
 from chainpact.entity_models.solvers.fleets.districts import solve_vrp
 from chainpact.entity_models.solvers.fleets.joint import JointSearch
@@ -63,6 +64,19 @@ def test_a_start_for_another_problem_is_repaired(seed):
     scenario = fleet_scenario(seed, orders=6)
     foreign = solve(problem_of(fleet_scenario(seed + 1, orders=5)), QUICK).plan
     assert checked(scenario, solve(problem_of(scenario), QUICK, foreign)).plan.jobs
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_quick_answers_keep_every_rule_under_other_dates(seed):
+    scenario = fleet_scenario(seed, orders=6)
+    later = [order.model_copy(update={"due": order.due + 3}) for order in scenario.orders]
+    moved = scenario.model_copy(update={"orders": tuple(later)})
+    dues = {name: task.due for name, task in problem_of(moved).tasks.items() if task.due}
+    search = RouteSearch(problem_of(scenario))
+    first = checked(scenario, search.solve(moves=500))
+    answers = [checked(moved, search.solve(first.plan, 200, asked, dues=dues)) for asked in (0, 1, 0)]
+    assert answers[0] == answers[2]
+    assert all(answer.score.undelivered <= first.score.undelivered for answer in answers)
 
 
 def test_a_millisecond_delivers_everything():
