@@ -1,24 +1,13 @@
 """The Mesa agent of one company. It lives through a run, and carries its commitments from round to round."""
 
-from typing import Protocol
-
 import mesa
-import networkx as nx
 from mesa.discrete_space import CellAgent
 
 from ..entity_models.domain.company import CompanyScenario
-from ..protocols.channels import Recipient
-from ..protocols.channels.in_process import InProcessChannel
-from ..protocols.mediator import Mediator
 from ..protocols.messages import Message, Role
-from ..protocols.round import Agenda, hold_round
-from .company import Company
 from .local_planner import PlannerSettings
+from .parties import ReportingParty, new_party, plan_alone
 from .records import Commitments, FloorReport, RoundReport
-
-
-class ReportingParty(Recipient, Protocol):
-    def report(self) -> RoundReport: ...
 
 
 class EntityAgent(CellAgent):  # type: ignore[misc]
@@ -41,16 +30,13 @@ class EntityAgent(CellAgent):  # type: ignore[misc]
         self.floor = floor
 
     def start_round(self, settings: PlannerSettings) -> None:
-        self._party = self._new_party(settings)
+        self._party = new_party(self.role, self.floor, self.commitments, settings)
 
     def receive(self, message: Message) -> list[Message]:
         return [] if self._party is None else self._party.receive(message)
 
     def plan_alone(self) -> None:
-        """Hold the round by itself, as nobody can be reached."""
-        situation, lanes = self.floor.situation, nx.empty_graph([self.name], create_using=nx.DiGraph)
-        mediator = Mediator(InProcessChannel({self.name: self}, lanes, at=situation.now), seed=0)
-        hold_round(mediator, Agenda(is_first=situation.since is None))
+        plan_alone(self.name, self, self.floor.situation)
 
     def finish_round(self) -> RoundReport:
         """Take up the agreement on which the round has closed."""
@@ -58,6 +44,3 @@ class EntityAgent(CellAgent):  # type: ignore[misc]
         report, self._party = self._party.report(), None
         self.commitments = report.commitments
         return report
-
-    def _new_party(self, settings: PlannerSettings) -> ReportingParty:
-        return Company(self.role, self.floor, self.commitments, settings)

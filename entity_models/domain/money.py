@@ -1,4 +1,4 @@
-"""Contracts between companies, and the payments that follow from them and from moved dates."""
+"""Partners, their contracts, and the payments that follow from them and from moved dates."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -10,6 +10,22 @@ from .columns import Name, Positive, Rate, Row
 
 SharingRule = Literal["markup", "proportional", "equal"]
 Reason = Literal["late delivery", "moved dates", "moved work", "shared transport", "passed on"]
+
+
+class Partner(Row):
+    """In one company's own scenario: someone that it trades with."""
+
+    partner: Name = Field(description="Its name, as in its own setting company.")
+    role: Literal["supplier", "buyer", "carrier"] = Field(description="What it is to this company.")
+    product: Name | None = Field(
+        default=None, description="What is delivered. Blank for a buyer: all that this company has."
+    )
+    job: Name | None = Field(
+        default=None, description="Only the suppliers in this job's rows may make it. One may be the company."
+    )
+    transport: Name | None = Field(
+        default=None, description="A carrier's service, or a supplier's tour whose truck the buyer sends on."
+    )
 
 
 class Contract(Row):

@@ -11,7 +11,7 @@ from pydantic import Field, ValidationInfo, field_validator
 from .columns import Amount, Confidence, Duration, LossShare, Moment, Name, Period, Rate, Row, Share
 from .demand import Order, Pin, Progress
 from .events import Event, Perturbation
-from .money import Bluff, Contract, SharingRule
+from .money import Bluff, Contract, Partner, SharingRule
 from .production import (
     Break,
     Component,
@@ -91,6 +91,12 @@ class Settings(Row):
     due_time: Duration = Field(
         default=0, description="The time of day of a due or deadline that is a date alone, like 17:00."
     )
+    company: Name | None = Field(
+        default=None, description="Whose scenario this is, if it holds one company's data and its partners."
+    )
+    period_end: Moment | None = Field(
+        default=None, description="Goods that are never used are held until then. Blank: the last due date."
+    )
 
     @field_validator("start")
     @classmethod
@@ -136,6 +142,7 @@ class Scenario(Settings):
     orders: tuple[Order, ...] = ()
     progress: tuple[Progress, ...] = ()
     pins: tuple[Pin, ...] = ()
+    partners: tuple[Partner, ...] = ()
     contracts: tuple[Contract, ...] = ()
     bluffs: tuple[Bluff, ...] = ()
     events: tuple[Event, ...] = ()
@@ -150,6 +157,8 @@ class Scenario(Settings):
     @property
     def last_due(self) -> float:
         """Goods that are never used are held until then."""
+        if self.period_end is not None:
+            return self.period_end
         return max((order.due for order in self.orders), default=0.0)
 
     @property

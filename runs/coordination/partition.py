@@ -7,11 +7,12 @@ from typing import Any
 
 import networkx as nx
 
-from ...entity_models.domain.company import CompanyScenario, Partner, call_off_reference, sold_job
+from ...entity_models.domain.company import CompanyScenario, call_off_reference, sold_job
 from ...entity_models.domain.demand import Pin
 from ...entity_models.domain.events import Event
 from ...entity_models.domain.jobs import Job, explode
 from ...entity_models.domain.material import Material
+from ...entity_models.domain.money import Partner
 from ...entity_models.domain.roads import RoadNetwork
 from ...entity_models.domain.scenario import Scenario, Settings, sorted_rows
 from ...entity_models.domain.timetables import Timetable
@@ -291,5 +292,5 @@ class Partition:
             Partner.model_construct(partner=partner, role=role, product=product, job=job, transport=transport)
             for partner, role, product, job, transport in self._partners[name]
         )
-        values["period_end"] = self._last_due
-        return CompanyScenario.model_construct(company=name, key=self.key(name), partners=partners, **values)
+        values.update(company=name, period_end=self._last_due, partners=partners)
+        return CompanyScenario.model_construct(key=self.key(name), **values)

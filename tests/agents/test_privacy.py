@@ -143,7 +143,7 @@ def test_every_table_is_public_or_has_an_owner():
     }
     shown_by_the_floor = {"progress", "events", "perturbations"}
     known = {*partition._PUBLIC, *partition._BY_SITE, *dealt, *shown_by_the_floor, *Settings.model_fields}
-    assert Scenario.model_fields.keys() - known <= {"columns"}
+    assert Scenario.model_fields.keys() - known <= {"columns", "partners"}
 
 
 def reachable(root):

@@ -9,6 +9,9 @@ from .loading import bundled_examples, load_scenario
 
 def warn_of_ignored(scenario: Scenario, mode: str | None, rolling: bool) -> None:
     """`mode` is None if all are compared. A bundled example is meant for every command, so it gets none."""
+    if scenario.partners:
+        message = "its partners are not asked, so parts that only they supply are missing. Use `join`."
+        warnings.warn(f"{scenario.name}: {message}", stacklevel=3)
     reasons = ignored_by(scenario, mode, rolling)
     if reasons and not _is_example(scenario):
         for warning in setting_warnings(reasons, lambda _: scenario.name):

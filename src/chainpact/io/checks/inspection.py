@@ -99,7 +99,7 @@ class Inspection:
         return site in self.sites
 
     def entity_exists(self, row: Row, column: str, entity: str) -> bool:
-        entities = dict.fromkeys(self.sites.values())
+        entities = dict.fromkeys((*self.sites.values(), *(row.partner for row in self.scenario.partners)))
         if entity not in entities and self.complete("sites"):
             owner = self.sites.get(entity)
             remedy = f"Name its owner, {quoted(owner)}." if owner else self.suggestion(entity, entities)
@@ -151,6 +151,11 @@ class Inspection:
         for product, site in dict.fromkeys((row.product, row.site) for row in self.scenario.purchasing):
             purchasers.setdefault(product, []).append(site)
         return purchasers
+
+    @cached_property
+    def called_off(self) -> set[str]:
+        """The products that a partner supplies."""
+        return {row.product for row in self.scenario.partners if row.role == "supplier" and row.product}
 
     @cached_property
     def stocks(self) -> dict[str, dict[str, float]]:

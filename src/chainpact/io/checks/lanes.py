@@ -109,6 +109,8 @@ class _Lanes:
 
     def _search(self, need: _Need, place: str) -> list[_Obstacle]:
         inspection, product = self._inspection, need.product
+        if product in inspection.called_off:
+            return []  # Only the supplier knows its ways.
         sources, stock = inspection.sources(product), inspection.stocks.get(product, {})
         if not sources or any(site not in inspection.sites for site in sources):
             return []  # A fault has been reported.

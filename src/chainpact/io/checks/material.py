@@ -64,10 +64,11 @@ def _check_stock_lasts(inspection: Inspection, jobs: Mapping[str, Job]) -> None:
         if job.order and job.order.unserved_cost is None and job.id not in begun:
             needed[job.product] += job.quantity
     last_rows = {row.product: row for row in scenario.stock}
+    bought = {*inspection.purchasers, *inspection.called_off}
     for product in reversed(inspection.parts_first):
         stock = sum(inspection.stocks.get(product, {}).values())
         lacking = needed[product] - stock
-        if lacking <= LOAD_SLACK * max(1.0, stock) or product in inspection.purchasers:
+        if lacking <= LOAD_SLACK * max(1.0, stock) or product in bought:
             continue
         if product in inspection.makers:
             for row in inspection.parts.get(product, ()):

@@ -83,7 +83,10 @@ def _check_sites_and_machines(inspection: Inspection) -> None:
 
 def check_made(inspection: Inspection) -> None:
     scenario = inspection.scenario
-    obtainable = {*inspection.makers, *inspection.purchasers, *inspection.stocks}
+    obtainable = {*inspection.makers, *inspection.purchasers, *inspection.stocks, *inspection.called_off}
+    tables = "operations, outsourcing" + (
+        ", purchasing or partners" if scenario.company else " or purchasing"
+    )
     demands: list[tuple[Row, str, str]] = [(row, "product", row.product) for row in scenario.orders]
     demands += [(row, "product", row.product) for row in scenario.components]
     demands += [(row, "component", row.component) for row in scenario.components]
@@ -91,16 +94,14 @@ def check_made(inspection: Inspection) -> None:
     for row, column, product in demands:
         if product not in obtainable:
             if product not in remedies:
-                remedies[product] = inspection.suggestion(
-                    product, obtainable, "Add it to operations, outsourcing or purchasing."
-                )
+                remedies[product] = inspection.suggestion(product, obtainable, f"Add it to {tables}.")
             inspection.fault(row, column, f"no site makes {quoted(product)}. {remedies[product]}")
 
 
 def _check_described_products(inspection: Inspection) -> None:
     """A list of products may hold more than is made, but a slip there would lose a size or a family."""
     scenario = inspection.scenario
-    obtainable = {*inspection.makers, *inspection.purchasers, *inspection.stocks}
+    obtainable = {*inspection.makers, *inspection.purchasers, *inspection.stocks, *inspection.called_off}
     undescribed = obtainable - {row.product for row in scenario.products}
     for row in scenario.products:
         if row.product not in obtainable and (meant := near_miss(row.product, undescribed)):
@@ -111,7 +112,7 @@ def _check_described_products(inspection: Inspection) -> None:
 
 def _check_products_and_families(inspection: Inspection) -> None:
     scenario = inspection.scenario
-    family_of = {name: name for name in (*inspection.makers, *inspection.purchasers)}
+    family_of = {name: name for name in (*inspection.makers, *inspection.purchasers, *inspection.called_off)}
     family_of |= {row.component: row.component for row in scenario.components}
     family_of |= {row.product: row.product for row in scenario.orders}
     family_of |= {row.product: row.family or row.product for row in scenario.products}

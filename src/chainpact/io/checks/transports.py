@@ -29,7 +29,8 @@ def check_transports(inspection: Inspection) -> None:
         _check_shared_columns(inspection, stops)
     _check_run_count(inspection)
     if inspection.complete("sites", "roads", "places"):
-        _check_terminals(inspection)
+        if scenario.company is None:  # A service may also call at the terminals of other companies.
+            _check_terminals(inspection)
         _check_fleet_sites(inspection)
 
 
@@ -64,6 +65,8 @@ def _check_ends(inspection: Inspection) -> None:
     known = inspection.destinations | {end for road in scenario.roads for end in (road.origin, road.to)}
     rows: list[Tour | Courier | Service] = [*direct, *scenario.timetable]
     unknown = {row.to: row for row in rows if row.to not in known}
+    if scenario.company is not None:
+        return  # The sites of its buyers are not listed.
     for end, last in islice(unknown.items(), MOST_FAULTS_SHOWN):
         if meant := near_miss(end, known):
             inspection.warn(last, "to", f"nothing is sent to {quoted(end)}. Did you mean {quoted(meant)}?")
@@ -78,6 +81,7 @@ def _check_transit(inspection: Inspection, tour: Tour) -> None:
 
 def _check_inbound_tours(inspection: Inspection) -> None:
     tours = {tour.tour: tour for tour in inspection.scenario.tours}
+    of_suppliers = {row.transport for row in inspection.scenario.partners if row.role == "supplier"}
     inbound: dict[str, str] = {}
     for tour in tours.values():
         if not isinstance(name := tour.available, str):
@@ -89,7 +93,7 @@ def _check_inbound_tours(inspection: Inspection) -> None:
                 f"the tour {quoted(name)} ends at {quoted(tours[name].to)}, not at {quoted(tour.origin)}."
             )
             inspection.fault(tour, "available", f"{message} Name a tour that ends where this one begins.")
-        elif inspection.complete("tours"):
+        elif inspection.complete("tours", "partners") and name not in of_suppliers:
             remedy = inspection.suggestion(
                 name, tours, "Write a time, or the name of the tour that brings the vehicle."
             )
