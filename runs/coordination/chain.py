@@ -1,13 +1,11 @@
 """The Mesa model of a chain: an agent for each party on a network space, and rounds held among them."""
 
-import gc
 import inspect
 import itertools
-import threading
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, nullcontext
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -18,38 +16,22 @@ from mesa.discrete_space import Network
 from ...agents.carrier import CarrierAgent
 from ...agents.customer import CustomerAgent
 from ...agents.entity import EntityAgent
-from ...agents.local_planner import PlannerSettings
 from ...agents.records import Commitments
 from ...entity_models.domain.jobs import explode
-from ...entity_models.domain.plan import Plan
 from ...entity_models.domain.scenario import Scenario
 from ...entity_models.domain.situation import Situation
-from ...entity_models.problem.model import Problem
-from ...entity_models.problem.solution import Effort, Planner, Solution
 from ...protocols.channels.in_process import Faults, InProcessChannel
 from ...protocols.mediator import Mediator
-from ...protocols.round import Agenda, OnProgress, hold_round
-from ...protocols.waves import waves
+from ...protocols.round import OnProgress, hold_round
 from ..options import Options, chosen_planner
 from .call_offs import implied_commitments
 from .floors import floor_reports
 from .merging import HeldRound, merged_outcome
 from .outcome import Outcome
 from .partition import Partition
+from .round_settings import agenda_of, collecting_seldom, planner_settings, round_seed
 
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 _AGENTS = {"entity": EntityAgent, "customer": CustomerAgent, "carrier": CarrierAgent}
-
-
-@contextmanager
-def _collecting_seldom() -> Iterator[None]:
-    """A round keeps many small objects alive, and Python's usual searches for cycles took a tenth of it."""
-    usual = gc.get_threshold()
-    gc.set_threshold(usual[0] and max(usual[0], _OBJECTS_BETWEEN_COLLECTIONS), *usual[1:])
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)
 
 
 class Chain(mesa.Model):  # type: ignore[misc]
@@ -92,7 +74,7 @@ class Chain(mesa.Model):  # type: ignore[misc]
         """Go on from a stored round. Without commitments, they are worked out from the joint plan."""
         self._stored, self._knows_the_past = commitments, False
 
-    @_collecting_seldom()
+    @collecting_seldom()
     def hold_round(
         self,
         scenario: Scenario,
@@ -105,20 +87,14 @@ class Chain(mesa.Model):  # type: ignore[misc]
         self.admit(partition)
         agents = self.agents.select(lambda agent: agent.name in partition.graph)
         self._show_floors(partition, situation)
-        agents.do("start_round", _settings(planner, options, len(set(partition.owners.values()))))
+        agents.do("start_round", planner_settings(planner, options, len(set(partition.owners.values()))))
         silent = _silent_until(situation)
         reachable = [name for name in partition.graph if name not in silent]
         if not scenario.orders or (silent and nx.is_empty(partition.graph.subgraph(reachable))):
             reachable = []
         agents.select(lambda agent: agent.name not in reachable).do("plan_alone")
-        agenda = Agenda(
-            is_first=situation.standing is None,
-            protocol=(options.protocol or waves) if options.mode == "negotiated" else None,
-            afresh=options.mode == "upstream",
-            effort=options.effort,
-            deadline=None if options.time_limit is None else began + options.time_limit,
-        )
-        seed = hash((options.seed, float(situation.now)))
+        agenda = agenda_of(options, began, is_first=situation.standing is None)
+        seed = round_seed(options, situation.now)
         with ThreadPoolExecutor(options.workers) if options.workers > 1 else nullcontext() as threads:
             channel = InProcessChannel(
                 {name: self.parties[name] for name in reachable},
@@ -144,29 +120,6 @@ class Chain(mesa.Model):  # type: ignore[misc]
         commitments = {name: self.parties[name].commitments for name in partition.graph}
         for name, report in floor_reports(partition, situation, commitments).items():
             self.parties[name].observe(report)
-
-
-def _settings(planner: Planner, options: Options, companies: int) -> PlannerSettings:
-    return PlannerSettings(
-        planner=planner if options.workers == 1 else _one_at_a_time(planner),
-        solver=options.solver,
-        searches=options.planner is None and options.solver != "mip",
-        seed=options.seed,
-        effort=options.effort,
-        time_limit=options.time_limit,
-        companies=companies,
-    )
-
-
-def _one_at_a_time(planner: Planner) -> Planner:
-    """The search lets go of the interpreter, so threads do for it. Other planners may not be safe."""
-    lock = threading.Lock()
-
-    def locked(problem: Problem, effort: Effort, start: Plan | None = None) -> Solution:
-        with lock:
-            return planner(problem, effort, start)
-
-    return locked
 
 
 def _faults(scenario: Scenario) -> Faults:

@@ -30,6 +30,7 @@ def test_a_part_that_a_partner_supplies_needs_no_routing():
         ({"partners": [{"partner": "Fox", "role": "supplier"}]}, 'Write what "Fox" supplies'),
         ({"partners": [{"partner": "Fox", "role": "buyer"}]}, 'no site makes "frame"'),
         ({"partners": [{"partner": "Ada", "role": "supplier", "product": "frame"}]}, "the company itself"),
+        ({"partners": [{"partner": "Fox", "role": "buyer", "product": "bkie"}]}, 'Did you mean "bike"'),
         ({"partners": [{"partner": "Fox", "role": "carrier"}]}, "Name the service"),
         ({"partners": [{"partner": "Fox", "role": "buyer", "transport": "T9"}]}, '"T9"'),
     ],

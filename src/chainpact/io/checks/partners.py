@@ -1,7 +1,7 @@
 """The scenario of one company, which names its partners in place of their sites and routings."""
 
 from ...errors import quoted
-from .inspection import Inspection
+from .inspection import MAKING_TABLES, Inspection
 
 
 def check_partners(inspection: Inspection) -> None:
@@ -16,6 +16,7 @@ def check_partners(inspection: Inspection) -> None:
             inspection.fault(
                 site, "entity", f"{message}{quoted(scenario.company)}. Write that, or remove it."
             )
+    goods = {*inspection.makers, *inspection.purchasers, *inspection.stocks, *inspection.called_off}
     for row in inspection.intact(scenario.partners):
         if row.partner == scenario.company and row.job is None:
             inspection.fault(row, "partner", f"{quoted(row.partner)} is the company itself. Name another.")
@@ -23,5 +24,8 @@ def check_partners(inspection: Inspection) -> None:
             inspection.fault(row, "product", f"this is blank. Write what {quoted(row.partner)} supplies.")
         elif row.role == "carrier" and row.transport is None:
             inspection.fault(row, "transport", "this is blank. Name the service that is shared.")
+        elif row.product and row.product not in goods and inspection.complete(*MAKING_TABLES):
+            remedy = inspection.suggestion(row.product, goods, "Add it to operations, or remove the row.")
+            inspection.fault(row, "product", f"no site makes {quoted(row.product)}. {remedy}")
         elif row.role != "supplier" and row.transport is not None:
             inspection.transport_exists(row, "transport", row.transport)
