@@ -23,6 +23,8 @@ _MOVES_PER_TASK, _LEAST_MOVES, _NEIGHBOURS = 40, 200, 6
 _WORK_PER_MOVE, _WORK_PER_QUESTION, _WORK_PER_TASK = 3e-6, 7e-4, 4e-5
 _WORK_PER_PROBLEM, _WORK_PER_PLANNER_CALL, _WORK_PER_PLANNER_TASK = 2e-3, 5e-3, 1e-3
 _WORK_PER_NETTED_TASK, _NETTING_WORK = 1e-4, 0.1
+_WORK_PER_LOT_MIP, _WORK_PER_LOT_MIP_JOB, _MOST_LOT_MIP_JOBS = 0.02, 7e-4, 600
+_SHARE_FOR_A_LOT_MIP, _LOT_MIP_SECONDS = 0.25, 0.5
 _QUICK_PLANNER_WORK, _LEAST_MIP_WORK, _MOST_MIP_WORK, _MIP_WORK_OF_A_CHAIN = 0.005, 0.02, 0.2, 3.0
 # A company's first and last plan of a round get less effort where they would add up to too much.
 _OPENING_EFFORT, _JOBS_WITH_FULL_EFFORT, _SHARE_IN_A_LATER_ROUND = 10.0, 1000, 0.2
@@ -89,9 +91,16 @@ class LocalPlanner:
         return local.read(solution, terms)
 
     def netting_effort(self, book: Book, stance: Stance, *, is_opening: bool) -> Effort:
-        """For choosing lots and sources. The opening and the end of a round can afford the MIP."""
+        """For choosing lots and sources. The opening, the end of a round and bundling can afford the MIP."""
         settings, tasks, seed = self._settings, max(1, len(book.made)), self._rng.getrandbits(31)
         self.work += _WORK_PER_PROBLEM + _WORK_PER_NETTED_TASK * tasks
+        if stance.lot_sizing:
+            jobs = min(tasks + len(book.purchases), _MOST_LOT_MIP_JOBS)
+            self.work += _WORK_PER_LOT_MIP + _WORK_PER_LOT_MIP_JOB * jobs
+            # Counted work keeps a hard MIP short, so the clock matters only under a tight limit.
+            share = _SHARE_FOR_A_LOT_MIP * (settings.time_limit or math.inf) / settings.companies
+            seconds = share if share < _LOT_MIP_SECONDS else None
+            return Effort(settings.solver, seed, seconds, _NETTING_WORK, threads=1)
         if not (is_opening or stance.thorough):
             return Effort("search", seed, work=_QUICK_PLANNER_WORK, threads=1)
         return Effort(

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from random import Random
 
@@ -191,35 +191,38 @@ class Negotiator:
     def _net_and_schedule(self, terms: Terms, stance: Stance) -> list[str]:
         """New lots under the same call-offs must prove better on the schedule. The group judges the rest."""
         book, netting = self.book, self._company.netting
-        if stance.bundle:
-            netting.vary_delivery_costs(book)
+        charges = netting.delivery_costs(book, stance)
         effort = self._company.planner.netting_effort(book, stance, is_opening=self._is_opening)
         partners, self._nettings = () if stance.thorough else self._partners, self._nettings + 1
         # A fresh bid always looks better than a real promise, so an opening must stop changing its mind.
         is_settled = self._is_opening and self._nettings > _FREE_NETTINGS
         choice = netting.choose(
-            book, terms, partners, effort, may_drop=self._is_opening, is_settled=is_settled
+            book, terms, partners, effort, charges, may_drop=self._is_opening, is_settled=is_settled
         )
         if book.is_stale or book.is_overbooked or choice.uncovered or netting.changes_call_offs(book, choice):
             return netting.adopt(book, choice) or self._schedule(regrouped(terms, book), stance)
         if choice.material != book.material:
-            before, present = book.draft(), self._score(terms)
+            before, present = book.draft(), self._score(terms, charges)
             netting.adopt(book, choice)
             new_terms = regrouped(terms, book)
             is_whole = not self._schedule(new_terms, stance) and len(book.schedule.needs) == len(
                 book.purchases
             )
-            if is_whole and (new := self._score(new_terms)) and (present is None or new.beats(present)):
+            if (
+                is_whole
+                and (new := self._score(new_terms, charges))
+                and (present is None or new.beats(present))
+            ):
                 return []
             book.material, book.made, book.purchases = before.material, before.made, before.purchases
             book.schedule, book.problem, book.is_stale = before.schedule, before.problem, False
             self._orders.use(book.material)
         return self._schedule(terms, stance)
 
-    def _score(self, terms: Terms) -> Score | None:
+    def _score(self, terms: Terms, charges: Mapping[str, float]) -> Score | None:
         schedule = self.book.schedule
-        score, charges = schedule.score_under(terms), self._company.netting.delivery_cost(self.book, schedule)
-        return score and score._replace(cost=score.cost - schedule.relief + charges)
+        score, charged = schedule.score_under(terms), self._company.netting.charged(schedule, charges)
+        return score and score._replace(cost=score.cost - schedule.relief + charged)
 
     def _lost_jobs(self) -> list[str]:
         """The jobs that the plan leaves out although a partner counts on them, or works for them."""

@@ -1,7 +1,8 @@
 """A company decides what covers each of its jobs, and brings its call-offs into line with that."""
 
 import math
-from collections.abc import Collection
+from collections import defaultdict
+from collections.abc import Collection, Mapping
 from functools import cached_property
 from random import Random
 
@@ -13,14 +14,15 @@ from ..entity_models.problem.build import order_due
 from ..entity_models.problem.model import Due, Supply
 from ..entity_models.problem.solution import Effort
 from ..entity_models.solvers.material import MaterialChoice, MaterialTerms, choose_material, uses_material
+from ..protocols.stance import Stance
 from .bids import SupplierBids
 from .commitments import Book
 from .order_book import OrderBook
 from .procurement import Buyer
 from .schedule import Schedule, Terms
 
-# A delivery is charged like holding all that is called off of the product for this share of the period.
-_LEAST_CHARGE, _MOST_CHARGE = 0.001, 0.15
+# A product's first charge aims at a delivery of between one and this many call-offs.
+_LARGEST_DELIVERY, _CHARGE_STEP = 10.0, (1.5, 4.0)
 _SAME_DATE_DIGITS = 6
 
 
@@ -43,6 +45,7 @@ class Netting:
         terms: Terms,
         partners: Collection[str],
         effort: Effort,
+        charges: Mapping[str, float],
         *,
         may_drop: bool,
         is_settled: bool,
@@ -72,7 +75,7 @@ class Netting:
             may_call_off=self._bids.may_call_off,
             trucks=book.truck_arrivals,
             extra_stock=orders.freed_deliveries(),
-            delivery_costs=book.delivery_costs,
+            delivery_costs=charges,
         )
         tops, situation = orders.material_scope(dues)
         return choose_material(self._scenario, tops, situation, effort, known, book.material or None)
@@ -115,27 +118,40 @@ class Netting:
                 lost.append(orders.top_for(job))
         return list(dict.fromkeys(lost))
 
-    def vary_delivery_costs(self, book: Book) -> None:
-        """Suppliers' setups are private, so a buyer tries random charges and keeps those that are signed."""
-        jobs, needs = self._orders.jobs, book.schedule.needs
-        period = max(needs.values(), default=0.0) - self._orders.situation.now
-        rates: dict[str, float] = {}
-        for job, deal in book.purchases.items():
-            rates[jobs[job].product] = rates.get(jobs[job].product, 0.0) + deal.early_price
-        costs, rng = dict(book.delivery_costs), self._rng
-        products = list(rates)
-        for product in rng.sample(products, min(len(products), rng.choice((1, 1, 2, len(products))))):
-            if product in costs and rng.random() < 0.6:
-                costs[product] *= 2 ** rng.gauss(0.0, 0.7)
-            else:
-                share = _LEAST_CHARGE * (_MOST_CHARGE / _LEAST_CHARGE) ** rng.random()
-                costs[product] = share * rates[product] * max(period, 0.0)
-        book.delivery_costs = costs
+    def delivery_costs(self, book: Book, stance: Stance) -> Mapping[str, float]:
+        """The charges for this turn. The book keeps them, so the next trial starts from the last signed."""
+        if stance.delivery_size is not None:
+            book.delivery_costs = {
+                product: charge * stance.delivery_size**2
+                for product, charge in self._single_charges(book).items()
+            }
+        if stance.bundle:
+            book.delivery_costs = self._varied_charges(book)
+        return book.delivery_costs if stance.charges_deliveries else {}
 
-    def delivery_cost(self, book: Book, schedule: Schedule) -> float:
+    def charged(self, schedule: Schedule, charges: Mapping[str, float]) -> float:
         jobs = self._orders.jobs
         dates = {(jobs[job].product, round(need, _SAME_DATE_DIGITS)) for job, need in schedule.needs.items()}
-        return math.fsum(book.delivery_costs.get(product, 0.0) for product, _ in dates)
+        return math.fsum(charges.get(product, 0.0) for product, _ in dates)
+
+    def _single_charges(self, book: Book) -> dict[str, float]:
+        """For each product, the charge at which the economic order quantity is one call-off."""
+        period = max(max(book.schedule.needs.values(), default=0.0) - self._orders.situation.now, 0.0)
+        rates: dict[str, list[float]] = defaultdict(list)
+        for job, deal in book.purchases.items():
+            rates[self._orders.jobs[job].product].append(deal.early_price)
+        return {product: sum(each) * period / len(each) ** 2 / 2 for product, each in rates.items()}
+
+    def _varied_charges(self, book: Book) -> dict[str, float]:
+        singles, charges, rng = self._single_charges(book), dict(book.delivery_costs), self._rng
+        # A small step seldom changes a lot, and would waste the wave.
+        factor = rng.uniform(*_CHARGE_STEP) ** rng.choice((-1, 1))
+        for product in rng.sample(list(singles), math.ceil(rng.random() * len(singles))):
+            if product in charges and rng.random() < 0.8:
+                charges[product] *= factor
+            else:
+                charges[product] = singles[product] * _LARGEST_DELIVERY ** (2 * rng.random())
+        return charges
 
     def _on_hold(self, book: Book) -> list[str]:
         """Call-offs that have begun, but have no date in the book."""

@@ -44,7 +44,7 @@ class Mediator:
     def __init__(self, channel: Channel, seed: int) -> None:
         self.graph: nx.DiGraph[str] = nx.DiGraph()
         self.rng = Random(seed)
-        self.wave = 0
+        self.wave, self.is_first_round = 0, True
         self.change = Offer()
         self.letters: list[Letter] = []
         self._channel = channel

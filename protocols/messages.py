@@ -1,6 +1,7 @@
 """Everything that a party or the mediator can say. No field holds a machine, a schedule or a cost table."""
 
 import math
+from dataclasses import astuple
 from typing import Annotated, Literal, NamedTuple, TypeVar
 
 from pydantic import Field, PlainValidator, TypeAdapter
@@ -280,6 +281,7 @@ Step = (
 )
 
 _Price = Number | None
+_STANCE_DEFAULTS, _FIRST_STANCE_FIELDS = astuple(Stance()), 14
 _STANCE_FIELDS = TypeAdapter(
     tuple[
         _Price,
@@ -296,11 +298,16 @@ _STANCE_FIELDS = TypeAdapter(
         bool,
         bool,
         bool,
+        Amount | None,
+        bool,
     ]
 )
 
 
 def _stance(fields: object) -> Stance:
+    if isinstance(fields, tuple) and len(fields) >= _FIRST_STANCE_FIELDS:
+        # Stored transcripts lack the fields that were added since.
+        fields += _STANCE_DEFAULTS[len(fields) :]
     return Stance(*_STANCE_FIELDS.validate_python(fields))
 
 

@@ -85,14 +85,6 @@ def insist(meeting: Meeting) -> None:
     meeting.send_requests(Stance(eager=True))
 
 
-def bundle(meeting: Meeting, proposer: str, rng: Random) -> None:
-    """A buyer takes parts sooner or later, on fewer dates, so that its suppliers can make fewer runs."""
-    free = Stance(hurry_price=0.0, wait_price=0.0, eager=True, effort=_between(rng, *_RELAXING_EFFORT))
-    meeting.propose(proposer, replace(free, bundle=True))
-    meeting.send_requests(free)
-    _push(meeting, rng, eager=False)
-
-
 def _pull(meeting: Meeting, rng: Random, *, eager: bool) -> None:
     """Requests go upstream. Now and then the parties first go back and forth once at lower prices."""
     answer = _answer_stance(rng)

@@ -76,6 +76,7 @@ class _Round:
 
     def hold(self, on_progress: OnProgress | None) -> Minutes:
         mediator, agenda = self._mediator, self._agenda
+        mediator.is_first_round = agenda.is_first
         exchange_news(mediator)
         opening = plan_upstream(mediator, afresh=agenda.afresh)
         carry_on = opening is None or not (agenda.is_first or opening.unplanned)

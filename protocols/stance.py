@@ -38,6 +38,14 @@ class Stance:
     """Use the full planner, MIP included."""
     bundle: bool = False
     """First try another charge for each delivery, which draws its lots together or apart."""
+    delivery_size: float | None = None
+    """First set each charge so that a delivery of about this many call-offs would be cheapest."""
+    lot_sizing: bool = False
+    """Choose the lots with the MIP, and with the charges for deliveries."""
+
+    @property
+    def charges_deliveries(self) -> bool:
+        return self.bundle or self.lot_sizing or self.delivery_size is not None
 
     @property
     def moves_sales(self) -> bool:

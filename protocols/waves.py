@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from random import Random
 from typing import NamedTuple
 
-from . import proposals
+from . import bundling, proposals
 from .groups import Group, Groups, Scope
 from .mediator import Mediator
 from .meeting import Meeting
@@ -25,6 +25,7 @@ _OF_BUYERS: dict[Proposal, float] = {
     proposals.give_time: 0.6,
 }
 _OF_SUPPLIERS: dict[Proposal, float] = {proposals.offer_later: 0.6, proposals.offer_earlier: 0.6}
+_OF_LOTS: dict[Proposal, float] = {bundling.bundle: 12.0, bundling.all_bundle: 2.0}
 _OF_ALL: dict[Proposal, float] = {proposals.all_offer_later: 1.5, proposals.all_ask_earlier: 3.0}
 
 
@@ -46,10 +47,10 @@ class _Attempt(NamedTuple):
 
 
 def waves(mediator: Mediator) -> Iterator[None]:
+    if mediator.is_first_round:
+        yield from bundling.search_delivery_size(mediator)
     groups, scopes = Groups(mediator), Roulette(_SCOPES)
-    kinds = Roulette(
-        {**_OF_BUYERS, **_OF_SUPPLIERS, **_OF_ALL, proposals.reconsider: 3.0, proposals.bundle: 12.0}
-    )
+    kinds = Roulette({**_OF_BUYERS, **_OF_SUPPLIERS, **_OF_ALL, proposals.reconsider: 3.0, **_OF_LOTS})
     setbacks = _GeometricMean()
     while True:
         temperature = _FIRST_TEMPERATURE * setbacks.value * (1 - mediator.progress)
@@ -75,12 +76,14 @@ def _attempt(mediator: Mediator, group: Group, kinds: Roulette[Proposal], temper
     allowed: list[Proposal] = [*_OF_ALL]
     allowed += _OF_BUYERS if graph.pred[proposer] else ()
     allowed += _OF_SUPPLIERS if graph.succ[proposer] else ()
-    if any(mediator.has_lots(supplier) for supplier in graph.pred[proposer] if supplier in group.members):
-        allowed.append(proposals.bundle)
+    bundlers = bundling.buyers_from_lots(mediator, group.members)
+    allowed += _OF_LOTS if bundlers else ()
     choosers = sorted(filter(mediator.can_reconsider, group.members))
     proposal = kinds.spin(rng, [*allowed, proposals.reconsider] if choosers else allowed)
     if proposal is proposals.reconsider and proposer not in choosers:
         proposer = rng.choice(choosers)
+    if proposal is bundling.bundle and proposer not in bundlers:
+        proposer = rng.choice(bundlers)
     tolerance = -temperature * math.log(1 - rng.random())
     return _Attempt(mediator.meet(group.members), proposer, proposal, rng, tolerance)
 

@@ -1,5 +1,7 @@
 """Stock, purchases, lots and warehouses, where each company decides on its own."""
 
+from pathlib import Path
+
 import pytest
 from small_chains import bikes, courier, hold, makes, order
 
@@ -74,6 +76,13 @@ def test_a_buyer_bundles_its_lots_so_that_its_supplier_makes_one_run():
     )
     assert hold(scenario, mode="upstream").cost == pytest.approx(120)
     assert hold(scenario, effort=3).cost == pytest.approx(117)
+
+
+def test_the_first_waves_bring_five_companies_lots_near_the_proven_optimum():
+    scenario = chainpact.load_scenario(Path(__file__).parents[1] / "cases/lot_sizing/general-16x5x12-s4.yaml")
+    result, optimum = chainpact.plan(scenario, chainpact.Options(effort=0.15)), 16373.08
+    assert result.waves[0].cost > 1.04 * optimum
+    assert result.cost["total"] < 1.02 * optimum
 
 
 @pytest.mark.parametrize("mode", MODES)

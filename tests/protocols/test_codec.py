@@ -1,5 +1,6 @@
 import math
 import random
+from dataclasses import astuple
 from typing import get_args
 
 import msgpack
@@ -55,6 +56,12 @@ def test_every_kind_has_a_sample():
 def test_a_message_comes_back_as_it_was(body):
     serial, message = decode(encode(m.Message("A", "B", 3, body), 9))
     assert (serial, message, type(message.body)) == (9, ("A", "B", 3, body), type(body))
+
+
+def test_a_stance_from_before_its_last_fields_were_added_is_read():
+    stance = Stance(late_price=0.5, bundle=True)
+    turn = decode(packed("turn", ("propose", (), (), astuple(stance)[:14])))[1].body
+    assert turn.stance == stance
 
 
 def test_version_2_stays_as_it_is():

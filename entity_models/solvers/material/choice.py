@@ -10,6 +10,7 @@ from ...domain.material import NO_MATERIAL, Material
 from ...domain.scenario import Scenario
 from ...domain.situation import Situation
 from ...problem.solution import Effort
+from ..pulse import pulse
 from .covers import choice_of
 from .estimate import Estimate, estimate
 from .needs import NOISE, UNCOVERED, Picks
@@ -78,6 +79,7 @@ class Choosing:
         if asked in self._known:
             return self._known[asked]
         while True:
+            pulse()
             netting = Netting(self.problem, policy, self._start or NO_MATERIAL, given=given, picks=picks)
             if not netting.failed or (repaired := _repaired(netting)) == policy:
                 break

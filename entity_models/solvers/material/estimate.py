@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from .needs import MISSED, NOISE, UNCOVERED, Batch, Need, Take
 from .netting import Netting
 from .routes import Route, Routes
-from .sources import MachineKey
+from .sources import MachineKey, Source
 
 
 @dataclass(slots=True)
@@ -31,6 +31,7 @@ def estimate(netting: Netting) -> Estimate:
     machines = _machine_finishes(netting, found.overload)
     unit_costs: dict[Batch, float] = {}
     consignments: set[tuple[Batch, Route, float]] = set()
+    deliveries: set[tuple[Source, float]] = set()
 
     def supplied(need: Need, used: float) -> float:
         """What the need's portions cost, from the making of their components until they are `used`."""
@@ -58,6 +59,11 @@ def estimate(netting: Netting) -> Estimate:
             batch.time if batch.begun else max(batch.time, start + duration, machines.get(batch, -math.inf))
         )
         own = _batch_cost(batch, problem.last_due)
+        if source.kind == "call_off" and batch.takes:
+            # Call-offs for one date are one delivery, though a material that is kept has each on its own.
+            delivery = source, round(batch.finish, 6)
+            own -= source.cost if delivery in deliveries else 0.0
+            deliveries.add(delivery)
         below = 0.0
         for need, after in batch.parts:
             needed = batch.finish - (1 - after) * duration

@@ -32,11 +32,11 @@ def group_alone(request: Request, options: Options) -> Group:
 
 def best_time(source: Source, members: Sequence[tuple[Request, Option]], options: Options) -> float:
     """For a batch whose takers are settled."""
-    if len(members) == 1 and not options.problem.terms.supplies:
-        return max(members[0][1].leave, members[0][1].ready)
-    if all(request.need.slack == 0 and option.ready <= option.leave for request, option in members):
-        leave = min(option.leave for _, option in members)
-        if not options.problem.terms.supplies:
+    if not (options.problem.terms.supplies and any(_supplies(source, members, options))):
+        if len(members) == 1:
+            return max(members[0][1].leave, members[0][1].ready)
+        if all(request.need.slack == 0 and option.ready <= option.leave for request, option in members):
+            leave = min(option.leave for _, option in members)
             return max(leave, *(option.ready for _, option in members))
     times, costs = _cost_of_times(source, members, options)
     return float(times[np.argmin(costs.sum(axis=0))])
