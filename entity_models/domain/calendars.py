@@ -5,6 +5,8 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from itertools import pairwise
 from operator import itemgetter
 from typing import TypeVar
 
@@ -88,7 +90,7 @@ def start_of(finish: float, work: float, pauses: Sequence[Interval], slack: floa
 
 @dataclass(frozen=True, slots=True)
 class Calendar:
-    """Weekly `shifts`, as seconds since Monday 00:00 on the wall clock, less the `breaks`."""
+    """Weekly `shifts`, as seconds since Monday 00:00 on the wall clock, less the merged `breaks`."""
 
     shifts: tuple[Interval, ...] = ()
     breaks: tuple[Interval, ...] = ()
@@ -110,16 +112,11 @@ class Calendar:
 
     def closed(self, since: float, until: float) -> tuple[Interval, ...]:
         """Every closed interval [start, end) that ends after `since`; those between shifts up to `until`."""
-        gaps: list[Interval] = []
+        closed = self.breaks
         if self.shifts:
             weeks = range(math.floor(since / self.week) - 2, math.ceil(until / self.week) + 3)
-            hours = merged(
-                (self._time(week, opens), self._time(week, closes))
-                for week in weeks
-                for opens, closes in self.shifts
-            )
-            gaps = [(hours[index - 1][1], hours[index][0]) for index in range(1, len(hours))]
-        return tuple(interval for interval in merged([*gaps, *self.breaks]) if interval[1] > since)
+            closed = _closed_in(weeks, self, str(self.clock.start and self.clock.start.tzinfo))
+        return closed[bisect_right(closed, since, key=itemgetter(1)) :]
 
     def next_open(self, time: float) -> float:
         while (opens := first_open(self.closed(time, time), time, self.tolerance)) != time:
@@ -145,12 +142,24 @@ class Calendar:
             since = start - self.week
         return start
 
-    def _time(self, week: int, seconds: float) -> float:
+    def time_in(self, week: int, seconds: float) -> float:
+        """When the wall clock reads that many seconds since the Monday of that week."""
         seconds += week * SECONDS_PER_UNIT["week"]
         if start := self.clock.start:
             hours = 24 * start.weekday() + start.hour
             seconds -= 3600 * hours + 60 * start.minute + start.second + start.microsecond / 1e6
         return self.clock.time(seconds / self.clock.seconds_per_unit)
+
+
+@lru_cache(maxsize=1024)
+def _closed_in(weeks: range, calendar: Calendar, _zone: str) -> tuple[Interval, ...]:
+    """The zone is part of the cache's key, as two starts at one instant are equal whatever their zones."""
+    hours = merged(
+        (calendar.time_in(week, opens), calendar.time_in(week, closes))
+        for week in weeks
+        for opens, closes in calendar.shifts
+    )
+    return merged([*((before[1], after[0]) for before, after in pairwise(hours)), *calendar.breaks])
 
 
 class Calendars:
