@@ -91,4 +91,5 @@ class CarryOver:
                 and root not in book.awards
             ):
                 is_under_way = orders.has_left(root) and orders.arrival(root) > orders.situation.now
-                yield replace(sale, is_agreed=is_under_way and root in self._agreed)
+                is_agreed = is_under_way and root in self._agreed
+                yield replace(sale, is_agreed=is_agreed, is_closed=root in orders.closed)

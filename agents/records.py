@@ -43,7 +43,7 @@ class Purchase:
 
 @dataclass(frozen=True, slots=True)
 class Sale:
-    """The supplier's side of a purchase."""
+    """The supplier's side of a purchase. Once it `is_closed`, its buyer will never want the goods."""
 
     buyer: str
     call_off: CallOff
@@ -51,6 +51,7 @@ class Sale:
     date: float | None = None
     early_price: float = 0.0
     late_price: float = 0.0
+    is_closed: bool = False
 
 
 @dataclass(frozen=True, slots=True)

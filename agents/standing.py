@@ -47,6 +47,8 @@ class Standing:
         for root, sale in orders.sales.items():
             if sale.buyer not in present and (sale.is_agreed or sale.buyer in orders.partners.buyers):
                 self._keep(root, sale.is_agreed)
+                if sale.is_closed:
+                    orders.closed.add(root)
         for job, purchase in orders.purchases.items():
             if purchase.supplier not in present and job not in orders.received:
                 self._wait_for(purchase)
