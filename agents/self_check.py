@@ -1,6 +1,6 @@
 """A company runs the verifier on its own plan before it stands by it."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -57,24 +57,17 @@ def _jobs(orders: OrderBook, book: Book, bought: Collection[str]) -> dict[str, J
     """The trees that the company has a hand in, down to the parts that it buys."""
     roots = {orders.jobs[job].root for job in (*book.made, *orders.past.jobs, *bought)} - book.awards.keys()
     roots.update(root for root in book.awards if root in book.made)
-    _add_linked_by_lots(roots, orders.jobs)
+    # A lot and its parts lie in different trees, as those are named after its takers.
+    roots.update(
+        book.material.lots, (root_of(job) for job, cover in book.material.covers.items() if cover.lot)
+    )
     jobs: dict[str, Job] = {}
     for job in orders.jobs.values():
-        above = job.id.rpartition("/")[0]
-        if job.root in roots and (not above or (above in jobs and above not in bought)):
+        if job.root in roots and (not job.parent or (job.parent in jobs and job.parent not in bought)):
             jobs[job.id] = replace(job, children=()) if job.id in bought else job
             if job.parent == ELSEWHERE:
                 jobs[job.id] = replace(job, parent=None, order=_as_order(orders, book, job))
     return {job: details for job, details in jobs.items() if details.parent or job not in bought}
-
-
-def _add_linked_by_lots(roots: set[str], jobs: Mapping[str, Job]) -> None:
-    """A lot's parts are named after its takers, so a part and its parent can lie in different trees."""
-    lots = [job for job in jobs.values() if job.is_lot]
-    while linked := [
-        lot.id for lot in lots if lot.id not in roots and not roots.isdisjoint(map(root_of, lot.children))
-    ]:
-        roots.update(linked)
 
 
 def _as_order(orders: OrderBook, book: Book, job: Job) -> Order:
@@ -82,7 +75,7 @@ def _as_order(orders: OrderBook, book: Book, job: Job) -> Order:
     goods = {"order": job.id, "product": job.product, "quantity": job.quantity}
     if deal is None:
         return Order.model_construct(
-            None, **goods, customer=orders.sales[job.id].call_off.place, due=0, late_cost=0
+            None, **goods, customer=orders.call_offs[job.id].place, due=0, late_cost=0
         )
     early_cost = deal.early_price / job.quantity
     return Order.model_construct(None, **goods, customer=deal.place, due=deal.date, early_cost=early_cost)

@@ -1,6 +1,7 @@
 """Each company finishes its plan with its MIP, and verifies it before it stands by it."""
 
 from dataclasses import replace
+from importlib.resources import files
 
 import pytest
 from small_chains import OPTIMUM, bikes, case, hold, order
@@ -111,3 +112,11 @@ def test_an_order_that_a_broken_planner_holds_up_is_planned_in_the_next_round(mo
 def test_a_first_plan_that_breaks_a_rule_has_nothing_to_fall_back_on(damage):
     with pytest.raises(BrokenPlanError, match="The plan of Kassel"):
         chainpact.plan(bikes(), chainpact.Options(effort=0.1, planner=breaking(damage, since=0)))
+
+
+def test_a_company_checks_the_parts_of_a_lot_that_a_breakdown_has_left_without_a_plan():
+    furniture = chainpact.load_scenario(files("chainpact") / "examples" / "furniture.yaml")
+    simulation = chainpact.Simulation(furniture, chainpact.Options("upstream", "search", effort=0.02))
+    simulation.step()
+    simulation.inject({"at": 10, "event": "breakdown", "site": "PanelCo", "machine": "press", "duration": 72})
+    assert chainpact.check(furniture, simulation.result()).valid
