@@ -8,7 +8,7 @@ from functools import cached_property
 
 from ..entity_models.domain.company import call_off_reference, sold_job
 from ..entity_models.domain.demand import Order, Pin
-from ..entity_models.domain.jobs import BillOfMaterials, Job
+from ..entity_models.domain.jobs import BillOfMaterials, Job, root_of
 from ..entity_models.domain.material import Cover, Material
 from ..entity_models.domain.plan import Plan
 from ..entity_models.domain.production import Stock
@@ -268,8 +268,12 @@ class OrderBook:
         return list(made), bought
 
     def material_scope(self, roots: Collection[str]) -> tuple[list[Job], Situation]:
-        """The top jobs and the past by which to choose the material of these roots."""
-        covered = {job.partition("/")[0] for job in self._standing_material.covers} | self.begun
+        """The top jobs and the past by which to choose the material of these roots.
+
+        The material in `use` stands for that of the last round, since the call-offs are jobs of it.
+        """
+        material, before = self._material, self._standing_material.covers
+        covered = {root_of(job) for job in material.covers} | self.begun
         others = [root for root in self.tops if root in covered and root not in roots]
         # Goods for a call-off that is only on hold are never free.
         stopped = {
@@ -277,11 +281,13 @@ class OrderBook:
             for root in others
             if not self.has_left(root)
         }
-        covers = {job: cover for job, cover in self._standing_material.covers.items() if job in self.begun}
-        lots = {name: lot for name, lot in self._standing_material.lots.items() if name in self.begun}
-        stopped |= {name: 0.0 for name in lots if name in self._dissolved}
+        covers = {job: cover for job, cover in material.covers.items() if job in self.begun}
+        lots = {name: lot for name, lot in material.lots.items() if name in self.begun}
+        stopped |= {name: 0.0 for name in material.lots if name in self._dissolved}
         started = replace(self.situation.started, undelivered=stopped, material=Material(covers, lots))
-        standing = replace(self.situation.standing or Plan(), material=self._standing_material)
+        standing = self.situation.standing or Plan()
+        rows = tuple(row for row in standing.jobs if material.covers.get(row.job) == before.get(row.job))
+        standing = replace(standing, jobs=rows, material=material)
         tops = [self.tops[root] for root in (*roots, *others) if root in self.tops]
         return tops, replace(
             self.situation, started=started, standing=standing if standing != Plan() else None

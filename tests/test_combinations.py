@@ -18,6 +18,10 @@ def test_a_combination_ends_with_a_result_that_passes_the_check(trial):
     "seed",
     [
         pytest.param(172, id="a pinned job takes from a lot"),
+        pytest.param(358, id="a silent supplier remembers that a call-off was closed"),
+        pytest.param(755, id="the call-offs of a split job are settled"),
+        pytest.param(1441, id="a company checks a lot without the jobs that take from it"),
+        pytest.param(1821, id="a lot that was given up outlasts the parts for its surplus"),
         pytest.param(30_013, id="a lot's part is called off anew in another quantity"),
         pytest.param(30_092, id="a refused call-off is sent again"),
         pytest.param(30_126, id="a job joins a lot after its part has left"),

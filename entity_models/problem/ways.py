@@ -43,7 +43,9 @@ class Catalogue:
         if cover.source == "make":
             ways = self._made(job)
             if job.is_lot:
-                return tuple(replace(way, holding=0.0) for way in ways if way.site == site and way.stages)
+                # Without a row in `lots` it is one job's load, which may be outsourced as a whole.
+                is_shared = (site, job.product) in self._lot_sizes
+                ways = tuple(replace(way, holding=0.0) for way in ways if way.stages or not is_shared)
             return ways if site is None else at_sites(ways, [site])
         if site is None or (site not in self._sites and cover.source != "split"):
             return ()

@@ -40,7 +40,7 @@ def choice_of(netting: Netting, cost: float) -> MaterialChoice:
         elif batch.takes:
             # Other sites may have other limits on lots.
             is_limited = any(other.has_limits for other in netting.problem.sources.of[source.product])
-            cover = _cover(batch, is_limited or batch in bound)
+            cover = _cover(batch, is_limited or batch in bound or len(batch.takes) > 1)
             if source.kind == "stock" and (
                 lot := history.unfinished.get((source.site, source.product, batch.time))
             ):

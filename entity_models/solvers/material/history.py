@@ -2,16 +2,20 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 
-from ...domain.jobs import MADE, BillOfMaterials, Job
+from ...domain.jobs import MADE, BillOfMaterials, Job, part_id
 from ...domain.material import Cover, Lot, Material
 from ...domain.plan import Plan, PlannedJob
 from ...domain.production import Stock
 from ...domain.scenario import Scenario
 from ...domain.situation import Situation
+from ...problem.arrivals import Arrivals
 from ...problem.past import PlanIndex, open_jobs
+from ...problem.ways import Catalogue
+from .terms import NO_TERMS, MaterialTerms
 
 _NOISE = 1e-9
 
@@ -21,15 +25,8 @@ def free_stock(scenario: Scenario, tops: Sequence[Job], situation: Situation) ->
     return History(scenario, tops, situation).stock
 
 
-def lineage(job: str) -> Iterator[str]:
-    """The job and those that it is for, up to its root."""
-    while job:
-        yield job
-        job = job.rpartition("/")[0]
-
-
 class History:
-    """The jobs in `firm` count as begun. `extra` is further stock.
+    """The jobs that are `firm` by the terms count as begun.
 
     `kept` has the cover of each job that must keep it. A job that is to be made may still change its lot,
     unless that is one of the `lots` that stay. `material` is the part that no choice touches.
@@ -37,26 +34,24 @@ class History:
     """
 
     def __init__(
-        self,
-        scenario: Scenario,
-        tops: Sequence[Job],
-        situation: Situation,
-        firm: Collection[str] = (),
-        extra: Sequence[Stock] = (),
+        self, scenario: Scenario, tops: Sequence[Job], situation: Situation, terms: MaterialTerms = NO_TERMS
     ) -> None:
-        self._situation, self._sites = situation, scenario.owners
+        self._scenario, self._situation, self._sites = scenario, situation, scenario.owners
+        firm, bill = terms.firm, BillOfMaterials(scenario)
         self.past, self.standing = PlanIndex(situation.started), PlanIndex(situation.standing or Plan())
         self.before = (situation.standing or Plan()).material | situation.started.material
         has_past = bool(self.past.jobs or self.before or firm or (scenario.frozen and self.standing.jobs))
-        self.jobs = (
-            BillOfMaterials(scenario).explode(tops, self.before) if has_past else {j.id: j for j in tops}
-        )
+        self.jobs = bill.explode(tops, self.before) if has_past else {top.id: top for top in tops}
+        self._deliveries = {job: terms.supplies[job][1].site for job in firm if job in terms.supplies}
         self.open = open_jobs(scenario, self.jobs, situation, self.past)
         self.tops = [self.open[top.id] for top in tops if top.id in self.open]
         self._takers: dict[str, list[Job]] = defaultdict(list)
+        self._taker_by_part: dict[str, Job] = {}
         for job in self.jobs.values():
             if job.cover.source == "lot":
                 self._takers[job.cover.lot or ""].append(job)
+                for row in bill.components.get(job.product, ()):
+                    self._taker_by_part[part_id(job.id, row.component)] = job
         self._lives = {row.product: row.shelf_life for row in scenario.products}
         self._lotted = {(row.site, row.product) for row in scenario.lots}
         self.kept: dict[str, Cover] = {}
@@ -67,16 +62,39 @@ class History:
         held = {root for root, since in situation.started.undelivered.items() if math.isinf(since)}
         self._held = dict.fromkeys(job.id for job in self.jobs.values() if job.root in held)
         closed = (job for job in situation.started.material.covers if job not in self.open)
-        self._keep([*self.past.jobs, *firm, *sorted(self.frozen), *self._held, *closed])
+        given_up = (root for root in situation.started.undelivered if root in self.before.lots)
+        self._keep([*self.past.jobs, *firm, *sorted(self.frozen), *self._held, *closed, *given_up])
         covers = {job: cover for job, cover in self.kept.items() if cover != MADE}
         self.material = Material(covers, self.lots | self.dissolved)
         self.unfinished: dict[tuple[str, str, float], str] = {}
-        self.stock = self._free([*scenario.stock, *extra])
+        self.stock = self._free([*scenario.stock, *terms.extra_stock])
 
-    def has_parts_sent(self, job: str) -> bool:
-        """Whether a part has left for the site where the standing plan has this job."""
-        parts = self.jobs[job].children if job in self.jobs and job in self.standing.jobs else ()
-        return any(map(self.past.has_left, parts))
+    def site_of(self, job: str) -> str | None:
+        """Where a kept job must stay: it has begun or is frozen there, or a part is bound for it there."""
+        if job in self.past.jobs:
+            return self.past.jobs[job].site
+        if job in self.frozen:
+            return self.standing.jobs[job].site
+        return self.kept[job].site or next(self._sites_of_parts(self.jobs[job]), None)
+
+    def _sites_of_parts(self, job: Job) -> Iterator[str]:
+        for part in job.children:
+            cover = self.kept.get(part, MADE)
+            if part in self._deliveries:
+                yield self._deliveries[part]
+            elif cover.source == "split" and cover.site:
+                yield cover.site
+            elif self.past.has_left(part):
+                yield next(self._arrivals.supplies(job, None)).site
+
+    @cached_property
+    def _arrivals(self) -> Arrivals:
+        plans = self.past, self.standing
+        return Arrivals(self._scenario, self.jobs, self._situation, plans, Catalogue(self._scenario))
+
+    def _above(self, job: Job) -> Job | None:
+        """The job that this one is for. A part that goes into a lot is for a taker, or for the surplus."""
+        return self._taker_by_part.get(job.id) or self.jobs.get(job.parent or "")
 
     def _frozen(self, scenario: Scenario) -> set[str]:
         """Goods that are only taken are frozen with their departure, or with the job that they go into."""
@@ -99,15 +117,16 @@ class History:
     def _keep(self, begun: list[str]) -> None:
         seen: set[str] = set()
         while begun:
-            for name in lineage(begun.pop()):
-                if name in seen:
-                    break
-                seen.add(name)
-                if job := self.jobs.get(name):
-                    begun += self._keep_lot(job) if job.is_lot else self._keep_cover(job)
+            job = self.jobs.get(begun.pop())
+            while job is not None and job.id not in seen:
+                seen.add(job.id)
+                begun += self._keep_lot(job) if job.is_lot else self._keep_cover(job)
+                job = self._above(job)
         for name, cover in self.kept.items():
             if cover.source == "lot" and cover.lot not in self.lots:
+                # Without its lot it may be too small to be made as it is, so it cannot stay frozen.
                 self.kept[name] = Cover("make", cover.site)
+                self.frozen.discard(name)
 
     def _keep_cover(self, job: Job) -> Iterable[str]:
         """Returns the jobs that must stay with it."""
@@ -124,10 +143,13 @@ class History:
         return job in self.open or job in self.past.jobs or job in self._held
 
     def _is_tied(self, job: Job) -> bool:
-        """Whether it cannot be made apart from its lot, like the portions of a load that is made as one."""
-        lot = self.before.lots[job.cover.lot or ""]
-        is_load = (lot.site, lot.product) not in self._lotted
+        """Whether it cannot be made apart from its lot."""
+        is_load = self._is_load(self.before.lots[job.cover.lot or ""])
         return is_load or job.id in self.frozen or job.id in self._held
+
+    def _is_load(self, lot: Lot) -> bool:
+        """Whether it is one job's goods, made in one piece and cut into portions for their vehicles."""
+        return lot.source == "make" and (lot.site, lot.product) not in self._lotted
 
     def _keep_lot(self, job: Job) -> Iterable[str]:
         lot, takers = self.before.lots[job.id], self._takers[job.id]
@@ -137,7 +159,7 @@ class History:
             finish = self.past.jobs[job.id].finish
             # Goods that are there, and whose components no job has to account for, are given out afresh.
             is_stock = not job.children and finish is not None and finish <= self._situation.now
-            return [] if is_stock else [taker.id for taker in takers]
+            return [] if is_stock and not self._is_load(lot) else [taker.id for taker in takers]
         if wanted and (len(wanted) == len(takers) or not job.children):
             self.lots[job.id] = lot
             return [taker.id for taker in wanted]
@@ -201,7 +223,8 @@ class History:
 
     def _is_wanted(self, job: Job) -> bool:
         """A job that has left is no longer open, but the one that it is for still is."""
-        return job.id in self.open or (self.past.has_left(job.id) and job.id.rpartition("/")[0] in self.open)
+        above = self._above(job) if self.past.has_left(job.id) else None
+        return job.id in self.open or (above is not None and above.id in self.open)
 
     def _destination(self, job: Job, row: PlannedJob) -> str | None:
         """None for goods that have gone to their customer."""

@@ -14,10 +14,8 @@ class LotNames:
     def __init__(self, problem: MaterialProblem, earlier: Material) -> None:
         self._earlier = earlier or problem.history.before
         self._orders, self._used = problem.taken_names, set(problem.history.material.lots)
+        self._known = problem.history.before.lots.keys() | earlier.lots.keys()
         self._last: dict[str, int] = defaultdict(int)
-        for name, lot in (*problem.history.before.lots.items(), *earlier.lots.items()):
-            if (number := name.rpartition(" ")[2]).isdecimal():
-                self._last[lot.site] = max(self._last[lot.site], int(number))
 
     def name(self, batch: Batch) -> str:
         site, cover = batch.source.site, self._earlier.covers.get(batch.takes[0].job)
@@ -25,5 +23,6 @@ class LotNames:
         while name is None or name in self._used or name in self._orders:
             self._last[site] += 1
             name = f"{encode_name(site)} lot {self._last[site]}"
+            name = None if name in self._known else name
         self._used.add(name)
         return name

@@ -80,10 +80,8 @@ class Netting:
         ]
         groups += size_lots([request for request in requests if request.options], self.options)
         spare: dict[Source, list[Batch]] = defaultdict(list)
-        for group in sorted(groups, key=lambda group: group.time):
-            # The lots of a given material stay as they are, and no lot gets two pins on its machine.
-            request = group.members[0][0]
-            if (self._given is not None and request.job) or request.need.id in self.problem.on_machines:
+        for group in sorted(self._with_portions_apart(groups), key=lambda group: group.time):
+            if not self._may_take_surplus(group):
                 spare[group.source].clear()
             self.batches += batches_for(group, spare[group.source])
         for need in (*needs, *(rest for _, rest in self._rests)):
@@ -93,14 +91,39 @@ class Netting:
         for batch in self.batches[first:]:
             self._order_parts(batch)
 
+    def _with_portions_apart(self, groups: list[Group]) -> Iterator[Group]:
+        """Kept portions of a job stay in separate lots, or they would be one load that travels apart."""
+        for group in groups:
+            former: dict[Need, list[str]] = defaultdict(list)
+            members: dict[int, list[tuple[Request, Option]]] = defaultdict(list)
+            for request, option in group.members:
+                rank = 0
+                if request.job and self._is_kept_portion(request):
+                    lot = self._history.before.covers.get(request.job, MADE).lot or request.job
+                    former[request.need].append(lot)
+                    rank = former[request.need].index(lot)
+                members[rank].append((request, option))
+            yield from (group._replace(members=each) for each in members.values())
+
+    def _is_kept_portion(self, request: Request) -> bool:
+        cover = self._history.kept.get(request.need.id, MADE)
+        return cover.source == "split" and request.need.product not in self.problem.divisible
+
+    def _may_take_surplus(self, group: Group) -> bool:
+        """The lots of a given material stay as they are, and no lot gets two pins on its machine."""
+        first = group.members[0][0]
+        if (self._given is not None and first.job) or first.need.id in self.problem.on_machines:
+            return False
+        return not any(self._is_kept_portion(request) for request, _ in group.members)
+
     def _open(self, source: Source, time: float, quantity: float) -> Batch:
         self.batches.append(batch := Batch(source, time, quantity))
         return batch
 
     def _kept_lot(self, name: str, lot: Lot) -> Batch:
         sources = self.problem.sources.of.get(lot.product, ())
-        key = lot.source, lot.site, lot.supplier
-        source = next((each for each in sources if (each.kind, each.site, each.supplier) == key), None)
+        here = (each for each in sources if (each.site, each.supplier) == (lot.site, lot.supplier))
+        source = next((each for each in here if _lot_kind(each) == lot.source), None)
         source = source or Source("under_way", lot.product, lot.site, 0.0, self.problem.now)
         batch = self._open(source, self._expected(name, source, lot.quantity), lot.quantity)
         batch.name, batch.fixed, batch.begun = name, True, name in self._history.past.jobs
@@ -159,8 +182,7 @@ class Netting:
         elif cover.source == "stock":
             batch = self._under_way(need, cover.site or "", cover.available, quantity)
         elif batch is None:
-            if row is not None or job in self._history.frozen or self._history.has_parts_sent(job):
-                cover = replace(cover, site=(row or self._history.standing.jobs[job]).site)
+            cover = replace(cover, site=self._history.site_of(job))
             if not is_started and job not in self._history.frozen and cover.source == "make":
                 return self._relot(
                     Request(need, quantity, self.options.following(need, quantity, job, cover, via), job)
@@ -237,7 +259,8 @@ class Netting:
             whole = replace(need, whole=True)
             found = [o for o in found if self.options.may_use(whole, quantity, o.source, o.route)]
         if portion[2].source == "lot":
-            found = [option for option in found if option.source.kind == cover.source]
+            # The portions of one lot must not end up in different batches.
+            found = [option for option in found if _lot_kind(option.source) == cover.source][:1]
         if len(found) > 1:
             found = [group_alone(Request(need, quantity, found), self.options).members[0][1]]
         return (found[0], None) if found else None
@@ -288,7 +311,7 @@ class Netting:
         source = batch.source
         if source.kind not in ("make", "purchase", "outsource") or not (batch.takes or batch.fixed):
             return
-        if not batch.fixed and source.kind != "outsource" and _needs_a_name(batch):
+        if not batch.fixed and self._may_be_a_lot(source) and _needs_a_name(batch):
             batch.name = self._names.name(batch)
         if not source.parts:
             return
@@ -301,6 +324,11 @@ class Netting:
             surplus = round(batch.room, 9)
         if batch.name and surplus > 1e-9 * batch.quantity:
             self._parts_of(batch.name, surplus, None, batch)
+
+    def _may_be_a_lot(self, source: Source) -> bool:
+        """At a site with a row in `lots`, a lot is always made on the machines."""
+        sources = self.problem.sources.of[source.product] if source.kind == "outsource" else ()
+        return not any(each.kind == "make" and each.shared and each.site == source.site for each in sources)
 
     def _parts_of(self, job: str, quantity: float, take: Take | None, batch: Batch) -> None:
         """Without a `take` they are for the surplus, which is as urgent as the batch's first taker."""
@@ -334,6 +362,10 @@ class Netting:
                 need.slack, need.above = slack, above
                 batch.parts.append((need, part.after))
                 self._add(need, take.need.origin if take else SURPLUS)
+
+
+def _lot_kind(source: Source) -> str:
+    return "make" if source.kind == "outsource" else source.kind
 
 
 def _needs_a_name(batch: Batch) -> bool:

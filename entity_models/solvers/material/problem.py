@@ -11,7 +11,7 @@ from ...domain.scenario import Scenario
 from ...domain.situation import Situation
 from ...problem.build import order_due
 from ...problem.model import Due
-from .history import History, lineage
+from .history import History
 from .needs import UNCOVERED, Need
 from .routes import Routes
 from .sources import Source, Sources
@@ -28,7 +28,7 @@ class MaterialProblem:
         self, scenario: Scenario, tops: Sequence[Job], situation: Situation, terms: MaterialTerms
     ) -> None:
         self.scenario, self.terms, self.now = scenario, terms, situation.now
-        self.history = history = History(scenario, tops, situation, terms.firm, terms.extra_stock)
+        self.history = history = History(scenario, tops, situation, terms)
         self.tops = {top.id: top for top in history.tops}
         self._begun = {root_of(job) for job in history.past.jobs}
         self.dues = {top.id: self._due(top) for top in history.tops}
@@ -51,8 +51,8 @@ class MaterialProblem:
         self.pins: dict[str, list[Pin]] = defaultdict(list)
         for pin in scenario.pins:
             self.pins[pin.job].append(pin)
-        self.pinned = {job for pinned in self.pins for job in lineage(pinned)}
-        self.above_pins = {job for pinned in self.pins for job in lineage(pinned.rpartition("/")[0])}
+        self.pinned = {job for pinned in self.pins for job in _path_up(pinned)}
+        self.above_pins = {job for pinned in self.pins for job in _path_up(pinned)[1:]}
         self.on_machines = {pin.job for pin in scenario.pins if pin.machine}
         self.calls_off = bool(terms.offer or terms.supplies)
         self._call_offs: dict[tuple[str, str], Source] = {}
@@ -90,6 +90,12 @@ class MaterialProblem:
             source = Source("call_off", product, site, holding, self.now, cost=charge, shared=charge > 0)
             self._call_offs[product, site] = source
         return self._call_offs[product, site]
+
+
+def _path_up(pinned: str) -> list[str]:
+    """A pin names its job by the path from its order: that job, and each that it is for."""
+    steps = pinned.split("/")
+    return ["/".join(steps[:length]) for length in range(len(steps), 0, -1)]
 
 
 def _requirements(

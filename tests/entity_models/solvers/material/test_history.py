@@ -1,0 +1,94 @@
+"""What begun work, sent parts and standing call-offs leave to choose. Each cost is worked out by hand."""
+
+import pytest
+from tables import scenario_of
+
+import chainpact
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+each_mode = pytest.mark.parametrize("mode", ["central", "upstream", "negotiated"])
+
+
+def run(mode, *tables):
+    result = chainpact.run(scenario_of(*tables), chainpact.Options(mode, "search", effort=0.02))
+    assert not [note for note in result.notes if "broke the rules" in note]
+    return result
+
+
+def orders(*rows, **cells):
+    usual = {"product": "bike", "customer": "C", "due": 20, "late_cost": 1, **cells}
+    return f"orders: {[{'order': f'O{number}', **usual, **row} for number, row in enumerate(rows, start=1)]}"
+
+
+@each_mode
+@pytest.mark.parametrize("owner", ["Co", "Supplier"])
+def test_a_job_stays_at_the_site_that_its_part_has_left_for(mode, owner):
+    tables = f"""
+    now: 2
+    sites: [{{site: S, entity: {owner}}}, {{site: A, entity: Co}}, {{site: B, entity: Co}}]
+    components: [{{product: bike, component: frame}}]
+    operations:
+      - {{site: S, product: frame, machine: M, time: 1}}
+      - {{site: A, product: bike, machine: M, time: 1, cost: 50}}
+      - {{site: B, product: bike, machine: M, time: 1, cost: 1}}
+    lots: [{{site: B, product: bike, max_lot: 5}}]
+    couriers:
+      - {{courier: SA, from: S, to: A, transit: 3}}
+      - {{courier: SB, from: S, to: B, transit: 3}}
+      - {{courier: AC, from: A, to: C, transit: 1}}
+      - {{courier: BC, from: B, to: C, transit: 1}}
+    progress: [{{job: O1/frame, start: 0, finish: 1}}, {{job: O1/frame, via: SA, departs: 1}}]
+    """
+    assert run(mode, tables, orders({})).cost["total"] == pytest.approx(50)
+
+
+TWO_SMALL_TRUCKS = """
+tours:
+  - {tour: T1, from: A, to: C, transit: 1, capacity: 3}
+  - {tour: T2, from: A, to: C, transit: 1, capacity: 3}
+"""
+
+
+@each_mode
+@pytest.mark.parametrize("machines", ["[]", "[{site: A, product: bike, machine: M, time: 1, cost: 9}]"])
+def test_an_outsourced_load_that_is_cut_for_its_trucks_is_paid_for_once(mode, machines):
+    tables = f"operations: {machines}", "outsourcing: [{site: A, product: bike, time: 1, cost: 7}]"
+    result = run(mode, *tables, TWO_SMALL_TRUCKS, orders({"quantity": 5}))
+    assert (result.cost["total"], result.plan.undelivered) == (pytest.approx(7), {})
+
+
+@each_mode
+def test_a_finished_load_stays_with_its_order_when_its_trucks_change(mode):
+    tables = """
+    operations: [{site: A, product: bike, machine: M, time: 1, cost: 9}]
+    downtime: [{site: A, machine: M, start: 2, end: 90}]
+    products: [{product: bike, split: true}]
+    couriers: [{courier: V, from: A, to: C, transit: 1, cost: 4}]
+    events: [{at: 5, event: cancellation, transport: T1}, {at: 5, event: cancellation, transport: T2}]
+    replan_on_event: true
+    """
+    result = run(mode, tables, TWO_SMALL_TRUCKS, orders({"quantity": 5}, early_cost=9))
+    assert result.cost["total"] == pytest.approx(9 + 4)
+
+
+SUPPLIED_LOTS = """
+components: [{product: bike, component: frame}]
+operations:
+  - {site: S, product: frame, machine: M, time: 1, unit_cost: 3}
+  - {site: A, product: bike, machine: M, time: 1, cost: 10}
+couriers: [{courier: In, from: S, to: A, transit: 1}, {courier: Out, from: A, to: C, transit: 1}]
+replan_on_event: true
+"""
+
+
+@each_mode
+def test_a_frozen_job_gets_a_new_lot_when_the_other_order_in_its_lot_is_cancelled(mode):
+    tables = """
+    frozen: 30
+    lots: [{site: A, product: bike, min_lot: 2}]
+    downtime: [{site: S, machine: M, start: 4, end: 20}, {site: A, machine: M, start: 0, end: 12}]
+    holding: [{site: S, cost: 1}]
+    events: [{at: 10, event: order_cancelled, order: O2}]
+    """
+    result = run(mode, SUPPLIED_LOTS, tables, orders({}, {}, early_cost=1))
+    assert result.cost["total"] == pytest.approx(10 + 2 * 3)
