@@ -9,6 +9,7 @@ from ..entity_models.domain.plan import Plan
 from ..entity_models.problem.build import Border, build_problem, order_due
 from ..entity_models.problem.model import Due, Problem
 from ..entity_models.problem.past import remainder
+from ..entity_models.problem.pinned_starts import PinnedStarts
 from ..entity_models.problem.score import score
 from ..entity_models.problem.solution import Effort, Planner, Score, Solution, Solver
 from ..protocols.round import SHARE_FOR_MIPS, mip_seconds
@@ -56,6 +57,7 @@ class LocalPlanner:
     def __init__(self, orders: OrderBook, settings: PlannerSettings, rng: Random) -> None:
         self._orders, self._settings, self._rng = orders, settings, rng
         self._proofs: list[_Proof] = []
+        self._starts = PinnedStarts(orders.scenario, orders.situation.now)
         self.work = 0.0
 
     def carry_on(self, book: Book, terms: Terms) -> Schedule:
@@ -70,12 +72,14 @@ class LocalPlanner:
         """The best schedule found, which is the present one if that is still the best."""
         if not book.made:
             return Schedule()
+        if self._starts:
+            terms = terms._replace(dues=self._starts.yielding(terms.dues))
         local = self._local_problem(book, terms)
         start = book.schedule.plan
         if book.is_stale and (is_opening or book.nets):
             start = remainder(start, local.problem, self._orders.situation.started)
         if is_opening:
-            terms = terms._replace(dues=terms.dues | self._optional_dues(book))
+            terms = terms._replace(dues=terms.dues | self._starts.yielding(self._optional_dues(book)))
             stance = replace(stance, effort=self._opening_effort(len(book.made)))
         solution = self._solve(local, terms, stance, start)
         if is_opening and solution.score.undelivered and self._settings.solver != "search":

@@ -81,9 +81,10 @@ class Pin(Row):
     job: Name = Field(description="An order, a lot or a component, like O1, O1#2 or O1/frame.")
     site: Name | None = Field(default=None, description="The site that makes it.")
     stage: Count | None = Field(
-        default=None, description="The stage that machine is for. Blank: every stage that it can do."
+        default=None, description="The stage that machine and start are for. Blank: every stage that fits."
     )
     machine: Name | None = Field(default=None, description="The machine that works on it.")
+    start: Moment | None = Field(default=None, description="When that stage starts, or the first that fits.")
     transport: Name | None = Field(
         default=None, description="The tour, service, courier or fleet that takes it."
     )

@@ -1,10 +1,12 @@
 """Rows that describe perturbations: single events, and the random processes that draw them."""
 
+from collections.abc import Iterable, Sequence
 from typing import Literal
 
 from pydantic import Field
 
 from .columns import Amount, DistributionText, Duration, Moment, Name, Positive, Row
+from .production import Stock
 
 EventKind = Literal[
     "breakdown",
@@ -17,6 +19,8 @@ EventKind = Literal[
     "order_cancelled",
     "silence",
     "transit",
+    "supply_delay",
+    "quantity_change",
 ]
 
 
@@ -25,7 +29,7 @@ class Event(Row):
 
     at: Moment = Field(description="When it happens.")
     event: EventKind = Field(description="Its kind.")
-    site: Name | None = Field(default=None, description="For breakdown and slowdown.")
+    site: Name | None = Field(default=None, description="For breakdown, slowdown and supply_delay.")
     machine: Name | None = Field(default=None, description="For breakdown and slowdown.")
     transport: Name | None = Field(
         default=None, description="For delay, capacity_change, cancellation and transit."
@@ -34,7 +38,9 @@ class Event(Row):
     to: Name | None = Field(
         default=None, description="For road_closed: the other end. For transit: the stop."
     )
-    order: Name | None = Field(default=None, description="For due_change and order_cancelled.")
+    order: Name | None = Field(
+        default=None, description="For due_change, quantity_change and order_cancelled."
+    )
     entity: Name | None = Field(default=None, description="For silence: who sends and receives nothing.")
     job: Name | None = Field(default=None, description="For transit by courier: the job aboard.")
     duration: Duration | None = Field(
@@ -48,6 +54,8 @@ class Event(Row):
     not_before: Moment | None = Field(
         default=None, description="For delay: a tour's earliest departure, as a run records it."
     )
+    product: Name | None = Field(default=None, description="For supply_delay: what comes later.")
+    quantity: Positive | None = Field(default=None, description="For quantity_change: the new quantity.")
 
 
 class Perturbation(Row):
@@ -80,3 +88,13 @@ class Perturbation(Row):
     factor: Positive | None = Field(
         default=None, description="For slowdown: how many times as long work takes."
     )
+
+
+def delayed_stock(stock: Sequence[Stock], events: Iterable[Event], now: float) -> list[Stock]:
+    """A supply delay holds up the rows that are still to come, at that time and at the scenario's `now`."""
+    rows = list(stock)
+    for event in sorted((each for each in events if each.event == "supply_delay"), key=lambda each: each.at):
+        for number, row in enumerate(rows):
+            if (row.site, row.product) == (event.site, event.product) and row.available > max(event.at, now):
+                rows[number] = row.model_copy(update={"available": row.available + (event.duration or 0.0)})
+    return rows

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -91,6 +91,13 @@ def opens_of(job: Job, jobs: Mapping[str, Job]) -> float | None:
 def root_of(job: str) -> str:
     """The id of the top job or lot that this one is for."""
     return job.partition("/")[0]
+
+
+def lineage(job: str) -> Iterator[str]:
+    """The job and those that it is for, up to its root."""
+    while job:
+        yield job
+        job = job.rpartition("/")[0]
 
 
 class BillOfMaterials:

@@ -122,6 +122,17 @@ class Setup(Row):
     cost: Amount = Field(default=0, description="What it costs.")
 
 
+class MachineState(Row):
+    """What a machine or feeder is set up for at now. The changeovers of stated work are then not counted."""
+
+    site: Name = Field(description="Where it stands.")
+    machine: Name = Field(description="A machine or a feeder.")
+    family: Name | None = Field(default=None, description="The family that it is set up for. Blank: none.")
+    ready: Moment | None = Field(
+        default=None, description="When a machine is free, if its changeover is still under way. Blank: now."
+    )
+
+
 class Downtime(Row):
     """A planned stop, which no operation or setup overlaps."""
 

@@ -20,6 +20,7 @@ from .production import (
     Feeder,
     Holding,
     LotSizing,
+    MachineState,
     Operation,
     Outsourcing,
     Product,
@@ -141,6 +142,7 @@ class Scenario(Settings):
     fleets: tuple[Fleet, ...] = ()
     orders: tuple[Order, ...] = ()
     progress: tuple[Progress, ...] = ()
+    machines: tuple[MachineState, ...] = ()
     pins: tuple[Pin, ...] = ()
     partners: tuple[Partner, ...] = ()
     contracts: tuple[Contract, ...] = ()
@@ -160,6 +162,12 @@ class Scenario(Settings):
         if self.period_end is not None:
             return self.period_end
         return max((order.due for order in self.orders), default=0.0)
+
+    @property
+    def past_events(self) -> tuple[Event, ...]:
+        """Those that a plan knows of: up to a stated `now`, apart from those that only a run can act on."""
+        past = (row for row in self.events if row.at < self.now or row.at == self.now > 0)
+        return tuple(row for row in past if row.event not in ("silence", "transit"))
 
     @property
     def warehouses(self) -> list[str]:

@@ -24,6 +24,7 @@ from .lanes import Lane, Lanes, Traffic
 from .model import Allowance, Carrier, Due, Plant, Problem, Supply, Task, Way
 from .past import PlanIndex, combine, open_jobs
 from .permutation import keeping_order, started_order
+from .pinned_starts import PinnedStarts
 from .plants import PlantBuilder
 from .services import ServiceBuilder
 from .timing import next_open_step
@@ -80,10 +81,11 @@ class _Builder:
         for pin in scenario.pins:
             self._pins[pin.job].append(pin)
             taker = jobs.get(pin.job)
-            if pin.machine and taker and taker.cover.lot:
+            if (pin.machine or pin.start is not None) and taker and taker.cover.lot:
                 # A job that takes from a lot is made on the lot's machine.
                 self._pins[taker.cover.lot].append(pin.model_copy(update={"transport": None}))
-        self._dues = self._find_dues()
+        self._starts = PinnedStarts(scenario, situation.now)
+        self._dues = self._starts.yielding(self._find_dues())
         self._supplies = self._find_supplies()
         self._ways = {job.id: self._allowed_ways(job) for job in self._jobs.values()}
 
@@ -247,7 +249,7 @@ class _Builder:
         yield from (self._release(job) for job in self._jobs.values())
         yield from (max(due.due, due.opens) for due in self._dues.values())
         yield from (max(s.date, s.earliest) for supplies in self._supplies.values() for s in supplies)
-        yield from self._border.trucks.values()
+        yield from (*self._border.trucks.values(), *self._starts.times)
 
     def _served_lanes(self, carriers: tuple[Carrier, ...], lanes: Lanes) -> set[tuple[str, str]]:
         owners = self._scenario.owners
@@ -307,7 +309,7 @@ class _Builder:
             parent=None if due else job.parent,
             due=due,
             waiting=waiting,
-            supplies=self._supplies.get(job.id, ()),
+            supplies=self._supplies.get(job.id, ()) + (self._pinned_starts(job) if self._starts else ()),
             allowances=self._allowances(job, allowances) if allowances else {},
             booked=next(transports, frozen.booked.get(job.id)),
             shelf_life=math.inf if product is None else product.shelf_life or 0.0,
@@ -316,6 +318,11 @@ class _Builder:
             opens=-math.inf if whole is None else whole.opens,
             lot=job.cover.lot if job.cover.lot in self._jobs else None,
         )
+
+    def _pinned_starts(self, job: Job) -> tuple[Supply, ...]:
+        """A pin that names no stage is for the first, and so is settled once the job has begun."""
+        pins = [p for p in self._pins.get(job.id, ()) if p.stage is not None or job.id not in self._past.jobs]
+        return tuple(self._starts.supplies(job.id, pins, self._ways[job.id]))
 
     def _is_portion(self, job: Job) -> bool:
         return job.parent in self._jobs and self._jobs[job.parent].cover.source == "split"

@@ -1,12 +1,13 @@
 """The past as a planner needs it: which jobs are still open, and how far each has come."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from graphlib import TopologicalSorter
 
 from ..domain.events import Event
-from ..domain.jobs import Job, encode_name
+from ..domain.jobs import Job, encode_name, explode, lineage
+from ..domain.material import Material
 from ..domain.plan import Plan, PlannedOperation
 from ..domain.scenario import Scenario
 from ..domain.situation import Situation
@@ -127,6 +128,49 @@ def remainder(plan: Plan, problem: Problem, started: Plan) -> Plan:
         unserved=tuple(root for root in plan.unserved if root in problem.tasks),
         material=plan.material,
     )
+
+
+def fitted(
+    plan: Plan, scenario: Scenario, started: Plan, fits: Callable[[Job], bool]
+) -> tuple[Plan, dict[str, Job]]:
+    """What lies ahead, without the jobs that no longer fit or exist and all below them, and the jobs then.
+
+    What has begun stays, and so do the covers that name it.
+    """
+    firm = {name for row in started.jobs for name in lineage(row.job)}
+    begun, material, dropped = {row.job for row in started.jobs}, plan.material | started.material, set[str]()
+    planned = {*(row.job for row in plan.jobs), *material.covers, *material.lots} - begun
+    while True:
+        jobs = explode(scenario, material)
+        taken = {job.cover.lot for job in jobs.values()}
+        misfits = {
+            name
+            for name in planned - dropped
+            if name not in jobs
+            or not fits(job := jobs[name])
+            or (job.is_lot and name not in taken)
+            or (job.cover.lot is not None and job.cover.lot not in begun and job.cover.lot in dropped)
+            or not dropped.isdisjoint(lineage(name))
+        }
+        if not misfits:
+            break
+        dropped |= misfits
+        lost = {name for name in dropped if name not in firm or name not in jobs}
+        lots = {name: lot for name, lot in material.lots.items() if name not in lost}
+        covers = material.covers.items()
+        material = Material(
+            {j: c for j, c in covers if j not in lost and (c.lot is None or c.lot in lots)}, lots
+        )
+    routes = (replace(row, jobs=tuple(j for j in row.jobs if j not in dropped)) for row in plan.routes)
+    kept = Plan(
+        jobs=tuple(row for row in plan.jobs if row.job not in dropped),
+        operations=tuple(row for row in plan.operations if row.job not in dropped),
+        routes=tuple(route for route in routes if route.jobs),
+        undelivered={root: at for root, at in plan.undelivered.items() if root in jobs and fits(jobs[root])},
+        unserved=tuple(root for root in plan.unserved if root in jobs and fits(jobs[root])),
+        material=material,
+    )
+    return kept, jobs
 
 
 def settled(plan: Plan, jobs: Mapping[str, Job], arrivals: Mapping[str, float] | None = None) -> Plan:

@@ -75,6 +75,7 @@ class PlantBuilder:
         for event in situation.events:
             self._events[event.site, event.machine].append(event)
         self._feeders = {(row.site, row.machine): row.feeder for row in scenario.feeders}
+        self._stated = {(row.site, row.machine): row for row in scenario.machines}
         self._busy_until: dict[str, float] = defaultdict(float)
         for row in self._past.jobs.values():
             self._busy_until[row.site] = max(self._busy_until[row.site], row.finish or 0.0)
@@ -99,18 +100,20 @@ class PlantBuilder:
         events = self._events.get((site, name), [])
         done = self._past.sequences.get((site, name), [])
         planned = self._standing.sequences.get((site, name), [])
+        stated = self._stated.get((site, name))
+        ready = self._now if stated is None or stated.ready is None else stated.ready
         machine = Machine(
             site=site,
             name=name,
-            free=max([self._now, *(row.finish for row in done)]),
-            family=self._family(done[-1].job) if done else None,
+            free=max([self._now, ready, *(row.finish for row in done)]),
+            family=self._set_up_for(site, name, done[-1] if done else None),
             changeovers=changeovers(self._setups[site], name),
             slowdowns=slowdowns(events, self._now),
             queue=tuple((row.job, row.stage) for row in planned if (row.job, row.stage) in frozen.operations),
             feeder=self._feeders.get((site, name)),
         )
         calendar = self._calendars.machine(site, name).with_breaks(breakdowns(events))
-        if machine.changeovers:
+        if machine.changeovers and ready <= self._now:
             machine = self._with_setup_under_way(machine, calendar, planned)
         since = self._now if machine.preparing is None else machine.preparing_since
         stops = tuple(stop for stop in merged(self._stops.get((site, name), ())) if stop[1] > since)
@@ -125,6 +128,8 @@ class PlantBuilder:
         time = machine.changeover(machine.family, family).time
         done = self._past.sequences.get((machine.site, machine.name), [])
         since = max([calendar.begin(upcoming.start, time), self._scenario.now, *(row.finish for row in done)])
+        if (stated := self._stated.get((machine.site, machine.name))) and stated.ready is not None:
+            since = max(since, stated.ready)
         if time == 0 or since >= self._now:
             return machine
         return replace(machine, preparing=family, preparing_since=since)
@@ -136,9 +141,15 @@ class PlantBuilder:
             site=site,
             name=name,
             free=max(self._scenario.now, 0.0 if last is None else last.finish),
-            family=None if last is None else self._family(last.job),
+            family=self._set_up_for(site, name, last),
             changeovers=changeovers(self._setups[site], name, site_wide=False),
         )
+
+    def _set_up_for(self, site: str, name: str, last: PlannedOperation | None) -> str | None:
+        """A row of `machines` holds until work ends after the scenario's `now`."""
+        if (site, name) in self._stated and (last is None or last.finish <= self._scenario.now):
+            return self._stated[site, name].family
+        return None if last is None else self._family(last.job)
 
     def _family(self, job: str) -> str | None:
         """A machine may last have run a job that is no part of this round."""

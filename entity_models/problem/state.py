@@ -1,36 +1,43 @@
 """The past that a planner states in `now` and `progress`, with the missing times filled in."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ..domain.calendars import Calendar, Calendars
 from ..domain.demand import Progress
+from ..domain.events import Event
 from ..domain.jobs import Job, explode, opens_of, whole_of
 from ..domain.material import Cover, Material
 from ..domain.plan import Plan, PlannedJob, PlannedOperation
 from ..domain.scenario import Scenario
 from ..domain.situation import Situation
+from ..domain.transport import Service
 from .model import Option, Way
-from .shipments import Shipments
+from .plants import breakdowns
+from .shipments import Carriage, Shipments
 from .stated_material import is_work, stated_material, with_shortages
 from .stated_routes import stated_routes
 from .ways import Catalogue
 
 
-def stated_situation(scenario: Scenario) -> Situation:
-    """The input checks have made sure that the rows fit the tables and leave no earlier step out."""
-    if not scenario.progress:
-        return Situation(now=scenario.now)
-    return Situation(now=scenario.now, started=_Reader(scenario).plan())
+def stated_situation(scenario: Scenario, events: Sequence[Event] | None = None) -> Situation:
+    """The input checks have made sure that the rows fit the tables and leave no earlier step out.
+
+    Times that are left blank allow for the `events`, which are the scenario's past ones unless given.
+    """
+    known = scenario.past_events if events is None else tuple(events)
+    started = _Reader(scenario, known).plan() if scenario.progress else Plan()
+    return Situation(now=scenario.now, started=started, events=known)
 
 
 class _Reader:
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, events: Sequence[Event]) -> None:
+        self._events = events
         self._material = stated_material(scenario)
         self._scenario, self._jobs = scenario, explode(scenario, self._material)
         self._catalogue, self._calendars = Catalogue(scenario), Calendars(scenario)
-        self._shipments = Shipments(scenario)
+        self._shipments = Shipments(scenario, events)
         self._working = {(row.site, row.product) for row in scenario.outsourcing if row.working_time}
         self._rows: dict[str, list[Progress]] = defaultdict(list)
         for row in scenario.progress:
@@ -96,9 +103,18 @@ class _Reader:
     def _finish_without_machines(self, job: Job, way: Way, rows: list[Progress]) -> float:
         hours = self._hours(job, way)
         clues = [row.finish for row in rows if row.finish is not None]
-        clues += [hours.finish(row.start, way.time) for row in rows if row.start is not None]
+        clues += [self._supplied(job, way, row.start) for row in rows if row.start is not None]
         clues += [row.departs for row in rows if row.departs is not None]
         return clues[0] if clues else hours.finish(self._scenario.now, way.time)
+
+    def _supplied(self, job: Job, way: Way, start: float) -> float:
+        """When work outside that began then is done."""
+        finish = self._hours(job, way).finish(start, way.time)
+        for event in self._events:
+            is_hit = (event.event, event.site, event.product) == ("supply_delay", way.site, job.product)
+            if is_hit and start < event.at < finish:
+                finish += event.duration or 0.0
+        return finish
 
     def _hours(self, job: Job, way: Way) -> Calendar:
         """In which the time of a way without machines counts."""
@@ -118,7 +134,8 @@ class _Reader:
                 )
 
     def _span(self, row: Progress, site: str, option: Option) -> tuple[float, float]:
-        calendar = self._calendars.machine(site, option.machine)
+        own = (each for each in self._events if (each.site, each.machine) == (site, option.machine))
+        calendar = self._calendars.machine(site, option.machine).with_breaks(breakdowns(own))
         if row.start is None:
             return calendar.begin(_moment(row), option.time), _moment(row)
         return row.start, calendar.finish(row.start, option.time) if row.finish is None else row.finish
@@ -134,7 +151,7 @@ class _Reader:
         places = [place for place in places if place != record.site]
         opens = opens_of(job, self._jobs)
         trips = [
-            trip
+            self._delayed(trip, row.via, place, opens)
             for place in places
             for trip in self._shipments.trips(row.via, record.site, place, departs, opens)
         ]
@@ -143,6 +160,14 @@ class _Reader:
         if arrives is None and trips:
             arrives = min(trips, key=lambda trip: trip.distance(departs, None)).arrives
         return replace(record, via=row.via, departs=departs, arrives=arrives)
+
+    def _delayed(self, trip: Carriage, via: str, place: str, opens: float | None) -> Carriage:
+        """The run of a service has its delays already."""
+        reached = trip.reached
+        for event in () if isinstance(trip.row, Service) else self._events:
+            if (event.event, event.transport) == ("delay", via) and trip.departs < event.at <= reached:
+                reached += event.duration or 0.0
+        return trip._replace(reached=reached, arrives=self._calendars.handover(place, reached, opens))
 
     def _destinations(self, job: Job) -> list[str]:
         if job.is_lot:

@@ -166,6 +166,8 @@ def pinned(ways: Ways, pin: Pin) -> Ways:
     def obeys(stage: int, machine: str) -> bool:
         return machine == pin.machine and pin.stage in (None, stage)
 
+    if pin.start is not None:
+        ways = tuple(way for way in ways if way.stages) or ways
     able = [way for way in ways if any(obeys(s.number, o.machine) for s in way.stages for o in s.options)]
     return tuple(with_options(way, obeys) for way in able) or ways
 

@@ -30,6 +30,8 @@ class Entry:
     start: float | None = None
     destination: str | None = None
     is_bought: bool = False
+    earliest_start: float | None = None
+    """Of work outside, if supply delays have held it up."""
 
     @property
     def id(self) -> str:

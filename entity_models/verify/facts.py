@@ -96,6 +96,30 @@ def check_pins(audit: Audit) -> None:
             if entry and not entry.is_bought and (broken := _broken_part(audit, entry, pin)):
                 audit.reject("pin", f"{pin.job} is pinned to {broken}")
                 break
+            if entry and pin.start is not None:
+                _check_pinned_start(
+                    audit, audit.entries.get(entry.job.cover.lot or "", entry), pin, pin.start
+                )
+
+
+def _check_pinned_start(audit: Audit, maker: Entry, pin: Pin, start: float) -> None:
+    """Stated progress overrules the pin. An event may hold the work up, or a run learn of it too late."""
+    able, scenario, order = audit.tables.operations, audit.scenario, audit.orders.get(maker.job.root)
+    news = [event.at for event in audit.tables.events]
+    if scenario.horizon is not None or (order is not None and order.placed > scenario.now):
+        news.append(scenario.now)
+    for row in maker.operations:
+        if pin.stage in (None, row.stage) and (
+            pin.machine is None or (maker.site, maker.job.product, row.stage, pin.machine) in able
+        ):
+            is_held_up = start < row.start and any(at <= row.start for at in news)
+            if audit.times.differs(row.start, start) and not (
+                is_held_up or audit.stated_work(maker, row.stage)
+            ):
+                audit.reject(
+                    "pinned_start", f"{pin.job} is pinned to {show(start)}, but starts at {show(row.start)}"
+                )
+            return
 
 
 def _broken_part(audit: Audit, entry: Entry, pin: Pin) -> str | None:

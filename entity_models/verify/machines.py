@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..domain.jobs import Job
 from ..domain.plan import PlannedOperation
-from ..domain.production import Operation
+from ..domain.production import Operation, Setup
 from .audit import Audit, Entry
 from .tables import grouped
 from .tolerance import show
@@ -41,6 +41,19 @@ def sequences(audit: Audit) -> dict[tuple[str, str], list[Work]]:
     return grouped(_in_order(audit), lambda work: (work.entry.site, work.operation.machine))
 
 
+def setup_before(
+    audit: Audit, name: str, before: Work | None, work: Work, feeder: bool = False
+) -> Setup | None:
+    """The changeover of a machine or feeder. Its row in `machines` stands for all work that ends by `now`."""
+    site, family = work.entry.site, before.entry.job.family if before else None
+    if (stated := audit.tables.set_up_for.get((site, name))) is not None:
+        if audit.stated_work(work.entry, work.operation.stage):
+            return None
+        if before is None or before.operation.finish <= audit.scenario.now:
+            family = stated.family
+    return audit.tables.setup(site, name, family, work.entry.job.family, feeder=feeder)
+
+
 def check_machines(audit: Audit) -> None:
     for (site, name), works in sequences(audit).items():
         machine = _Machine(audit, site, name)
@@ -53,6 +66,8 @@ class _Machine:
     def __init__(self, audit: Audit, site: str, name: str) -> None:
         self.audit, self.site, self.name = audit, site, name
         self.label = f"{name} at {site}"
+        stated = audit.tables.set_up_for.get((site, name))
+        self.ready = -math.inf if stated is None or stated.ready is None else stated.ready
         self.breakdowns = audit.tables.breakdowns(site, name)
         self.downtime = audit.tables.downtime(site, name)
         self.hours = audit.tables.calendar(site, machine=name)
@@ -68,9 +83,7 @@ class _Machine:
                 "machine", f"{work} runs on {self.label}, which cannot do that stage of {job.product}"
             )
             return
-        setup = audit.tables.setup(
-            self.site, self.name, before.entry.job.family if before else None, job.family
-        )
+        setup = setup_before(audit, self.name, before, work)
         audit.charge("processing", self.site, job.id, row.cost + row.unit_cost * job.quantity)
         audit.charge("setup", self.site, job.id, setup.cost if setup else 0.0)
         fact = audit.stated_work(work.entry, operation.stage)
@@ -86,12 +99,14 @@ class _Machine:
         starts = f"{work} starts on {self.label} at {show(start)}"
         if before and self.audit.times.less(start, before.operation.finish):
             self.audit.reject("overlap", f"{starts}, before {before} ends at {show(before.operation.finish)}")
+        elif self.audit.times.less(start, self.ready):
+            self.audit.reject("setup", f"{starts}, before the machine is ready at {show(self.ready)}")
         elif not (self.calendar.is_open(start) and self.hours.lets_start(start)):
             broken = any(begin <= start < end for begin, end in self.breakdowns)
             rule, state = ("breakdown", "broken down") if broken else ("working_hours", "closed")
             self.audit.reject(rule, f"{starts}, while it is {state}")
         elif setup:
-            free = max(before.operation.finish if before else -math.inf, self.audit.scenario.now)
+            free = max(before.operation.finish if before else -math.inf, self.audit.scenario.now, self.ready)
             ready = self.calendar.earliest_end(max(free, self.downtime.last_end(start)), setup)
             if self.audit.times.less(start, ready):
                 self.audit.reject("setup", f"{starts}, but its setup cannot end before {show(ready)}")
@@ -135,11 +150,13 @@ def feeder_sequences(audit: Audit) -> dict[tuple[str, str], list[Work]]:
 
 def check_feeders(audit: Audit) -> None:
     for (site, feeder), works in feeder_sequences(audit).items():
-        family, free = None, -math.inf
+        last, free = None, -math.inf
+        if (site, feeder) in audit.tables.set_up_for:
+            works = [work for work in works if not _is_over(audit, work)]
         for after, group in itertools.groupby(works, lambda work: work.entry.job.family):
             campaign = list(group)
             first = min(campaign, key=lambda work: work.operation.start)
-            setup = audit.tables.setup(site, feeder, family, after, feeder=True)
+            setup = setup_before(audit, feeder, last, first, feeder=True)
             audit.charge("setup", site, first.entry.id, setup.cost if setup else 0.0)
             ready = max(free, audit.scenario.now) + setup.time if setup else free
             if audit.times.less(first.operation.start, ready) and not audit.stated_work(
@@ -150,7 +167,13 @@ def check_feeders(audit: Audit) -> None:
                     f"{first} starts at {show(first.operation.start)}, "
                     f"but {feeder} at {site} cannot supply {after} before {show(ready)}",
                 )
-            family, free = after, max(free, *(work.operation.finish for work in campaign))
+            last = max(campaign, key=lambda work: work.operation.finish)
+            free = max(free, last.operation.finish)
+
+
+def _is_over(audit: Audit, work: Work) -> bool:
+    is_stated = audit.stated_work(work.entry, work.operation.stage) is not None
+    return is_stated and work.operation.finish <= audit.scenario.now
 
 
 def check_permutation(audit: Audit) -> None:

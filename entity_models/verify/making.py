@@ -25,6 +25,24 @@ def check_making(audit: Audit) -> None:
             _check_outsourced(audit, entry)
         else:
             _check_stages(audit, entry)
+        if entry.planned.outsourced or entry.job.cover.source == "purchase":
+            _allow_for_supply_delays(audit, entry)
+
+
+def _allow_for_supply_delays(audit: Audit, entry: Entry) -> None:
+    """A plan does not say when work outside began. If it can have been held up, it is taken to have been."""
+    start, finish = entry.start, entry.planned.finish
+    if start is None or finish is None or entry.id in audit.facts:
+        return
+    for event in reversed(audit.tables.events_of("supply_delay", entry.job.product, entry.site)):
+        delay, less = event.duration or 0.0, audit.times.less
+        if less(start - delay, event.at) and not less(finish - delay, event.at):
+            start, finish = start - delay, finish - delay
+        elif less(start, event.at) and less(event.at, finish):
+            audit.reject(
+                "supply_delay", f"{entry.id} is under way at {show(event.at)}, and yet is not delayed"
+            )
+    entry.earliest_start = start
 
 
 def _check_not_made(audit: Audit, entry: Entry) -> None:
@@ -84,7 +102,9 @@ def _check_outsourced(audit: Audit, entry: Entry) -> None:
 
 def _start_in_working_time(audit: Audit, entry: Entry, finish: float, time: float) -> float:
     hours = audit.tables.calendar(entry.site)
-    if time and not hours.is_open(finish) and not audit.start_is_stated(entry):
+    delays = audit.tables.events_of("supply_delay", entry.job.product, entry.site)
+    is_delayed = any(event.at < finish for event in delays)
+    if time and not hours.is_open(finish) and not audit.start_is_stated(entry) and not is_delayed:
         audit.reject("working_hours", f"{entry.id} is done at {show(finish)}, while {entry.site} is closed")
     return hours.latest_begin(finish, time)
 

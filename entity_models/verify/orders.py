@@ -194,7 +194,8 @@ def _check_nothing_after_cancellation(audit: Audit, entry: Entry) -> None:
     if cancelled == math.inf or entry.id in audit.facts:
         return
     departs = entry.planned.departs if entry.planned.via else None
-    steps = [entry.start, departs, *(operation.start for operation in entry.operations)]
+    start = entry.start if entry.earliest_start is None else entry.earliest_start
+    steps = [start, departs, *(operation.start for operation in entry.operations)]
     if any(step is not None and audit.times.less(cancelled, step) for step in steps):
         audit.reject(
             "order_cancelled", f"{entry.id} goes on after its order was cancelled at {show(cancelled)}"

@@ -39,7 +39,10 @@ def check_stock(audit: Audit) -> None:
     receipts: dict[_Store, list[_Receipt]] = defaultdict(list)
     issues: dict[_Store, list[_Issue]] = defaultdict(list)
     for row in audit.scenario.stock:
-        receipts[row.site, row.product].append(_Receipt(row.available, row.quantity))
+        available = row.available
+        for event in audit.tables.events_of("supply_delay", row.product, row.site):
+            available += (event.duration or 0.0) if available > max(event.at, audit.scenario.now) else 0.0
+        receipts[row.site, row.product].append(_Receipt(available, row.quantity))
     for store, receipt in (*_surplus(audit), *_freed(audit)):
         receipts[store].append(receipt)
     for store, issue in _issues(audit):

@@ -57,6 +57,7 @@ class Tables:
             place: Calendar(Week(self.clock, rows), (), self.times)
             for place, rows in grouped(scenario.docks, lambda row: row.place).items()
         }
+        self.set_up_for = {(row.site, row.machine): row for row in scenario.machines}
         self._holding = {(row.site, row.product): row.cost for row in scenario.holding}
         self._setups = {(row.site, row.machine, row.origin, row.to): row for row in scenario.setups}
         self._downtime = grouped(scenario.downtime, lambda row: (row.site, row.machine))
@@ -82,7 +83,7 @@ class Tables:
         return next((row for row in rows if row is not None), None)
 
     def events_of(self, kind: EventKind, name: str, site: str | None = None) -> list[Event]:
-        """The events of one kind that hit a transport, an order, or a machine at a site, in order of time."""
+        """The events of one kind, by time, that hit a transport, an order, or a site's machine or product."""
         return self._events.get((kind, name, site), [])
 
     def downtime(self, site: str, machine: str) -> Spans:
@@ -115,6 +116,8 @@ class Tables:
 def _subject(event: Event) -> tuple[EventKind, str | None, str | None]:
     if event.event in ("breakdown", "slowdown"):
         return event.event, event.machine, event.site
+    if event.event == "supply_delay":
+        return event.event, event.product, event.site
     if event.event in ("due_change", "order_cancelled"):
         return event.event, event.order, None
     return event.event, event.transport, None

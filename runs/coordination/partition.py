@@ -21,7 +21,7 @@ from ...entity_models.problem.ways import Catalogue, pinned
 _PUBLIC = ("roads", "places", "docks")
 _BY_SITE = (
     *("sites", "operations", "outsourcing", "purchasing", "lots", "setups", "downtime", "holding"),
-    *("feeders", "stock", "shifts", "breaks", "fleets"),
+    *("feeders", "stock", "shifts", "breaks", "fleets", "machines"),
 )
 
 

@@ -3,15 +3,20 @@
 import warnings
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ...entity_models.domain.plan import Agreement, Plan
 from ...entity_models.domain.scenario import Scenario
 from ...entity_models.domain.situation import Situation
 from ...entity_models.domain.tolerance import Tolerance
+from ...entity_models.problem.amendments import known_at_now
+from ...entity_models.problem.pinned_starts import PinnedStarts
 from ...entity_models.problem.state import stated_situation
 from ...entity_models.verify import Verdict, verify
-from ...results.result import EntityAccount, LocalStatus, Result, Status
+from ...errors import InputError
+from ...results.json_form import with_orders
+from ...results.result import EntityAccount, EventEffect, LocalStatus, Result, Status
 from ..options import Options
 from .outcome import BrokenPlanError, Outcome
 
@@ -21,6 +26,7 @@ if TYPE_CHECKING:
 OnProgress = Callable[[float, float, str], None]
 
 _SLACK = 1e-5
+_PUT_OFF = "{} keeps its quantity, as one of its jobs is between two stages. Lower it when that is finished."
 
 
 class Coordinator:
@@ -42,6 +48,18 @@ class Coordinator:
         on_progress: OnProgress | None = None,
     ) -> Outcome:
         """Plan what remains. `scenario` has the orders known by now, and `situation` the known events."""
+        try:
+            outcome = self._coordinate(scenario, options, situation, on_progress)
+        except BrokenPlanError as error:
+            _refuse_broken_pins(error.violations)
+            raise
+        if situation.standing is None and PinnedStarts(scenario, situation.now):
+            _refuse_broken_pins(verify(scenario, outcome.plan, events=situation.events, roots=()).violations)
+        return outcome
+
+    def _coordinate(
+        self, scenario: Scenario, options: Options, situation: Situation, on_progress: OnProgress | None
+    ) -> Outcome:
         if options.mode == "central" or len(set(scenario.owners.values())) < 2:
             from .central import plan_centrally
 
@@ -53,18 +71,38 @@ class Coordinator:
         if self._stored is not None:
             self._chain.restore(self._stored.commitments)
             self._stored = None
+        since = situation.since
+        if since is not None and any(row.quantity and row.at >= since for row in situation.events):
+            # What the companies have kept is for the old quantities.
+            self._chain.restore(None)
         return self._chain.hold_round(scenario, options, situation, on_progress)
 
 
+def _refuse_broken_pins(violations: Sequence[object]) -> None:
+    """That a pinned start cannot be kept shows only in planning, but it is the input's fault."""
+    rule = "pinned_start: "
+    if broken := [text.removeprefix(rule) for text in map(str, violations) if text.startswith(rule)]:
+        remedy = "Its parts, its machine or its hours allow no better plan. Give a later start, or none."
+        raise InputError([f"pins, start: {text}. {remedy}" for text in broken])
+
+
 def plan_scenario(scenario: Scenario, options: Options, on_progress: OnProgress | None = None) -> Result:
-    """Plan all orders at once, from the stated state and without events."""
-    known = scenario.model_copy(update={"events": (), "perturbations": (), "horizon": None})
-    outcome = Coordinator().hold_round(known, options, stated_situation(known), on_progress)
-    for warning in outcome.warnings:
-        warnings.warn(warning, stacklevel=3)
-    return verified_result(
-        scenario, options, outcome, verify(known, outcome.plan, agreements=outcome.agreements)
+    """Plan all orders at once, from the stated state and under the events up to `now`."""
+    events, added, put_off = known_at_now(scenario)
+    known = with_orders(scenario, added).model_copy(
+        update={"events": (), "perturbations": (), "horizon": None}
     )
+    outcome = Coordinator().hold_round(known, options, stated_situation(known, events), on_progress)
+    verdict = verify(known, outcome.plan, events=events, agreements=outcome.agreements)
+    if verdict.missed and PinnedStarts(known, known.now):
+        # Beside a pinned start, the planners count a missed deadline as a cost.
+        outcome = replace(outcome, objective=None, bound=None, gaps=dict.fromkeys(outcome.gaps))
+    result = verified_result(scenario, options, outcome, verdict)
+    notes = [*result.notes, *(_PUT_OFF.format(event.order) for event in put_off)]
+    for note in notes:
+        warnings.warn(note, stacklevel=3)
+    effects = tuple(EventEffect(event, "The plan allows for it.") for event in events)
+    return replace(result, events=effects, added_orders=added, notes=tuple(notes))
 
 
 def verified_result(scenario: Scenario, options: Options, outcome: Outcome, verdict: Verdict) -> Result:

@@ -263,7 +263,8 @@ class Simulation:
         plan = world.archive.joined_with(world.floor.standing)
         events = [effect.event for effect in world.effects]
         outcome = ledger.outcome(plan, is_undisturbed=not events)
-        scenario = with_orders(self._scenario, self._added)
+        added = world.amendments.applied(self._added)
+        scenario = with_orders(self._scenario, added)
         verdict = verify(scenario, plan, events=events, agreements=outcome.agreements)
         result = verified_result(self._scenario, self._options, outcome, verdict)
         kept = dates_kept(scenario, plan, self._ledger.owed(plan))
@@ -273,7 +274,7 @@ class Simulation:
             change_cost=self._scenario.change_cost * sum(each.date_changes for each in self._rounds),
             rounds=tuple(rounds),
             events=world.effects,
-            added_orders=self._added,
+            added_orders=added,
             notes=(*world.notes, *self._warnings),
         )
 

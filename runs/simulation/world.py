@@ -7,17 +7,18 @@ from typing import NamedTuple
 from ...entity_models.domain.demand import Order
 from ...entity_models.domain.events import Event
 from ...entity_models.domain.scenario import Scenario
+from ...entity_models.problem.amendments import Amendments, half_done
 from ...entity_models.problem.state import stated_situation
 from ...results.result import EventEffect
 from .archive import Archive
-from .execution.effects import HARMLESS, NO_EFFECT, effect_of
+from .execution.effects import HARMLESS, NO_EFFECT, effect_of, quantity_effect
 from .execution.events import apply_event
 from .execution.floor import Floor, last_moment
 from .execution.journeys import next_transit
 from .perturbations import Drawn
 
 # These can make room for an order that was left out.
-_RELIEF = ("capacity_change", "order_cancelled")
+_RELIEF = ("capacity_change", "order_cancelled", "quantity_change")
 
 
 class Coming(NamedTuple):
@@ -41,11 +42,13 @@ class World:
     notes: tuple[str, ...] = ()
     has_news: bool = True
     archive: Archive = field(default_factory=Archive)
+    amendments: Amendments = field(default_factory=Amendments)
 
     @staticmethod
     def of(scenario: Scenario, drawn: Drawn, seed: int) -> "World":
         known = scenario.model_copy(update={"orders": (), "events": (), "perturbations": ()})
-        floor = Floor(known, {}, scenario.now, stated_situation(scenario).started)
+        before_now = [event for event in scenario.past_events if event.at < scenario.now]
+        floor = Floor(known, {}, scenario.now, stated_situation(scenario, before_now).started)
         orders = sorted((*scenario.orders, *drawn.orders), key=lambda order: order.placed)
         world = World(floor, seed, tuple(orders), tuple(Coming(event, True) for event in drawn.events))
         return world.expecting(*scenario.events)._with_orders_until(scenario.now)
@@ -112,17 +115,47 @@ class World:
         return replace(self, floor=floor, orders=self.orders[count:], has_news=True)
 
     def _after(self, coming: Coming, harmless: str = HARMLESS) -> "World":
+        world = self if coming.event.event == "transit" else replace(self, events=self.events[1:])
+        if coming.event.event == "quantity_change" and self.archive.effect_of(coming.event) is None:
+            return world._after_new_quantity(coming.event)
+        for event in self.amendments.spread(coming.event):
+            world = world._hit(coming._replace(event=event), harmless)
+        return world
+
+    def _after_new_quantity(self, event: Event) -> "World":
+        """A lower quantity waits until none of the order's jobs is between two stages."""
+        floor, event = self.floor, event.model_copy(update={"at": max(event.at, self.floor.now)})
+        orders = (*floor.scenario.orders, *self.orders)
+        amendments, cancelled = self.amendments.after(event, orders, floor.jobs, floor.started, floor.events)
+        unfinished = half_done(cancelled, floor.jobs, floor.started)
+        if finishes := [row.finish for row in floor.ahead.jobs if row.job in unfinished and row.finish]:
+            return self.expecting(event.model_copy(update={"at": max(*finishes, event.at + floor.instant)}))
+        changed = [row for name, row in amendments.orders.items() if row != self.amendments.orders.get(name)]
+        waiting = {order.order for order in self.orders}
+        floor = floor.amended(order for order in changed if order.order not in waiting)
+        world = replace(
+            self,
+            floor=apply_event(floor, event),
+            orders=tuple(amendments.orders.get(order.order, order) for order in self.orders),
+            amendments=amendments,
+        )._noting(Coming(event), quantity_effect(event, changed, cancelled))
+        for cancellation in cancelled:
+            world = world._hit(Coming(cancellation), HARMLESS)
+        return world
+
+    def _hit(self, coming: Coming, harmless: str) -> "World":
         event, floor = coming.event, self.floor
         if (effect := self.archive.effect_of(event)) is None:
             floor = apply_event(floor, event)
             event = floor.events[-1]
             effect = effect_of(event, self.floor, floor).replace(HARMLESS, harmless)
-        is_void = effect.startswith(NO_EFFECT)
+        return replace(self, floor=floor)._noting(coming._replace(event=event), effect)
+
+    def _noting(self, coming: Coming, effect: str) -> "World":
+        event, is_void = coming.event, effect.startswith(NO_EFFECT)
         note = f"The {event.event} event at {event.at:.15g}: {effect[0].lower()}{effect[1:]}"
         return replace(
             self,
-            floor=floor,
-            events=self.events if event.event == "transit" else self.events[1:],
             effects=(*self.effects, EventEffect(event, effect)),
             notes=(*self.notes, note) if is_void and not coming.is_drawn else self.notes,
             has_news=self.has_news or not is_void,

@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from ...domain.jobs import MADE, BillOfMaterials, Job, part_id
+from ...domain.events import delayed_stock
+from ...domain.jobs import MADE, BillOfMaterials, Job, lineage, part_id
 from ...domain.material import Cover, Lot, Material
 from ...domain.plan import Plan, PlannedJob
 from ...domain.production import Stock
@@ -67,7 +68,8 @@ class History:
         covers = {job: cover for job, cover in self.kept.items() if cover != MADE}
         self.material = Material(covers, self.lots | self.dissolved)
         self.unfinished: dict[tuple[str, str, float], str] = {}
-        self.stock = self._free([*scenario.stock, *terms.extra_stock])
+        stock = delayed_stock(scenario.stock, situation.events, scenario.now)
+        self.stock = self._free([*stock, *terms.extra_stock])
 
     def site_of(self, job: str) -> str | None:
         """Where a kept job must stay: it has begun or is frozen there, or a part is bound for it there."""

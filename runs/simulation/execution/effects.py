@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from ....entity_models.domain.demand import Order
 from ....entity_models.domain.events import Event
 from ....entity_models.domain.scenario import Scenario
 from ....io.clock import show_time
@@ -22,6 +23,14 @@ def effect_of(event: Event, before: Floor, after: Floor) -> str:
     if event.event == "transit":
         parts.insert(0, f"The trip takes {_span(event.duration or 0.0, after.scenario)}")
     return f"{'; '.join(parts)}." if parts else _why_nothing(event, before)
+
+
+def quantity_effect(event: Event, changed: Sequence[Order], cancelled: Sequence[Event]) -> str:
+    parts = [f"{each.order} is stopped, and what has been made for it becomes stock" for each in cancelled]
+    parts += [f"{order.order} is planned with a quantity of {amount(order.quantity)}" for order in changed]
+    return (
+        f"{'; '.join(parts)}." if parts else f"{NO_EFFECT}: {event.order} had already left or been cancelled."
+    )
 
 
 def _span(time: float, scenario: Scenario) -> str:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from ....entity_models.domain.calendars import Calendar, Calendars
 from ....entity_models.domain.distributions import parse_distribution
-from ....entity_models.domain.events import Event
+from ....entity_models.domain.events import Event, delayed_stock
 from ....entity_models.domain.jobs import opens_of
 from ....entity_models.domain.material import Material
 from ....entity_models.domain.plan import Plan, PlannedJob, PlannedOperation
@@ -25,12 +25,12 @@ def apply_event(floor: Floor, event: Event) -> Floor:
     event = _recorded(floor, event)
     # Stated progress already shows what happened before the scenario's `now`.
     if event.event in _UNDER_WAY and event.at >= floor.scenario.now:
-        floor = _with_material_moved(floor.started, _UNDER_WAY[event.event](floor, event))
+        floor = _with_material_moved(floor.started, _UNDER_WAY[event.event](floor, event), event)
     floor = replace(floor, events=(*floor.events, event))
     return floor if event.event in ("due_change", "silence") else floor.replayed()
 
 
-def _with_material_moved(before: Plan, floor: Floor) -> Floor:
+def _with_material_moved(before: Plan, floor: Floor, event: Event) -> Floor:
     """Stock that was given out while it was still being made or carried is there when those goods are."""
     material = floor.intended.material
     if not material:
@@ -44,6 +44,10 @@ def _with_material_moved(before: Plan, floor: Floor) -> Floor:
         )
         if was is not None and (now is None or now > was)
     }
+    ordered = delayed_stock(floor.scenario.stock, floor.events, floor.scenario.now)
+    for old_row, row in zip(ordered, delayed_stock(ordered, [event], floor.scenario.now), strict=True):
+        if row is not old_row:
+            moves[row.site, row.product, old_row.available] = row.available
     covers = {
         name: replace(job.cover, available=moves[key])
         for name, job in floor.jobs.items()
@@ -91,7 +95,12 @@ def _break_down(floor: Floor, event: Event) -> Floor:
     calendar = Calendars(floor.scenario).machine(*key).with_breaks(breakdowns(earlier))
     done = PlanIndex(floor.started).sequences.get(key, [])
     if not done or done[-1].finish <= floor.now + floor.instant:
-        return _pause_setup(floor, event, calendar, floor.jobs[done[-1].job].family if done else None)
+        family = floor.jobs[done[-1].job].family if done else None
+        if not done or done[-1].finish <= floor.scenario.now:
+            family = next(
+                (row.family for row in floor.scenario.machines if (row.site, row.machine) == key), family
+            )
+        return _pause_setup(floor, event, calendar, family)
     running = done[-1]
     paused = replace(running, finish=_resumed(running.finish, event, calendar.with_breaks(downtime)))
     records = [
@@ -128,6 +137,18 @@ def _pause_setup(floor: Floor, event: Event, calendar: Calendar, family: str | N
     ready = _resumed(upcoming[0].start, event, calendar)
     moved = replace(upcoming[0], start=ready, finish=max(ready, upcoming[0].finish))
     return replace(floor, ahead=_with_operation(floor.ahead, upcoming[0], moved))
+
+
+def _delay_supply(floor: Floor, event: Event) -> Floor:
+    delayed = []
+    for row in floor.started.jobs:
+        job = floor.jobs[row.job]
+        is_hit = (row.site, job.product) == (event.site, event.product) and row.via is None
+        if is_hit and (row.outsourced or job.cover.source == "purchase") and (row.finish or 0.0) > event.at:
+            finish = floor.tolerance.round((row.finish or 0.0) + (event.duration or 0.0))
+            on_site = None if row.arrives is None else finish
+            delayed.append(replace(row, finish=finish, departs=on_site, arrives=on_site))
+    return replace(floor, started=_with_records(floor.started, delayed))
 
 
 def _gone_on(floor: Floor, event: Event) -> Iterable[Journey]:
@@ -224,6 +245,7 @@ def _spoiled_roots(floor: Floor, started: Plan) -> set[str]:
 _UNDER_WAY: dict[str, Callable[[Floor, Event], Floor]] = {
     "breakdown": _break_down,
     "delay": _delay,
+    "supply_delay": _delay_supply,
     "transit": _show_transit,
     "cancellation": _take_back,
     "capacity_change": _take_back,

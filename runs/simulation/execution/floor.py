@@ -10,7 +10,7 @@ from ....entity_models.domain.plan import Plan, PlannedJob
 from ....entity_models.domain.scenario import Scenario, natural_key
 from ....entity_models.domain.situation import Situation
 from ....entity_models.domain.tolerance import Tolerance
-from ....entity_models.problem.past import combine, settled
+from ....entity_models.problem.past import combine, fitted, settled
 from ....entity_models.replay import destinations_in, replay
 from .beginning import IN_STORE, Beginning, begun_material, left_in_store
 
@@ -55,9 +55,25 @@ class Floor:
         return combine(self.started, self.ahead)
 
     def with_orders(self, orders: Iterable[Order]) -> "Floor":
-        known = sorted((*self.scenario.orders, *orders), key=lambda order: natural_key(order.order))
+        """They replace the orders of their names."""
+        named = {order.order: order for order in (*self.scenario.orders, *orders)}
+        known = sorted(named.values(), key=lambda order: natural_key(order.order))
         scenario = self.scenario.model_copy(update={"orders": tuple(known)})
         return replace(self, scenario=scenario, jobs=explode(scenario, self.standing.material))
+
+    def amended(self, orders: Iterable[Order]) -> "Floor":
+        """Jobs whose quantity changes with these orders lose their plan."""
+        scenario = self.with_orders(orders).scenario
+
+        def is_same(job: Job) -> bool:
+            return job.id in self.jobs and job.quantity == self.jobs[job.id].quantity
+
+        intended, jobs = fitted(self.intended, scenario, self.started, is_same)
+        ahead, _ = fitted(self.ahead, scenario, self.started, is_same)
+        places = {job: place for job, place in self.destinations.items() if job in jobs}
+        return replace(
+            self, scenario=scenario, jobs=jobs, intended=intended, ahead=ahead, destinations=places
+        )
 
     def following(self, plan: Plan) -> "Floor":
         """Takes up a round's plan, which holds the past too."""

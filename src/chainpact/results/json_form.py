@@ -15,6 +15,7 @@ from ..entity_models.domain.jobs import MADE, BillOfMaterials, encode_name, expl
 from ..entity_models.domain.material import Material, Source
 from ..entity_models.domain.plan import Plan
 from ..entity_models.domain.scenario import Scenario
+from ..entity_models.problem.amendments import known_at_now
 from ..errors import InputError, quoted
 from ..io import limits
 from ..io.loading import build_scenario
@@ -40,14 +41,14 @@ _LAID_OUT_BY_HAND = {"scenario", "plan", "rounds", "events", "added_orders", "tr
 class Claim:
     """What a result file says about a plan, for `check`.
 
-    `events` is None unless it is a run's result. `missed` is None where it declares misses but names none.
+    A plan's `events` are those up to `now`. `missed` is None where it declares misses but names none.
     `quantities` are those that it states for jobs.
     """
 
     scenario: Scenario
     plan: Plan
     total: float | None
-    events: tuple[Event, ...] | None
+    events: tuple[Event, ...]
     missed: tuple[str, ...] | None
     is_format_1: bool = False
     quantities: Mapping[str, float] = field(default_factory=dict)
@@ -60,6 +61,7 @@ def result_to_data(result: Result) -> Data:
     data |= plan_to_data(result.plan, with_orders(result.scenario, result.added_orders)) | rest
     if result.rounds is not None:
         data["rounds"] = [_round_to_data(round_) for round_ in result.rounds]
+    if result.rounds is not None or result.events:
         data["events"] = [{**row_to_data(entry.event), "effect": entry.effect} for entry in result.events]
         data["added_orders"] = [row_to_data(order) for order in result.added_orders]
     return data | {"scenario": scenario_to_data(result.scenario)}
@@ -77,9 +79,8 @@ def result_from_data(data: object, source: str = "result") -> Result:
     result = _parse(Result, {**plain, "scenario": scenario, "plan": plan_from_data(top, source)}, source)
     if top.get("rounds") is not None:
         rounds = tuple(_round_from_data(row, source) for row in _rows(top, "rounds", source))
-        result = replace(
-            result, rounds=rounds, events=_effects(top, source), added_orders=_added(top, source)
-        )
+        result = replace(result, rounds=rounds)
+    result = replace(result, events=_effects(top, source), added_orders=_added(top, source))
     if top.get("format") != FORMAT:
         result = _with_stock(result)
     _check_names(result, source)
@@ -100,10 +101,13 @@ def _with_stock(result: Result) -> Result:
 def claim_from_data(data: object, scenario: Scenario, source: str = "plan") -> Claim:
     """Reads any program's plan for `scenario`. Only `jobs` and `operations` are needed."""
     top = _top(data, source)
-    events = None
-    if top.get("rounds") is not None:
-        scenario = with_orders(scenario, _added(top, source))
+    if top.get("rounds") is None:
+        events, added, _ = known_at_now(scenario)
+    else:
         events = tuple(entry.event for entry in _effects(top, source)) if "events" in top else scenario.events
+        fixed = {row.order for row in scenario.orders} - {row.order for row in events if row.quantity}
+        added = tuple(order for order in _added(top, source) if order.order not in fixed)
+    scenario = with_orders(scenario, added)
     total = _mapping(top.get("cost") or {}, f"{source}, cost").get("total")
     missed = top.get("missed") if top.get("status") == "missed_deadlines" else ()
     own = top.get("scenario")
@@ -180,10 +184,13 @@ def plan_from_data(data: object, source: str = "plan", scenario: Scenario | None
 
 
 def with_orders(scenario: Scenario, added: tuple[Order, ...]) -> Scenario:
-    """The scenario with the orders that were drawn or injected during a run."""
-    known = {order.order for order in scenario.orders}
-    new = [order for order in added if order.order not in known]
-    return Scenario.model_validate(dict(scenario) | {"orders": (*scenario.orders, *new)}) if new else scenario
+    """The scenario with the orders that were drawn or injected. Of its own, only the quantity can change."""
+    orders = {order.order: order for order in scenario.orders}
+    for order in added:
+        own = orders.get(order.order)
+        orders[order.order] = order if own is None else own.model_copy(update={"quantity": order.quantity})
+    rows = tuple(orders.values())
+    return scenario if rows == scenario.orders else Scenario.model_validate(dict(scenario) | {"orders": rows})
 
 
 def _check_names(result: Result, source: str) -> None:

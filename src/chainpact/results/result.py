@@ -76,7 +76,7 @@ class Result:
 
     `cost` has the total and each kind. `objective` is what the planner minimised, where risk or a reward
     makes that differ from the cost. `missed` names the orders past their deadline. `added_orders` were
-    drawn or injected during a run. `saving` is against upstream planning, and in a run that of the first
+    drawn, injected or changed. `saving` is against upstream planning, and in a run that of the first
     plan. `compare` sets `central_cost`, and `buffer_cost`: how much less the mode costs without a `buffer`.
     """
 

@@ -9,6 +9,7 @@ import numpy as np
 from ...entity_models.domain.demand import Order
 from ...entity_models.replay.times import Times
 from ...errors import InputError, quoted
+from ...results.json_form import with_orders
 from ...results.result import Result
 from .sampling import Batch
 from .trials import Tally, Trials
@@ -79,7 +80,8 @@ def assess_risk(
     """Carries the plan out `samples` times. `budgets` default to 1, 1.05, ... 1.55 times the planned cost."""
     _check(result, samples, seed, budgets or ())
     planned = result.cost["total"]
-    trials, tally = Trials(result.scenario, result.plan), Tally()
+    scenario = with_orders(result.scenario, result.added_orders)
+    trials, tally = Trials(scenario, result.plan), Tally()
     costs = _sample_costs(trials, tally, samples, seed, on_progress)
     costs += planned
     costs.sort()
@@ -95,7 +97,7 @@ def assess_risk(
         all_on_time=tally.all_on_time / samples,
         stranded=1 - delivered / samples,
         budgets=tuple(Budget(float(limit), _chance_within(costs, limit)) for limit in limits),
-        orders=tuple(_order_risk(order, trials, tally, samples) for order in result.scenario.orders),
+        orders=tuple(_order_risk(order, trials, tally, samples) for order in scenario.orders),
         costs=tuple(costs[ranks].tolist()),
     )
 

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +10,6 @@ from ...entity_models.domain.demand import Order
 from ...entity_models.domain.jobs import explode
 from ...entity_models.domain.plan import Plan
 from ...entity_models.domain.scenario import Scenario
-from ...entity_models.domain.situation import Situation
 from ...entity_models.problem.build import Border
 from ...entity_models.problem.state import stated_situation
 from ...entity_models.replay import destinations_in
@@ -48,8 +48,7 @@ class Trials:
     """
 
     def __init__(self, scenario: Scenario, plan: Plan) -> None:
-        jobs, started = explode(scenario, plan.material), stated_situation(scenario).started
-        situation = Situation(scenario.now, started, standing=plan)
+        jobs, situation = explode(scenario, plan.material), replace(stated_situation(scenario), standing=plan)
         replay = Replay(scenario, jobs, situation, plan, destinations_in(plan, jobs), Border())
         transits = Transits(scenario)
         booked = {goods: transits.booked(goods) for goods in replay.goods.values()}

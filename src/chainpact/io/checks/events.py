@@ -7,7 +7,7 @@ from ...entity_models.domain.events import Event, Perturbation
 from ...errors import quoted
 from .. import limits
 from ..tables import columns_of
-from .inspection import Inspection
+from .inspection import MAKING_TABLES, Inspection
 from .working_time import check_in_order
 
 # For each kind, the columns that it needs and those that it may have besides.
@@ -22,6 +22,8 @@ EVENT_COLUMNS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "order_cancelled": (("order",), ()),
     "silence": (("entity", "duration"), ()),
     "transit": (("transport", "duration"), ("to", "job")),
+    "supply_delay": (("site", "product", "duration"), ()),
+    "quantity_change": (("order", "quantity"), ()),
 }
 PERTURBATION_COLUMNS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "breakdown": (("duration",), ("site", "machine")),
@@ -44,8 +46,19 @@ def check_events(inspection: Inspection, events: Iterable[Event]) -> None:
             inspection.machine_exists(event, event.site, event.machine)
         if event.event == "transit" and event.transport:
             targets.check_is_uncertain(event, event.transport)
+        if event.site in inspection.sites and event.product and inspection.complete(*MAKING_TABLES):
+            _check_is_bought(inspection, event, event.product)
         if event.entity:
             inspection.entity_exists(event, "entity", event.entity)
+
+
+def _check_is_bought(inspection: Inspection, event: Event, product: str) -> None:
+    scenario = inspection.scenario
+    tables = scenario.outsourcing, scenario.purchasing, scenario.stock
+    bought = {row.product: None for rows in tables for row in rows if row.site == event.site}
+    if product not in bought:
+        remedy = inspection.suggestion(product, bought, "For a machine, use a breakdown.")
+        inspection.fault(event, "product", f"{quoted(event.site)} does not buy {quoted(product)}. {remedy}")
 
 
 def check_perturbations(inspection: Inspection) -> None:

@@ -26,6 +26,7 @@ KEYS = {
     "places": ("place",),
     "fleets": ("fleet",),
     "orders": ("order",),
+    "machines": ("site", "machine"),
     "contracts": ("supplier", "buyer"),
     "bluffs": ("entity",),
     "perturbations": ("process",),
@@ -68,7 +69,7 @@ def _check_sites_and_machines(inspection: Inspection) -> None:
             site, machine = vars(row).get("site"), vars(row).get("machine")
             if site and not inspection.site_exists(row, "site", site):
                 continue
-            is_feeder = table == "setups" and (
+            is_feeder = table in ("setups", "machines") and (
                 (site, machine) in feeders or not inspection.complete("feeders")
             )
             if machine and table != "operations" and not is_feeder:
@@ -122,13 +123,15 @@ def _check_products_and_families(inspection: Inspection) -> None:
             remedy = inspection.suggestion(held.product, family_of, "Add it to products, or remove the row.")
             inspection.fault(held, "product", f"there is no product {quoted(held.product)}. {remedy}")
     families = dict.fromkeys(family_of.values())
+    named: list[tuple[Row, str, str | None]] = [(row, "family", row.family) for row in scenario.machines]
     for setup in scenario.setups:
-        for column, name in (("from", setup.origin), ("to", setup.to)):
-            if name and name not in families:
-                family = family_of.get(name)
-                remedy = (
-                    f"Name that product's family, {quoted(family)}."
-                    if family
-                    else inspection.suggestion(name, families)
-                )
-                inspection.fault(setup, column, f"there is no family {quoted(name)}. {remedy}")
+        named += [(setup, "from", setup.origin), (setup, "to", setup.to)]
+    for row, column, name in named:
+        if name and name not in families:
+            family = family_of.get(name)
+            remedy = (
+                f"Name that product's family, {quoted(family)}."
+                if family
+                else inspection.suggestion(name, families)
+            )
+            inspection.fault(row, column, f"there is no family {quoted(name)}. {remedy}")

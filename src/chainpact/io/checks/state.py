@@ -46,8 +46,17 @@ def check_state(inspection: Inspection, jobs: Mapping[str, Job]) -> None:
     if not inspection.has_faults:
         check_places_are_known(inspection, jobs, by_job)
         check_lots_fit(inspection, jobs, by_job)
+        _check_pinned_starts(inspection)
     if scenario.progress and not inspection.has_faults:
         check_stated_times(inspection, jobs)
+
+
+def _check_pinned_starts(inspection: Inspection) -> None:
+    now, begun = inspection.scenario.now, {row.job for row in inspection.scenario.progress}
+    for pin in inspection.scenario.pins:
+        if pin.start is not None and pin.start < now - inspection.slack and pin.job not in begun:
+            message = f"{inspection.time(pin.start)} is before now, which is {inspection.time(now)}."
+            inspection.fault(pin, "start", f"{message} Give a later one, or use progress for what has begun.")
 
 
 class _Movements:

@@ -1,12 +1,18 @@
-"""Whether the times in `progress`, with the missing ones computed, can all have happened by `now`."""
+"""Whether the times in `progress`, with the missing ones computed, can all have happened by `now`.
+
+Bookings are seldom exact, so work that overlaps or lies outside its hours only gets a warning.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from itertools import pairwise
 
+from ...entity_models.domain.calendars import Calendars
 from ...entity_models.domain.demand import Progress
 from ...entity_models.domain.jobs import Job
 from ...entity_models.domain.plan import PlannedJob, PlannedOperation
+from ...entity_models.domain.tolerance import Tolerance
+from ...entity_models.problem.plants import breakdowns
 from ...entity_models.problem.state import stated_situation
 from ...errors import quoted
 from .inspection import Inspection
@@ -27,6 +33,11 @@ class _Past:
     def __init__(self, inspection: Inspection, jobs: Mapping[str, Job]) -> None:
         self._inspection, self._jobs = inspection, jobs
         self._plan = stated_situation(inspection.scenario).started
+        self._calendars, self._slack = (
+            Calendars(inspection.scenario),
+            Tolerance.of(inspection.scenario).verified,
+        )
+        self._doubts: dict[str, list[tuple[Progress, str, str]]] = defaultdict(list)
         self._records = {record.job: record for record in self._plan.jobs}
         self._rows: dict[str, list[Progress]] = defaultdict(list)
         for row in inspection.scenario.progress:
@@ -41,9 +52,28 @@ class _Past:
         by_machine: dict[tuple[str, str], list[PlannedOperation]] = defaultdict(list)
         for operation in self._plan.operations:
             by_machine[self._records[operation.job].site, operation.machine].append(operation)
-        for operations in by_machine.values():
+        for (site, machine), operations in by_machine.items():
+            self._check_hours(site, machine, operations)
             self._check_in_turn(sorted(operations, key=lambda operation: (operation.start, operation.finish)))
         self._check_tours()
+        for remedy, (first, *others) in self._doubts.items():
+            likewise = self._inspection.likewise(first[0], [row for row, *_ in others])
+            self._inspection.warn(first[0], first[1], f"{first[2]} {remedy}{likewise}")
+
+    def _check_hours(self, site: str, machine: str, operations: Iterable[PlannedOperation]) -> None:
+        inspection, hours = self._inspection, self._calendars.machine(site, machine)
+        events = (
+            row for row in inspection.scenario.past_events if (row.site, row.machine) == (site, machine)
+        )
+        stops = breakdowns(events)
+        for operation in operations:
+            row, start, finish = self._row_of(operation), operation.start, operation.finish
+            if hours.next_open(start) > start + self._slack:
+                message = f"{inspection.time(start)} is outside the working hours of {quoted(machine)}."
+                self._doubts["It stands as stated."].append((row, "start", message))
+            elif finish > inspection.scenario.now and any(begins < finish < ends for begins, ends in stops):
+                message = f"{quoted(machine)} is broken down at {inspection.time(finish)}."
+                self._doubts["It stands, unless you leave it blank."].append((row, "finish", message))
 
     def _check_job(self, job: Job, record: PlannedJob) -> None:
         operations, rows = self._operations[job.id], self._rows[job.id]
@@ -72,7 +102,10 @@ class _Past:
     def _check_in_turn(self, operations: Iterable[PlannedOperation]) -> None:
         for before, after in pairwise(operations):
             what = f"stage {before.stage} of {quoted(before.job)} finishes on {quoted(before.machine)}"
-            self._check_after(self._row_of(after), "start", after.start, before.finish, what)
+            if after.start < before.finish - self._slack:
+                start, finish = map(self._inspection.time, (after.start, before.finish))
+                doubt = self._row_of(after), "start", f"{start} is before {what}, at {finish}."
+                self._doubts["Both stand as stated."].append(doubt)
 
     def _check_after(
         self, row: Progress, column: str, time: float | None, due: float | None, what: str

@@ -124,7 +124,7 @@ class StatedWork:
 
 
 def _is_work(row: Progress | Pin) -> bool:
-    is_timed = isinstance(row, Progress) and (row.start is not None or row.finish is not None)
+    is_timed = row.start is not None or (isinstance(row, Progress) and row.finish is not None)
     return is_timed or row.machine is not None or row.stage is not None
 
 
@@ -139,8 +139,12 @@ def _progress_lack(row: Progress) -> tuple[str, str] | None:
 
 
 def _pin_lack(row: Pin) -> tuple[str, str] | None:
-    if row.machine is None and (row.stage is not None or not (row.site or row.transport)):
-        return "machine", f"Name the machine, site or transport that {quoted(row.job)} is pinned to."
+    if (
+        row.machine is None
+        and row.start is None
+        and (row.stage is not None or not (row.site or row.transport))
+    ):
+        return "machine", f"Name the machine, start, site or transport that {quoted(row.job)} is pinned to."
     return None
 
 

@@ -44,6 +44,7 @@ def statement_findings(scenario: Scenario) -> Findings:
         is_settled = pin.machine is None or (
             pin.stage is not None and (pin.job, pin.stage, pin.machine) in worked
         )
+        is_settled = is_settled and (pin.start is None or pin.start < scenario.now)
         if pin.job in gone or (pin.job in begun and is_settled and not pin.transport):
             yield pin, Reason("the progress of {} has settled this already.", pin.job)
         if pin in seen:

@@ -39,11 +39,9 @@ def ignored_by(scenario: Scenario, mode: str | None, rolling: bool) -> dict[str,
         ):
             reasons["a silence in events"] = reason
     if not rolling:
-        tables = [
-            f"the table {name}"
-            for name in ("events", "perturbations", "contracts")
-            if getattr(scenario, name)
-        ]
+        tables = [f"the table {name}" for name in ("perturbations", "contracts") if getattr(scenario, name)]
+        if len(past := scenario.past_events) < len(scenario.events):
+            tables.insert(0, "the rest of the table events" if past else "the table events")
         names = [*tables, *_stated(scenario, (*_BETWEEN_ROUNDS, "horizon", "intensity"))]
         reasons |= dict.fromkeys(
             names, "a plan is one round for all orders, in which nothing happens. Use run."
