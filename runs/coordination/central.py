@@ -108,7 +108,7 @@ def _beyond_the_horizon(
     """When each such top job comes within it, by the estimates that one company would make for all."""
     if scenario.horizon is None or not waiting:
         return {}
-    everyone = CompanyScenario.model_construct(None, **dict(scenario), company=_EVERYONE, key=_EVERYONE)
+    everyone = CompanyScenario.model_construct(None, **dict(scenario) | {"company": _EVERYONE}, key=_EVERYONE)
     orders = OrderBook(FloorReport(everyone, situation), Commitments())
     market = Market(orders, ())
     roots = [root for root in orders.orders if root in waiting]

@@ -14,6 +14,14 @@ BAKED_LATER = "{job: O2/frame, start: 2}, {job: O2/frame, machine: kiln, start: 
 SHIPPED = f"{BAKED}, {{job: O1/frame, via: T1, departs: 3}}"
 
 
+@pytest.mark.parametrize("row", ["{job: O1/frame, machine: oven, start: 1}", "{job: O2/frame, start: 1}"])
+def test_work_that_overlaps_gets_a_warning(row):
+    with pytest.raises(
+        pytest.fail.Exception, match=r'row 2, start: 1 is before .* "welder", at 2. Both stand'
+    ):
+        chain(f"{PLANT}progress: [{WELDED}, {row}]")
+
+
 def test_a_consistent_past_is_accepted():
     scenario = chain(
         f"{PLANT}progress: [{SHIPPED}, {{job: O1, start: 7, finish: 8, via: Van, departs: 10}}]\n"
@@ -37,8 +45,6 @@ def test_a_consistent_past_is_accepted():
         ("{job: O1/frame, stage: 2, machine: oven, start: 0}", "row 1, stage", "no row for stage 1"),
         (f"{WELDED}, {{job: O1/frame, start: 2}}", "row 2, machine", '"kiln" or "oven"'),
         (f"{BAKED}, {{job: O1/frame, start: 5}}", "row 3, stage", "has a row already"),
-        (f"{WELDED}, {{job: O1/frame, machine: oven, start: 1}}", "row 2, start", "at 2"),
-        (f"{WELDED}, {{job: O2/frame, start: 1}}", "row 2, start", '"O1/frame" finishes on "welder"'),
         (f"{WELDED}, {{job: O1/frame, via: T1, departs: 3}}", "row 2, via", "no row for stage 2"),
         (f"{BAKED}, {{job: O1/frame, via: T1}}", "row 3, departs", "Say when"),
         (f"{BAKED}, {{job: O1/frame, departs: 3}}", "row 3, via", "Name the transport"),
