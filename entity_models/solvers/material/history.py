@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from ...domain.events import delayed_stock
-from ...domain.jobs import MADE, BillOfMaterials, Job, lineage, part_id
+from ...domain.jobs import MADE, BillOfMaterials, Job, part_id
 from ...domain.material import Cover, Lot, Material
 from ...domain.plan import Plan, PlannedJob
 from ...domain.production import Stock

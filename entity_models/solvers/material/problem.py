@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from graphlib import TopologicalSorter
 
 from ...domain.demand import Pin
-from ...domain.jobs import Job, encode_name, lineage, root_of
+from ...domain.jobs import Job, encode_name, root_of
 from ...domain.scenario import Scenario
 from ...domain.situation import Situation
 from ...problem.build import order_due
