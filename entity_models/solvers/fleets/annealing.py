@@ -1,7 +1,6 @@
 """Runs the compiled trip search, from a plan's routes to a plan with better ones."""
 
 import math
-import time
 from collections.abc import Iterator
 from dataclasses import replace
 from threading import Event
@@ -82,7 +81,7 @@ class TripSearch:
         self._try(self._random.permutation(jobs), min(chunk, 1_000), 0.0, 0.0)
         rises = self._walk.rises[self._walk.rises > 0]
         scale = float(np.median(rises)) if len(rises) else 0.0
-        for progress in _progress(budget, steps):
+        for progress in budget.progress(steps):
             if stopped.is_set():
                 return
             pulse()
@@ -213,12 +212,3 @@ def _moves(jobs: int, budget: Budget) -> int:
     if budget.seconds is None:
         return int(budget.work * min(_MOVES_A_PAIR * jobs**2, _MOST_VISITS / jobs))
     return int(budget.seconds * _VISITS_A_SECOND / (jobs + 20))
-
-
-def _progress(budget: Budget, steps: int) -> Iterator[float]:
-    if budget.deadline is None:
-        yield from (step / steps for step in range(steps))
-        return
-    began = time.monotonic()
-    while (now := time.monotonic()) < budget.deadline:
-        yield (now - began) / (budget.deadline - began)

@@ -37,6 +37,15 @@ class Budget:
         """Equal shares. Time that one turn leaves goes to those after it."""
         return (self.share(1 / (count - done if self.timed else count)) for done in range(count))
 
+    def progress(self, steps: int) -> Iterator[float]:
+        """From 0 towards 1: in so many steps, or under a time limit for as long as it lasts."""
+        if self.deadline is None:
+            yield from (step / steps for step in range(steps))
+            return
+        began = time.monotonic()
+        while (now := time.monotonic()) < self.deadline:
+            yield (now - began) / (self.deadline - began)
+
     def less(self, seconds: float) -> "Budget":
         return self if self.deadline is None else replace(self, deadline=self.deadline - seconds)
 

@@ -23,6 +23,7 @@ _FRESH_START = 0.2
 _ROUNDS = 4
 # From the second number of jobs on, PyVRP is the quicker way to a first plan too.
 _PYVRP_FROM, _PYVRP_QUICKER_FROM = 12, 200
+_WORK_ONCE_ROUTED = 0.25
 _WARM, _COOL = 1.0, 0.1
 # About what it takes to hand a plan to the inner planner and to read its answer.
 SECONDS_A_TASK = 0.0006
@@ -36,6 +37,7 @@ class JointSearch:
         self._reschedule = self._shares.coupled
         self._handover = SECONDS_A_TASK * len(problem.tasks)
         self._best: Solution | None = None
+        self._is_routed = False
 
     def solve(self, start: Plan | None, budget: Budget) -> Solution:
         if start is not None:
@@ -52,7 +54,9 @@ class JointSearch:
         if self._best is not None and not self._best.score.undelivered:
             self._reroute(self._shares.coupled and self._random.random() < 0.5, budget, _COOL)
         elif (cargo := self._direct(budget.share(self._shares.production), start)).tasks:
-            self._anneal(Layout(cargo, reschedule=False), [start.routes if start else ()], budget, _WARM)
+            self._anneal(
+                self._layout(cargo, reschedule=False), [start.routes if start else ()], budget, _WARM
+            )
         if self._best is None or self._best.score.undelivered:
             return self.solve(start, budget)
         return self._best
@@ -61,6 +65,8 @@ class JointSearch:
         rounds = min(_ROUNDS, 1 + len(self._problem.tasks) // 3) if budget.work >= _FRESH_START else 1
         if budget.seconds is not None and self._handover:
             rounds = min(_ROUNDS, int(budget.seconds / (4 * self._handover)))
+        if self._is_routed:
+            rounds, budget = min(rounds, 1), replace(budget, work=budget.work * _WORK_ONCE_ROUTED)
         first = self._random.randrange(2) if rounds == 1 else 0
         total = budget.less(self._handover) if budget.timed else budget.share(0.6)
         for number, turn in enumerate(total.turns(rounds), start=first):
@@ -82,16 +88,17 @@ class JointSearch:
         if not cargo.tasks:
             self._settle(cargo.base, NOTHING, booked=False)
             return
-        layout, starts = Layout(cargo, reschedule=False), [known.routes if known else ()]
+        layout, starts = self._layout(cargo, reschedule=False), [known.routes if known else ()]
         if (
             len(cargo.tasks) >= (_PYVRP_QUICKER_FROM if budget.spent else _PYVRP_FROM)
             and budget.work >= _FRESH_START
         ):
-            found = self._pyvrp(layout, budget.share(shares.pyvrp))
-            starts = [found, *filter(None, starts)]
+            found = self._route(layout, budget.share(shares.routes))
+            starts = [*found, *filter(None, starts)]
+            self._is_routed = not shares.coupled
         self._anneal(layout, starts, budget.share(shares.trips), _WARM if shares.coupled else _COOL)
         if shares.coupled:
-            layout = Layout(cargo, reschedule=True)
+            layout = self._layout(cargo, reschedule=True)
             starts += [self._best.plan.routes] if self._best else []
             self._reschedule = self._anneal(layout, starts, budget.share(shares.trips), _WARM)
 
@@ -101,17 +108,22 @@ class JointSearch:
         base = self._inner(for_production(self._problem), self._inner_effort(budget), start).plan
         return Cargo(self._problem, base)
 
-    def _pyvrp(self, layout: Layout, budget: Budget) -> tuple[Route, ...]:
-        from .vrp import pyvrp_routes  # Slow to import, and small problems do without it.
+    def _layout(self, cargo: Cargo, *, reschedule: bool) -> Layout:
+        return Layout(cargo, reschedule=reschedule, any_site=self._shares.any_site)
 
-        return pyvrp_routes(layout, budget, self._seed(), self._cores)
+    def _route(self, layout: Layout, budget: Budget) -> list[tuple[Route, ...]]:
+        from .vrp import route_starts  # Slow to import, and small problems do without it.
+
+        return route_starts(layout, budget, self._seed(), self._cores)
 
     def _round(self, budget: Budget, *, alternate: bool) -> None:
         """Production for the best routes, and then routes again, mostly in the way that last paid."""
         assert self._best is not None
         shares = self._shares
         if shares.replan and (cargo := self._direct(budget.share(shares.replan), self._best.plan)).tasks:
-            self._anneal(Layout(cargo, reschedule=False), [self._best.plan.routes], budget.share(0.3), _WARM)
+            self._anneal(
+                self._layout(cargo, reschedule=False), [self._best.plan.routes], budget.share(0.3), _WARM
+            )
         # A planner that may move cargo could dodge the price of the last return by emptying that trip.
         hurried = any(fleet.return_cost for fleet in self._problem.fleets)
         if not budget.spent:
@@ -124,7 +136,9 @@ class JointSearch:
         assert self._best is not None
         if budget.spent or not (cargo := Cargo(self._problem, self._best.plan)).tasks:
             return False
-        proposal = self._annealed(Layout(cargo, reschedule=reschedule), [cargo.base.routes], budget, heat)
+        proposal = self._annealed(
+            self._layout(cargo, reschedule=reschedule), [cargo.base.routes], budget, heat
+        )
         is_new = reschedule or _loads(proposal) != _loads(cargo.base)
         return is_new and self._settle(proposal, NOTHING, booked=True)
 

@@ -34,10 +34,13 @@ def _numbered(names: Iterable[str]) -> dict[str, int]:
 
 
 class Layout:
-    """With `reschedule`, the cargo is made in the order of its trips; without, as in the base plan."""
+    """With `reschedule`, the cargo is made in the order of its trips; without, as in the base plan.
 
-    def __init__(self, cargo: Cargo, *, reschedule: bool) -> None:
-        self.cargo, self.reschedule = cargo, reschedule
+    With `any_site`, it does not matter how busy a site is, so cargo may move to another even then.
+    """
+
+    def __init__(self, cargo: Cargo, *, reschedule: bool, any_site: bool = False) -> None:
+        self.cargo, self.reschedule, self.any_site = cargo, reschedule, any_site
         self.alternatives = [cargo.alternative(task) for task in cargo.tasks]
         sites = [depot for fleet in cargo.fleets for depot in fleet.depots]
         self.depots = _numbered([*sites, *(other.site for other in self.alternatives if other)])
@@ -134,7 +137,7 @@ class Layout:
         return (
             row
             | {"head": release + duration(way, min), "movable": True}
-            | ({"allowed": False} if job else {})
+            | ({"allowed": False} if job and not self.any_site else {})
         )
 
     def _add_stages(self, way: Way) -> dict[str, float]:

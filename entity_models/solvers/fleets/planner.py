@@ -1,20 +1,30 @@
 """The planner for problems with fleets: the joint search, a bound, and for small cases the MIP."""
 
 from dataclasses import replace
+from functools import cache
 
 from ...domain.plan import Plan
 from ...problem.model import Problem
 from ...problem.solution import Effort, Planner, Score, Solution
+from ..compiled.cache import Announce
 from .budget import Budget
 from .joint import SECONDS_A_TASK, JointSearch
-from .kernel.entry import load_kernel
+from .kernel import entry as trip_search
 from .relaxation import for_bound
+from .ruin import entry as recreation
 
 # `auto` tries for a proof up to this many tasks.
 _PROVABLE_TASKS = 6
 _SECONDS_BEFORE_PROOF = 1.0
 _MOST_FOR_BOUND = 0.05
 _GAP = 1e-6
+
+
+def load_kernel(announce: Announce = None) -> None:
+    """Loads the compiled searches. `announce` is called first, once, if any has to be compiled."""
+    once = announce and cache(announce)
+    trip_search.load_kernel(once)
+    recreation.load_kernel(once)
 
 
 def plan_routes(problem: Problem, effort: Effort, start: Plan | None, inner: Planner) -> Solution:

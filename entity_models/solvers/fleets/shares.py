@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from ...problem.model import Problem, Task
+from ...problem.model import Problem, Task, Way
 from ..compiled.costs import is_perishable
 
 
@@ -11,45 +11,68 @@ from ..compiled.costs import is_perishable
 class Shares:
     """Each is a part of what is left at that step.
 
-    The first plan gets `production`, `pyvrp` and then `trips` for each trip search. In a round, `replan`
+    The first plan gets `production`, `routes` and then `trips` for each trip search. In a round, `replan`
     plans production without regard to the trips, `fit` fits it to them, and the rest goes to the trips.
     Unless the problem is `coupled`, no price or rule ties the routes to production.
+    With `any_site`, a job's cost and finish at a site do not depend on the other jobs there.
     """
 
     production: float
-    pyvrp: float
+    routes: float
     trips: float
     fit: float
     replan: float = 0.0
     coupled: bool = True
+    any_site: bool = False
 
 
 def shares_for(problem: Problem) -> Shares:
+    tasks = problem.tasks.values()
     hurried = any(fleet.return_cost for fleet in problem.fleets)
-    fixed = not any(_has_choices(problem, task) for task in problem.tasks.values())
-    if not hurried and not any(map(_minds_time, problem.tasks.values())):
-        return Shares(production=0.005 if fixed else 0.4, pyvrp=0.95, trips=0.1, fit=0.15, coupled=False)
+    fixed = not any(_has_choices(problem, way) for task in tasks for way in task.ways)
+    prompt = fixed and all(map(_is_ready_at_once, tasks))
+    timeless = not hurried and not any(map(_minds_time, tasks))
+    dated = any(task.due and task.due.deadline < math.inf for task in tasks)
+    any_site = prompt or (fixed and timeless and not dated and not _minds_makespan(problem))
+    placed = any_site or all(len({way.site for way in task.ways}) < 2 for task in tasks)
+    fixed = fixed and placed and all(len({way.outsourced for way in task.ways}) < 2 for task in tasks)
+    if timeless and placed and (not dated or (prompt and not _has_hours(problem))):
+        production = 0.005 if fixed else 0.4
+        return Shares(production, routes=0.97, trips=0.1, fit=0.15, coupled=False, any_site=any_site)
+    if prompt and not hurried:
+        return Shares(production=0.01, routes=0.6, trips=0.2, fit=0.05, any_site=True)
     if all(fleet.leave_together and all(v.trips == 1 for v in fleet.vehicles) for fleet in problem.fleets):
         # All cargo leaves at one time, so the routes hardly depend on the order of production.
-        return Shares(production=0.3, pyvrp=0.03, trips=0.03, fit=0.3, replan=0.85)
+        return Shares(production=0.3, routes=0.03, trips=0.03, fit=0.3, replan=0.85)
     if fixed:
-        return Shares(production=0.05, pyvrp=0.1, trips=0.1, fit=0.15)
-    return Shares(production=0.15, pyvrp=0.07, trips=0.1, fit=0.4)
+        return Shares(production=0.05, routes=0.1, trips=0.1, fit=0.15)
+    return Shares(production=0.15, routes=0.07, trips=0.1, fit=0.4)
 
 
 def _minds_time(task: Task) -> bool:
-    """A choice of site counts too, because only the search that reschedules makes it."""
+    """Whether more than a deadline depends on when it is made or delivered."""
     due = task.due
-    if due is None or due.deadline < math.inf or is_perishable(task) or any(way.holding for way in task.ways):
+    if due is None or is_perishable(task) or any(way.holding for way in task.ways):
         return True
-    prices = due.early_rate, due.early_fee, due.late_rate, due.late_fee
-    return any(prices) or len({way.site for way in task.ways}) > 1
+    return any((due.early_rate, due.early_fee, due.late_rate, due.late_fee))
 
 
-def _has_choices(problem: Problem, task: Task) -> bool:
-    """Whether there is more to decide about making it than its turn on one machine."""
-    if len(task.ways) != 1:
-        return bool(task.ways)
-    way, plant = task.ways[0], problem.plants[task.ways[0].site]
+def _minds_makespan(problem: Problem) -> bool:
+    return any(plant.makespan_cost for plant in problem.plants.values())
+
+
+def _has_hours(problem: Problem) -> bool:
+    return bool(problem.docks or problem.time_step or any(len(fleet.windows) > 1 for fleet in problem.fleets))
+
+
+def _is_ready_at_once(task: Task) -> bool:
+    """As in pure distribution, where the goods need no parts and no time on a machine."""
+    options = (option for way in task.ways for stage in way.stages for option in stage.options)
+    return task.due is not None and not task.supplies and not any(option.time for option in options)
+
+
+def _has_choices(problem: Problem, way: Way) -> bool:
+    """Whether there is more to decide about making a job this way than its turn on one machine."""
+    plant = problem.plants[way.site]
     machines = [plant.machines[option.machine] for stage in way.stages for option in stage.options]
     return len(machines) > 1 or any(machine.changeovers or machine.feeder for machine in machines)

@@ -1,7 +1,7 @@
-"""Routes from PyVRP, for production as the base plan has it.
+"""Routes alone, for the base plan's production. PyVRP finds them, and ruin and recreate improves them.
 
-PyVRP knows capacities, mixed fleets, release times, windows, route time and reloads. It has no prices on
-time, no shelf life and no calendars, so its routes are a start for the trip search and not a plan.
+Both know depots, capacities, mixed fleets, release times, windows, route time and reloads. They have no
+prices on time, no shelf life and no calendars, so their routes are a start for the trip search.
 """
 
 import math
@@ -16,164 +16,235 @@ from ...domain.plan import Route
 from ...problem.driving import unless_home
 from ...problem.fleets import RoutedFleet, Vehicle
 from .budget import Budget
-from .districts import solve_vrp
+from .first_routes import first_routes
+from .kernel.basics import SLACK
 from .kernel.records import Records
 from .layout import Layout
+from .recreation import Tour, recreated
 
-# PyVRP counts in integers. The longest hop, the dearest hop and the largest load each become this many units.
-_UNITS = 20_000
-_NEVER = 2**40
+# PyVRP counts in integers. The dearest hop, the largest load and the longest hop get up to this many units.
+_COST_UNITS, _LOAD_UNITS, _TIME_UNITS = 200_000, 20_000, 2_000_000
+_NEVER, _NO_WAY, _NOISE = 2**40, 2**30, 1e-6
+# To choose between depots, each job is a location of its own, and the tables grow with their square.
+_MOST_JOBS_WITH_A_CHOICE = 2_000
+_SHARE_FOR_PYVRP = 0.05
 
 
-def pyvrp_routes(layout: Layout, budget: Budget, seed: int, threads: int) -> tuple[Route, ...]:
-    """Each depot's cargo is routed on its own, with the vehicles that stand there."""
-    depots = [depot for site in layout.depots if (depot := _Depot(layout, site)).jobs and depot.kinds]
-    return tuple(
-        route
-        for depot, turn in zip(depots, budget.turns(len(depots)), strict=True)
-        for route in depot.routes(solve_vrp(depot.data(), turn, seed, threads))
-    )
+def route_starts(layout: Layout, budget: Budget, seed: int, threads: int) -> list[tuple[Route, ...]]:
+    """Routes that keep every window. If they leave orders out, also routes that serve all of them, some late.
+
+    Depots are routed together if the layout lets cargo move between them, and else one by one.
+    """
+    together = layout.any_site and len(layout.cargo.tasks) <= _MOST_JOBS_WITH_A_CHOICE
+    groups = [list(layout.depots)] if together else [[site] for site in layout.depots]
+    regions = [region for sites in groups if (region := _Region(layout, sites)).jobs]
+    punctual: list[Route] = []
+    complete: list[Route] = []
+    for region, turn in zip(regions, budget.turns(len(regions)), strict=True):
+        data, longest = region.data()
+        first = first_routes(data, turn.share(_SHARE_FOR_PYVRP), seed)
+        best = recreated(data, longest, first, turn, seed, threads)
+        punctual += region.routes(best)
+        complete += region.routes(first if _served(first) > _served(best) else best)
+    return list(dict.fromkeys([tuple(punctual), tuple(complete)]))
+
+
+def _served(tours: list[Tour]) -> int:
+    return sum(len(trip) for tour in tours for trip in tour.trips)
 
 
 @dataclass(frozen=True, slots=True)
 class _Kind:
-    """Vehicles that are alike."""
+    """Vehicles that are alike and stand at one `site`.
+
+    For each job, `costs` has what making it there costs, and `soonest` when one of them can hand it over
+    by driving straight there. Both are infinite where they cannot take the job.
+    """
 
     fleet: RoutedFleet
-    profile: int
+    site: str
     vehicles: list[Vehicle]
+    costs: Records
+    soonest: Records
 
 
-class _Depot:
-    def __init__(self, layout: Layout, site: str) -> None:
-        self._layout, self._site, cargo = layout, site, layout.cargo
-        self._fleets = [fleet for fleet in cargo.fleets if any(v.site == site for v in fleet.vehicles)]
-        self.kinds = list(self._kinds())
+class _Region:
+    """Some depots, their vehicles, and the cargo that at least one of those could deliver on its own."""
+
+    def __init__(self, layout: Layout, sites: Sequence[str]) -> None:
+        self._layout, self._sites, cargo = layout, sites, layout.cargo
+        self._homes = [layout.tables.depots[layout.depots[site]]["place"] for site in sites]
+        planned = [cargo.jobs.get(task.id) for task in cargo.tasks]
+        self._ready = np.array([(job.finish or 0.0) if job else 0.0 for job in planned])
+        self._kinds = list(self._alike())
         names = {fleet.name for fleet in cargo.fleets}
         self.jobs = [
             number
-            for number, task in enumerate(cargo.tasks)
-            if (job := cargo.jobs.get(task.id)) and job.site == site and job.via in names
+            for number, job in enumerate(planned)
+            if job and job.site in sites and job.via in names
+            if any(kind.costs[number] < math.inf for kind in self._kinds)
         ]
 
-    def _kinds(self) -> Iterator[_Kind]:
-        for profile, fleet in enumerate(self._fleets):
-            alike: dict[tuple[float, int, bool], list[Vehicle]] = {}
+    def _alike(self) -> Iterator[_Kind]:
+        tables = self._layout.tables
+        for fleet in self._layout.cargo.fleets:
+            alike: dict[tuple[str, float, int, bool], list[Vehicle]] = {}
             for vehicle in fleet.vehicles:
-                if vehicle.site == self._site:
-                    alike.setdefault((vehicle.free, vehicle.trips, vehicle.run), []).append(vehicle)
-            yield from (_Kind(fleet, profile, vehicles) for vehicles in alike.values())
+                if vehicle.site in self._sites:
+                    key = vehicle.site, vehicle.free, vehicle.trips, vehicle.run
+                    alike.setdefault(key, []).append(vehicle)
+            times, places = fleet.windows[0].network.time, tables.jobs["place"]
+            for (site, free, *_), vehicles in alike.items():
+                home, ways = self._homes[self._sites.index(site)], tables.ways[:, self._layout.depots[site]]
+                out, back = times[home, places] / fleet.speed, times[places, home] / fleet.speed
+                takes = (ways["allowed"] != 0) & (tables.jobs["load"] <= fleet.capacity + SLACK)
+                takes &= np.isfinite(out + back) & (out + fleet.stop_time + back <= fleet.max_route_time)
+                soonest = np.where(takes, np.maximum(self._ready, free) + out, math.inf)
+                yield _Kind(fleet, site, vehicles, np.where(takes, ways["cost"], math.inf), soonest)
 
-    def data(self) -> pyvrp.ProblemData:
-        jobs = self._layout.tables.jobs[self.jobs]
-        home = self._layout.tables.depots[self._layout.depots[self._site]]["place"]
-        places, locations = np.unique([home, *jobs["place"]], return_inverse=True)
-        times, costs = zip(*(_hops(fleet, places, locations[0]) for fleet in self._fleets), strict=True)
-        fixed, hour = (
-            max(fleet.cost for fleet in self._fleets) / 20,
-            self._layout.cargo.problem.tolerance.hour,
+    def data(self) -> tuple[pyvrp.ProblemData, list[int]]:
+        """With the longest trip of each kind, which PyVRP can only limit for vehicles that make one."""
+        problem, jobs, depots = (
+            self._layout.cargo.problem,
+            self._layout.tables.jobs[self.jobs],
+            len(self._sites),
         )
+        costs = np.array([kind.costs[self.jobs] for kind in self._kinds])
+        least = costs.min(axis=0)
+        if depots > 1:
+            stops, at, extras = jobs["place"], np.arange(len(jobs)), costs - least
+        else:
+            stops, at = np.unique(jobs["place"], return_inverse=True)
+            extras = np.zeros((len(self._kinds), len(stops)))
+        keys = [_profile(kind.fleet, extra) for kind, extra in zip(self._kinds, extras, strict=True)]
+        profiles = dict(zip(keys, zip(self._kinds, extras, strict=True), strict=True))
+        hops = [_hops(kind.fleet, self._homes, stops, extra) for kind, extra in profiles.values()]
+        fixed, hour = max(kind.fleet.cost for kind in self._kinds) / 20, problem.tolerance.hour
         scale = _Scale(
-            self._layout.cargo.problem.now,
-            _unit([time / hour for time in times]) * hour,
-            _unit([*costs, np.array(fixed)]),
-            _unit([jobs["load"]]),
+            problem.now,
+            _unit([time / hour for time, _ in hops], _TIME_UNITS) * hour,
+            _unit([*(cost for _, cost in hops), np.array(fixed)], _COST_UNITS),
+            _unit([jobs["load"]], _LOAD_UNITS),
         )
-        return pyvrp.ProblemData(
-            locations=[pyvrp.Location(0, 0) for _ in places],
+        data = pyvrp.ProblemData(
+            locations=[pyvrp.Location(0, 0) for _ in range(depots + len(stops))],
             clients=[
-                self._client(job, int(at), scale) for job, at in zip(self.jobs, locations[1:], strict=True)
+                self._client(job, depots + int(stop), float(cost), scale)
+                for job, stop, cost in zip(self.jobs, at, least, strict=True)
             ],
-            depots=[pyvrp.Depot(int(locations[0]))],
-            vehicle_types=[_vehicle_type(kind, scale) for kind in self.kinds],
-            distance_matrices=[_whole(cost / scale.cost) for cost in costs],
-            duration_matrices=[_whole(time / scale.time) for time in times],
+            depots=[pyvrp.Depot(number) for number in range(depots)],
+            vehicle_types=[
+                _vehicle_type(kind, self._sites.index(kind.site), list(profiles).index(key), scale)
+                for kind, key in zip(self._kinds, keys, strict=True)
+            ],
+            distance_matrices=[_whole(np.rint(cost / scale.cost)) for _, cost in hops],
+            duration_matrices=[_whole(np.ceil(time / scale.time - _NOISE)) for time, _ in hops],
         )
+        return data, [scale.at_most(kind.fleet.max_route_time) for kind in self._kinds]
 
-    def _client(self, number: int, location: int, scale: "_Scale") -> pyvrp.Client:
-        job, cargo = self._layout.tables.jobs[number], self._layout.cargo
-        ready = cargo.jobs[cargo.tasks[number].id].finish or 0.0
-        home = self._layout.tables.depots[self._layout.depots[self._site]]["place"]
-        direct = self._layout.tables.hops[0, home, job["place"]]["time"] / self._fleets[0].speed
+    def _client(self, number: int, location: int, making: float, scale: "_Scale") -> pyvrp.Client:
+        """An order that cannot be on time is wanted as soon as it can come."""
+        job = self._layout.tables.jobs[number]
         closes = job["due"] if job["late_rate"] + job["late_fee"] else job["deadline"]
-        prize = min(job["unserved_cost"], job["other_cost"] if job["other_depot"] >= 0 else math.inf)
+        opens, soonest = scale.since(job["opens"]), min(kind.soonest[number] for kind in self._kinds)
+        prize = min(job["unserved_cost"] - making, job["other_cost"] if job["other_depot"] >= 0 else math.inf)
         return pyvrp.Client(
             location,
-            delivery=[math.ceil(job["load"] / scale.load - 1e-6)],
-            tw_early=scale.moment(job["opens"]),
-            tw_late=scale.moment(max(closes, job["opens"], ready + direct)) + 1,
-            release_time=scale.moment(ready),
-            prize=0 if prize == math.inf else min(_NEVER, round(prize / scale.cost)),
+            delivery=[math.ceil(job["load"] / scale.load - _NOISE)],
+            tw_early=opens,
+            # The departure and the hop are each rounded up.
+            tw_late=max(scale.until(closes), opens, scale.since(soonest) + 1),
+            release_time=scale.since(self._ready[number]),
+            prize=0 if prize == math.inf else min(_NEVER, max(0, round(prize / scale.cost))),
             required=prize == math.inf,
         )
 
-    def routes(self, solution: pyvrp.Solution) -> Iterator[Route]:
+    def routes(self, tours: list[Tour]) -> Iterator[Route]:
         """They have no times yet: `departs` only puts them in order."""
-        cargo, idle = self._layout.cargo, [iter(kind.vehicles) for kind in self.kinds]
-        for tour in solution.routes():
-            fleet, vehicle = self.kinds[tour.vehicle_type()].fleet, next(idle[tour.vehicle_type()])
-            trips: dict[int, list[str]] = {}
-            for visit in tour:
-                if visit.is_client():
-                    trips.setdefault(visit.trip, []).append(cargo.tasks[self.jobs[visit.idx]].id)
-            departs = -math.inf
-            for jobs in trips.values():
-                departs = max(departs, *(cargo.jobs[job].finish or 0.0 for job in jobs))
+        cargo, idle = self._layout.cargo, [iter(kind.vehicles) for kind in self._kinds]
+        for tour in tours:
+            kind, vehicle = self._kinds[tour.kind], next(idle[tour.kind])
+            trips = ([self.jobs[client] for client in trip] for trip in tour.trips)
+            departs, site = -math.inf, unless_home(kind.fleet, kind.site)
+            for numbers in filter(
+                None, ([job for job in trip if kind.costs[job] < math.inf] for trip in trips)
+            ):
+                departs = max(departs, float(self._ready[numbers].max()))
+                jobs = tuple(cargo.tasks[number].id for number in numbers)
                 stops = tuple(dict.fromkeys(cargo.places[job] for job in jobs))
-                site = unless_home(fleet, self._site)
-                yield Route(fleet.name, vehicle.number, departs, stops, departs, tuple(jobs), site, site)
+                yield Route(kind.fleet.name, vehicle.number, departs, stops, departs, jobs, site, site)
 
 
 @dataclass(frozen=True, slots=True)
 class _Scale:
-    """Time zero, and the size of one of PyVRP's units."""
+    """Time zero, and the size of one of PyVRP's units. Times are rounded so that no route seems too quick."""
 
     now: float
     time: float
     cost: float
     load: float
 
-    def span(self, time: float) -> int:
-        return round(min(max(time / self.time, 0), _NEVER))
+    def at_most(self, span: float) -> int:
+        return math.floor(min(max(span / self.time + _NOISE, 0), _NEVER))
 
-    def moment(self, time: float) -> int:
-        return self.span(time - self.now)
+    def until(self, time: float) -> int:
+        return self.at_most(time - self.now)
+
+    def since(self, time: float) -> int:
+        return math.ceil(min(max((time - self.now) / self.time - _NOISE, 0), _NEVER))
 
 
-def _unit(tables: Sequence[Records]) -> float:
+def _unit(tables: Sequence[Records], units: int) -> float:
     """A power of ten, so that round numbers stay exact."""
     largest = max(float(np.max(table, where=np.isfinite(table), initial=0.0)) for table in tables)
-    return float(10.0 ** math.ceil(math.log10(largest / _UNITS))) if largest else 1.0
+    return float(10.0 ** math.ceil(math.log10(largest / units))) if largest else 1.0
 
 
 def _whole(table: Records) -> "np.ndarray[Any, Any]":
-    return np.rint(np.minimum(table, 1_000 * _UNITS)).astype(np.int64)
+    return np.minimum(table, _NO_WAY).astype(np.int64)
 
 
-def _hops(fleet: RoutedFleet, places: Records, home: int) -> tuple[Records, Records]:
-    """The time and cost between the places. The time at a stop counts towards the hop that leaves it."""
+def _profile(fleet: RoutedFleet, extras: Records) -> tuple[object, ...]:
+    """All that `_hops` reads. Vehicles that agree in it share their tables."""
+    prices = fleet.distance_cost, fleet.return_cost, fleet.cost
+    return fleet.windows[0].network, fleet.speed, fleet.stop_time, prices, extras.tobytes()
+
+
+def _hops(
+    fleet: RoutedFleet, homes: Sequence[int], stops: Records, extras: Records
+) -> tuple[Records, Records]:
+    """The time and cost between the depots and the stops.
+
+    The time at a stop counts towards the hop that leaves it, and its extra cost towards the hop to it.
+    """
+    places, depots = np.concatenate([homes, stops]), len(homes)
     network, cells = fleet.windows[0].network, np.ix_(places, places)
-    time = network.time[cells] / fleet.speed + fleet.stop_time
-    time[home] -= fleet.stop_time
+    time = network.time[cells] / fleet.speed
+    time[depots:] += fleet.stop_time
     cost = np.where(np.isfinite(time), network.distance[cells] * fleet.distance_cost, math.inf)
     if not fleet.distance_cost:
         cost = time * (
             fleet.return_cost or 1e-3 * (fleet.cost or 1.0) / max(time[np.isfinite(time)].max(), 1e-9)
         )
+    for table in (time, cost):
+        table[depots:, depots:][stops[:, None] == stops] = 0.0
+    cost[:, depots:] += extras
     np.fill_diagonal(time, 0.0)
     np.fill_diagonal(cost, 0.0)
     return time, cost
 
 
-def _vehicle_type(kind: _Kind, scale: _Scale) -> pyvrp.VehicleType:
+def _vehicle_type(kind: _Kind, depot: int, profile: int, scale: _Scale) -> pyvrp.VehicleType:
     fleet, vehicle = kind.fleet, kind.vehicles[0]
     return pyvrp.VehicleType(
         num_available=len(kind.vehicles),
-        capacity=[math.floor(min(fleet.capacity / scale.load + 1e-6, _NEVER))],
+        capacity=[math.floor(min(fleet.capacity / scale.load + _NOISE, _NEVER))],
+        start_depot=depot,
+        end_depot=depot,
         fixed_cost=0 if vehicle.run else round(fleet.cost / scale.cost),
-        tw_early=scale.moment(vehicle.free),
-        shift_duration=scale.span(fleet.max_route_time if vehicle.trips == 1 else math.inf),
-        profile=kind.profile,
-        reload_depots=[0] if vehicle.trips > 1 else [],
+        tw_early=scale.since(vehicle.free),
+        shift_duration=scale.at_most(fleet.max_route_time if vehicle.trips == 1 else math.inf),
+        profile=profile,
+        reload_depots=[depot] if vehicle.trips > 1 else [],
         max_reloads=vehicle.trips - 1,
     )

@@ -10,7 +10,7 @@ import pyvrp
 from small_problems import problem_of
 
 from chainpact.entity_models.problem.solution import Effort
-from chainpact.entity_models.solvers.fleets import annealing, joint
+from chainpact.entity_models.solvers.fleets import annealing, joint, recreation, vrp
 from chainpact.entity_models.solvers.planner import solve
 from chainpact.entity_models.solvers.search.annealer import Annealer
 from chainpact.entity_models.verify import verify
@@ -84,7 +84,15 @@ def test_ctrl_c_stops_the_threads_of_the_search(press_ctrl_c_in):
 
 @pytest.mark.parametrize("effort", ENDLESS)
 def test_ctrl_c_stops_the_trip_search(effort, press_ctrl_c_in, brief_production):
-    interrupted(deliveries(8, 1), effort, press_ctrl_c_in(annealing.TripSearch, "_try", in_a_worker))
+    cooling = press_ctrl_c_in(annealing.TripSearch, "_try", lambda _, jobs, moves, heat, scale: heat > 0)
+    interrupted(deliveries(8, 1), effort, cooling)
+
+
+@pytest.mark.parametrize("effort", ENDLESS)
+def test_ctrl_c_stops_ruin_and_recreate(effort, press_ctrl_c_in, brief_production, monkeypatch):
+    monkeypatch.setattr(vrp, "first_routes", lambda *_: [])
+    cooling = press_ctrl_c_in(recreation._Search, "_run", lambda _, steps, heat: steps > 0)
+    interrupted(deliveries(30, 0), effort, cooling)
 
 
 @pytest.mark.parametrize("effort", ENDLESS)

@@ -1,13 +1,10 @@
 """Properties of planning with fleets, on random scenarios. Each plan passes the verifier."""
 
-import random
 import subprocess
 import sys
 from dataclasses import replace
 
-import numpy as np
 import pytest
-import pyvrp
 from fleet_scenarios import fleet_scenario
 
 from chainpact.entity_models.domain.jobs import explode
@@ -15,13 +12,11 @@ from chainpact.entity_models.domain.situation import Situation
 from chainpact.entity_models.problem.build import build_problem
 from chainpact.entity_models.problem.solution import Effort
 from chainpact.entity_models.solvers.fleets import RouteSearch
-from chainpact.entity_models.solvers.fleets.budget import Budget
-from chainpact.entity_models.solvers.fleets.districts import solve_vrp
 from chainpact.entity_models.solvers.fleets.joint import JointSearch
 from chainpact.entity_models.solvers.fleets.relaxation import for_bound
 from chainpact.entity_models.solvers.planner import solve
 from chainpact.entity_models.verify import verify
-from chainpact.io import build_scenario, load_scenario
+from chainpact.io import load_scenario
 from chainpact.runs.coordination.planning import plan_scenario
 from chainpact.runs.options import Options
 from chainpact.runs.simulation import run_scenario
@@ -94,47 +89,10 @@ def test_one_seed_gives_one_plan():
     assert solve(problem, effort).plan == solve(problem, effort).plan
 
 
-def test_many_customers_are_served_cluster_by_cluster():
-    """Four rows of five customers lead away from the plant, and a van takes five: 4 trips of 2 * 14."""
-    spots = {
-        f"{dx} {dy} {n}": (dx * n, dy * n)
-        for dx, dy in [(1, 0), (-1, 0), (0, 1), (0, -1)]
-        for n in range(10, 15)
-    }
-    scenario = build_scenario(
-        {
-            "sites": [{"site": "A"}],
-            "operations": [{"site": "A", "product": "p", "machine": "M"}],
-            "places": [{"place": name, "x": x, "y": y} for name, (x, y) in (spots | {"A": (0, 0)}).items()],
-            "fleets": [{"fleet": "Vans", "site": "A", "capacity": 5, "distance_cost": 1}],
-            "orders": [{"order": n, "product": "p", "customer": n, "due": 0, "late_cost": 0} for n in spots],
-        }
-    )
-    assert plan_scenario(scenario, Options(effort=0.2, solver="search")).cost["total"] == pytest.approx(112)
-
-
 @pytest.mark.parametrize("seed", range(6))
 def test_plans_that_start_from_pyvrp_keep_every_rule(seed):
     scenario = fleet_scenario(seed, orders=16)
     checked(scenario, solve(problem_of(scenario), Effort("search", work=0.2)))
-
-
-def test_districts_keep_every_client_and_improve_on_their_start():
-    model, rng = pyvrp.Model(), random.Random(0)
-    spots = [model.add_location(rng.randrange(1000), rng.randrange(1000)) for _ in range(211)]
-    depot = model.add_depot(spots[0])
-    model.add_vehicle_type(8, [10], reload_depots=[depot], max_reloads=1)
-    model.add_vehicle_type(12, [8])
-    for spot in spots[1:]:
-        model.add_client(spot, delivery=[1])
-    xy = np.array([(spot.x, spot.y) for spot in spots])
-    hops = np.linalg.norm(xy[:, None] - xy, axis=2).astype(np.int64)
-    data = model.data().replace(distance_matrices=[hops], duration_matrices=[hops])
-    start, alone, paired = (
-        solve_vrp(data, Budget(work, None), 0, n) for work, n in [(0, 1), (0.01, 1), (0.01, 2)]
-    )
-    assert alone.is_feasible() and alone.num_clients() == 210
-    assert paired.distance() == alone.distance() < start.distance()
 
 
 @pytest.mark.parametrize("mode", ["central", "upstream", "negotiated"])
