@@ -34,4 +34,5 @@ class Threads:
         # On Windows, Ctrl-C does not end a wait that has no timeout.
         while wait(futures, timeout=0.1).not_done:
             pulse()
+        pulse()
         return [future.result() for future in futures]

@@ -18,6 +18,7 @@ from ...errors import InputError
 from ...results.json_form import with_orders
 from ...results.result import EntityAccount, EventEffect, LocalStatus, Result, Status
 from ..options import Options
+from .central_progress import central_progress
 from .outcome import BrokenPlanError, Outcome
 
 if TYPE_CHECKING:
@@ -63,7 +64,8 @@ class Coordinator:
         if options.mode == "central" or len(set(scenario.owners.values())) < 2:
             from .central import plan_centrally
 
-            return plan_centrally(scenario, options, situation)
+            with central_progress(scenario, options, on_progress):
+                return plan_centrally(scenario, options, situation)
         if self._chain is None:
             from .chain import Chain  # Mesa takes a second to import.
 
