@@ -59,7 +59,7 @@ def report(result: Result, *, entity: str | None = None) -> str:
 
 
 def explain(result: Result, order: str) -> "Explanation":
-    """Why an order is late or dear. Print the answer, or read its `.causes`, `.cost` and `.extras`."""
+    """Why an order is late or dear. Print the answer, or read its `.main_causes`, `.remedy` and `.cost`."""
     from .analysis.explain import explain as explain_order
 
     return explain_order(result, order)

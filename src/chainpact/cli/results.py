@@ -28,15 +28,16 @@ def explain(
     source: arg.ResultSource,
     order: Annotated[str, typer.Argument(help="The order's name.")],
     as_json: arg.AsJson = False,
+    full: Annotated[bool, typer.Option("--full", help="Account for all the time on its way.")] = False,
 ) -> None:
-    """Say why an order is late or dear, along the chain."""
+    """Say why an order is late or dear, and what would put it on time."""
     from ..analysis.explain import explain as explain_order
 
     explanation = explain_order(read_result(source), order)
     if as_json:
         print_json({"format": ANSWER_FORMAT, **asdict(explanation)})
     else:
-        say(str(explanation))
+        say(explanation.account() if full else str(explanation))
 
 
 def report(

@@ -73,7 +73,7 @@ def result_page(ledger: Ledger) -> str:
         *(_listing(ledger, title, result_table(ledger, name)) for name, title in _LISTS.items()),
         _notes(ledger),
     ]
-    texts = {order: str(explanation) for order, explanation in explanations.items()}
+    texts = {order: explanation.account() for order, explanation in explanations.items()}
     script = Script(("clock.js", "chart.js", "controls.js"), gantt_data(ledger, texts))
     filled = [section for section in sections if section]
     return render_page(ledger.scenario.name, subtitle(ledger), headline(ledger), filled, script)

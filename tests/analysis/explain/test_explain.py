@@ -112,7 +112,7 @@ LATE = {
         [("rival", "B, D", 4)],
     ),
     "courier's hours": (
-        "shifts: [{site: S, transport: K, opens: 8, closes: 16}]",
+        "tours: []\nshifts: [{site: S, transport: K, opens: 8, closes: 16}]",
         [a(0, 2, "K", 8, 9)],
         [("departure", "K", 6)],
     ),
@@ -163,12 +163,17 @@ LATE = {
     ),
 }
 
+MAIN_KINDS = {"state": {"lead_time"}, "outsourcing": {"machine"}}
+
 
 @pytest.mark.parametrize(("change", "jobs", "expected"), LATE.values(), ids=LATE)
 def test_names_what_held_an_order_up_and_by_how_much(change, jobs, expected):
     explanation = explain(result_of(change, *jobs), "A")
     assert [(cause.kind, cause.subject, cause.amount) for cause in explanation.causes] == expected
     assert explanation.lateness == sum(amount for *_, amount in expected)
+    # With a single hindrance, the account and the ranking must name the same.
+    if len(kinds := {kind for kind, _, amount in expected if amount > 0}) == 1:
+        assert explanation.main_causes[0].kind in MAIN_KINDS.get(*kinds, kinds)
 
 
 def test_follows_the_last_part_to_its_supplier():
@@ -181,8 +186,12 @@ orders: [{order: A, product: a, customer: C, due: 6, late_cost: 1}]
 events: [{at: 0, event: breakdown, site: Mill, machine: Saw, duration: 3}]
 """
     parts = made("A/x", "Mill", ("Saw", 3, 4), trip=("In", 4, 5)), bought("A/y", "S", 2)
-    assert str(explain(result_of(chain, a(5, 7), *parts), "A")).splitlines()[:3] == [
+    assert explain(result_of(chain, a(5, 7), *parts), "A").account().splitlines()[:7] == [
         "A is 2 hours late: it is due at 6 and arrives at 8.",
+        "  1. Saw at Mill broke down at 0 for 3 hours.",
+        "It would be on time without the breakdown of Saw.",
+        "",
+        "The full account:",
         "        +3  A/x waits at the supplier Mill: Saw broke down at 0.",
         "        -1  It is released at 0 and needs 5 hours of work and travel. This much was left to spare.",
     ]
@@ -257,10 +266,10 @@ def test_a_run_names_the_round_and_the_event_that_made_an_order_late():
         SHOP, "replan_every: 1", event("at: 0.5, event: breakdown, site: S, machine: M, duration: 4")
     )
     explanation = explain(run_scenario(scenario, Options("central", "search")), "A")
-    assert (
-        explanation.main_cause == "In the round at 1 its arrival moved from 3 to 7, after the breakdown of M."
-    )
-    assert [slip.amount for slip in explanation.slips] == [4]
+    assert explanation.main_cause == "M at S broke down at 0.5 for 4 hours."
+    assert [(slip.text, slip.amount) for slip in explanation.slips] == [
+        ("In the round at 1 its arrival moved from 3 to 7, after the breakdown of M.", 4)
+    ]
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -273,6 +282,8 @@ def test_causes_add_up_to_the_lateness_in_random_runs(seed):
             explanation.lateness, abs=1e-4
         )
         assert (explanation.main_cause is not None) == (explanation.status in ("late", "undelivered"))
+        assert len(explanation.main_causes) <= 3
+        assert (explanation.remedy is not None) == (explanation.status == "late")
 
 
 def test_an_unknown_order_is_an_input_error():

@@ -28,6 +28,7 @@ Kind = Literal[
 ]
 _NEGLIGIBLE_COST = 1e-5
 _MOST_LISTED = 4
+MOST_MAIN_CAUSES = 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,7 +49,10 @@ class Cause:
 
 @dataclass(frozen=True, slots=True)
 class Explanation:
-    """Why an order is late or dear. `str()` gives it as text.
+    """Why an order is late or dear. `str()` gives it in a few lines, and `account()` in full.
+
+    `main_causes` are the three whose removal would help most, each by its `amount`, and `main_cause` is the
+    first one's text. `remedy` says what would put the order on time.
 
     `causes` follow the chain from the first part to the customer and add up to `lateness`; time to spare
     counts as negative. In a run, `slips` are the rounds in which it became later. `cost` is the order's share
@@ -66,17 +70,30 @@ class Explanation:
     slips: tuple[Cause, ...]
     cost: Mapping[str, float]
     extras: tuple[Cause, ...]
+    main_causes: tuple[Cause, ...] = ()
+    remedy: str | None = None
 
     def __str__(self) -> str:
+        return "\n".join([*self._answer(), *self._costs(self.extras[:MOST_MAIN_CAUSES])])
+
+    def account(self) -> str:
+        """The same, with all the time on the order's way, the rounds in which it slipped, and every extra."""
+        lines = self._answer()
+        for title, causes in (("The full account:", self.causes), ("How it became late:", self.slips)):
+            lines += [title, *(_line(_signed(each.amount), each) for each in causes), ""] if causes else []
+        return "\n".join([*lines, *self._costs(self.extras)])
+
+    def _answer(self) -> list[str]:
+        causes = (f"  {number}. {cause.text}" for number, cause in enumerate(self.main_causes, start=1))
+        return [self.summary, *causes, *filter(None, [self.remedy]), ""]
+
+    def _costs(self, extras: Sequence[Cause]) -> list[str]:
         kinds = ", ".join(f"{kind} {money(cost)}" for kind, cost in self.cost.items() if kind != "total")
-        lines = [self.summary, *(_line(_signed(cause.amount), cause) for cause in self.causes), ""]
-        if self.slips:
-            lines += ["How it became late:", *(_line(_signed(slip.amount), slip) for slip in self.slips), ""]
-        lines.append(f"It costs {money(self.cost['total'])}{f' ({kinds})' if kinds else ''}.")
-        if self.extras:
-            lines.append("Above the cheapest way to make and carry it:")
-            lines += [_line(f"+{money(extra.amount)}", extra) for extra in self.extras]
-        return "\n".join(lines)
+        lines = [f"It costs {money(self.cost['total'])}{f' ({kinds})' if kinds else ''}."]
+        if extras:
+            most = "Above" if len(extras) == len(self.extras) else "The most that lies above"
+            lines.append(f"{most} the cheapest way to make and carry it:")
+        return lines + [_line(f"+{money(extra.amount)}", extra) for extra in extras]
 
 
 def _signed(value: float) -> str:

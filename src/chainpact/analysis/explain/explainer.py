@@ -1,20 +1,25 @@
 """Puts together the explanation of an order."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ...entity_models.domain.jobs import lots_of
 from ...entity_models.verify import as_planned, audited
 from ...entity_models.verify.services import runs_named
 from ...errors import InputError, quoted, suggestion
-from ...io.clock import show_time
+from ...io.clock import show_roughly
 from ...results.json_form import with_orders
 from ...results.orders import OrderOutcome, order_outcomes
 from ...results.result import Result
-from .causes import Cause, Explanation, span
+from .causes import MOST_MAIN_CAUSES, Cause, Explanation, span
 from .dearness import Dearness
 from .history import History
 from .lateness import Lateness
+from .main_causes import MainCauses
+from .obstacles import Obstacles
+from .retiming import Lanes, OrderTree, Surroundings
 from .undelivered import Undelivered
+from .wording import Wording
 
 _ENDINGS = {
     "cancelled": "was cancelled",
@@ -39,7 +44,10 @@ class Explainer:
             self._audit = audited(former, result.plan, events, roots=())
         if violations := self._audit.verdict().violations:
             raise InputError(f"The result breaks a rule ({violations[0]}). Plan its scenario again.")
-        self._lateness, self._dearness = Lateness(self._audit), Dearness(self._audit)
+        obstacles = Obstacles(self._audit)
+        self._lateness, self._dearness = Lateness(self._audit, obstacles), Dearness(self._audit)
+        self._around = Surroundings(self._audit, obstacles)
+        self._lanes = Lanes(self._around)
         self._undelivered = Undelivered(self._audit)
         self._history = History(result, self._scenario)
 
@@ -49,37 +57,47 @@ class Explainer:
             raise InputError(f"The result has no order {quoted(order)}. {remedy}")
         outcome = self._outcomes[order]
         lots = list(lots_of(outcome.order))
-        causes, slips = (
-            self._why_late(outcome, lots) if outcome.status == "late" else (self._why_lost(lots), [])
-        )
-        telling = [slip for slip in slips if slip.kind == "event" and 2 * slip.amount >= outcome.lateness]
-        main = max(telling or causes, key=lambda cause: cause.amount, default=None)
-        return Explanation(
+        lost = self._why_lost(lots)
+        explanation = Explanation(
             order=order,
             status=outcome.status,
             due=outcome.due,
             arrives=outcome.arrives,
             lateness=outcome.lateness,
             summary=self._summary(outcome),
-            main_cause=main.text if main else None,
-            causes=tuple(causes),
-            slips=tuple(slips),
+            main_cause=lost[0].text if lost else None,
+            causes=tuple(lost),
+            slips=(),
             cost=self._dearness.cost(lots),
             extras=tuple(self._dearness.extras(lots)),
+            main_causes=tuple(lost[:MOST_MAIN_CAUSES]),
         )
+        return self._with_lateness(explanation, outcome, lots) if outcome.status == "late" else explanation
 
     def _summary(self, outcome: OrderOutcome) -> str:
-        name, due = outcome.order.order, show_time(outcome.due, self._scenario)
+        name, due = outcome.order.order, show_roughly(outcome.due, self._scenario)
         if outcome.status in _ENDINGS or outcome.arrives is None:
             return f"{name}, due at {due}, {_ENDINGS[outcome.status]}."
         timing = f"{span(outcome.lateness, self._scenario)} late" if outcome.lateness else "on time"
-        arrives = show_time(outcome.arrives, self._scenario)
+        arrives = show_roughly(outcome.arrives, self._scenario)
         return f"{name} is {timing}: it is due at {due} and arrives at {arrives}."
 
-    def _why_late(self, outcome: OrderOutcome, lots: list[str]) -> tuple[list[Cause], list[Cause]]:
+    def _with_lateness(self, explanation: Explanation, outcome: OrderOutcome, lots: list[str]) -> Explanation:
         last = max(lots, key=lambda lot: self._audit.entries[lot].planned.arrives or 0.0)
-        causes = [*self._lateness.causes(last, outcome.due), *self._lost_transports(last, outcome.arrives)]
-        return causes, list(self._history.slips(last, outcome.due))
+        tree = OrderTree(self._around, self._lanes, lots, self._history.first_round(outcome.order.placed))
+        soonest = {step.entry.id: step.soonest.end for step in tree.steps}
+        account = self._lateness.causes(last, outcome.due, soonest)
+        slips = list(self._history.slips(last, explanation.order, outcome.due))
+        main = MainCauses(tree, Wording(self._around, tree, outcome, account), account, slips)
+        main_causes = tuple(main.causes())
+        return replace(
+            explanation,
+            main_cause=main_causes[0].text,
+            main_causes=main_causes,
+            remedy=main.remedy(),
+            causes=(*account, *self._lost_transports(last, outcome.arrives)),
+            slips=tuple(slip.cause for slip in slips),
+        )
 
     def _why_lost(self, lots: list[str]) -> list[Cause]:
         root = next((lot for lot in lots if lot in self._audit.plan.undelivered), None)
@@ -93,7 +111,7 @@ class Explainer:
         for event in losses:
             name = event.transport or ""
             if sites & self._origins(name):
-                text = f"{name} {_LOSSES[event.event]} at {show_time(event.at, self._scenario)}."
+                text = f"{name} {_LOSSES[event.event]} at {show_roughly(event.at, self._scenario)}."
                 yield Cause("event", root, name, 0.0, text)
 
     def _sites(self, name: str) -> set[str]:

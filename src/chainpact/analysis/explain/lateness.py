@@ -1,30 +1,33 @@
 """Follows a late order back along its last-arriving parts, and accounts for all the time on that path."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import chain
 
 from ...entity_models.domain.plan import PlannedOperation
 from ...entity_models.verify.audit import Audit, Entry, Shipment
-from ...entity_models.verify.services import connection_of, runs_named
+from ...entity_models.verify.services import runs_named
 from ...entity_models.verify.tables import grouped
-from ...entity_models.verify.trips import drive
-from ...entity_models.verify.vehicles import mean_transit, real_transit
 from ...io.clock import show_time
 from .causes import Cause, Kind, combined, listed, span
 from .obstacles import Obstacle, Obstacles, always, share_out
+from .transits import transits
 
 _BY_CHOICE = always("plan", "", "the plan leaves it until later")
 
 
 class Lateness:
-    def __init__(self, audit: Audit) -> None:
+    def __init__(self, audit: Audit, obstacles: Obstacles) -> None:
         self._audit, self._tables, self._scenario = audit, audit.tables, audit.scenario
-        self._obstacles, self._negligible = Obstacles(audit), audit.times.tolerance.verified
+        self._obstacles, self._negligible = obstacles, audit.times.tolerance.verified
 
-    def causes(self, root: str, due: float) -> list[Cause]:
-        """Adds up to the time from `due` to the top job's arrival."""
+    def causes(self, root: str, due: float, soonest: Mapping[str, float]) -> list[Cause]:
+        """Adds up to the time from `due` to the top job's arrival.
+
+        Of parts that come together, it follows the one whose `soonest` possible arrival is the latest.
+        """
+        self._soonest = soonest
         entry, promised = self._audit.entries[root], self._audit.orders[root].due
         path = list(self._path(entry, entry.job.release))
         needed = sum(cause.amount for cause in path if cause.kind == "lead_time")
@@ -97,7 +100,9 @@ class Lateness:
         if (lot := audit.entries.get(job.cover.lot or "")) is not None:
             return (lot if (lot.planned.arrives or 0.0) > release else None), operations
         parts = [audit.entries[part] for part in job.children if part in audit.entries]
-        parts.sort(key=lambda part: -(part.planned.arrives or 0.0))
+        # A part that lay on the shelf from the start has held nothing up, whenever it was taken.
+        parts = [part for part in parts if self._obstacles.there_from(part) > release]
+        parts.sort(key=self._lateness_of_part, reverse=True)
         stages = {part.id: audit.stage_needing(entry, part.job) for part in parts}
         for place in reversed(range(1, len(operations))):
             needed = next((part for part in parts if stages[part.id] == operations[place].stage), None)
@@ -105,6 +110,10 @@ class Lateness:
                 return needed, operations[place:]
         first = (part for part in parts if not operations or stages[part.id] == operations[0].stage)
         return next(first, None), operations
+
+    def _lateness_of_part(self, part: Entry) -> tuple[int, float]:
+        there = round(self._obstacles.there_from(part) / self._negligible / 10)
+        return there, self._soonest.get(part.id, -math.inf)
 
     def _wait(self, entry: Entry, start: float, end: float, obstacles: Iterable[Obstacle]) -> Iterator[Cause]:
         if end < start:
@@ -143,7 +152,7 @@ class Lateness:
     def _travel(self, shipment: Shipment) -> Iterator[Cause]:
         entry, via = shipment.entry, shipment.via
         left = shipment.arrives - shipment.departs
-        usual, real = self._transits(shipment)
+        usual, real = transits(self._audit, shipment)
         usual, reached = min(usual, left), min(shipment.departs + real, shipment.arrives)
         yield self._cause("lead_time", entry, via, usual, "")
         left, is_fleet = left - usual, via in self._tables.fleets
@@ -162,34 +171,6 @@ class Lateness:
             yield self._cause(
                 obstacle.kind, entry, obstacle.subject, time, f"{entry.id} waits on {via}: {obstacle.text}."
             )
-
-    def _transits(self, shipment: Shipment) -> tuple[float, float]:
-        """How long the way usually takes, and how long it took without delays and waits."""
-        tables, via = self._tables, shipment.via
-        lane = shipment.entry.site, shipment.entry.destination or ""
-        if tour := tables.tours.get(via):
-            roads = tables.roads.way(*lane), tables.roads.way(*lane, shipment.departs)
-            times = ((road.time if road else 0.0) if tour.transit is None else tour.transit for road in roads)
-            usual, driven = (mean_transit(tour.lead_time, time) for time in times)
-            return usual, real_transit(tables, shipment, tour.to, driven)
-        if fleet := tables.fleets.get(via):
-            way = drive(tables, fleet, *lane, None)
-            return (way.time, way.time) if way else (0.0, 0.0)
-        for courier in tables.couriers.get(via, ()):
-            if (courier.origin, courier.to) == lane:
-                usual = mean_transit(courier.lead_time, courier.transit)
-                return usual, real_transit(tables, shipment, courier.to, usual)
-        connection = connection_of(self._audit, runs_named(tables, via), shipment)
-        if connection is None:
-            return math.inf, math.inf
-        row = connection.row
-        legs = tables.roads.way(lane[0], row.origin), tables.roads.way(row.to, lane[1])
-        inland = row.loading + row.unloading + sum(leg.time for leg in legs if leg)
-        mean = mean_transit(row.lead_time, row.arrives - row.departs)
-        at_terminal = max(
-            0.0, connection.departs - row.loading - (legs[0].time if legs[0] else 0.0) - shipment.departs
-        )
-        return inland + mean, inland + at_terminal + real_transit(tables, shipment, row.to, mean)
 
     def _why_slow(self, shipment: Shipment) -> tuple[Kind, str]:
         if self._tables.events_of("transit", shipment.via):

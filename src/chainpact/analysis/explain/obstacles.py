@@ -9,7 +9,7 @@ from ...entity_models.domain.events import Event
 from ...entity_models.domain.plan import PlannedOperation
 from ...entity_models.verify.audit import Audit, Entry, Shipment
 from ...entity_models.verify.calendars import Calendar
-from ...entity_models.verify.machines import Work, feeder_sequences, sequences
+from ...entity_models.verify.machines import Work, feeder_sequences, sequences, setup_before
 from ...entity_models.verify.services import runs_named
 from ...io.clock import show_time
 from .causes import Kind, span
@@ -45,7 +45,7 @@ class Obstacles:
 
     def __init__(self, audit: Audit) -> None:
         self._audit, self._tables = audit, audit.tables
-        self._machines, self._feeders = sequences(audit), feeder_sequences(audit)
+        self.machines, self._feeders = sequences(audit), feeder_sequences(audit)
 
     def supply(self, entry: Entry) -> Iterator[Obstacle]:
         """Stock that is not there yet, and other orders that hold back the lot which the job is for."""
@@ -58,24 +58,34 @@ class Obstacles:
             text = "its lot is shared, and cannot start before the release of"
             yield Obstacle(-math.inf, taker.release, "rival", order.order, text)
 
+    def there_from(self, part: Entry) -> float:
+        """When a part is at its destination. One that lies there in stock or in a lot may be taken later."""
+        job, lot = part.job, self._audit.entries.get(part.job.cover.lot or "")
+        if job.cover.source == "split":
+            portions = (self._audit.entries.get(name) for name in job.children)
+            return max((self.there_from(each) for each in portions if each), default=0.0)
+        if part.planned.via is None and job.cover.source == "stock":
+            return job.cover.available
+        return (lot.planned.finish if lot and part.planned.via is None else part.planned.arrives) or 0.0
+
     def stoppages(self, site: str, machine: str, start: float, end: float) -> Iterator[Obstacle]:
         for event in self._tables.events_of("breakdown", machine, site):
             yield self._event(event, machine, f"{machine} broke down")
         for begins, ends in self._tables.downtime(site, machine).intervals:
             yield Obstacle(begins, ends, "machine", machine, f"{machine} has planned downtime")
-        for begins, ends in _closed(self._tables.calendar(site, machine=machine), start, end):
+        for begins, ends in closed_times(self._tables.calendar(site, machine=machine), start, end):
             yield Obstacle(begins, ends, "machine", machine, f"{machine} is outside its working hours")
 
     def before_work(self, entry: Entry, operation: PlannedOperation, ready: float) -> Iterator[Obstacle]:
         machine = operation.machine
         yield from self.stoppages(entry.site, machine, ready, operation.start)
-        works = self._machines[entry.site, machine]
+        works = self.machines[entry.site, machine]
         ahead = list(itertools.takewhile(lambda work: work.operation is not operation, works))
         for work in ahead:
             if work.operation.finish > ready:
                 yield self._rival(work, work.operation.start, f"{machine} is busy with")
-        yield from self._setups(entry.site, machine, works[: len(ahead) + 1], ready)
-        yield from self._feeding(entry, operation)
+        yield from self._setups(machine, works[: len(ahead) + 1], ready)
+        yield from self.feeding(entry, operation)
         if ahead:
             yield self._rival(ahead[-1], -math.inf, f"{machine} is kept free for")
         yield from self._time_step("machine", machine, operation.start)
@@ -92,7 +102,7 @@ class Obstacles:
         purchase = self._tables.offer(entry.site, job) if job.cover.source == "purchase" else None
         if (offer and offer.working_time) or (purchase and purchase.working_time):
             text = f"its time counts only in the working hours of {entry.site}"
-            for begins, ends in _closed(self._tables.calendar(entry.site), start, end):
+            for begins, ends in closed_times(self._tables.calendar(entry.site), start, end):
                 yield Obstacle(begins, ends, "outsourcing", entry.site, text)
 
     def before_handover(self, shipment: Shipment, reached: float) -> Iterator[Obstacle]:
@@ -109,7 +119,7 @@ class Obstacles:
 
     def _dock(self, place: str, start: float, end: float) -> Iterator[Obstacle]:
         for begins, ends in (
-            _closed(self._tables.docks[place], start, end) if place in self._tables.docks else ()
+            closed_times(self._tables.docks[place], start, end) if place in self._tables.docks else ()
         ):
             if begins < end:
                 yield Obstacle(begins, ends, "departure", place, f"the dock of {place} is closed")
@@ -121,16 +131,17 @@ class Obstacles:
         order = self._audit.orders.get(entry.job.root)
         return entry.job.root if order is None else order.order
 
-    def _setups(self, site: str, machine: str, works: list[Work], since: float) -> Iterator[Obstacle]:
-        family = None
-        for entry, operation in works:
-            setup = self._tables.setup(site, machine, family, entry.job.family)
-            family = entry.job.family
-            if setup and operation.start > since:
-                text = f"{machine} is set up for {family}"
-                yield Obstacle(operation.start - setup.time, operation.start, "machine", machine, text)
+    def _setups(self, machine: str, works: list[Work], since: float) -> Iterator[Obstacle]:
+        for before, work in itertools.pairwise([None, *works]):
+            if (
+                work
+                and (start := work.operation.start) > since
+                and (setup := setup_before(self._audit, machine, before, work))
+            ):
+                text = f"{machine} is set up for {work.entry.job.family}"
+                yield Obstacle(start - setup.time, start, "machine", machine, text)
 
-    def _feeding(self, entry: Entry, operation: PlannedOperation) -> Iterator[Obstacle]:
+    def feeding(self, entry: Entry, operation: PlannedOperation) -> Iterator[Obstacle]:
         for row in self._audit.scenario.feeders:
             if (row.site, row.machine) != (entry.site, operation.machine):
                 continue
@@ -141,7 +152,7 @@ class Obstacles:
             family, free = (last.entry.job.family, last.operation.finish) if last else (None, 0.0)
             if last:
                 yield self._rival(last, -math.inf, f"{row.feeder} supplies {family} for")
-            if setup := self._tables.setup(row.site, row.feeder, family, entry.job.family, feeder=True):
+            if setup := setup_before(self._audit, row.feeder, last, Work(entry, operation), feeder=True):
                 text = f"{row.feeder} changes to {entry.job.family}"
                 yield Obstacle(free, free + setup.time, "machine", row.feeder, text)
 
@@ -181,7 +192,7 @@ class Obstacles:
                 yield Obstacle(-math.inf, route.returns, "departure", via, text)
 
     def _off_duty(self, site: str, via: str, start: float, end: float) -> Iterator[Obstacle]:
-        for begins, ends in _closed(self._tables.calendar(site, transport=via), start, end):
+        for begins, ends in closed_times(self._tables.calendar(site, transport=via), start, end):
             yield Obstacle(begins, ends, "departure", via, f"{via} is outside its working hours")
 
     def _cargo(self, entry: Entry, via: str, departs: float) -> Iterator[Obstacle]:
@@ -213,7 +224,7 @@ class Obstacles:
         return show_time(moment, self._audit.scenario)
 
 
-def _closed(calendar: Calendar, start: float, end: float) -> Iterator[tuple[float, float]]:
+def closed_times(calendar: Calendar, start: float, end: float) -> Iterator[tuple[float, float]]:
     for opens, closes in calendar.stretches(start):
         if opens > start:
             yield start, opens
