@@ -53,7 +53,7 @@ class Company(Party[Book]):
 
     def open_round(self, partners: Collection[str]) -> None:
         orders, settings = self._orders, self._settings
-        rng = Random(f"{settings.seed} {self.name} {orders.situation.now}")
+        rng = Random(f"{settings.seed} {self.name} {orders.situation.now or 0}")  # 0.0 seeds like 0.
         self._standing, market = Standing(orders, self._before, partners), Market(orders, partners)
         buyer, planner = Buyer(orders, market, rng, self._standing.book), LocalPlanner(orders, settings, rng)
         self._company = Departments(

@@ -24,10 +24,13 @@ SIGNATURES = {
     "Simulation": "scenario options= store= resume=",
     "build_scenario": "data warn=",
     "check": "scenario result",
+    "check_agreement": "file",
     "compare": "scenario options= *rolling=",
     "explain": "result order",
     "figures": "result *entity= *order=",
     "generate": "kind size= *entities= *rivals= *sailings= *seed=",
+    "host": "folder options= *listen= *broker= *tls_cert= *tls_key= *tls_ca= *wait= *patience=",
+    "join": "folder host= *scenario= *tls_ca= *planner= *wait= *patience=",
     "load_experiment": "source warn=",
     "load_result": "source",
     "load_scenario": "source warn=",
@@ -39,7 +42,9 @@ SIGNATURES = {
     "save_result": "result folder *overwrite=",
     "save_scenario": "scenario path overwrite=",
     "scenario_from_graph": "graph",
+    "split": "scenario folder",
     "tables": "result *entity= *dates=",
+    "write_card": "folder scenario=",
 }
 HEAVY = {"highspy", "matplotlib", "mesa", "numba", "pandas", "pyomo", "pyvrp", "scipy"}
 CASE = Path(__file__).parent / "cases" / "serial2-03-s1"

@@ -33,10 +33,13 @@ __all__ = [
     "Simulation",
     "build_scenario",
     "check",
+    "check_agreement",
     "compare",
     "explain",
     "figures",
     "generate",
+    "host",
+    "join",
     "load_experiment",
     "load_result",
     "load_scenario",
@@ -48,7 +51,9 @@ __all__ = [
     "save_result",
     "save_scenario",
     "scenario_from_graph",
+    "split",
     "tables",
+    "write_card",
 ]
 
 # These bring in solvers or pandas, so they are imported when they are first used.
@@ -59,9 +64,11 @@ _DEFERRED = {
     "Simulation": ".runs.simulation",
     "load_experiment": ".runs.experiments",
     "run_experiment": ".runs.experiments",
+    **dict.fromkeys(("check_agreement", "host", "join", "split", "write_card"), "._live"),
 }
 
 if TYPE_CHECKING:
+    from ._live import check_agreement, host, join, split, write_card
     from .protocols.mediator import NegotiationProtocol
     from .runs.experiments import Experiment, load_experiment, run_experiment
     from .runs.simulation import Simulation

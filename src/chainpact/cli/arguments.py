@@ -11,7 +11,7 @@ from ..runs.options import Mode
 _LONGEST_LIMIT = 1e7
 
 
-def _positive(value: float | None) -> float | None:
+def positive(value: float | None) -> float | None:
     if value is not None and not 0 < value <= _LONGEST_LIMIT:
         raise typer.BadParameter(
             f"{value:g} is out of range. Give a number above 0, up to {_LONGEST_LIMIT:,.0f}."
@@ -41,10 +41,10 @@ SolverOption = Annotated[Solver, typer.Option(help="auto combines the search and
 TimeLimit = Annotated[
     float | None,
     typer.Option(
-        metavar="SECONDS", callback=_positive, help="For each round. Without it, one seed gives one result."
+        metavar="SECONDS", callback=positive, help="For each round. Without it, one seed gives one result."
     ),
 ]
-Effort = Annotated[float, typer.Option(callback=_positive, help="Scales the work if there is no time limit.")]
+Effort = Annotated[float, typer.Option(callback=positive, help="Scales the work if there is no time limit.")]
 Seed = Annotated[int, typer.Option(min=0, max=2**32 - 1, metavar="N", help="Seeds every random choice.")]
 Workers = Annotated[int, typer.Option(min=1, max=256, metavar="N", help="Entities that may solve at once.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Write the results and a report here.")]

@@ -41,7 +41,7 @@ def plan(
 
         with progress() as bar:
             result = plan_scenario(scenario, Options(mode, solver, time_limit, seed, effort, workers), bar)
-        _deliver(result, out, as_json)
+        deliver(result, out, as_json)
 
 
 def run(
@@ -71,7 +71,7 @@ def run(
         options = Options(mode, solver, time_limit, seed, effort, workers)
         with resumable(out is not None), progress() as bar:
             result = run_scenario(scenario, options, out, resume, bar)
-        _deliver(result, out, as_json, keep_store=True)
+        deliver(result, out, as_json, keep_store=True)
 
 
 def compare(
@@ -106,7 +106,7 @@ def compare(
                 print_comparison(results)
 
 
-def _deliver(result: Result, out: Path | None, as_json: bool, keep_store: bool = False) -> None:
+def deliver(result: Result, out: Path | None, as_json: bool, keep_store: bool = False) -> None:
     with _then_saved({out: result} if out else {}, keep_store):
         if as_json:
             print_json(result_to_data(result))
