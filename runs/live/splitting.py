@@ -8,11 +8,13 @@ from ...entity_models.domain.jobs import explode
 from ...entity_models.domain.money import Partner
 from ...entity_models.domain.scenario import Scenario
 from ...entity_models.domain.situation import Situation
+from ...entity_models.problem.amendments import known_at_now
 from ...entity_models.problem.state import stated_situation
 from ...errors import InputError
 from ...io import load_scenario, write_scenario
 from ...io.replacing import ensure_writable
 from ...protocols.channels.remote.keys import Key
+from ...results.json_form import with_orders
 from ..coordination.call_offs import implied_commitments
 from ..coordination.floors import floor_reports
 from ..coordination.partition import Partition
@@ -37,8 +39,9 @@ def split(scenario: Scenario | str | Path, folder: str | Path) -> dict[str, Path
         warnings.warn(
             f"{joint.name}: a live round has real faults in place of its message faults.", stacklevel=2
         )
-    known = joint.model_copy(update={"events": (), "perturbations": (), "horizon": None})
-    situation = stated_situation(known)
+    events, added, _ = known_at_now(joint)
+    known = with_orders(joint, added).model_copy(update={"events": (), "perturbations": (), "horizon": None})
+    situation = stated_situation(known, events)
     partition = Partition(known, explode(known), situation.events)
     commitments = implied_commitments(partition, situation)
     floors, folders = floor_reports(partition, situation, commitments), _folders(partition, folder)
