@@ -7,9 +7,11 @@ import warnings
 import psutil
 
 import chainpact
+import chainpact._live
+import chainpact.entity_models.solvers.planner
 from chainpact.entity_models.solvers.search import warm_up
 from chainpact.protocols.channels.remote.links import Link
-from chainpact.runs.live import company_folder, hosting, joining, splitting  # noqa: F401
+from chainpact.runs.live import company_folder, hosting
 
 # The processes are forked from one that has imported this file.
 warm_up()

@@ -21,7 +21,8 @@ def test_masks_cancel_exactly_in_the_sum_of_any_group():
         parts = [
             Offer(rng.randint(0, 1), -rng.randint(0, 9), price=rng.uniform(-scale, scale)) for _ in members
         ]
-        masked = [everyone[who].masked(part, members, (exchange, 0)) for who, part in zip(members, parts, strict=False)]
+        pairs = zip(members, parts, strict=True)
+        masked = [everyone[who].masked(part, members, (exchange, 0)) for who, part in pairs]
         assert unmasked(Offer, masked) == summed(Offer, parts)
 
 
