@@ -120,7 +120,7 @@ def as_pyvrp_sees(data, tours):
 def test_ruin_and_recreate_keeps_every_rule_that_pyvrp_knows_and_beats_its_start(seed):
     data, price = random_routing(seed), pyvrp.CostEvaluator([0], 0, 0).cost
     longest = [kind.shift_duration for kind in data.vehicle_types()]
-    first = first_routes(data, Budget(0.002, None), seed)
+    first = first_routes(data, Budget(0, None), seed)
     for start in (first, []):
         tours = recreated(data, longest, start, Budget(0.1, None), seed, 1)
         assert as_pyvrp_sees(data, tours).is_feasible()
