@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from ...domain.plan import Plan
 from ...problem.score import rounded_miss
 from ...problem.solution import Score
 from ..compiled.rows import Array, blank
+from ..pulse import pulse
 from .kernel import entry, state
 from .kernel.given import NONE
 from .kernel.journal import BEST, NOW
@@ -22,6 +23,12 @@ _COPIES = 3
 _WORK_BETWEEN_SORTS = 1000
 _WORK_BETWEEN_CHECKS = 200_000
 _CHANGING = ("ops", "feeds", "jobs", "trips", "totals")
+
+
+class Snapshot(NamedTuple):
+    tables: Mapping[str, Array]
+    stamp: int
+    score: Score
 
 
 class Annealer:
@@ -63,9 +70,8 @@ class Annealer:
     def copy(self, seed: int) -> "Annealer":
         """Another annealer with the same plan, for another thread."""
         copy = Annealer(self._packed, self._traits)
-        for name in _CHANGING:
-            copy._tables[name].view(np.uint8)[:] = self._tables[name].view(np.uint8)
-        copy._set({name: self._state[name] for name in ("stamp", "patience", "strict")})
+        copy.revert(self.snapshot())
+        copy._set({name: self._state[name] for name in ("patience", "strict")})
         copy.reseed(seed)
         return copy
 
@@ -144,6 +150,7 @@ class Annealer:
             self._state["work_limit"] = self._state["work"] + _WORK_BETWEEN_CHECKS
             self._state["hurried"] = time.perf_counter() > deadline
             done = self._execute(self._address, entry.COMPLETE)
+            pulse()
 
     def _give(self, start: Start) -> None:
         jobs, ops = self._rows("jobs", BEST), self._rows("ops", BEST)
@@ -213,6 +220,42 @@ class Annealer:
             self._rows(name, NOW).view(np.uint8)[:] = other._rows(name, NOW).view(np.uint8)
         self._tables["totals"][NOW] = other._tables["totals"][NOW]
         self._state["stamp"] = max(self._state["stamp"], other._state["stamp"])
+
+    def best_tables(self) -> dict[str, Array]:
+        """The problem as it is posed, and a copy of the best plan."""
+        plan = {name: self._rows(name, BEST).copy() for name in _CHANGING[:-1]}
+        return self._tables | plan
+
+    def try_start(self, start: Start, seed: int, deadline: float) -> bool:
+        """Carry on from the start if it beats the best plan, and otherwise from that."""
+        before = self.snapshot()
+        self.construct(start, seed, deadline)
+        if self.score().beats(before.score):
+            return True
+        self.revert(before)
+        return False
+
+    def snapshot(self) -> Snapshot:
+        tables = {name: self._tables[name].view(np.uint8).copy() for name in _CHANGING}
+        return Snapshot(tables, int(self._state["stamp"]), self.score())
+
+    def revert(self, snapshot: Snapshot) -> None:
+        """Carry on from the snapshot's best plan. It may be another annealer's."""
+        for name, table in snapshot.tables.items():
+            self._tables[name].view(np.uint8)[:] = table
+        self._state["stamp"], self._tidy_at = max(self._state["stamp"], snapshot.stamp), 0
+        self.restore_best()
+
+    def delay_share(self) -> float:
+        """The share of lateness and makespan in the best plan's avoidable cost. 1 past a deadline."""
+        jobs, dues, totals = self._rows("jobs", BEST), self._tables["dues"], self._tables["totals"][BEST]
+        if totals["missed"] > self._state["tolerance"]:
+            return 1.0
+        ways = jobs["way"]
+        late = np.maximum(jobs["arrives"] + jobs["margin"] - dues["due"], 0.0) * (ways != NONE)
+        delay = totals["makespan_cost"] + late @ dues["late_rate"] + (late > 0) @ dues["late_fee"]
+        fixed = self._tables["ways"]["least_cost"][ways[ways != NONE]].sum()
+        return float(delay / max(totals["cost"] - fixed, delay)) if delay > 0 else 0.0
 
     def score(self, copy: int = BEST) -> Score:
         totals: Any = self._tables["totals"][copy]

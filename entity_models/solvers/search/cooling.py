@@ -7,16 +7,17 @@ from functools import partial
 from threading import Event
 
 from ..cores import Threads
+from ..pulse import pulse
 from .annealer import Annealer
 from .kernel.journal import NOW
 from .traits import Traits
 
-WORK_PER_MOVE = 100
+WORK_PER_MOVE, WORK_PER_SECOND = 100, 20_000_000
 # Tens of milliseconds, so that Ctrl-C and the clock are heard soon.
-_LONGEST_STEP, _SHORTEST_STEP = 500_000, 2_000
+LONGEST_STEP, _SHORTEST_STEP = 500_000, 2_000
 # A plan may break hard rules for this share of the cooling, to get from one valid plan to another.
 _LENIENT_SHARE = 0.7
-_QUENCH_SHARE, _LONGEST_QUENCH = 0.02, 10 * _LONGEST_STEP
+_QUENCH_SHARE, _LONGEST_QUENCH = 0.02, 10 * LONGEST_STEP
 _LAPS_PER_SECOND = 4
 # Temperatures, as shares of what a typical move adds to the cost.
 _HOT, _COLD = 0.025, 0.005
@@ -47,8 +48,9 @@ class Cooling:
         annealer.set_strict(not self.traits.has_hard_rules or begin >= _LENIENT_SHARE)
         temperatures = self._temperature(begin), self._temperature(end)
         accepted = annealer.anneal(work, temperatures, (self._penalty(begin), self._penalty(end)))
+        pulse()
         shortfall = _LEAST_ACCEPTED * 0.1**end / max(accepted, 1e-4)
-        pace = 0.15 * work / _LONGEST_STEP
+        pace = 0.15 * work / LONGEST_STEP
         self.boost = min(max(self.boost * min(shortfall, 3.0) ** pace, 1.0), 30.0)
 
     def quench(self, annealer: Annealer, work: int) -> None:
@@ -60,7 +62,7 @@ class Cooling:
 
 def calibrate(annealer: Annealer, traits: Traits, work: int, heat: float) -> Cooling:
     """The more work there is, the hotter it starts."""
-    sample = min(max(work // 50, _SHORTEST_STEP), _LONGEST_STEP // 2)
+    sample = min(max(work // 50, _SHORTEST_STEP), LONGEST_STEP // 2)
     scale = annealer.typical_worsening(sample) or traits.typical_cost
     thoroughness = min(max(20 * work / WORK_PER_MOVE / traits.size**3, 1.0), 400.0)
     cold = _COLD * scale
@@ -77,7 +79,7 @@ def cycle_count(traits: Traits, work: int) -> int:
 def cool_by_work(annealer: Annealer, traits: Traits, work: int, heat: float) -> None:
     cycles = cycle_count(traits, work)
     cooling = calibrate(annealer, traits, work // cycles, heat)
-    steps = max(work // cycles // _LONGEST_STEP + 1, 4 if traits.has_hard_rules else 1)
+    steps = max(work // cycles // LONGEST_STEP + 1, 4 if traits.has_hard_rules else 1)
     step_work = int(work * (1 - _QUENCH_SHARE) / cycles / steps)
     for _ in range(cycles):
         cooling.boost = 1.0
@@ -88,24 +90,24 @@ def cool_by_work(annealer: Annealer, traits: Traits, work: int, heat: float) -> 
         cooling.quench(annealer, int(work * _QUENCH_SHARE) // quenches)
 
 
-def cool_by_clock(annealers: Sequence[Annealer], traits: Traits, deadline: float) -> None:
+def cool_by_clock(annealers: Sequence[Annealer], traits: Traits, deadline: float, heat: float) -> None:
     """Each annealer has a thread. In one long cooling, all carry on from the best plan after each lap."""
-    expected_work = int((deadline - time.perf_counter()) * 2e5) * WORK_PER_MOVE
+    expected_work = int((deadline - time.perf_counter()) * WORK_PER_SECOND)
     cycles = cycle_count(traits, expected_work)
-    cooling = calibrate(annealers[0], traits, expected_work // cycles, 1.0)
+    cooling = calibrate(annealers[0], traits, expected_work // cycles, heat)
     coolings, began = [replace(cooling) for _ in annealers], time.perf_counter()
     length = max(deadline - began, 1e-6) * (1 - _QUENCH_SHARE)
 
     threads = Threads(len(annealers))
 
     def run(until: float, number: int) -> None:
-        for work, now in _steps(until, length / cycles / 40, threads.stopped):
+        for work, now in timed_steps(until, length / cycles / 40, threads.stopped):
             progress = cycles * min((now - began) / length, 0.9999) % 1
             coolings[number].advance(annealers[number], work, progress, progress)
 
     def finish(annealer: Annealer) -> None:
         annealer.set_strict(True, deadline)
-        for work, _ in _steps(deadline, length, threads.stopped):
+        for work, _ in timed_steps(deadline, length, threads.stopped):
             cooling.quench(annealer, work)
 
     laps = int(length * _LAPS_PER_SECOND) + 4
@@ -124,11 +126,11 @@ def _follow_leader(annealers: Sequence[Annealer]) -> None:
             annealer.adopt(leader)
 
 
-def _steps(until: float, longest: float, stopped: Event) -> Iterator[tuple[int, float]]:
+def timed_steps(until: float, longest: float, stopped: Event) -> Iterator[tuple[int, float]]:
     """Amounts of work that take half of the time left or `longest` seconds, each with the present time."""
     work, now = _SHORTEST_STEP, time.perf_counter()
     while now < until and not stopped.is_set():
         yield work, now
         before, now = now, time.perf_counter()
         affordable = work * min((until - now) / 2, longest) / max(now - before, 1e-6)
-        work = int(min(max(affordable, _SHORTEST_STEP), _LONGEST_STEP))
+        work = int(min(max(affordable, _SHORTEST_STEP), LONGEST_STEP))

@@ -4,6 +4,7 @@ import math
 import time
 from collections import deque
 from collections.abc import Callable, Collection, Mapping
+from functools import cache
 
 from ...domain.plan import Plan
 from ...problem.model import Due, Problem, Supply
@@ -13,11 +14,14 @@ from ..compiled.costs import terms_row
 from ..compiled.rows import Array, Rows
 from ..cores import usable_cores
 from .annealer import Annealer
-from .cooling import WORK_PER_MOVE, cool_by_clock, cool_by_work
+from .budgets import ClockBudget, WorkBudget
+from .cooling import WORK_PER_MOVE
 from .kernel import given
 from .kernel.entry import load_kernel
 from .packing import Packed
 from .plans import Start, read_start
+from .portfolio import Portfolio
+from .shop import Shop, load_shop_kernel
 from .traits import traits_of
 
 _MOVES_PER_TASK, _MOST_MOVES, _LEAST_MOVES_PER_TASK = 10_000, 2_000_000, 1_000
@@ -25,8 +29,10 @@ _RESCUE_MOVES = 1_000
 
 
 def warm_up(announce: Callable[[], None] | None = None) -> None:
-    """Load the kernel. `announce` is called first if it has to be compiled."""
-    load_kernel(announce)
+    """Load the kernels. `announce` is called once, first, if one has to be compiled."""
+    once = announce and cache(announce)
+    load_kernel(once)
+    load_shop_kernel(once)
 
 
 def search(problem: Problem, effort: Effort, start: Plan | None = None) -> Solution:
@@ -51,7 +57,7 @@ class Search:
         self._packed = Packed(problem)
         self._traits = traits_of(self._packed).dated(self._packed.tables)
         self._starts: deque[tuple[Plan | None, Start]] = deque(maxlen=4)
-        self._annealer = Annealer(self._packed, self._traits)
+        self._annealer, self._shop = Annealer(self._packed, self._traits), Shop(self._packed)
 
     def solve(
         self,
@@ -75,12 +81,13 @@ class Search:
         annealer = self._annealer
         annealer.pose({name: tables[name] for name in ("dues", "inbounds", "supplies")}, traits)
         annealer.construct(self._read(start), seed, deadline)
-        annealer.focus_on(sorted({self._packed.index[task] for task in focus}))
         if annealer.score().undelivered:
             # Haste is no reason to give an order up.
             moves = max(moves, _RESCUE_MOVES)
         if moves > 0:
-            cool_by_work(annealer, traits, moves * WORK_PER_MOVE, heat)
+            jobs = sorted({self._packed.index[task] for task in focus})
+            budget = WorkBudget(annealer, traits, moves * WORK_PER_MOVE, jobs)
+            Portfolio(annealer, traits, self._shop, budget, seed).improve(heat)
         return Solution(annealer.best_plan(), annealer.score())
 
     def solve_until(self, start: Plan | None, deadline: float, seed: int, threads: int) -> Solution:
@@ -91,12 +98,10 @@ class Search:
         deadline -= (time.perf_counter() - began) / 2
         if time.perf_counter() >= deadline:
             return first
-        annealers = [self._annealer]
-        for number in range(1, threads):
-            annealers.append(self._annealer.copy(seed + number))
-        cool_by_clock(annealers, self._traits, deadline)
-        best = min(annealers, key=Annealer.score)
-        return Solution(best.best_plan(), best.score())
+        annealer = self._annealer
+        budget = ClockBudget(annealer, self._traits, deadline, range(seed, seed + threads))
+        Portfolio(annealer, self._traits, self._shop, budget, seed).improve()
+        return Solution(annealer.best_plan(), annealer.score())
 
     def _read(self, plan: Plan | None) -> Start:
         """A negotiation starts from the same few plans again and again."""

@@ -12,6 +12,7 @@ from numba import config, types
 from chainpact.entity_models.solvers.compiled import cache
 from chainpact.entity_models.solvers.fleets.kernel import entry as trip_search
 from chainpact.entity_models.solvers.search.kernel import entry as search
+from chainpact.entity_models.solvers.search.shop.kernel import entry as shop
 
 
 @pytest.fixture
@@ -70,12 +71,15 @@ def test_a_full_disk_costs_only_a_warning(start, monkeypatch):
     assert compiled and "No space left" in warning
 
 
-@pytest.mark.parametrize("entry", [search, trip_search])
-def test_the_key_covers_every_function_that_a_kernel_calls(entry):
+@pytest.mark.parametrize(
+    ("entry", "some"),
+    [(search, {"score.py", "calendar.py"}), (trip_search, {"score.py", "calendar.py"}), (shop, {"walk.py"})],
+)
+def test_the_key_covers_every_function_that_a_kernel_calls(entry, some):
     called = [entry.execute]
     for function in called:
         named = map(function.__globals__.get, function.__code__.co_names)
         called += {each for each in named if inspect.isfunction(each)} - set(called)
     files = {Path(inspect.getfile(function)) for function in called}
-    assert {"score.py", "calendar.py"} <= {path.name for path in files}
+    assert some <= {path.name for path in files}
     assert files <= set(cache.sources(entry.execute))

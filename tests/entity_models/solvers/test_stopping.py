@@ -7,12 +7,15 @@ import threading
 
 import pytest
 import pyvrp
+from random_shops import random_shop
 from small_problems import problem_of
 
 from chainpact.entity_models.problem.solution import Effort
 from chainpact.entity_models.solvers.fleets import annealing, joint, recreation, vrp
 from chainpact.entity_models.solvers.planner import solve
+from chainpact.entity_models.solvers.search import budgets
 from chainpact.entity_models.solvers.search.annealer import Annealer
+from chainpact.entity_models.solvers.search.shop import Method
 from chainpact.entity_models.verify import verify
 from chainpact.generators import generate_plant
 from chainpact.io import build_scenario
@@ -80,6 +83,13 @@ def interrupted(scenario, effort, calls):
 
 def test_ctrl_c_stops_the_threads_of_the_search(press_ctrl_c_in):
     interrupted(generate_plant(20, 1), ENDLESS[0], press_ctrl_c_in(Annealer, "anneal", in_a_worker))
+
+
+@pytest.mark.parametrize("effort", ENDLESS)
+def test_ctrl_c_stops_the_shop_methods(effort, press_ctrl_c_in, monkeypatch):
+    monkeypatch.setattr(budgets, "cool_by_clock", lambda *_: None)
+    monkeypatch.setattr(budgets, "cool_by_work", lambda *_: None)
+    interrupted(random_shop("job", "makespan", 1, jobs=12), effort, press_ctrl_c_in(Method, "advance"))
 
 
 @pytest.mark.parametrize("effort", ENDLESS)
