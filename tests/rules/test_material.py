@@ -75,3 +75,16 @@ def test_finds_what_exhaustive_search_over_covers_and_lots_finds_under_any_names
     scenario, optimum = tiny_case(seed)
     assert cost_of(scenario) == pytest.approx(optimum, abs=1e-3)
     assert cost_of(renamed(scenario)) == pytest.approx(optimum, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    "seed",
+    [14, 119, 227, 58, 94, 155],
+    ids=[
+        *("a purchase shared for its courier", "the same, beside stock", "the same, in place of stock"),
+        *("stock waits at a warehouse", "the same, beside production", "stock that is better left"),
+    ],
+)
+def test_finds_what_only_pays_through_transport_or_holding(seed):
+    scenario = tiny_material_scenario(seed)
+    assert cost_of(scenario) == pytest.approx(cheapest(scenario, 300, every_material(scenario)), abs=1e-3)

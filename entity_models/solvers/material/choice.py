@@ -1,6 +1,7 @@
 """Chooses the material by estimates: several passes of netting, and then the MIP."""
 
 import math
+import statistics
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -112,6 +113,8 @@ class Choosing:
             yield from (replace(self.best.netting.policy, nesting=nesting) for nesting in (3.0, 0.5))
         if any(source.min_lot or source.multiple for source in sources) and not is_quick:
             yield from (replace(self.best.netting.policy, setup_weight=weight) for weight in (0.0, 3.0))
+        if not is_quick and (price := _courier_price(self.best)):
+            yield replace(self.best.netting.policy, sharing_gain=price)
         for _ in range(1 if is_quick else 3):
             if dear := unprofitable(self.best):
                 policy = self.best.netting.policy
@@ -161,6 +164,13 @@ def _has_choices(problem: MaterialProblem) -> bool:
         source.shared and (source.cost or source.stages or source.has_limits) for source in sources
     )
     return is_lotted or bool(problem.stock or problem.terms.delivery_costs)
+
+
+def _courier_price(draft: Draft) -> float:
+    """The usual price of a courier for lots to a customer. Orders that share a lot may pay it only once."""
+    takes = (take for need in draft.netting.tops for take in need.takes if take.batch.source.shared)
+    prices = [take.route.modes[0].cost for take in takes if take.route.modes]
+    return statistics.fmean(prices) if prices and len(draft.netting.tops) > 1 else 0.0
 
 
 def with_time_price(draft: Draft, loss: float) -> Policy:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from .needs import MISSED, NOISE, UNCOVERED, Batch, Need, Take
 from .netting import Netting
+from .problem import MaterialProblem
 from .routes import Route, Routes
 from .sources import MachineKey, Source
 
@@ -30,7 +31,7 @@ def estimate(netting: Netting) -> Estimate:
     problem, found = netting.problem, Estimate()
     machines = _machine_finishes(netting, found.overload)
     unit_costs: dict[Batch, float] = {}
-    consignments: set[tuple[Batch, Route, float]] = set()
+    departures: dict[tuple[Batch, Route], list[float]] = defaultdict(list)
     deliveries: set[tuple[Source, float]] = set()
 
     def supplied(need: Need, used: float) -> float:
@@ -38,11 +39,8 @@ def estimate(netting: Netting) -> Estimate:
         cost = 0.0
         for take in need.takes:
             own = _take_cost(netting, take, used)
-            if take.batch.name is not None and take.route.modes:
-                # Portions of a lot that leave together pay a courier once.
-                consignment = take.batch, take.route, max(take.route.departure(used), take.batch.finish)
-                own -= take.route.modes[0].cost if consignment in consignments else 0.0
-                consignments.add(consignment)
+            if take.batch.name is not None and take.route.modes and take.route.modes[0].cost:
+                own -= _shared_courier(problem, take, used, departures[take.batch, take.route])
             found.cost += own
             cost += own + take.quantity * unit_costs[take.batch]
         return cost
@@ -75,7 +73,7 @@ def estimate(netting: Netting) -> Estimate:
     for need in netting.tops:
         arrival = _arrival(need, problem.routes)
         lateness = min(need.lateness(arrival), UNCOVERED / 2)
-        found.shares[need.id] = lateness + supplied(need, max(arrival, need.time - need.window))
+        found.shares[need.id] = lateness + supplied(need, need.time - need.window)
         found.lateness += lateness
         found.penalty += lateness - need.lateness(min(arrival, need.time + need.slack))
     fees = [problem.dues[top].unserved_cost for top in netting.policy.left_out]
@@ -99,15 +97,27 @@ def _arrival(need: Need, routes: Routes) -> float:
     return min(arrival, need.time + MISSED)
 
 
-def _waiting(take: Take, used: float) -> float:
-    """What a unit pays from its batch's finish, at the cheaper end of its route."""
-    waits = take.route.departure(used) - take.batch.finish
-    return min(take.batch.source.holding, take.need.early) * waits if waits > 0 else 0.0
+def _waiting_rate(problem: MaterialProblem, take: Take) -> float:
+    """A unit waits at the cheapest place on its route."""
+    return min(problem.holding(take.batch.source, take.route), take.need.early)
+
+
+def _shared_courier(problem: MaterialProblem, take: Take, used: float, departures: list[float]) -> float:
+    """What a portion saves by joining one of its lot's `departures`. Otherwise it adds its own to them."""
+    own = max(take.route.departure(used), take.batch.finish)
+    sooner = own - max((time for time in departures if time <= own + NOISE), default=-math.inf)
+    if sooner < math.inf:
+        waiting = take.quantity * (take.need.early - _waiting_rate(problem, take)) * sooner
+        if waiting < take.route.modes[0].cost:
+            return take.route.modes[0].cost - waiting
+    departures.append(own)
+    return 0.0
 
 
 def _take_cost(netting: Netting, take: Take, used: float) -> float:
     problem, source, need = netting.problem, take.batch.source, take.need
-    cost = take.quantity * _waiting(take, used)
+    waits = take.route.departure(used) - take.batch.finish
+    cost = take.quantity * _waiting_rate(problem, take) * waits if waits > 0 else 0.0
     if take.route.modes:
         load = take.quantity * problem.sizes.get(need.product, 1.0)
         arrival = take.route.arrival(max(take.route.departure(used), take.batch.finish))

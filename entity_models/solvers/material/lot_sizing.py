@@ -168,11 +168,12 @@ def _cost_of_times(
 ) -> tuple[Floats, Floats]:
     """The times worth trying, latest first, and each member's cost if its batch is there at each."""
     rows = [
-        (r.quantity, o.leave, o.ready, o.cost, o.delay, n.window, n.early, n.late, n.fee, n.slack)
+        (r.quantity, o.leave, o.ready, o.cost, o.delay, n.window, rate, n.late, n.fee, n.slack)
         for r, o in members
         for n in (r.need,)
+        for rate in (min(n.early, options.problem.holding(source, o.route)),)
     ]
-    quantity, leave, ready, cost, delay, window, early, late, fee, slack = np.array(rows).T[:, :, None]
+    quantity, leave, ready, cost, delay, window, holding, late, fee, slack = np.array(rows).T[:, :, None]
     supplies = list(_supplies(source, members, options)) if options.problem.terms.supplies else []
     first = np.maximum(leave, ready)
     moments = {*first.ravel().tolist(), *(date for _, date, _, _ in supplies)}
@@ -184,7 +185,7 @@ def _cost_of_times(
         times = times[np.linspace(0, len(times) - 1, _MOST_TIMES).round().astype(int)]
     # An option that is late anyway has that in its `delay`.
     over, since = times - first, np.maximum(ready - leave, 0.0)
-    holding, relief = np.minimum(early, source.holding), options.rollups.of(source).relief
+    relief = options.rollups.of(source).relief
     costs = cost + delay + quantity * (holding * np.maximum(-over - window, 0.0))
     if relief:
         costs += quantity * np.minimum(relief, holding) * np.minimum(over + window, 0.0)

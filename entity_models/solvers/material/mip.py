@@ -197,10 +197,11 @@ class _Model:
     ) -> Expression:
         problem, gross = self._problem, flow.gross[source.product]
         leave = max(route.departure(used), finish)
+        holding = problem.holding(source, route)
         since = source.earliest if source.kind == "stock" else finish
         cost = (
             source.unit_cost
-            + min(early, source.holding) * (leave - finish)
+            + min(early, holding) * (leave - finish)
             + source.holding * (finish - since)
         )
         cost += early * max(used - route.arrival(leave), 0.0)

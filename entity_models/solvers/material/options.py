@@ -85,7 +85,8 @@ class Options:
             ready, cost = quote
         elif source.kind == "stock" or source.kind == "under_way":
             ready = max(source.earliest, need.release)
-            waited = max(leave - need.window - ready, 0.0) * min(source.holding, need.early)
+            rate = min(self.problem.holding(source, route), need.early)
+            waited = max(leave - need.window - ready, 0.0) * rate
             cost = quantity * (waited - source.holding * max(self.problem.last_due - ready, 0.0))
         else:
             rollup = self.rollups.of(source)

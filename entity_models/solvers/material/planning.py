@@ -129,7 +129,7 @@ class _Planning:
             yield choosing.draft(policy)
         yield from known
         if self._size <= _FEW_JOBS or best.score.undelivered:
-            for draft in (best.draft, known[0]):
+            for draft in (best.draft, *known):
                 yield from map(choosing.draft, self._neighbours(draft))
 
     def _corrections(self, best: _Trial) -> Iterator[Policy]:
@@ -151,7 +151,7 @@ class _Planning:
             yield replace(policy, left_out=policy.left_out | dear)
 
     def _neighbours(self, draft: Draft) -> Iterator[Policy]:
-        """Each changes one job's choice. Those of top jobs that were not delivered come first."""
+        """Each changes one job's choice, or does without a source. Undelivered top jobs come first."""
         policy = draft.netting.policy
         lost = policy.left_out
         netting = (
@@ -164,6 +164,9 @@ class _Planning:
             yield replace(base, banned=base.banned | {(job, source, take.route.warehouses)})
             if len(take.batch.takes) > 1 and source.shared:
                 yield replace(base, alone=base.alone | {job})
+        for source in dict.fromkeys(take.batch.source for take in takes):
+            needs = netting.needs[source.product]
+            yield replace(policy, banned=policy.banned | {(need.id, source, None) for need in needs})
         for top, due in self._material_problem.dues.items():
             if due.unserved_cost is not None:
                 yield replace(policy, left_out=lost ^ {top})

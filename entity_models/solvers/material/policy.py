@@ -9,8 +9,8 @@ from .sources import MachineKey, Source
 class Policy:
     """What one pass of netting assumes. Passes differ in this, and the best is kept.
 
-    A batch's fixed cost counts `setup_weight` times, and each unit of its setup time on one of the
-    `bottlenecks` costs `time_price`.
+    A batch's fixed cost counts `setup_weight` times. Each unit of its setup time on one of the
+    `bottlenecks` costs `time_price`, and each job that joins it after the first saves `sharing_gain`.
     Work takes `stretch` times as long. The larger `nesting`, the more components are expected to need a new
     batch for each of their parent's.
     A job pays at least `least_share` of a vehicle. With `stock_first`, stock is used whenever it is in time.
@@ -20,6 +20,7 @@ class Policy:
     """
 
     setup_weight: float = 1.0
+    sharing_gain: float = 0.0
     time_price: float = 0.0
     bottlenecks: frozenset[MachineKey] = frozenset()
     stretch: float = 1.0

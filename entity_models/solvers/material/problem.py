@@ -13,7 +13,7 @@ from ...problem.build import order_due
 from ...problem.model import Due
 from .history import History
 from .needs import UNCOVERED, Need
-from .routes import Routes
+from .routes import Route, Routes
 from .sources import Source, Sources
 from .terms import MaterialTerms
 
@@ -82,6 +82,12 @@ class MaterialProblem:
                 slack=max(due.deadline - time, 0.0),
                 unserved=UNCOVERED if due.unserved_cost is None else due.unserved_cost,
             )
+
+    def holding(self, source: Source, route: Route) -> float:
+        """The least rate at which a source's goods can wait before their last transport."""
+        if len(route.places) < 3:
+            return source.holding
+        return min(source.holding, *(self.sources.holding(site, source.product) for site in route.warehouses))
 
     def call_off(self, product: str, site: str) -> Source:
         """Deliveries from other companies to the site."""

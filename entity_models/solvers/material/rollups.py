@@ -74,7 +74,8 @@ class Rollups:
     def _roll_up(self, source: Source) -> Rollup:
         policy = self._policy
         fixed = policy.setup_weight * source.cost + policy.time_price * source.setup_time(policy.bottlenecks)
-        rollup = Rollup(source.earliest, source.earliest, fixed, source.unit_cost)
+        saving = policy.sharing_gain if source.shared else 0.0
+        rollup = Rollup(source.earliest, source.earliest, fixed + saving, source.unit_cost, per_job=-saving)
         duration = source.duration(self._problem.typical[source.product])
         for part in source.parts:
             inflow, before = self.inflow(part.product, source.site), part.after * duration
