@@ -20,8 +20,9 @@ _AFRESH = Stance(hurry_price=0.0, wait_price=0.0, eager=True, effort=0.2, lot_si
 
 def buyers_from_lots(mediator: Mediator, members: Collection[str]) -> list[str]:
     """The members who buy from one that makes or purchases in lots."""
-    suppliers = (name for name in members if mediator.has_lots(name))
-    return sorted({buyer for name in suppliers for buyer in mediator.graph.succ[name] if buyer in members})
+    graph, suppliers = mediator.graph, filter(mediator.has_lots, members)
+    buyers = {buyer for name in suppliers for buyer in graph.succ[name] if buyer in members}
+    return sorted(buyer for buyer in buyers if graph.nodes[buyer]["role"] != "customer")
 
 
 def bundle(meeting: Meeting, proposer: str, rng: Random) -> None:
@@ -50,6 +51,8 @@ def search_delivery_size(mediator: Mediator) -> Iterator[None]:
         if is_better:
             best_size, best = size, 0.0 if price < -TOLERANCE and meeting.commit() else price
         yield
+        if best == math.inf:
+            return  # Suppliers that are short of time cannot follow, whatever the size.
         if not is_better:
             if has_turned or best_size != _USUAL_SIZE:
                 return

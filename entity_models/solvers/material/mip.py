@@ -199,11 +199,7 @@ class _Model:
         leave = max(route.departure(used), finish)
         holding = problem.holding(source, route)
         since = source.earliest if source.kind == "stock" else finish
-        cost = (
-            source.unit_cost
-            + min(early, holding) * (leave - finish)
-            + source.holding * (finish - since)
-        )
+        cost = source.unit_cost + min(early, holding) * (leave - finish) + source.holding * (finish - since)
         cost += early * max(used - route.arrival(leave), 0.0)
         duration = self._grid.duration(source, gross)
         if source.kind == "stock":
