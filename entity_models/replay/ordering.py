@@ -3,12 +3,12 @@
 import heapq
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from graphlib import TopologicalSorter
 
-from ..domain.jobs import Job, opens_of
+from ..domain.jobs import Job, opens_of, part_id
 from ..domain.plan import Plan, PlannedJob, PlannedOperation
 from ..domain.scenario import Scenario
 from ..domain.situation import Situation
@@ -205,7 +205,7 @@ class Replay:
     def _inputs(self, row: PlannedJob, way: Way, is_overtaken: bool) -> dict[int | None, Inputs]:
         """By the stage that needs them, which is None for a job on no machine. A lot counts as a part."""
         job, task = self._jobs[row.job], self.problem.tasks[row.job]
-        stages = {part: self._jobs[part].stage if part in self._jobs else None for part in job.children}
+        stages = {part: self._jobs[part].stage if part in self._jobs else None for part in self._parts(job)}
         stages |= {supply.job: supply.stage for supply in task.supplies}
         stages |= {job.cover.lot: None} if job.cover.lot and not task.supplies else {}
         expected = {supply.job: supply.earliest for supply in task.supplies if supply.site == row.site}
@@ -222,6 +222,15 @@ class Replay:
             stage: Inputs(certain(releases.get(stage, release)), parts[stage])
             for stage in {*releases, *parts}
         }
+
+    def _parts(self, job: Job) -> Sequence[str]:
+        """A lot that has begun does not wait for the parts of jobs that will not take from it after all."""
+        if not job.is_lot or job.id not in self._past.jobs:
+            return job.children
+        served = [job.id, *(name for name in self.planned if self._jobs[name].cover.lot == job.id)]
+        products = {self._jobs[part].product for part in job.children if part in self._jobs}
+        wanted = {part_id(name, product) for name in served for product in products}
+        return [part for part in job.children if part in wanted or part in self.goods]
 
     def _has_had(self, job: str, stage: int | None, needing: int | None) -> bool:
         """Work that has begun has had its parts. `needing` is the first open stage from the part's own on."""

@@ -128,11 +128,23 @@ class Audit:
         while self.lots and (parent := self.parent(job)):
             if not parent.is_lot or parent.id in self.plan.undelivered:
                 job = parent
-            elif parent.id in self.entries:
+            elif parent.id in self.entries and not self.is_forgone(job):
                 return None
             else:
                 job = self.jobs.get(job.id.rpartition("/")[0], parent)
         return job.root
+
+    def is_forgone(self, part: Job) -> bool:
+        """Whether a lot's later stage does without this part, and the job that it was for without the lot."""
+        lot, entry = self.parent(part), self.entries.get(part.id)
+        if part.stage is None or lot is None or not lot.is_lot or part.root == lot.id:
+            return False
+        if entry is not None and entry.planned.arrives is not None:
+            return False
+        stages = self.tables.stages.get((lot.cover.site or "", lot.product), [])
+        taker = self.entries.get(part.id.rpartition("/")[0])
+        is_taken = taker is not None and taker.planned.finish is not None
+        return not is_taken and bool(stages) and stages[0] < part.stage <= stages[-1]
 
     def stopped_at(self, job: Job) -> float:
         """When work on a job ended for good. An order that is left out by choice never had a claim."""
@@ -146,7 +158,7 @@ class Audit:
 
     def must_complete(self, job: Job) -> bool:
         """A lot and its parts must be complete as long as a job that takes from it must."""
-        if job.id in self.taken_for_facts:
+        if job.id in self.taken_for_facts or (self.lots and self.is_forgone(job)):
             return False
         if (self.lots or self.taken_for_facts) and (parent := self.parent(job)):
             return self.must_complete(parent)

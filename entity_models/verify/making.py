@@ -154,7 +154,7 @@ def _check_part(audit: Audit, entry: Entry, part: Job) -> None:
     needed, arrives = audit.needed_at(entry, part), _arrival(audit, part.id)
     if needed is None or (arrives is not None and not audit.times.less(needed, arrives)):
         return
-    if audit.use_is_stated(entry, part):
+    if audit.use_is_stated(entry, part) or audit.is_forgone(part):
         return
     stage = None if part.stage is None else audit.stage_needing(entry, part)
     starts = f"{entry.id} starts{'' if stage is None else f' stage {stage}'} at {show(needed)}"

@@ -97,13 +97,15 @@ def _issues(audit: Audit) -> Iterator[tuple[_Store, _Issue]]:
 
 
 def _surplus(audit: Audit) -> Iterator[tuple[_Store, _Receipt]]:
-    """What nobody takes from a lot, the share of a cancelled order included."""
+    """What nobody takes from a lot, the share of a cancelled order included if it had all its parts."""
     for lot in audit.lots:
         entry = audit.entries.get(lot.id)
         if entry is None or entry.planned.finish is None:
             continue
         takers = [audit.entries[job.id] for job in audit.takers.get(lot.id, ()) if job.id in audit.entries]
         taken = math.fsum(each.job.quantity for each in takers if each.planned.finish is not None)
+        forgone = {part.rpartition("/")[0] for part in lot.children if audit.is_forgone(audit.jobs[part])}
+        taken += math.fsum(audit.jobs[name].quantity for name in forgone)
         if lighter(taken, lot.quantity):
             yield (entry.site, lot.product), _Receipt(entry.planned.finish, lot.quantity - taken, lot.id)
 

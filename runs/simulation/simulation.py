@@ -232,7 +232,9 @@ class Simulation:
         self._rounds.append(_round(floor, outcome, costs, changes))
         self._last, self._costs = outcome, costs
         self._warnings += _warnings(floor.now, outcome)
-        self._failed_rounds = self._failed_rounds + 1 if outcome.faults and floor.unplanned_roots() else 0
+        is_put_off = last_moment(floor.standing) > last_moment(world.floor.standing) + floor.instant
+        has_failed = bool(outcome.faults) and (is_put_off or bool(floor.unplanned_roots()))
+        self._failed_rounds = self._failed_rounds + 1 if has_failed else 0
         if smaller := put_away(floor, archive):
             floor, archive = smaller
             # Gaps in what stays of the past look like broken rules. The end of the run verifies it whole.

@@ -206,7 +206,14 @@ class History:
                     self.unfinished[lot.site, lot.product, finish] = name
                 takers = (job for job in self._takers[name] if job.id in self.kept)
                 taken = (job.quantity for job in takers if self._has_goods(job.id))
-                yield _stock(lot.site, lot.product, lot.quantity - math.fsum(taken), finish)
+                rest = lot.quantity - math.fsum(taken) - self._incomplete(self.jobs[name])
+                yield _stock(lot.site, lot.product, rest, finish)
+
+    def _incomplete(self, lot: Job) -> float:
+        """The units of a begun lot whose order has stopped before their parts for a later stage had left."""
+        staged = (part for part in lot.children if self.jobs[part].stage and not self.past.has_left(part))
+        takers = (self._taker_by_part[part] for part in staged if part in self._taker_by_part)
+        return math.fsum({job.id: job.quantity for job in takers if not self._has_goods(job.id)}.values())
 
     def _leftovers(self) -> Iterator[Stock]:
         given_up = self._situation.started.undelivered

@@ -92,3 +92,20 @@ def test_a_frozen_job_gets_a_new_lot_when_the_other_order_in_its_lot_is_cancelle
     """
     result = run(mode, SUPPLIED_LOTS, tables, orders({}, {}, early_cost=1))
     assert result.cost["total"] == pytest.approx(10 + 2 * 3)
+
+
+@each_mode
+def test_a_lot_that_has_begun_goes_on_without_the_later_parts_of_a_cancelled_order(mode):
+    tables = """
+    components: [{product: bike, component: frame, stage: 2}]
+    operations:
+      - {site: S, product: frame, machine: M, time: 1, unit_cost: 3}
+      - {site: A, product: bike, stage: 1, machine: M, time: 15, cost: 10}
+      - {site: A, product: bike, stage: 2, machine: N, time: 1}
+    lots: [{site: A, product: bike}]
+    downtime: [{site: S, machine: M, start: 0, end: 10}]
+    events: [{at: 8, event: order_cancelled, order: O2}]
+    """
+    result = run(mode, SUPPLIED_LOTS, tables, orders({}, {}, {"placed": 30, "due": 60}))
+    # The second unit of the first lot has no frame, so O3 needs a lot of its own.
+    assert result.cost["total"] == pytest.approx(2 * (10 + 3))
