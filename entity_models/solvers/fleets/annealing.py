@@ -35,6 +35,7 @@ class TripSearch:
     def __init__(self, layout: Layout, seed: int) -> None:
         self._layout, self._tables = layout, layout.tables
         self._state, self._walk = blank_state(layout.tables), blank_walk(layout.tables)
+        self._kernel = load_kernel()
         self._random = np.random.default_rng(seed)
         self._numbers = {task.id: number for number, task in enumerate(layout.cargo.tasks)}
         self._visits_a_move = len(self._numbers) + 20
@@ -125,12 +126,12 @@ class TripSearch:
         most = 2 + _MOST_AT_ONCE // self._visits_a_move
         for done in range(0, moves, most):
             seed, turn = int(self._random.integers(2**31)), np.roll(jobs, -done) if done else jobs
-            load_kernel()(
+            self._kernel(
                 self._tables, self._state, self._walk, turn, min(most, moves - done), heat, scale, seed
             )
 
     def _adopt(self, tokens: Tokens) -> None:
-        load_kernel()(self._tables, self._state, self._walk, tokens, ADOPT, 0.0, 0.0, 0)
+        self._kernel(self._tables, self._state, self._walk, tokens, ADOPT, 0.0, 0.0, 0)
 
     def _best(self) -> Tokens:
         return self._walk.tokens[BEST, : self._walk.tallies[BEST]["size"]].copy()

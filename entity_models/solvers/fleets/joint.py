@@ -14,6 +14,7 @@ from .annealing import TripSearch
 from .budget import NOTHING, Budget
 from .cargo import Cargo
 from .carriers import FixedTrips
+from .distribution import ready_to_load, with_undelivered
 from .layout import Layout
 from .relaxation import for_production
 from .shares import shares_for
@@ -24,6 +25,8 @@ _ROUNDS = 4
 # From the second number of jobs on, PyVRP is the quicker way to a first plan too.
 _PYVRP_FROM, _PYVRP_QUICKER_FROM = 12, 200
 _WORK_ONCE_ROUTED = 0.25
+# A refinement gives routes alone this many times its work. With this much, it starts afresh to deliver all.
+_ROUTES_IN_A_REFINEMENT, _INSISTS_FROM = 4, 0.02
 _WARM, _COOL = 1.0, 0.1
 # About what it takes to hand a plan to the inner planner and to read its answer.
 SECONDS_A_TASK = 0.0006
@@ -33,11 +36,13 @@ class JointSearch:
     def __init__(self, problem: Problem, effort: Effort, inner: Planner) -> None:
         self._problem, self._effort, self._inner = problem, effort, inner
         self._random, self._cores = Random(effort.seed), effort.threads or usable_cores()
-        self._shares = shares_for(problem)
-        self._reschedule = self._shares.coupled
+        self.shares = shares_for(problem)
+        self._reschedule = self.shares.coupled
         self._handover = SECONDS_A_TASK * len(problem.tasks)
         self._best: Solution | None = None
         self._is_routed = False
+        cargo = Cargo(problem, ready_to_load(problem)) if self.shares.distribution else None
+        self._ready = cargo if cargo and len(cargo.tasks) == len(problem.tasks) else None
 
     def solve(self, start: Plan | None, budget: Budget) -> Solution:
         if start is not None:
@@ -52,12 +57,13 @@ class JointSearch:
     def refine(self, start: Plan | None, budget: Budget) -> Solution:
         """One search of the trips, for the plan that was offered or else for what is left of `start`."""
         if self._best is not None and not self._best.score.undelivered:
-            self._reroute(self._shares.coupled and self._random.random() < 0.5, budget, _COOL)
-        elif (cargo := self._direct(budget.share(self._shares.production), start)).tasks:
-            self._anneal(
-                self._layout(cargo, reschedule=False), [start.routes if start else ()], budget, _WARM
-            )
-        if self._best is None or self._best.score.undelivered:
+            self._reroute(self.shares.coupled and self._random.random() < 0.5, budget, _COOL)
+        elif (cargo := self._direct(budget.share(self.shares.production), start)).tasks:
+            layout, starts = self._layout(cargo, reschedule=False), [start.routes if start else ()]
+            if not self.shares.coupled:
+                starts = self._route(layout, budget.share(_ROUTES_IN_A_REFINEMENT), starts[0])
+            self._anneal(layout, starts, budget if self.shares.coupled else NOTHING, _WARM)
+        if self._best is None or (self._best.score.undelivered and budget.work >= _INSISTS_FROM):
             return self.solve(start, budget)
         return self._best
 
@@ -83,7 +89,7 @@ class JointSearch:
         return better
 
     def _construct(self, budget: Budget, start: Plan | None) -> None:
-        known, shares = self._best.plan if self._best else start, self._shares
+        known, shares = self._best.plan if self._best else start, self.shares
         cargo = self._direct(budget.share(shares.production), known)
         if not cargo.tasks:
             self._settle(cargo.base, NOTHING, booked=False)
@@ -104,29 +110,33 @@ class JointSearch:
 
     def _direct(self, budget: Budget, known: Plan | None) -> Cargo:
         """Plans production as if every job had a vehicle to itself."""
+        if self._ready is not None:
+            return self._ready
         start = known and replace(known, routes=())
         base = self._inner(for_production(self._problem), self._inner_effort(budget), start).plan
         return Cargo(self._problem, base)
 
     def _layout(self, cargo: Cargo, *, reschedule: bool) -> Layout:
-        return Layout(cargo, reschedule=reschedule, any_site=self._shares.any_site)
+        return Layout(cargo, reschedule=reschedule, any_site=self.shares.any_site)
 
-    def _route(self, layout: Layout, budget: Budget) -> list[tuple[Route, ...]]:
+    def _route(
+        self, layout: Layout, budget: Budget, known: tuple[Route, ...] | None = None
+    ) -> list[tuple[Route, ...]]:
         from .vrp import route_starts  # Slow to import, and small problems do without it.
 
-        return route_starts(layout, budget, self._seed(), self._cores)
+        return route_starts(layout, budget, self._seed(), self._cores, known)
 
     def _round(self, budget: Budget, *, alternate: bool) -> None:
         """Production for the best routes, and then routes again, mostly in the way that last paid."""
         assert self._best is not None
-        shares = self._shares
+        shares = self.shares
         if shares.replan and (cargo := self._direct(budget.share(shares.replan), self._best.plan)).tasks:
             self._anneal(
                 self._layout(cargo, reschedule=False), [self._best.plan.routes], budget.share(0.3), _WARM
             )
         # A planner that may move cargo could dodge the price of the last return by emptying that trip.
         hurried = any(fleet.return_cost for fleet in self._problem.fleets)
-        if not budget.spent:
+        if not budget.spent and self._ready is None:
             self._settle(self._best.plan, budget.share(shares.fit), booked=hurried)
         if alternate and shares.coupled and self._reroute(not self._reschedule, budget.share(0.25), _WARM):
             self._reschedule = not self._reschedule
@@ -140,10 +150,15 @@ class JointSearch:
             self._layout(cargo, reschedule=reschedule), [cargo.base.routes], budget, heat
         )
         is_new = reschedule or _loads(proposal) != _loads(cargo.base)
-        return is_new and self._settle(proposal, NOTHING, booked=True)
+        return is_new and self._confirm(proposal)
 
     def _anneal(self, layout: Layout, starts: list[tuple[Route, ...]], budget: Budget, heat: float) -> bool:
-        return self._settle(self._annealed(layout, starts, budget, heat), NOTHING, booked=True)
+        return self._confirm(self._annealed(layout, starts, budget, heat))
+
+    def _confirm(self, proposal: Plan) -> bool:
+        if self._ready is not None:
+            return self.offer(with_undelivered(self._problem, proposal))
+        return self._settle(proposal, NOTHING, booked=True)
 
     def _annealed(self, layout: Layout, starts: list[tuple[Route, ...]], budget: Budget, heat: float) -> Plan:
         tried = [self._trip_search(layout, routes, budget) for routes in starts]

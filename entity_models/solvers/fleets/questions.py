@@ -16,7 +16,6 @@ from ..search import Search, search
 from .budget import Budget
 from .carriers import FixedTrips
 from .joint import JointSearch
-from .shares import shares_for
 
 _WORK_A_MOVE = 1e-5
 # New trips must be packed for the search of production, which takes several times as long as an answer.
@@ -38,7 +37,7 @@ class RouteSearch:
     """
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._is_coupled = problem, shares_for(problem).coupled
+        self._problem = problem
         self._known: deque[tuple[Plan, _Fixed]] = deque(maxlen=4)
 
     def solve(
@@ -56,11 +55,11 @@ class RouteSearch:
         joint, budget = JointSearch(problem, effort, search), Budget(moves * _WORK_A_MOVE, None)
         if any(fleet.leave_together for fleet in problem.fleets):
             return joint.solve(start, budget)
-        if start is not None and self._can_keep_trips(start, problem):
+        if start is not None and not joint.shares.distribution and self._can_keep_trips(start, problem):
             fixed = self._fixed(start)
             found = fixed.search.solve(fixed.start, moves, seed, heat, dues, supplies, focus)
             if not found.score.undelivered and (plan := fixed.trips.with_routes(found.plan)):
-                if self._is_coupled and Random(seed).random() >= _SHARE_REROUTED:
+                if joint.shares.coupled and Random(seed).random() >= _SHARE_REROUTED:
                     return Solution(plan, score(problem, plan))
                 joint.offer(plan)
         return joint.refine(start, budget)

@@ -19,7 +19,9 @@ from .ruin.state import NEVER, NONE
 
 # What a `work` of 1 buys.
 _STEPS_A_CLIENT, _MOST_STEPS = 1_500, 600_000
-_STEPS_AT_ONCE, _REACH, _ROWS_AT_ONCE = 500, 100, 500
+_STEPS_A_SECOND, _STEPS_A_CLIENT_TO_MELT = 100_000, 200
+_MOST_AT_ONCE, _LEAST_TEMPERATURES = 500, 8
+_REACH, _ROWS_AT_ONCE = 100, 500
 # Temperatures are shares of the mean cost of a hop between two clients in the first routes.
 _HOT, _COLD = 2.0, 0.04
 # A client that must be served is worth this many of the dearest trips to a single one.
@@ -77,13 +79,22 @@ class _Search:
     def anneal(self, budget: Budget, stopped: Event) -> None:
         links, hops = self._tables["links"], self._tables["calls"]["hop_cost"]
         between = hops[(links["vehicle"] != NONE) & ~links["leads"]]
-        scale = float(between.mean() if between.any() else self._tables["clients"]["remoteness"].mean())
+        remoteness = self._tables["clients"]["remoteness"]
+        # A hop that a vehicle cannot make has a huge cost, which says nothing of the others.
+        scale = float(
+            np.minimum(between, 2 * remoteness.max()).mean() if between.any() else remoteness.mean()
+        )
+        seconds = budget.seconds
         steps = budget.work * min(_STEPS_A_CLIENT * len(links), _MOST_STEPS)
-        for progress in budget.progress(int(steps / _STEPS_AT_ONCE)):
+        steps = steps if seconds is None else seconds * _STEPS_A_SECOND
+        at_once = int(min(_MOST_AT_ONCE, 1 + steps / _LEAST_TEMPERATURES))
+        # A short search must not melt more than it has the time to rebuild.
+        hot = max(_COLD, _HOT * min(1.0, steps / (_STEPS_A_CLIENT_TO_MELT * len(links))))
+        for progress in budget.progress(round(steps / at_once)):
             if stopped.is_set():
                 return
             pulse()
-            self._run(_STEPS_AT_ONCE, scale * _HOT * (_COLD / _HOT) ** progress)
+            self._run(at_once, scale * hot * (_COLD / hot) ** progress)
 
     def tours(self) -> list[Tour]:
         links, tours = self._tables["best_links"], []

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ...problem.model import Problem, Task, Way
 from ..compiled.costs import is_perishable
+from .distribution import is_distribution
 
 
 @dataclass(frozen=True, slots=True)
@@ -15,6 +16,7 @@ class Shares:
     plans production without regard to the trips, `fit` fits it to them, and the rest goes to the trips.
     Unless the problem is `coupled`, no price or rule ties the routes to production.
     With `any_site`, a job's cost and finish at a site do not depend on the other jobs there.
+    In pure `distribution`, no planner has to confirm the times of the trip search.
     """
 
     production: float
@@ -24,6 +26,7 @@ class Shares:
     replan: float = 0.0
     coupled: bool = True
     any_site: bool = False
+    distribution: bool = False
 
 
 def shares_for(problem: Problem) -> Shares:
@@ -33,14 +36,15 @@ def shares_for(problem: Problem) -> Shares:
     prompt = fixed and all(map(_is_ready_at_once, tasks))
     timeless = not hurried and not any(map(_minds_time, tasks))
     dated = any(task.due and task.due.deadline < math.inf for task in tasks)
-    any_site = prompt or (fixed and timeless and not dated and not _minds_makespan(problem))
+    any_site = fixed and (prompt or (timeless and not dated)) and not _minds_makespan(problem)
     placed = any_site or all(len({way.site for way in task.ways}) < 2 for task in tasks)
     fixed = fixed and placed and all(len({way.outsourced for way in task.ways}) < 2 for task in tasks)
     if timeless and placed and (not dated or (prompt and not _has_hours(problem))):
         production = 0.005 if fixed else 0.4
-        return Shares(production, routes=0.97, trips=0.1, fit=0.15, coupled=False, any_site=any_site)
+        pure = prompt and fixed and not _has_hours(problem) and is_distribution(problem)
+        return Shares(production, 0.97, 0.1, fit=0.15, coupled=False, any_site=any_site, distribution=pure)
     if prompt and not hurried:
-        return Shares(production=0.01, routes=0.6, trips=0.2, fit=0.05, any_site=True)
+        return Shares(production=0.01, routes=0.6, trips=0.2, fit=0.05, any_site=any_site)
     if all(fleet.leave_together and all(v.trips == 1 for v in fleet.vehicles) for fleet in problem.fleets):
         # All cargo leaves at one time, so the routes hardly depend on the order of production.
         return Shares(production=0.3, routes=0.03, trips=0.03, fit=0.3, replan=0.85)
@@ -62,7 +66,9 @@ def _minds_makespan(problem: Problem) -> bool:
 
 
 def _has_hours(problem: Problem) -> bool:
-    return bool(problem.docks or problem.time_step or any(len(fleet.windows) > 1 for fleet in problem.fleets))
+    return bool(
+        problem.docks or problem.time_step or any(len(fleet.windows) != 1 for fleet in problem.fleets)
+    )
 
 
 def _is_ready_at_once(task: Task) -> bool:

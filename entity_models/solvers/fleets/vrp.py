@@ -30,10 +30,13 @@ _MOST_JOBS_WITH_A_CHOICE = 2_000
 _SHARE_FOR_PYVRP = 0.05
 
 
-def route_starts(layout: Layout, budget: Budget, seed: int, threads: int) -> list[tuple[Route, ...]]:
+def route_starts(
+    layout: Layout, budget: Budget, seed: int, threads: int, known: Sequence[Route] | None = None
+) -> list[tuple[Route, ...]]:
     """Routes that keep every window. If they leave orders out, also routes that serve all of them, some late.
 
     Depots are routed together if the layout lets cargo move between them, and else one by one.
+    Routes that are `known` take the place of PyVRP's.
     """
     together = layout.any_site and len(layout.cargo.tasks) <= _MOST_JOBS_WITH_A_CHOICE
     groups = [list(layout.depots)] if together else [[site] for site in layout.depots]
@@ -42,7 +45,9 @@ def route_starts(layout: Layout, budget: Budget, seed: int, threads: int) -> lis
     complete: list[Route] = []
     for region, turn in zip(regions, budget.turns(len(regions)), strict=True):
         data, longest = region.data()
-        first = first_routes(data, turn.share(_SHARE_FOR_PYVRP), seed)
+        first = (
+            first_routes(data, turn.share(_SHARE_FOR_PYVRP), seed) if known is None else region.tours(known)
+        )
         best = recreated(data, longest, first, turn, seed, threads)
         punctual += region.routes(best)
         complete += region.routes(first if _served(first) > _served(best) else best)
@@ -158,6 +163,22 @@ class _Region:
             prize=0 if prize == math.inf else min(_NEVER, max(0, round(prize / scale.cost))),
             required=prize == math.inf,
         )
+
+    def tours(self, routes: Sequence[Route]) -> list[Tour]:
+        """The routes as far as they are of this region's vehicles and cargo."""
+        clients = {self._layout.cargo.tasks[job].id: client for client, job in enumerate(self.jobs)}
+        tours = {
+            (kind.fleet.name, vehicle.number): (Tour(number, []), vehicle.trips)
+            for number, kind in enumerate(self._kinds)
+            for vehicle in kind.vehicles
+        }
+        for route in sorted(routes, key=lambda route: route.departs):
+            tour, most = tours.get((route.fleet, route.vehicle), (Tour(0, []), 0))
+            if len(tour.trips) < most and (
+                trip := [clients.pop(job) for job in route.jobs if job in clients]
+            ):
+                tour.trips.append(trip)
+        return [tour for tour, _ in tours.values() if tour.trips]
 
     def routes(self, tours: list[Tour]) -> Iterator[Route]:
         """They have no times yet: `departs` only puts them in order."""

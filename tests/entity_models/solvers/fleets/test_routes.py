@@ -8,10 +8,11 @@ import pyvrp
 from small_problems import problem_of
 
 from chainpact.entity_models.problem.solution import Effort
-from chainpact.entity_models.solvers.fleets import annealing
+from chainpact.entity_models.solvers.fleets import RouteSearch, annealing
 from chainpact.entity_models.solvers.fleets.budget import Budget
 from chainpact.entity_models.solvers.fleets.first_routes import first_routes
 from chainpact.entity_models.solvers.fleets.recreation import recreated
+from chainpact.entity_models.solvers.fleets.shares import shares_for
 from chainpact.entity_models.solvers.planner import solve
 from chainpact.entity_models.verify import verify
 from chainpact.io import build_scenario
@@ -23,13 +24,13 @@ ROWS = {
 VANS = {"fleet": "Vans", "site": "A", "capacity": 5, "distance_cost": 1}
 
 
-def planned(fleets, orders=None, costs=None):
+def scenario_of(fleets, orders=None, costs=None):
     """`orders` changes some columns of the named ones. `costs` has the price of a job at each site."""
     costs = costs or {"A": 0}
     places = ROWS | {"A": (0, 0), "B": (20, 0)}
-    scenario = build_scenario(
+    return build_scenario(
         {
-            "sites": [{"site": site} for site in costs],
+            "sites": [{"site": site, "entity": "E"} for site in costs],
             "operations": [{"site": s, "product": "p", "machine": "M", "cost": c} for s, c in costs.items()],
             "places": [{"place": name, "x": x, "y": y} for name, (x, y) in places.items()],
             "fleets": fleets,
@@ -40,6 +41,10 @@ def planned(fleets, orders=None, costs=None):
         },
         warn=lambda _: None,
     )
+
+
+def planned(*tables, **named):
+    scenario = scenario_of(*tables, **named)
     solution = solve(problem_of(scenario), Effort("search", work=0.2))
     assert not verify(scenario, solution.plan).violations
     return solution.score
@@ -86,6 +91,30 @@ def test_orders_that_cannot_both_be_on_time_are_still_served(routes_alone):
         {name: {"due": 999} for name in ROWS} | {"1 0 10": {"due": 10}, "-1 0 10": {"due": 10}},
     )
     assert score.undelivered == 0 and 20 <= score.missed <= 28
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_in_pure_distribution_routes_alone_keep_every_rule(seed):
+    rng = random.Random(seed)
+    columns = {"vehicles": 2, "trips": 3, "stop_time": 1, "max_route_time": 45, "available": 4, "cost": 9}
+    columns |= {"min_load": 2, "speed": 1.7, "returns_to": "any"}
+    dates = {"opens": 30, "release": 11, "due": 60, "unserved_cost": 6, "quantity": 3}
+    scenario = scenario_of(
+        [VANS | {"fleet": site, "site": site} | some_of(columns, rng) for site in "AB"],
+        {name: some_of(dates, rng) for name in ROWS},
+        {"A": 0, "B": 1},
+    )
+    problem = problem_of(scenario)
+    assert shares_for(problem).distribution
+    first = solve(problem, Effort("search", work=0.02))
+    for solution in (first, RouteSearch(problem).solve(first.plan, 500, seed)):
+        verdict = verify(scenario, solution.plan)
+        assert not verdict.violations
+        assert verdict.cost["total"] == pytest.approx(solution.score.cost)
+
+
+def some_of(columns, rng):
+    return {name: value for name, value in columns.items() if rng.random() < 0.4}
 
 
 def random_routing(seed):
