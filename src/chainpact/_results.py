@@ -43,8 +43,8 @@ def tables(result: Result, *, entity: str | None = None, dates: bool = True) -> 
 def figures(result: Result, *, entity: str | None = None, order: str | None = None) -> "dict[str, Figure]":
     """The report's matplotlib figures by name, each only where the result has its data.
 
-    They are `chain`, `gantt`, `costs`, `gains`, `waves`, `rounds`, `routes` and `stock`. `order` lights
-    up that order's path in the Gantt chart.
+    They are `chain`, `gantt`, `load`, `stock`, `costs`, `gains`, `waves`, `rounds` and `routes`. `order`
+    lights up that order's path in the Gantt chart.
     """
     from .reports.result_page import result_figures
 

@@ -6,6 +6,7 @@ import pytest
 from large_result import large_result
 from material_result import material_result
 from sample_result import HOSTILE, sample_planned, sample_run
+from shift_result import shift_result
 
 from chainpact import report
 
@@ -99,9 +100,8 @@ def test_hostile_names_stay_text(opened, entity):
     page.locator(".bar").first.hover()
     assert page.title() == f"{HOSTILE['two-plants']} · chainpact"
     assert (count(page, "img, b"), count(page, "script")) == (0, 2)
-    assert all(
-        HOSTILE[name] in page.inner_text("main") for name in ("Kassel", "Dresden", "O1", "O2", "welder")
-    )
+    known = ("Kassel", "Dresden", "welder", *(() if entity else ("O1", "O2")))
+    assert all(HOSTILE[name] in page.inner_text("main") for name in known)
     assert count(page, ".bar.lit") > 0
 
 
@@ -118,6 +118,13 @@ def test_2000_operations_at_133_entities_are_drawn_only_where_they_are_in_sight(
     page.wait_for_function(f"() => document.querySelectorAll('.bar').length < {drawn}")
     assert count(page, ".bar.lit") > 0
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+def test_closed_hours_and_changeovers_are_drawn(opened):
+    page = opened(shift_result())
+    assert (count(page, ".setup"), count(page, ".closed")) == (2, 1)
+    page.locator(".setup").last.hover()
+    assert page.inner_text("#tip").endswith("Changeover red to blue, from 2027-01-15 15:00")
 
 
 def test_a_lot_lights_up_with_each_of_its_orders(opened):

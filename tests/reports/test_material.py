@@ -58,7 +58,7 @@ def test_the_stock_is_projected_for_each_site_and_product(result):
 
 
 def test_an_entity_sees_only_its_own_part_of_the_way(result):
-    assert ("O2", "Truck to Hub", "Hub") in rows(result, "supplies", "order legs to", "Plant")
+    assert ("Hub call-off 1", "Truck to Hub", "Hub") in rows(result, "supplies", "order legs to", "Plant")
     assert rows(result, "orders", "order", "Plant") == [("O1",)]
     assert "Far" not in report(result, entity="Plant")
     assert not any(word in report(result, entity="Hub") for word in ("Turner", "lot 2", "Near"))
@@ -78,7 +78,7 @@ def test_a_round_is_drawn_with_the_portions_that_it_had(result):
         covers=covers | {"O2": Cover("split", "Far", quantities=(2, 3))},
     )
     data = gantt_data(Ledger(replace(result, rounds=(Round(0, 0, None, ahead),))), {})
-    drawn = [data["jobs"][data["bars"][bar][4][0]][0] for bar in data["rounds"][0]["bars"]]
+    drawn = [data["jobs"][job][0] for bar in data["rounds"][0]["bars"] for job in data["bars"][bar][4]]
     assert drawn == ["O2/#1", "O2/#2"]
 
 

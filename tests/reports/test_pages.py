@@ -53,8 +53,8 @@ def test_a_supplier_s_answer_is_its_own():
 @pytest.mark.parametrize(
     ("entity", "own", "foreign"),
     [
-        ("Kassel", ("welder", "T1", "frame", "Dresden"), ("line", "Van", "Berlin", "bike")),
-        ("Dresden", ("line", "Van", "Berlin", "bike", "frame", "Kassel"), ("welder", "T1")),
+        ("Kassel", ("welder", "T1", "frame", "Dresden"), ("line", "Van", "Berlin", "bike", "O1", "O2")),
+        ("Dresden", ("line", "Van", "Berlin", "bike", "frame", "Kassel", "O1"), ("welder", "T1")),
     ],
 )
 def test_the_bytes_of_an_entity_s_report_name_nothing_of_its_partner_s(entity, own, foreign):
@@ -90,6 +90,16 @@ def test_an_entity_s_report_does_not_change_with_anything_that_it_may_not_know()
 def test_an_entity_sees_only_its_neighbours_in_a_network():
     page = report(large_result(21, 2), entity="E2")
     assert set(re.findall(r"(?<![\w+/])E\d+(?![\w+/])", page)) == {"E0", "E2", "E9", "E10", "E11", "E12"}
+
+
+def test_a_supplier_knows_its_work_as_its_buyer_s_call_offs():
+    """E2 makes P2 for E0, which makes the orders, and buys P9 to P12."""
+    result = large_result(21, 2)
+    assert tables(result, entity="E2")["operations"][["job", "order"]].values.tolist() == [
+        ["E0 call-off 1"] * 2,
+        ["E0 call-off 2"] * 2,
+    ]
+    assert not re.search(r"\bO\d\b|/P2\b", everything_shown(result, "E9").replace("url(#", ""))
 
 
 def test_the_page_refers_to_nothing_outside_itself():

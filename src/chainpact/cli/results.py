@@ -8,9 +8,10 @@ import typer
 
 from ..io.replacing import refuse_to_replace, replace_files, write_whole
 from ..io.saving import json_bytes
-from ..io.spreadsheets import Sheet, workbook_bytes
+from ..io.spreadsheets import Sheet
 from ..reports.folder import REPORT_FILE, read_result
 from ..reports.tables import readable, result_table, result_tables
+from ..reports.workbook import result_workbook
 from ..results.json_form import ANSWER_FORMAT
 from ..results.ledger import Ledger
 from ..results.result import Result
@@ -53,9 +54,7 @@ def report(
     refuse_to_replace(path, overwrite)
     ledger = Ledger(result_of(source), entity)
     if path.suffix.lower() == ".xlsx":
-        write_whole(
-            path, workbook_bytes({name: each for name, each in result_tables(ledger).items() if each.rows})
-        )
+        write_whole(path, result_workbook(result_tables(ledger), ledger.scenario))
         note(f"Wrote {path}.")
         return
     from ..reports.result_page import result_page

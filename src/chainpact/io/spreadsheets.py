@@ -25,13 +25,16 @@ _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _NOT_IN_SHEET_NAME = re.compile(r"[\[\]:*?/\\']")
 _ESCAPE_LOOKALIKE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 _LONGEST_SHEET_NAME = 31
-_WIDEST_COLUMN = 40
+_WIDEST_COLUMN, _FILTER_BUTTON = 40, 2
 _TEXT_FORMAT = "@"
 
 
 @dataclass(frozen=True, slots=True)
 class Sheet:
-    """A table to write. `notes` explain columns; `text_columns` keep what is typed into them as text."""
+    """A table to write. `notes` explain columns; `text_columns` keep what is typed into them as text.
+
+    `formats` are a workbook's number formats, by column.
+    """
 
     columns: Sequence[str]
     rows: Sequence[Sequence[object]]
@@ -39,6 +42,7 @@ class Sheet:
     required: Sequence[str] = ()
     text_columns: Sequence[str] = ()
     choices: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    formats: Mapping[str, str] = field(default_factory=dict)
 
 
 def guard(text: str) -> str:
@@ -73,28 +77,33 @@ def workbook_bytes(sheets: Mapping[str, Sheet]) -> bytes:
 
     book = Workbook()
     book.remove(book.worksheets[0])
+    cells = (cell for sheet in sheets.values() for row in sheet.rows for cell in row)
+    has_seconds = any(isinstance(cell, datetime) and cell.second for cell in cells)
+    date_format = "yyyy-mm-dd hh:mm:ss" if has_seconds else "yyyy-mm-dd hh:mm"
     for name, sheet in sheets.items():
         title = _NOT_IN_SHEET_NAME.sub("_", _NOT_IN_XML.sub("", name))[:_LONGEST_SHEET_NAME]
-        _fill(book.create_sheet(title), sheet)
+        _fill(book.create_sheet(title), sheet, date_format)
     buffer = io.BytesIO()
     book.save(buffer)
     return buffer.getvalue()
 
 
-def _fill(worksheet: "Worksheet", sheet: Sheet) -> None:
+def _fill(worksheet: "Worksheet", sheet: Sheet, date_format: str) -> None:
+    formats = {number: sheet.formats.get(name) for number, name in enumerate(sheet.columns, start=1)}
     for row_number, row in enumerate([sheet.columns, *sheet.rows], start=1):
         for column_number, value in enumerate(row, start=1):
             if value is not None:
-                _set(cast("Cell", worksheet.cell(row_number, column_number)), value)
+                cell = cast("Cell", worksheet.cell(row_number, column_number))
+                _set(cell, value, date_format if isinstance(value, datetime) else formats.get(column_number))
     for number in range(1, len(sheet.columns) + 1):
         _dress_column(worksheet, sheet, number)
     worksheet.freeze_panes = "A2"
+    worksheet.auto_filter.ref = worksheet.dimensions
 
 
-def _set(cell: "Cell", value: object) -> None:
+def _set(cell: "Cell", value: object, number_format: str | None) -> None:
     if isinstance(value, datetime):
         cell.value = value.replace(tzinfo=None)
-        cell.number_format = "yyyy-mm-dd hh:mm:ss" if value.second else "yyyy-mm-dd hh:mm"
     elif isinstance(value, bool | int):
         cell.value = value
     elif isinstance(value, float) and math.isfinite(value):
@@ -104,7 +113,9 @@ def _set(cell: "Cell", value: object) -> None:
     else:
         cell.value = _ESCAPE_LOOKALIKE.sub("_x005F_", _NOT_IN_XML.sub("\ufffd", str(value)))
         cell.data_type = "s"
-        cell.number_format = _TEXT_FORMAT
+        number_format = _TEXT_FORMAT
+    if number_format:
+        cell.number_format = number_format
 
 
 def _dress_column(worksheet: "Worksheet", sheet: Sheet, number: int) -> None:
@@ -119,7 +130,9 @@ def _dress_column(worksheet: "Worksheet", sheet: Sheet, number: int) -> None:
     if name in sheet.notes:
         header.comment = Comment(sheet.notes[name], "chainpact", height=160, width=320)
     widths = (len(str(row[number - 1])) for row in sheet.rows[:100] if len(row) >= number)
-    worksheet.column_dimensions[letter].width = min(_WIDEST_COLUMN, max(8, len(name), *widths) + 2)
+    worksheet.column_dimensions[letter].width = min(
+        _WIDEST_COLUMN, max(10, len(name) + _FILTER_BUTTON, *widths) + 2
+    )
     if name in sheet.text_columns:
         worksheet.column_dimensions[letter].number_format = _TEXT_FORMAT
     if name in sheet.choices:

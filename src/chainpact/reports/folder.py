@@ -10,12 +10,13 @@ from ..errors import Fault, InputError, Location
 from ..io.locks import Lock
 from ..io.replacing import ensure_replaceable, ensure_writable, replace_files
 from ..io.saving import json_bytes
-from ..io.spreadsheets import csv_bytes, workbook_bytes
+from ..io.spreadsheets import csv_bytes
 from ..protocols.channels import Letter
 from ..results.json_form import ANSWER_FORMAT, result_from_data, result_to_data
 from ..results.ledger import Ledger
 from ..results.result import Result
 from .tables import TABLES, result_tables
+from .workbook import result_workbook
 
 RESULT_FILE = "result.json"
 STORE_FILE = "run.sqlite"
@@ -85,7 +86,7 @@ def _files_of(result: Result) -> Iterator[tuple[str, bytes]]:
     tables = {name: sheet for name, sheet in result_tables(ledger).items() if sheet.rows}
     for name, sheet in tables.items():
         yield f"{name}.csv", csv_bytes(sheet.columns, sheet.rows)
-    yield "results.xlsx", workbook_bytes(tables)
+    yield "results.xlsx", result_workbook(tables, ledger.scenario)
     yield REPORT_FILE, result_page(ledger).encode()
 
 

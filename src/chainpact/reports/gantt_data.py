@@ -9,7 +9,7 @@ from ..results.ledger import Ledger
 from ..results.news import news_of
 from ..results.result import Round
 from ..words import counted, money
-from .gantt import Bar, bars_of, ordered_rows, stops_of
+from .gantt import Bar, bars_of, closed_hours, ordered_rows, stops_of
 from .style import PALETTE, SHARED
 
 # Keeps the file to a few megabytes. Beyond it, the slider stops at every second round, or every third.
@@ -21,8 +21,11 @@ def gantt_data(ledger: Ledger, explanations: Mapping[str, str]) -> dict[str, obj
     rounds = {number: (row, _ahead(ledger, row, happened)) for number, row in _shown_rounds(ledger).items()}
     every_bar = [*happened, *(bar for _, ahead in rounds.values() for bar in ahead)]
     bars = {bar: number for number, bar in enumerate(dict.fromkeys(every_bar))}
-    lanes = ordered_rows(ledger, bars)
-    rows = {row: number for number, row in enumerate(lanes)}
+    rows = {row: number for number, row in enumerate(ordered_rows(bars))}
+    since = min((bar.changeover.start if bar.changeover else bar.start for bar in bars), default=0.0)
+    until = max((bar.end for bar in bars), default=0.0)
+    closed = {row: closed_hours(ledger, row, since, until) for row in rows}
+    calendars = {hours: number for number, hours in enumerate(dict.fromkeys(closed.values()))}
     jobs = {job: n for n, job in enumerate(dict.fromkeys(job for bar in bars for job in bar.jobs))}
     names = {name for job in jobs for name in job.orders} | {outcome.order.order for outcome in ledger.orders}
     orders = {name: number for number, name in enumerate(sorted(names, key=natural_key))}
@@ -31,9 +34,10 @@ def gantt_data(ledger: Ledger, explanations: Mapping[str, str]) -> dict[str, obj
         "palette": PALETTE,
         "shared": SHARED,
         "rows": [
-            {**row._asdict(), "entity": ledger.owners[row.site], "lanes": count}
-            for row, count in lanes.items()
+            {**row._asdict(), "entity": ledger.owners[row.site], "closed": calendars[closed[row]]}
+            for row in rows
         ],
+        "closed": [[[round(start, 5), round(end, 5)] for start, end in hours] for hours in calendars],
         "orders": _orders(ledger, orders, explanations),
         "jobs": [[job.name, [orders[name] for name in job.orders], job.onward, job.is_lot] for job in jobs],
         "bars": [
@@ -44,6 +48,7 @@ def gantt_data(ledger: Ledger, explanations: Mapping[str, str]) -> dict[str, obj
                 round(bar.end, 5),
                 [jobs[job] for job in bar.jobs],
                 bar.note,
+                *([round(bar.changeover.start, 5), str(bar.changeover)] if bar.changeover else ()),
             ]
             for bar in bars
         ],
@@ -67,9 +72,7 @@ def _shown_rounds(ledger: Ledger) -> dict[int, Round]:
 
 def _ahead(ledger: Ledger, row: Round, happened: Sequence[Bar]) -> list[Bar]:
     under_way = [bar for bar in happened if bar.start < row.at < bar.end]
-    return [
-        bar for bar in bars_of(ledger.of_round(row.plan), row.plan, under_way) if bar.start >= row.at - 1e-6
-    ]
+    return bars_of(ledger.of_round(row.plan), row.plan, row.at - 1e-6, under_way)
 
 
 def _caption(ledger: Ledger, number: int, row: Round) -> str:

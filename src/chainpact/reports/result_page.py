@@ -13,6 +13,7 @@ from .cost_plots import cost_figure, gain_figure, round_figure, wave_figure
 from .gantt_data import gantt_data
 from .gantt_plot import gantt_figure
 from .headline import accounts_caption, accounts_table, headline, in_trouble, subtitle
+from .load_plot import MOST_MACHINES_PLOTTED, load_figure
 from .page import Script, Section, Table, render_page
 from .route_map import route_figure
 from .statement import statement_caption, statement_table
@@ -28,6 +29,7 @@ _PLOTS: Mapping[str, Callable[[Ledger], Figure | None]] = {
     "rounds": round_figure,
     "routes": route_figure,
     "stock": stock_figure,
+    "load": load_figure,
 }
 _CAPTIONS = {
     "waves": ("Cost by wave", "The best agreement after each wave of the first negotiation."),
@@ -42,8 +44,13 @@ _CAPTIONS = {
 _STOCK_CAPTION = (
     f"Units on site, for up to {MOST_STOCKS_PLOTTED} stocks. The table projected_stock has them all."
 )
+_LOAD_CAPTION = (
+    f"Work and changeovers in per cent of the open time, for up to {MOST_MACHINES_PLOTTED} machines. "
+    "Grey is closed. The tables load_by_day and load_by_week have the hours."
+)
 _LISTS = {
     "orders": "Orders",
+    "operations": "Work list",
     "supplies": "What covers each order",
     "lots": "Lots",
     "agreed_dates": "Agreed dates",
@@ -64,6 +71,7 @@ def result_page(ledger: Ledger) -> str:
     sections = [
         *_opening(ledger, figures["chain"], at_risk_table(ledger, explanations)),
         Section("Machines and transports", widget="gantt.html"),
+        Section("Machine load", _LOAD_CAPTION, [figures["load"]]) if "load" in figures else None,
         _listing(ledger, "What the events did", result_table(ledger, "events")),
         _listing(ledger, "Purchases", result_table(ledger, "purchases")),
         Section("Projected stock", _STOCK_CAPTION, [figures["stock"]]) if "stock" in figures else None,
@@ -84,7 +92,8 @@ def _figures(ledger: Ledger) -> dict[str, Figure]:
 
 
 def _opening(ledger: Ledger, chain: Figure, at_risk: Sheet) -> list[Section | None]:
-    wide = chain.get_figwidth() > 6
+    # The causes are sentences, which need the page's width.
+    wide = chain.get_figwidth() > 6 or bool(in_trouble(ledger))
     text = "Goods flow from left to right. A lane's width is its number of jobs."
     if idle := len(ledger.accounts) - len(working_entities(ledger)):
         text += f" Not drawn: {counted(idle, 'entity', 'entities')} without work."

@@ -50,7 +50,7 @@ def paid_dates(ledger: Ledger) -> Iterator[PaidDate]:
             job = ledger.jobs.get(each.job)
             product, quantity = (job.product, job.quantity) if job else (None, None)
             parties = payment.round, payment.payer, payment.payee, payment.reason
-            yield PaidDate(*parties, each.job, product, quantity, each.was, each.date)
+            yield PaidDate(*parties, ledger.name(each.job), product, quantity, each.was, each.date)
 
 
 def statement_table(ledger: Ledger) -> Sheet:
@@ -101,7 +101,8 @@ class _Wording:
 
     def _date(self, moved: MovedDate) -> str:
         job = self._ledger.jobs.get(moved.job)
-        goods = f"{moved.job} ({amount(job.quantity)} {job.product})" if job else moved.job
+        name = self._ledger.name(moved.job)
+        goods = f"{name} ({amount(job.quantity)} {job.product})" if job else name
         was, date = (
             None if time is None else show_roughly(time, self._scenario) for time in (moved.was, moved.date)
         )

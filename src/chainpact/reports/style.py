@@ -20,6 +20,7 @@ GOOD = "#1f8a70"
 WARN = "#d98a1f"
 BAD = "#c8443c"
 SHARED = "#3d4f66"  # A lot that serves several orders, or none.
+CHANGEOVER = "#f5c400"
 PALETTE = (ACCENT, WARN, GOOD, "#8659b5", BAD, "#3fa7c9", "#8c6d4f", "#d36fa6", "#7c9a2e", "#17606e")
 
 _SETTINGS: dict[Any, Any] = {

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import astuple, dataclass, replace
+from functools import partial
 
 from ..entity_models.domain.scenario import Settings
 from ..io.clock import date_of, show_roughly
 from ..io.spreadsheets import Sheet
 from ..results.ledger import Ledger
+from ..results.machines import Load, changeovers, machine_loads
 from ..results.material import (
     MadeLot,
     Purchase,
@@ -22,7 +24,20 @@ from .statement import PaidDate, StatementLine, paid_dates, statement
 
 Rows = Iterable[Sequence[object]]
 MOMENTS = frozenset(
-    {"arrives", "at", "date", "departs", "due", "finish", "order_date", "ready", "returns", "start", "was"}
+    {
+        "arrives",
+        "at",
+        "date",
+        "departs",
+        "due",
+        "finish",
+        "order_date",
+        "ready",
+        "returns",
+        "setup_start",
+        "start",
+        "was",
+    }
 )
 
 
@@ -87,8 +102,10 @@ def _jobs(ledger: Ledger) -> Rows:
 
 
 def _operations(ledger: Ledger) -> Rows:
+    setups = changeovers(ledger, ledger.result.plan)
     for site, step in ledger.own_operations(ledger.result.plan):
-        yield site, step.machine, step.start, step.finish, *_goods(ledger, step.job), step.stage
+        setup = (str(each), each.start, each.time) if (each := setups.get(step)) else (None, None, None)
+        yield site, step.machine, step.start, step.finish, *_goods(ledger, step.job), step.stage, *setup
 
 
 def _transports(ledger: Ledger) -> Rows:
@@ -131,7 +148,7 @@ def _rail(ledger: Ledger) -> Rows:
 
 def _goods(ledger: Ledger, name: str) -> tuple[str, str | None, str, float]:
     job = ledger.jobs[name]
-    return name, ledger.order_of(name), job.product, job.quantity
+    return ledger.name(name), ledger.order_of(name), job.product, job.quantity
 
 
 _GOODS = "job order product quantity"
@@ -141,7 +158,11 @@ TABLES = {
     "payments": _Table(" ".join(StatementLine._fields), statement),
     "paid_dates": _Table(" ".join(PaidDate._fields), paid_dates),
     "orders": _Table("order product quantity customer due arrives slack status", _orders),
-    "operations": _Table(f"site machine start finish {_GOODS} stage", _operations),
+    "operations": _Table(
+        f"site machine start finish {_GOODS} stage changeover setup_start setup_time", _operations
+    ),
+    "load_by_day": _Table(" ".join(Load._fields), partial(machine_loads, days=1)),
+    "load_by_week": _Table(" ".join(Load._fields), partial(machine_loads, days=7)),
     "transports": _Table(
         "transport kind vehicle from to departs arrives returns jobs load capacity", _transports
     ),

@@ -15,10 +15,13 @@ def label_time_axis(axes: Axes, settings: Settings, ticks: int = 5) -> None:
         return
     day, (since, until) = SECONDS_PER_UNIT["day"] / SECONDS_PER_UNIT[settings.time_unit], axes.get_xlim()
     if (days := (until - since) / day / ticks) >= 1:
-        # From noon to noon, so that no clock change puts a tick on another date.
-        noon = (12 - settings.start.hour - settings.start.minute / 60) / 24 * day
-        axes.xaxis.set_major_locator(MultipleLocator(math.ceil(days) * day, noon))
-        axes.xaxis.set_major_formatter(FuncFormatter(lambda time, _: show_time(time, settings).split()[0]))
+        midnight = -(settings.start.hour + settings.start.minute / 60) / 24 * day
+        step = math.ceil(days) if days <= 4 else 7 * math.ceil(days / 7)
+        axes.xaxis.set_major_locator(MultipleLocator(step * day, midnight))
+        # The date is read at noon, so that no clock change gives the day before.
+        axes.xaxis.set_major_formatter(
+            FuncFormatter(lambda time, _: show_time(time + day / 2, settings).split()[0])
+        )
         return
     axes.xaxis.set_major_locator(MaxNLocator(ticks))
     axes.xaxis.set_major_formatter(

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
-from ..entity_models.domain.calendars import Calendars
+from ..entity_models.domain.calendars import Calendars, Interval
 from ..entity_models.domain.events import Event
 from ..entity_models.domain.jobs import BillOfMaterials, Job, root_of, whole_of
 from ..entity_models.domain.plan import Agreement, Plan, PlannedJob, PlannedOperation, Route
@@ -19,6 +19,7 @@ from ..entity_models.verify import as_planned, verify
 from ..errors import InputError, quoted, suggestion
 from .json_form import with_orders
 from .orders import OrderOutcome, order_outcomes
+from .own_names import OwnNames
 from .result import EntityAccount, EventEffect, Result
 
 
@@ -68,6 +69,11 @@ class Ledger:
         self._timetable = Timetable(self.scenario)
         self._material = result.plan.material
         self._take_jobs(self._bill.explode(self._tops.values(), self._material))
+        self._own_names = None
+        if entity is not None:
+            own = {outcome.order.order for outcome in self.orders}
+            sold = [root for root, order in self._orders.items() if order.order in own]
+            self._own_names = OwnNames(result, entity, self.jobs, sold)
 
     def of_round(self, plan: Plan) -> "Ledger":
         """With the portions and lots that this earlier plan had, which may not be those of the result."""
@@ -87,8 +93,15 @@ class Ledger:
             if job.cover.lot is not None:
                 self._takers[job.cover.lot].append(job)
 
+    def name(self, job: str) -> str:
+        """The id to show. An entity has its own for what it makes for other entities."""
+        return self._own_names.job(job) if self._own_names else job
+
     def order_of(self, job: str) -> str | None:
-        """None for a lot, and for the components of its surplus."""
+        """None for a lot, and for the components of its surplus. To an entity, a call-off is an order."""
+        return (self._own_names and self._own_names.call_off(job)) or self._customer_order_of(job)
+
+    def _customer_order_of(self, job: str) -> str | None:
         order = self._orders.get(self.jobs[job].root)
         return order.order if order else None
 
@@ -141,9 +154,7 @@ class Ledger:
             return None
         time = terms.time + (offer.unit_time * job.quantity if offer else 0.0)
         return (
-            self._calendars.site(row.site).begin(row.finish, time)
-            if terms.working_time
-            else row.finish - time
+            self.calendars.site(row.site).begin(row.finish, time) if terms.working_time else row.finish - time
         )
 
     def own_operations(self, plan: Plan) -> list[tuple[str, PlannedOperation]]:
@@ -185,7 +196,7 @@ class Ledger:
         ]
         products = {row.product for row in sources if row.site in self.sites}
         sold = (row.job for row in self.own_jobs(self.result.plan) if self.goes_to_customer(row.job))
-        own = {self.order_of(job) for job in sold}
+        own = {self._customer_order_of(job) for job in sold}
         own |= {
             order.order
             for root, order in self._orders.items()
@@ -256,7 +267,17 @@ class Ledger:
         )
 
     @cached_property
-    def _calendars(self) -> Calendars:
+    def stoppages(self) -> dict[tuple[str | None, str | None], list[Interval]]:
+        """The downtime and breakdowns of each site and machine."""
+        stops: dict[tuple[str | None, str | None], list[Interval]] = defaultdict(list)
+        for row in self.scenario.downtime:
+            stops[row.site, row.machine].append((row.start, row.end))
+        for event in (each.event for each in self.result.events if each.event.event == "breakdown"):
+            stops[event.site, event.machine].append((event.at, event.at + (event.duration or 0.0)))
+        return stops
+
+    @cached_property
+    def calendars(self) -> Calendars:
         return Calendars(self.scenario)
 
     @cached_property

@@ -81,6 +81,8 @@ def _supplies(ledger: Ledger) -> Iterator[Supply]:
             continue
         path = [row]
         while needed.parent is not None and jobs[needed.parent].cover.source in ("split", "transfer"):
+            if ledger.entity is not None and ledger.order_of(needed.parent) != ledger.order_of(job.id):
+                break  # An entity does not learn what becomes of its goods at its buyer's.
             needed = jobs[needed.parent]
             if needed.cover.source == "transfer" and (onward := ledger.planned.get(needed.id)):
                 path.append(onward)
@@ -89,7 +91,14 @@ def _supplies(ledger: Ledger) -> Iterator[Supply]:
         lot = jobs.get(job.cover.lot or "")
         origin = lot or job
         yield Supply(
-            *(ledger.order_of(job.id), needed.id, job.product, job.quantity, _source(origin, row), row.site),
+            *(
+                ledger.order_of(job.id),
+                ledger.name(needed.id),
+                job.product,
+                job.quantity,
+                _source(origin, row),
+                row.site,
+            ),
             *(job.cover.lot, origin.cover.supplier, _ready(ledger, job, row)),
             ", ".join(f"{leg.via} to {ledger.destination(leg.job)}" for leg in path if leg.via),
             *(ledger.destination(path[-1].job), path[-1].arrives),

@@ -30,21 +30,22 @@ def news_of(ledger: Ledger) -> list[News]:
     if rounds is None:
         return []
     news = [
-        News(row.event.at, row.event.event, _details(row.event, settings), row.effect)
-        for row in ledger.events
+        News(row.event.at, row.event.event, _details(row.event, ledger), row.effect) for row in ledger.events
     ]
     news += [_placing(outcome, settings) for outcome in ledger.orders if outcome.order.placed > settings.now]
     news.sort(key=lambda each: each.at)
     return news if ledger.entity is not None else _with_cost_changes(news, rounds)
 
 
-def _details(event: Event, settings: Settings) -> str:
+def _details(event: Event, ledger: Ledger) -> str:
     """Such as `site Kassel, machine welder, duration 3`."""
     cells = {
         name: cell for name, cell in row_to_data(event).items() if name not in ("at", "event", "not_before")
     }
     if event.due is not None:
-        cells["due"] = show_time(event.due, settings)
+        cells["due"] = show_time(event.due, ledger.scenario)
+    if event.job is not None:
+        cells["job"] = ledger.name(event.job)
     return ", ".join(
         f"{name} {amount(cell) if isinstance(cell, float) else cell}" for name, cell in cells.items()
     )

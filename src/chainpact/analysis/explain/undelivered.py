@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 
 from ...entity_models.domain.jobs import Job
 from ...entity_models.verify.audit import Audit
+from ...entity_models.verify.tables import grouped
 from ...entity_models.verify.tolerance import lighter
 from ...io.clock import show_time
 from ...words import amount
-from .causes import Cause, span
+from .causes import Cause, listed, span
 from .refusals import Goods, Refusals
 
 _MOST_REASONS = 3
@@ -176,7 +177,8 @@ class Undelivered:
             return self._cause(
                 job, site, f"No transport leads from {site} to {place}, where {job.id} must go."
             )
-        texts = list(dict.fromkeys(reasons.values()))
+        alike = grouped(reasons, lambda name: reasons[name].replace(name, "", 1)).values()
+        texts = [reasons[name] + (f" (so too {listed(others)})" if others else "") for name, *others in alike]
         more = f"; and {len(texts) - _MOST_REASONS} more cannot either" if len(texts) > _MOST_REASONS else ""
         text = f"Nothing can take {job.id} from {site} to {place}: {'; '.join(texts[:_MOST_REASONS])}{more}."
         return self._cause(job, site, text, next(iter(reasons)))

@@ -7,8 +7,8 @@ const TRANSPORT = "#7f8c9a";
 const [axis, chart, scroller] = ["axis", "chart", "scroller"].map((id) => document.getElementById(id));
 
 const jobs = data.jobs.map(([name, orders, onward, isLot]) => ({ name, orders, onward, isLot }));
-const bars = data.bars.map(([row, lane, start, end, aboard, note], id) => (
-  { id, row, lane, start, end, note, jobs: aboard, orders: aboard.flatMap((job) => jobs[job].orders) }));
+const bars = data.bars.map(([row, lane, start, end, aboard, note, setUpFrom, changeover], id) => (
+  { id, row, lane, start, end, note, setUpFrom, changeover, jobs: aboard, orders: aboard.flatMap((job) => jobs[job].orders) }));
 const finalBars = data.final.map((id) => bars[id]);
 const view = { from: 0, to: 1, width: 1, order: null, round: null, narrow: false };
 
@@ -47,14 +47,17 @@ function shownBars() {
 function layOut(shown) {
   const wanted = view.narrow && view.order !== null && new Set(shown.filter(isLit).map((bar) => bar.row));
   const places = new Map();
+  const lanes = data.rows.map(() => 1);
+  for (const bar of shown) lanes[bar.row] = Math.max(lanes[bar.row], bar.lane + 1);
   let [top, site, band, second] = [0, null, false, false];
   data.rows.forEach((row, number) => {
     if (wanted && !wanted.has(number)) return;
     const first = row.site !== site;
-    const lane = row.lanes > 2 ? 12 : LANE;
+    const lane = lanes[number] > 2 ? Math.min(Math.max(Math.floor(72 / lanes[number]), 2), 12) : LANE;
+    const height = Math.max(lanes[number] * lane, LANE) + 5;
     [site, band] = [row.site, band !== first];
-    places.set(number, { row, top, first, second: second && !first, band, lane, height: row.lanes * lane + 5 });
-    [top, second] = [top + row.lanes * lane + 5, first];
+    places.set(number, { row, top, first, second: second && !first, band, lane, height });
+    [top, second] = [top + height, first];
   });
   return { places, height: top };
 }
@@ -75,7 +78,8 @@ function barBox(bar, place) {
   return { x, y: place.top + 3 + bar.lane * place.lane, width, height: place.lane - 1 };
 }
 
-function drawBar(layer, bar, place) {
+// Labels have a layer of their own, above the shading of closed hours.
+function drawBar(layer, labels, bar, place) {
   const box = barBox(bar, place);
   const carried = place.row.kind === "transport";
   const state = view.order === null ? "" : isLit(bar) ? "lit" : "dim";
@@ -84,12 +88,17 @@ function drawBar(layer, bar, place) {
   const fill = ofOneOrder ? data.palette[order % data.palette.length] : carried ? TRANSPORT : data.shared;
   const classes = `bar ${state} ${isPast(bar) ? "past" : ""} ${box.width < 4 ? "thin" : ""}`;
   shape(layer, "rect", { ...box, fill, class: classes, rx: carried ? 5 : 2, "data-bar": bar.id });
+  if (bar.changeover && bar.setUpFrom < bar.start) {
+    const setup = barBox({ start: bar.setUpFrom, end: bar.start, lane: bar.lane }, place);
+    shape(layer, "rect", { ...setup, x: Math.min(setup.x, box.x - 1.5), class: `setup ${state}`, "data-bar": bar.id });
+  }
   const { name, isLot } = jobs[bar.jobs[0]];
-  const label = carried ? bar.note : isLot ? name.replace(/.* (?=lot \d+$)/, "") : data.orders[order]?.name ?? "";
+  const whole = carried ? bar.note : isLot ? name : data.orders[order]?.name ?? "";
+  const label = whole.replace(/.* (?=(lot|call-off) \d+$)/, "");
   const room = Math.floor((box.width - 2) / 6.2);
-  if (room >= Math.min(label.length, 6)) {
+  if (room >= Math.min(label.length, 6) && box.height > 9) {
     const middle = { x: box.x + box.width / 2, y: box.y + box.height / 2 };
-    shape(layer, "text", { ...middle, class: `label ${state}` }, cut(label, room));
+    shape(labels, "text", { ...middle, class: `label ${state}` }, cut(label, room));
   }
 }
 
@@ -111,6 +120,15 @@ function drawPath(layer, shown, places) {
       join(own.at(-1), later.find((bar) => bar.start >= own.at(-1).end - 1e-4) ?? later[0]);
     }
   }
+}
+
+// One path for each row. Closed times that are too short to see are left out.
+function drawClosed(layer, place) {
+  const boxes = data.closed[place.row.closed]
+    .filter(([start, end]) => end > view.from && start < view.to && xOf(end) - xOf(start) >= 1)
+    .map(([start, end]) => barBox({ start, end, lane: 0 }, place))
+    .map(({ x, width }) => `M${x} ${place.top}h${width}v${place.height}h${-width}z`);
+  if (boxes.length) shape(layer, "path", { class: "closed", d: boxes.join("") });
 }
 
 function drawStops(layer, places) {
@@ -168,11 +186,14 @@ function draw() {
   shape(shape(frame, "clipPath", { id: "plot" }), "rect", { x: LABELS - 1, width: "100%", height });
   const layer = shape(frame, "g", { "clip-path": "url(#plot)" });
   drawAxis(layer);
-  const visible = shown.filter((bar) => bar.end >= view.from && bar.start <= view.to && inSight(places.get(bar.row)));
-  distinct(visible.filter((bar) => !isLit(bar))).forEach((bar) => drawBar(layer, bar, places.get(bar.row)));
+  const labels = shape(frame, "g", { "clip-path": "url(#plot)" });
+  const visible = shown.filter((bar) => (
+    bar.end >= view.from && (bar.setUpFrom ?? bar.start) <= view.to && inSight(places.get(bar.row))));
+  distinct(visible.filter((bar) => !isLit(bar))).forEach((bar) => drawBar(layer, labels, bar, places.get(bar.row)));
+  drawPath(layer, shown, places);
+  visible.filter(isLit).forEach((bar) => drawBar(layer, labels, bar, places.get(bar.row)));
+  [...places.values()].filter(inSight).forEach((place) => drawClosed(layer, place));
   drawStops(layer, places);
   drawMoments(layer);
-  drawPath(layer, shown, places);
-  visible.filter(isLit).forEach((bar) => drawBar(layer, bar, places.get(bar.row)));
   chart.replaceChildren(frame);
 }

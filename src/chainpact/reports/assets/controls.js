@@ -10,7 +10,7 @@ function redraw() {
 }
 
 function fit(some) {
-  const from = some.reduce((least, bar) => Math.min(least, bar.start), Infinity);
+  const from = some.reduce((least, bar) => Math.min(least, bar.setUpFrom ?? bar.start), Infinity);
   const to = some.reduce((most, bar) => Math.max(most, bar.end), -Infinity);
   const margin = (to - from) * 0.015 || 1;
   Object.assign(view, some.length ? { from: from - margin, to: to + margin } : { from: 0, to: 1 });
@@ -113,7 +113,8 @@ function showTip(event) {
   const more = bar.jobs.length > names.length ? ` and ${bar.jobs.length - names.length} more` : "";
   const served = bar.orders.slice(0, 12).map((order) => data.orders[order].name).join(", ");
   const shared = jobs[bar.jobs[0]].isLot && served ? `, for ${served}${bar.orders.length > 12 ? ", …" : ""}` : "";
-  tip.textContent = `${names.join(", ")}${more}${shared}\n${site}, ${name}, ${bar.note}\n${showTime(bar.start)} to ${showTime(bar.end)}`;
+  const setup = bar.changeover ? `\nChangeover ${bar.changeover}, from ${showTime(bar.setUpFrom)}` : "";
+  tip.textContent = `${names.join(", ")}${more}${shared}\n${site}, ${name}, ${bar.note}\n${showTime(bar.start)} to ${showTime(bar.end)}${setup}`;
   tip.style.left = `${Math.max(0, Math.min(event.clientX + 12, innerWidth - tip.offsetWidth - 20))}px`;
   tip.style.top = `${event.clientY - tip.offsetHeight - 10}px`;
 }
