@@ -17,7 +17,8 @@ from chainpact.cli.progress import ProgressBar
 from chainpact.cli.summary import print_summary
 from chainpact.io import bundled_examples
 from chainpact.results.json_form import plan_to_data, result_to_data
-from chainpact.runs.coordination.planning import BrokenPlanError
+from chainpact.runs.coordination.planning import BrokenPlanError, plan_scenario
+from chainpact.runs.options import Options
 
 CASES = Path(__file__).parents[1] / "cases"
 CENTRAL = ("two-plants", "--mode", "central")
@@ -311,3 +312,11 @@ def test_a_note_that_was_a_warning_is_said_once(monkeypatch):
     done = chainpact("plan", "two-plants")
     assert "warning: Its plan was refused." in done.stderr
     assert ("refused" in done.stdout, "Note: Something else." in done.stdout) == (False, True)
+
+
+def test_a_central_solve_reports_its_progress_as_it_goes():
+    shares, options = [], Options("central", "search", effort=0.3)
+    plan_scenario(load_scenario("three-tier"), options, lambda done, total, _: shares.append(done / total))
+    assert len(shares) > 3
+    assert shares == sorted(shares)
+    assert 0 < shares[-1] < 1
