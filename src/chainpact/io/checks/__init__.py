@@ -16,6 +16,7 @@ from .money import check_money
 from .no_effect import warn_of_no_effect
 from .partners import check_partners
 from .references import check_duplicates, check_made, check_references
+from .spellings import check_spellings
 from .state import check_state
 from .transports import check_transports
 from .working_time import check_working_time
@@ -24,6 +25,7 @@ from .working_time import check_working_time
 def check_scenario(inspection: Inspection) -> None:
     check_duplicates(inspection)
     check_references(inspection)
+    check_spellings(inspection)
     check_working_time(inspection)
     check_transports(inspection)
     check_events(inspection, inspection.scenario.events)
