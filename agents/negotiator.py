@@ -109,7 +109,7 @@ class Negotiator:
         if stance.reconsider:
             self._reconsider(stance)
         elif cue == "propose":
-            self._replan(stance)
+            self._replan(stance, self._news if stance.jobs else ())
         elif self._is_pressed(cue) or (stance.eager and self._news):
             self._replan(stance, () if self.book.is_stale else self._news)
         elif not self._has_heard:
@@ -170,7 +170,7 @@ class Negotiator:
 
     def _replan(self, stance: Stance, focus: Collection[str] = ()) -> None:
         book, company = self.book, self._company
-        terms = terms_of(book, stance, self._partners, company.rng, company.market.step)
+        terms = terms_of(book, stance, self._partners, company.rng, company.market.step, focus)
         terms = terms._replace(focus=terms.focus or [job for job in focus if job in book.made])
         lost = self._net_and_schedule(terms, stance) if book.nets else self._schedule(terms, stance)
         if lost and not book.nets and company.netting.would_help(lost):

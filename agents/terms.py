@@ -11,9 +11,9 @@ from .commitments import Book, Deal
 from .schedule import Terms
 
 
-def terms_of(book: Book, stance: Stance, partners: Collection[str], rng: Random, step: float) -> Terms:
+def terms_of(book: Book, stance: Stance, partners: Collection[str], rng: Random, step: float, news: Collection[str] = ()) -> Terms:
     """Dates with anyone but the `partners` in the meeting stay as agreed. Others move by whole `step`s."""
-    sales, purchases = _open_to_change(book, stance, partners, rng)
+    sales, purchases = _open_to_change(book, stance, partners, rng, news)
     factors = _factors(stance.spread, rng)
     dues = {
         job: _due(deal, deal.partner in partners, stance if job in sales else FIRM, factors)
@@ -40,7 +40,7 @@ def regrouped(terms: Terms, book: Book) -> Terms:
 
 
 def _open_to_change(
-    book: Book, stance: Stance, partners: Collection[str], rng: Random
+    book: Book, stance: Stance, partners: Collection[str], rng: Random, news: Collection[str]
 ) -> tuple[set[str], set[str]]:
     """The sales and purchases in the meeting: all, or those of a few jobs that finish near one another."""
     sales = {job for job, deal in book.sales.items() if deal.partner in partners and stance.moves_sales}
@@ -52,9 +52,13 @@ def _open_to_change(
     movable = sales | {book.purchases[job].parent for job in purchases}
     jobs = [job for job in book.made if job in movable]
     finishes = {row.job: row.finish or 0.0 for row in book.schedule.plan.jobs}
-    centre = finishes.get(rng.choice(jobs), 0.0)
-    jobs.sort(key=lambda job: abs(finishes.get(job, centre) - centre) * rng.random())
-    chosen = set(jobs[: stance.jobs])
+    heard = [job for job in jobs if job in news]
+    centre = finishes.get(rng.choice(heard or jobs), 0.0)
+    if heard:
+        times = sorted(finishes.get(job, centre) for job in heard)
+        centre = times[len(times) // 2]
+    jobs.sort(key=lambda job: abs(finishes.get(job, centre) - centre) * (1 + rng.random()))
+    chosen = {*jobs[: stance.jobs], *heard}
     return sales & chosen, {job for job in purchases if book.purchases[job].parent in chosen}
 
 
