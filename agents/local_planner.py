@@ -144,7 +144,7 @@ class LocalPlanner:
 
     def _solve(self, local: LocalProblem, terms: Terms, stance: Stance, start: Plan) -> Solution:
         settings, tasks, seed = self._settings, len(local.problem.tasks), self._rng.getrandbits(31)
-        if settings.searches and not stance.thorough and not local.problem.fleets:
+        if settings.searches and not stance.thorough:
             near = min(tasks, _NEIGHBOURS + len(terms.focus)) if terms.focus else tasks
             moves = int(stance.effort * (_LEAST_MOVES + _MOVES_PER_TASK * near))
             self.work += _WORK_PER_QUESTION + _WORK_PER_TASK * tasks + _WORK_PER_MOVE * moves

@@ -13,6 +13,7 @@ from ..entity_models.problem.timing import latest_start
 from .records import Loads
 
 if TYPE_CHECKING:
+    from ..entity_models.solvers.fleets import RouteSearch
     from ..entity_models.solvers.search import Search
 
 _NOTHING = Score(0, 0, 0.0, 0.0)
@@ -111,7 +112,11 @@ class LocalProblem:
         }
 
     @cached_property
-    def search(self) -> "Search":
+    def search(self) -> "Search | RouteSearch":
+        if self.problem.fleets:
+            from ..entity_models.solvers.fleets import RouteSearch
+
+            return RouteSearch(self.problem)
         from ..entity_models.solvers.search import Search
 
         return Search(self.problem)
