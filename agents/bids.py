@@ -17,6 +17,9 @@ class Source(NamedTuple):
     site: str | None = None
     ready: float = 0.0
 
+    def cost(self, wanted: float, urgency: float) -> float:
+        return self.price + urgency * max(0.0, self.date - wanted)
+
 
 class SupplierBids:
     """Needs are numbered for each supplier in the order in which they arise, and a bid names that number."""

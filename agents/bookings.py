@@ -69,8 +69,8 @@ class Carrier(Party[Manifest]):
     def draft(self) -> Manifest:
         return self._draft
 
-    def offer(self) -> Offer:
-        return Offer(price=self._cost(self._draft) - self._cost(self._basis))
+    def offers(self) -> list[Offer]:
+        return [Offer(price=self._cost(self._draft) - self._cost(self._basis))]
 
     def verify(self) -> Offer:
         return Offer()

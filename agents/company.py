@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection
+from dataclasses import replace
 from random import Random
 
 from ..protocols.messages import (
@@ -43,7 +44,8 @@ class Company(Party[Book]):
         super().__init__(report.scenario.company)
         self._role, self._before, self._settings = role, before, settings
         self._floor, self._orders = report, OrderBook(report, before)
-        self._negotiator: Negotiator | None = None
+        self._negotiators: list[Negotiator] = []
+        """One for each alternative of the meeting."""
         self._entries: dict[str, float] = {}
         self._new_orders = 0
         self._work_offered = 0.0
@@ -59,6 +61,7 @@ class Company(Party[Book]):
         self._company = Departments(
             orders, market, buyer, Netting(orders, market.bids, buyer, rng), planner, rng, partners
         )
+        self._departments = [self._company]
         self._keeper = Bookkeeper(self._company, self._floor, self._before)
         self._greeted: set[str] = set()
         self._renewed: dict[str, Renewal] = {}
@@ -81,48 +84,63 @@ class Company(Party[Book]):
     def join(self, basis: Book, partners: Collection[str]) -> Post:
         self._basis, self._new_orders, self._is_opening = basis, 0, False
         self._orders.use(basis.material)
-        self._negotiator = Negotiator(self._company, basis.draft(), partners)
-        return self._with_status(self._negotiator.greet())
+        self._negotiators = [
+            Negotiator(self._departments_for(number), basis.draft(), partners, number)
+            for number in range(self._invitation.alternatives)
+        ]
+        return self._with_status([letter for each in self._negotiators for letter in each.greet()])
 
     def hear(self, sender: str, body: Body) -> None:
-        if self._negotiator is None:
+        if not self._negotiators:
             self._hear_news(sender, body)
         elif isinstance(body, Request | Promise | Allotment):
             if self._is_opening and isinstance(body, Promise):
                 self._keeper.hear_opening(sender, body, self.draft())
-            self._negotiator.hear(sender, body)
+            number = 0 if isinstance(body, Allotment) else body.alternative
+            if 0 <= number < len(self._negotiators):
+                self._negotiators[number].hear(sender, body)
 
     def act(self, step: Step, stance: Stance) -> Post:
-        if self._negotiator is None:
+        if not self._negotiators:
             return (
                 self._enquire() if step == "enquire" else self._quote() if step == "quote" else self._renew()
             )
         if step == "propose" or step == "request" or step == "promise":
-            return self._with_status(self._negotiator.turn(step, stance))
+            questions = [each.begin_turn(step, stance) for each in self._negotiators]
+            self._company.planner.answer_side_by_side([each for each in questions if each is not None])
+            return self._with_status([letter for each in self._negotiators for letter in each.end_turn()])
         if step in ("reopen", "afresh"):
             roots = [root for root in self._waiting_orders(self._basis) if root not in self._entries]
             self._new_orders, self._is_opening = len(roots), True
-            self._negotiator.reopen(roots, afresh=step == "afresh")
+            self._negotiators[0].reopen(roots, afresh=step == "afresh")
         return self._with_status([])
 
-    def draft(self) -> Book:
-        assert self._negotiator is not None
-        return self._negotiator.book
+    def choose(self, alternative: int) -> None:
+        self._negotiators = self._negotiators[alternative:][:1] or self._negotiators[:1]
+        self._orders.use(self.draft().material)
 
-    def offer(self) -> Offer:
-        negotiator, work = self._negotiator, self._company.planner.work
+    def draft(self) -> Book:
+        return self._negotiators[0].book
+
+    def offers(self) -> list[Offer]:
+        work = self._company.planner.work
         work, self._work_offered = work - self._work_offered, work
-        if negotiator is None or not negotiator.is_touched:
-            return Offer(work=work)
+        first, *others = [self._offer(negotiator) for negotiator in self._negotiators] or [Offer()]
+        return [first._replace(work=work), *others]
+
+    def _offer(self, negotiator: Negotiator) -> Offer:
+        if not negotiator.is_touched:
+            return Offer()
+        self._orders.use(negotiator.book.material)
         if not negotiator.is_workable:
-            return Offer(objections=1, work=work)
+            return Offer(objections=1)
         if self._basis.is_stale or self._basis.is_overbooked:
-            return Offer(unplanned=-1, work=work)
+            return Offer(unplanned=-1)
         new, old = valuation(self._orders, negotiator.book), valuation(self._orders, self._basis)
         is_reference = self._orders.situation.since is not None or self.fallback is not self._standing.book
         fallback = self.fallback if is_reference and not self._is_opening else None
         change = self._keeper.offer(new, old, draft=negotiator.book, fallback=fallback)
-        return change._replace(unplanned=-self._new_orders, work=work)
+        return change._replace(unplanned=-self._new_orders)
 
     def verify(self) -> Offer:
         check = self._keeper.check(self._basis)
@@ -169,9 +187,18 @@ class Company(Party[Book]):
         return self.account.completed(report) if isinstance(self.account, CompanyAccount) else report
 
     def _with_status(self, post: Post) -> Post:
-        assert self._negotiator is not None
-        self.agrees, self.is_idle = self._negotiator.agrees, self._negotiator.is_idle
+        self.agrees = all(each.agrees for each in self._negotiators)
+        self.is_idle = all(each.is_idle for each in self._negotiators)
         return post
+
+    def _departments_for(self, alternative: int) -> Departments:
+        """Each draft has its own buyer, which collects what the suppliers are still to be told."""
+        first = self._company
+        while len(self._departments) <= alternative:
+            buyer = first.buyer.for_another_draft()
+            netting = Netting(first.orders, first.market.bids, buyer, first.rng)
+            self._departments.append(replace(first, buyer=buyer, netting=netting))
+        return self._departments[alternative]
 
     def _hear_news(self, sender: str, body: Body) -> None:
         market, sales = self._company.market, self._standing.book.sales

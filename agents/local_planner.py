@@ -1,7 +1,10 @@
 """A company's own planning: the compiled search for quick questions, and its MIP to finish a plan."""
 
 import math
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from random import Random
 from typing import NamedTuple
 
@@ -34,7 +37,10 @@ _SECONDS_PER_JOB_AND_EFFORT = 3e-3
 
 @dataclass(frozen=True, slots=True)
 class PlannerSettings:
-    """The same for all of a round's `companies`. `searches` is False if `planner` must make every plan."""
+    """The same for all of a round's `companies`. `searches` is False if `planner` must make every plan.
+
+    With `threads`, the search answers a meeting's alternatives side by side.
+    """
 
     planner: Planner
     solver: Solver = "auto"
@@ -43,6 +49,15 @@ class PlannerSettings:
     effort: float = 1.0
     time_limit: float | None = None
     companies: int = 1
+    threads: Executor | None = None
+
+
+class Question(NamedTuple):
+    """A plan that is asked for. `answer` works it out when it is first called."""
+
+    terms: Terms
+    stance: Stance
+    answer: Callable[[], Solution]
 
 
 class _Proof(NamedTuple):
@@ -69,9 +84,13 @@ class LocalPlanner:
         return local.read(Solution(plan, score(local.problem_under(terms), plan)), terms)
 
     def replan(self, book: Book, terms: Terms, stance: Stance, *, is_opening: bool = False) -> Schedule:
-        """The best schedule found, which is the present one if that is still the best."""
         if not book.made:
             return Schedule()
+        return self.schedule(
+            book, self.ask(book, terms, stance, is_opening=is_opening), is_opening=is_opening
+        )
+
+    def ask(self, book: Book, terms: Terms, stance: Stance, *, is_opening: bool) -> Question:
         if self._starts:
             terms = terms._replace(dues=self._starts.yielding(terms.dues))
         local = self._local_problem(book, terms)
@@ -81,7 +100,18 @@ class LocalPlanner:
         if is_opening:
             terms = terms._replace(dues=terms.dues | self._starts.yielding(self._optional_dues(book)))
             stance = replace(stance, effort=self._opening_effort(len(book.made)))
-        solution = self._solve(local, terms, stance, start)
+        return Question(terms, stance, cache(self._solver(local, terms, stance, start)))
+
+    def answer_side_by_side(self, questions: Sequence[Question]) -> None:
+        threads = self._settings.threads
+        if threads is not None and len(questions) > 1:
+            for answer in [threads.submit(question.answer) for question in questions]:
+                answer.result()
+
+    def schedule(self, book: Book, question: Question, *, is_opening: bool) -> Schedule:
+        """The best schedule found, which is the present one if that is still the best."""
+        terms, stance, solution = question.terms, question.stance, question.answer()
+        local = self._local_problem(book, terms)
         if is_opening and solution.score.undelivered and self._settings.solver != "search":
             # Fitting loads into scarce vehicles can be a puzzle that a short search does not solve.
             effort = Effort(self._settings.solver, seconds=self._seconds(), work=_MOST_MIP_WORK, threads=1)
@@ -142,16 +172,16 @@ class LocalPlanner:
             return effort
         return min(effort, settings.time_limit / (_SECONDS_PER_JOB_AND_EFFORT * tasks * settings.companies))
 
-    def _solve(self, local: LocalProblem, terms: Terms, stance: Stance, start: Plan) -> Solution:
+    def _solver(
+        self, local: LocalProblem, terms: Terms, stance: Stance, start: Plan
+    ) -> Callable[[], Solution]:
         settings, tasks, seed = self._settings, len(local.problem.tasks), self._rng.getrandbits(31)
         if settings.searches and not stance.thorough:
             near = min(tasks, _NEIGHBOURS + len(terms.focus)) if terms.focus else tasks
             moves = int(stance.effort * (_LEAST_MOVES + _MOVES_PER_TASK * near))
             self.work += _WORK_PER_QUESTION + _WORK_PER_TASK * tasks + _WORK_PER_MOVE * moves
-            focus = terms.focus if near < tasks else ()
-            return local.search.solve(
-                start, moves, seed, stance.heat, terms.dues, local.supplies(terms), focus
-            )
+            terms = terms if near < tasks else terms._replace(focus=())
+            return partial(local.search, start, moves, seed, stance.heat, terms)
         self.work += _WORK_PER_PLANNER_CALL + _WORK_PER_PLANNER_TASK * tasks
         solver = "search" if settings.searches and not stance.thorough else settings.solver
         seconds = self._seconds()
@@ -160,7 +190,7 @@ class LocalPlanner:
             # The least MIP fits, and a planner that watches the clock would leave it out.
             seconds, work = None, min(work, _LEAST_MIP_WORK)
         effort = Effort(solver, seed, seconds, stance.effort * work, threads=1)
-        return settings.planner(local.problem_under(terms), effort, start if start.jobs else None)
+        return partial(settings.planner, local.problem_under(terms), effort, start if start.jobs else None)
 
     def _seconds(self) -> float | None:
         limit = self._settings.time_limit

@@ -11,11 +11,12 @@ from ..protocols.messages import TOLERANCE, Allotment, Booking, Cue, Dated, Prom
 from ..protocols.party import Post
 from ..protocols.stance import Stance
 from .commitments import Book, Deal
-from .local_planner import LocalPlanner
+from .local_planner import LocalPlanner, Question
 from .netting import Netting
 from .order_book import OrderBook
-from .procurement import Buyer, Reconsideration
+from .procurement import Buyer
 from .quoting import Market
+from .reconsideration import Reconsideration
 from .schedule import Terms
 from .terms import regrouped, terms_of
 
@@ -41,16 +42,18 @@ class Departments:
 
 
 class Negotiator:
-    """Works on the draft `book`, with these `partners` in the meeting.
+    """Works on the draft `book` of one `alternative`, with these `partners` in the meeting.
 
     A draft is stuck once it has lost a job that a partner counts on. Only the opening may give one up.
     """
 
-    def __init__(self, company: Departments, book: Book, partners: Collection[str]) -> None:
+    def __init__(self, company: Departments, book: Book, partners: Collection[str], alternative: int) -> None:
         self._company, self.book, self._partners = company, book, partners
+        self._alternative = alternative
+        self._question: Question | None = None
         self._orders, self._buyer = company.orders, company.buyer
         company.buyer.begin(book, partners)
-        self.is_touched = self._has_heard = self._is_stuck = self._is_opening = False
+        self.is_touched = self._has_to_answer = self._is_stuck = self._is_opening = False
         self._nettings = 0
         self._news: set[str] = set()
         """The jobs whose dates, or whose parts' dates, have changed since the company last planned."""
@@ -67,7 +70,7 @@ class Negotiator:
         if self._is_stuck or not self.is_touched:
             return True
         return not (
-            self._news or self._has_heard or self._is_pressed("request") or self._is_pressed("promise")
+            self._news or self._has_to_answer or self._is_pressed("request") or self._is_pressed("promise")
         )
 
     @property
@@ -83,7 +86,7 @@ class Negotiator:
     def reopen(self, roots: Collection[str], afresh: bool) -> None:
         """Put orders that have no plan into the draft. `afresh` also sets all promises aside."""
         book = self.book
-        self._is_opening = self.is_touched = self._has_heard = True
+        self._is_opening = self.is_touched = self._has_to_answer = True
         for deals in (book.purchases, book.sales) if afresh else ():
             for job, deal in deals.items():
                 if deal.partner in self._partners:
@@ -94,7 +97,8 @@ class Negotiator:
             self._buyer.place_order(root)
 
     def hear(self, sender: str, body: Request | Promise | Allotment) -> None:
-        self._has_heard = self.is_touched = True
+        self._orders.use(self.book.material)
+        self._has_to_answer = self.is_touched = True
         if isinstance(body, Request):
             self._hear_request(sender, body)
         elif isinstance(body, Promise):
@@ -102,20 +106,37 @@ class Negotiator:
         else:
             self.book.taken[sender], self.book.problem = dict(body.taken), None
 
-    def turn(self, cue: Cue, stance: Stance) -> Post:
-        """Re-plan if asked to propose, or if a request or a promise that it heard calls for it."""
+    def begin_turn(self, cue: Cue, stance: Stance) -> Question | None:
+        """Re-plan if asked to propose, or if a request or a promise that it heard calls for it.
+
+        The usual question is left for the end of the turn, so that several can be answered at once.
+        """
         if self._is_stuck or not (self.is_touched or cue == "propose"):
-            return []
-        if stance.reconsider:
-            self._reconsider(stance)
-        elif cue == "propose":
-            self._replan(stance, self._news if stance.jobs else ())
-        elif self._is_pressed(cue) or (stance.eager and self._news):
-            self._replan(stance, () if self.book.is_stale else self._news)
-        elif not self._has_heard:
-            return []
-        self._has_heard = False
-        return [] if self._is_stuck else self._statements()
+            return None
+        book = self.book
+        self._orders.use(book.material)
+        if stance.reconsider and any(book.taken.values()) and self._company.rng.random() < 0.5:
+            self._claim_shared_runs(stance)
+        elif cue == "propose" or self._is_pressed(cue) or (stance.eager and self._news):
+            if stance.reconsider:
+                self._reconsider()
+            is_everywhere = book.is_stale or (cue == "propose" and stance.jobs is None)
+            news = () if is_everywhere else self._news
+            if book.nets or not book.made:
+                self._replan(stance, news)
+            else:
+                terms = self._terms(stance, news)
+                self._question = self._company.planner.ask(book, terms, stance, is_opening=self._is_opening)
+        return self._question
+
+    def end_turn(self) -> Post:
+        book, question, self._question = self.book, self._question, None
+        self._orders.use(book.material)
+        if question is not None:
+            book.schedule = self._company.planner.schedule(book, question, is_opening=self._is_opening)
+            self._conclude(self._lost_jobs(), question.terms, question.stance)
+        has_news, self._has_to_answer = self._has_to_answer, False
+        return self._statements() if has_news and not self._is_stuck else []
 
     def _hear_request(self, buyer: str, request: Request) -> None:
         book, orders = self.book, self._orders
@@ -168,15 +189,24 @@ class Negotiator:
             return not all(deal.fits for deal in book.sales.values())
         return not all(deal.is_in_time(book.schedule.needs[job]) for job, deal in book.purchases.items())
 
-    def _replan(self, stance: Stance, focus: Collection[str] = ()) -> None:
+    def _terms(self, stance: Stance, news: Collection[str]) -> Terms:
         book, company = self.book, self._company
-        terms = terms_of(book, stance, self._partners, company.rng, company.market.step, focus)
-        terms = terms._replace(focus=terms.focus or [job for job in focus if job in book.made])
-        lost = self._net_and_schedule(terms, stance) if book.nets else self._schedule(terms, stance)
+        terms = terms_of(book, stance, self._partners, company.rng, company.market.step, news)
+        return terms._replace(focus=terms.focus or [job for job in news if job in book.made])
+
+    def _replan(self, stance: Stance, news: Collection[str] = ()) -> None:
+        terms = self._terms(stance, news)
+        lost = self._net_and_schedule(terms, stance) if self.book.nets else self._schedule(terms, stance)
+        self._conclude(lost, terms, stance)
+
+    def _conclude(self, lost: list[str], terms: Terms, stance: Stance) -> None:
+        """Deal with the jobs that a new schedule has `lost`."""
+        book, company = self.book, self._company
         if lost and not book.nets and company.netting.would_help(lost):
             book.nets = book.is_stale = True
             lost = self._net_and_schedule(terms, stance)
-        book.is_stale, self.is_touched, self._news = False, True, set()
+        book.is_stale, self._news = False, set()
+        self.is_touched = self._has_to_answer = True
         self._is_stuck = (bool(lost) and not self._is_opening) or not self._has_every_date(lost)
         if lost and not self._is_stuck:
             for job in lost:
@@ -245,16 +275,12 @@ class Negotiator:
             self._company.faults["missing_job: a job that a partner counts on is not in the plan"] = None
         return is_whole or bool(lost)
 
-    def _reconsider(self, stance: Stance) -> None:
+    def _reconsider(self) -> None:
         book, company = self.book, self._company
-        if any(book.taken.values()) and company.rng.random() < 0.5:
-            self._claim_shared_runs(stance)
-            return
         if book.trucks and company.rng.random() < 0.5:
             self._expect_all_trucks()
         else:
             Reconsideration(self._orders, company.market, self._buyer, company.rng, book).change_draft()
-        self._replan(stance)
 
     def _claim_shared_runs(self, stance: Stance) -> None:
         """Plan as if the others had booked next to nothing. They must then make room, or object."""
@@ -282,10 +308,11 @@ class Negotiator:
             withdrawn = outbox.withdrawn.pop(partner, [])
             tours = self._trucks_sent_on(partner) if partner in outbox.truck_queries else None
             if calls or withdrawn or partner in asked or tours is not None:
-                request = Request(tuple(asked[partner]), tuple(calls.values()), tuple(withdrawn), tours)
-                post.append((partner, request))
+                changes = tuple(asked[partner]), tuple(calls.values()), tuple(withdrawn)
+                post.append((partner, Request(*changes, tours, self._alternative)))
             if refused or partner in promised or partner in trucks:
-                post.append((partner, Promise(tuple(promised[partner]), tuple(refused), trucks.get(partner))))
+                dates = tuple(promised[partner])
+                post.append((partner, Promise(dates, tuple(refused), trucks.get(partner), self._alternative)))
         return post + self._bookings()
 
     def _trucks_sent_on(self, supplier: str) -> tuple[str, ...]:

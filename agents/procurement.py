@@ -2,8 +2,11 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from copy import copy
 from dataclasses import dataclass, field
+from itertools import count
 from random import Random
 
 from ..entity_models.domain.jobs import Job
@@ -18,7 +21,6 @@ from .quoting import Market
 _BLUR = 1.25
 # Missing a deadline by a whole lead time counts like making the job this many times over.
 _DEADLINE_WEIGHT = 10.0
-_MOST_JOBS_MOVED = 4
 
 
 @dataclass(slots=True)
@@ -43,10 +45,23 @@ class Buyer:
     def __init__(self, orders: OrderBook, market: Market, rng: Random, book: Book) -> None:
         self._orders, self._market, self._rng = orders, market, rng
         self._urgencies: dict[str, float] = {}
+        self._turns: dict[tuple[str, ...], Iterator[int]] = defaultdict(count)
+        self._is_random = False
         self.begin(book, ())
+
+    def for_another_draft(self) -> "Buyer":
+        """It shares this one's prices."""
+        return copy(self)
 
     def begin(self, book: Book, partners: Collection[str]) -> None:
         self._book, self._partners, self.outbox = book, partners, Outbox()
+
+    @contextmanager
+    def choosing_at_random(self, is_random: bool) -> Iterator[None]:
+        """The best quote may come from a maker that is full, so another deserves a try now and then."""
+        self._is_random = is_random
+        yield
+        self._is_random = False
 
     def place_order(self, root: str, source: Source | None = None) -> None:
         """Have one of its own top jobs made, or leave it out if nobody can."""
@@ -223,7 +238,13 @@ class Buyer:
 
     def _best(self, job: str, place: str, wanted: float, urgency: float) -> Source | None:
         sources = self._market.sources(job, place)
-        return _cheapest(self.within_reach(sources) or sources, wanted, urgency)
+        sources = self.within_reach(sources) or sources
+        if self._is_random and sources:
+            return self._rng.choice(sources)
+        best = _cheapest(sources, wanted, urgency)
+        # Rivals that quote the same take turns, as a quote does not say how busy its maker will be.
+        equal = [each for each in sources if best and (each.price, each.date) == (best.price, best.date)]
+        return equal[next(self._turns[tuple(each.maker for each in equal)]) % len(equal)] if equal else None
 
     def within_reach(self, sources: list[Source]) -> list[Source]:
         return [source for source in sources if source.site is not None or source.maker in self._partners]
@@ -248,102 +269,5 @@ class Buyer:
             self.outbox.withdrawn[supplier].append(reference)
 
 
-class Reconsideration:
-    """Reopens who makes what, and which orders to serve.
-
-    It changes the draft `book` at random. The rest of the wave finds out whether that pays.
-    """
-
-    def __init__(self, orders: OrderBook, market: Market, buyer: Buyer, rng: Random, book: Book) -> None:
-        self._orders, self._market, self._buyer, self._rng, self._book = orders, market, buyer, rng, book
-        self._finishes = {row.job: row.finish or 0.0 for row in book.schedule.plan.jobs}
-        book.made.update({row.job: row.site for row in book.schedule.plan.jobs if row.job in book.made})
-
-    def change_draft(self) -> None:
-        book = self._book
-        movable = [job for job in (*book.made, *book.purchases, *book.awards) if self._alternatives(job)]
-        optional = [root for root in self._orders.orders if self._is_optional(root)]
-        if not movable and not optional:
-            return
-        job = self._rng.choice(movable + optional)
-        if job in optional and (job not in movable or self._rng.random() < 0.5):
-            self._toggle(job)
-        else:
-            self._move_near(job, movable)
-
-    def _is_optional(self, root: str) -> bool:
-        book, order = self._book, self._orders.jobs[root].order
-        if root in book.left_out:
-            return order is not None and self._market.can_deliver(root, order.customer)
-        is_placed = root in book.made or root in book.awards
-        return is_placed and order is not None and order.unserved_cost is not None
-
-    def _toggle(self, root: str) -> None:
-        if root in self._book.left_out:
-            self._buyer.place_order(root)
-        else:
-            self._buyer.leave_out(root)
-
-    def _move_near(self, first: str, movable: list[str]) -> None:
-        """A single job rarely fills or frees a truck, so its neighbours in time may move with it."""
-        movable.sort(key=lambda job: (job != first, abs(self._wanted(job) - self._wanted(first))))
-        target, together = self._rng.choice(self._alternatives(first)), self._rng.random() < 0.5
-        alike = [job for job in movable if self._level(job) == self._level(first)]
-        if together:
-            alike = [job for job in alike if self._place(job) == self._place(first)]
-        for job in alike[: self._rng.randint(1, _MOST_JOBS_MOVED)]:
-            options = self._alternatives(job)
-            same = [each for each in options if (each.maker, each.site) == (target.maker, target.site)]
-            if options := same if together or job == first else options:
-                self._move(job, self._rng.choice(options))
-
-    def _move(self, job: str, source: Source) -> None:
-        book = self._book
-        place, wanted, urgency = self._place(job), self._wanted(job), self._buyer.urgency(job)
-        sale = book.sales.get(job)
-        customer = book.awards.get(job) if job in self._orders.call_offs else None
-        self._buyer.drop(job)
-        self._buyer.assign(job, place, source, wanted, urgency)
-        if sale is not None:
-            book.sales[job] = sale
-        if customer is not None:
-            book.awards[job] = customer
-
-    def _alternatives(self, job: str) -> list[Source]:
-        book, orders = self._book, self._orders
-        if job in orders.begun or job in orders.frozen or (book.nets and job not in book.purchases):
-            return []
-        find = self._market.bids.sources if book.nets else self._market.sources
-        sources = self._buyer.within_reach(find(job, self._place(job)))
-        if job not in book.made:
-            maker = book.purchases[job].partner if job in book.purchases else book.awards[job]
-            return [source for source in sources if source.maker != maker]
-        # The planner itself chooses among the entity's sites, unless bought parts tie the job to one.
-        is_tied = any(part in book.purchases for part in self._orders.jobs[job].children)
-        return [
-            source for source in sources if source.site is None or (is_tied and source.site != book.made[job])
-        ]
-
-    def _level(self, job: str) -> int:
-        return sum(1 for _ in self._orders.path_up(job))
-
-    def _place(self, job: str) -> str:
-        book, details = self._book, self._orders.jobs[job]
-        if details.order is not None:
-            return details.order.customer
-        deal = book.sales.get(job) or book.purchases.get(job)
-        return deal.place if deal else book.made[details.parent or ""]
-
-    def _wanted(self, job: str) -> float:
-        book, order = self._book, self._orders.jobs[job].order
-        if order is not None:
-            return order.due
-        deal = book.sales.get(job) or book.purchases.get(job)
-        return deal.asked or 0.0 if deal else self._finishes.get(job, 0.0)
-
-
 def _cheapest(sources: list[Source], wanted: float, urgency: float) -> Source | None:
-    def cost(source: Source) -> tuple[float, float]:
-        return source.price + urgency * max(0.0, source.date - wanted), source.date
-
-    return min(sources, key=cost, default=None)
+    return min(sources, key=lambda source: (source.cost(wanted, urgency), source.date), default=None)

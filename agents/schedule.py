@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..entity_models.domain.plan import Plan, PlannedJob
@@ -93,6 +92,7 @@ class LocalProblem:
         relief: float,
     ) -> None:
         self._relief = relief
+        self._idle_searches: list[Search | RouteSearch] = []
         self._sold = list(terms.dues)
         bought = terms.parts
         self._capacities = {each.name: each.capacity for each in problem.carriers if each.name in shared}
@@ -111,15 +111,15 @@ class LocalProblem:
             if (kept := tuple(supply for supply in task.supplies if supply.job not in bought))
         }
 
-    @cached_property
-    def search(self) -> "Search | RouteSearch":
-        if self.problem.fleets:
-            from ..entity_models.solvers.fleets import RouteSearch
-
-            return RouteSearch(self.problem)
-        from ..entity_models.solvers.search import Search
-
-        return Search(self.problem)
+    def search(self, start: Plan, moves: int, seed: int, heat: float, terms: Terms) -> Solution:
+        """Several threads may ask at once."""
+        try:
+            search = self._idle_searches.pop()
+        except IndexError:
+            search = search_for(self.problem)
+        solution = search.solve(start, moves, seed, heat, terms.dues, self.supplies(terms), terms.focus)
+        self._idle_searches.append(search)
+        return solution
 
     def supplies(self, terms: Terms) -> dict[str, tuple[Supply, ...]]:
         """Those of the terms, beside the parts that have already left their maker."""
@@ -182,6 +182,16 @@ class LocalProblem:
             if row.via is not None and row.via in self._capacities:
                 loads[row.via] = loads.get(row.via, 0.0) + self.problem.tasks[row.job].load
         return loads
+
+
+def search_for(problem: Problem) -> "Search | RouteSearch":
+    if problem.fleets:
+        from ..entity_models.solvers.fleets import RouteSearch
+
+        return RouteSearch(problem)
+    from ..entity_models.solvers.search import Search
+
+    return Search(problem)
 
 
 def _paid_for(carrier: Carrier, taken: float) -> Carrier:

@@ -11,7 +11,14 @@ from .commitments import Book, Deal
 from .schedule import Terms
 
 
-def terms_of(book: Book, stance: Stance, partners: Collection[str], rng: Random, step: float, news: Collection[str] = ()) -> Terms:
+def terms_of(
+    book: Book,
+    stance: Stance,
+    partners: Collection[str],
+    rng: Random,
+    step: float,
+    news: Collection[str] = (),
+) -> Terms:
     """Dates with anyone but the `partners` in the meeting stay as agreed. Others move by whole `step`s."""
     sales, purchases = _open_to_change(book, stance, partners, rng, news)
     factors = _factors(stance.spread, rng)

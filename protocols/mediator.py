@@ -25,6 +25,7 @@ from .messages import (
 from .party import STANDING
 
 _WORK_PER_WAVE = 1e-4
+_WEIGHT_OF_THE_LAST = 0.2
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,13 +39,15 @@ class Budget:
 class Mediator:
     """`graph` has an edge from each supplier to its buyer, and a `role` on each node.
 
-    `change` is what the best agreement so far changes against the fall-back.
+    `change` is what the best agreement so far changes against the fall-back. `round_trip` is the seconds
+    that an invitation has lately taken to be answered.
     """
 
     def __init__(self, channel: Channel, seed: int) -> None:
         self.graph: nx.DiGraph[str] = nx.DiGraph()
         self.rng = Random(seed)
         self.wave, self.is_first_round = 0, True
+        self.round_trip = 0.0
         self.change = Offer()
         self.letters: list[Letter] = []
         self._channel = channel
@@ -70,6 +73,11 @@ class Mediator:
         return min(1.0, spent / total) if total > 0 else 1.0
 
     @property
+    def is_timed(self) -> bool:
+        """Whether the clock ends the round. If not, nothing may depend on how long things take."""
+        return self._budget is not None and self._budget.deadline is not None
+
+    @property
     def excess(self) -> float:
         """How much more the agreement in force costs than the best one so far."""
         return self._drift.amount
@@ -91,14 +99,15 @@ class Mediator:
 
     def meet(self, names: Iterable[str]) -> Meeting:
         """Call a meeting. It ends with the wave, or when one of its members is called to another."""
-        roster, meeting = self._call(names)
-        meeting.instruct(
-            {
-                name: Invitation(partners, self._in_force[name], self._best[name], self._fallback[name])
-                for name, partners in roster.partners.items()
-            }
-        )
+        (meeting,) = self.meet_side_by_side([names], 1)
         return meeting
+
+    def meet_side_by_side(self, groups: Iterable[Iterable[str]], alternatives: int) -> list[Meeting]:
+        """Call a meeting of each group, with that many alternatives where no carrier takes part."""
+        called, began = [self._call(names, alternatives) for names in groups], time.perf_counter()
+        self.side_by_side(lambda each: self._invite(*each), called)
+        self.round_trip += (time.perf_counter() - began - self.round_trip) * _WEIGHT_OF_THE_LAST
+        return [meeting for _, meeting in called]
 
     def side_by_side(self, task: Callable[[Item], Answer], items: Sequence[Item]) -> list[Answer]:
         """Run a task for each item on the workers. Call the meetings and draw all random numbers before."""
@@ -178,17 +187,29 @@ class Mediator:
         self.wave += 1
         return sent
 
+    def _invite(self, roster: Roster, meeting: Meeting) -> None:
+        basis, best, fallback = self._in_force, self._best, self._fallback
+        meeting.instruct(
+            {
+                name: Invitation(partners, basis[name], best[name], fallback[name], meeting.alternatives)
+                for name, partners in roster.partners.items()
+            }
+        )
+
     def _use_graph(self, graph: "nx.DiGraph[str]") -> None:
         self.graph, self._ranks = nx.freeze(graph), ranks(graph)
         self._rosters: dict[frozenset[str], Roster] = {}
 
-    def _call(self, names: Iterable[str]) -> tuple[Roster, Meeting]:
+    def _call(self, names: Iterable[str], alternatives: int = 1) -> tuple[Roster, Meeting]:
         members = self.with_carriers(names)
         if members not in self._rosters:
             self._rosters[members] = Roster.of(self.graph, members, self._ranks)
         self._count += 1
         roster, line = self._rosters[members], self._channel.line(self.wave, must_arrive=self._budget is None)
-        meeting = Meeting(self._count, roster, self._channel.mediator, line, self._reports, self._in_force)
+        alternatives = 1 if roster.carriers else alternatives
+        meeting = Meeting(
+            self._count, roster, self._channel.mediator, line, self._reports, self._in_force, alternatives
+        )
         for name in members:
             if name in self._current:
                 self._current[name].is_over = True

@@ -22,7 +22,7 @@ from .messages import (
     Workload,
 )
 from .stance import FIRM, Stance
-from .sums import Total, summed
+from .sums import summed, summed_by_alternative
 
 _WORK_PER_MEMBER, _WORK_PER_MESSAGE = 1e-4, 1.5e-5
 
@@ -99,6 +99,8 @@ class Meeting:
 
     `reports` has what each party last told the mediator, and `record` the last agreement that took effect
     for each. `lanes_used` has the sender and the recipient of all that partners have said.
+
+    Each turn moves all `alternatives` on, which differ in the parties' random draws. One can be `chosen`.
     """
 
     def __init__(
@@ -109,12 +111,14 @@ class Meeting:
         line: Line,
         reports: dict[str, Report],
         record: dict[str, int],
+        alternatives: int = 1,
     ) -> None:
         self._number, self._roster, self._mediator = number, roster, mediator
         self._reports, self._record = reports, record
         self._mail: dict[str, list[str]] = defaultdict(list)
-        self._offer: Offer | None = None
+        self._offers: list[Offer] | None = None
         self._planning_work = 0.0
+        self.alternatives, self.chosen = alternatives, 0
         self.line = line
         self.lanes_used: set[tuple[str, str]] = set()
         self.is_over = False
@@ -133,7 +137,9 @@ class Meeting:
     @property
     def work(self) -> float:
         """The planning and the messages that it has taken, counted so that 1 is about a second."""
-        overhead = _WORK_PER_MEMBER * len(self.members) + _WORK_PER_MESSAGE * len(self.line.letters)
+        overhead = _WORK_PER_MEMBER * len(self.members) * self.alternatives + _WORK_PER_MESSAGE * len(
+            self.line.letters
+        )
         return self._planning_work + overhead
 
     def propose(self, name: str, stance: Stance) -> None:
@@ -171,7 +177,7 @@ class Meeting:
 
     def instruct(self, instructions: Mapping[str, Instruction]) -> None:
         """Each answers with a report, which tells who has mail."""
-        self._offer = None
+        self._offers = None
         for sender, report in self._exchange(instructions):
             assert isinstance(report, Report)
             self._reports[sender] = report
@@ -196,19 +202,25 @@ class Meeting:
             for tier in tiers:
                 self._give_turns([name for name in tier if name in self._mail], step)
 
+    def offers(self) -> list[Offer]:
+        """The members' sum for each alternative. There are none once the meeting is over."""
+        if self._offers is None:
+            parts = [body for body in self._sums("offer", self.alternatives) if isinstance(body, Offer)]
+            self._offers = summed_by_alternative(parts, self.alternatives)
+            self._planning_work += sum(offer.work for offer in self._offers)
+        return [] if self.is_over else self._offers
+
     def offer(self) -> Offer | None:
-        if self._offer is None:
-            self._offer = self._sum("offer", Offer)
-            self._planning_work += self._offer.work
-        return None if self.is_over else self._offer
+        offers = self.offers()
+        return offers[self.chosen] if offers else None
 
     def verification(self) -> Offer | None:
         """How many find a fault in their own plans."""
-        total = self._sum("verify", Offer)
+        total = summed(Offer, self._sums("verify"))
         return None if self.is_over else total
 
     def workload(self) -> Workload:
-        return self._sum("workload", Workload)
+        return summed(Workload, self._sums("workload"))
 
     def settle(self) -> set[str]:
         """End the meeting with the payments. Gives the members of each group in which someone did not sign.
@@ -245,8 +257,8 @@ class Meeting:
     def _take_mail(self, name: str) -> tuple[str, ...]:
         return tuple(self._mail.pop(name, ()))
 
-    def _sum(self, step: Literal["offer", "verify", "workload"], kind: type[Total]) -> Total:
-        """Each party adds its own part to those of its children, and passes the sum to its parent.
+    def _sums(self, step: Literal["offer", "verify", "workload"], count: int = 1) -> list[Body]:
+        """Each party adds its `count` parts to those of its children, and passes the sums to its parent.
 
         A line that masks the parts needs no tree to hide them.
         """
@@ -254,18 +266,21 @@ class Meeting:
         parents, children = ({}, {}) if self.line.masks_sums else (roster.parents, roster.children)
         turns = {
             name: Turn(
-                step, self._take_mail(name) + children.get(name, ()), (parents.get(name, self._mediator),)
+                step,
+                self._take_mail(name) + tuple(sorted(children.get(name, ()) * count)),
+                (parents.get(name, self._mediator),),
             )
             for name in roster.partners
         }
-        return summed(kind, (body for _, body in self._exchange(turns)))
+        return [body for _, body in self._exchange(turns)]
 
     def _all_sign(self) -> bool:
         """On each lane, the party that speaks first states the dates, and the other compares them."""
         turns: dict[str, Turn] = {}
         for name, partners in self._roster.partners.items():
             earlier = tuple(partner for partner in partners if partner in turns)
-            turns[name] = Turn("commit", earlier, tuple(each for each in partners if each not in turns))
+            later = tuple(partner for partner in partners if partner not in turns)
+            turns[name] = Turn("commit", earlier, later, alternative=self.chosen)
         signed = {sender for sender, body in self._exchange(turns) if body == Signature(True)}
         return signed == self.members
 
@@ -274,5 +289,7 @@ class Meeting:
         messages = [Message(self._mediator, name, self._number, body) for name, body in instructions.items()]
         answers = None if self.is_over else self.line.exchange(messages)
         self.is_over = answers is None
-        bodies = {answer.sender: answer.body for answer in answers or ()}
-        return [(name, bodies[name]) for name in instructions if name in bodies]
+        bodies: dict[str, list[Body]] = defaultdict(list)
+        for answer in answers or ():
+            bodies[answer.sender].append(answer.body)
+        return [(name, body) for name in instructions for body in bodies[name]]

@@ -9,6 +9,7 @@ from pydantic import Field, PlainValidator, TypeAdapter
 from .stance import Stance
 
 TOLERANCE = 1e-6
+MOST_ALTERNATIVES = 32
 
 # Never add a second `Field` to one of these: pydantic 2.11 would leak other fields' defaults into it.
 Text = Annotated[str, Field(strict=True, min_length=1)]
@@ -144,6 +145,7 @@ class Request(NamedTuple):
     calls: tuple[Call, ...] = ()
     withdrawn: References = ()
     trucks: Names | None = None
+    alternative: Whole = 0
 
 
 class Promise(NamedTuple):
@@ -152,6 +154,7 @@ class Promise(NamedTuple):
     dates: Dated
     refused: References = ()
     trucks: Trucks | None = None
+    alternative: Whole = 0
 
 
 class Commit(NamedTuple):
@@ -332,21 +335,27 @@ class Invitation(NamedTuple):
     """To a meeting with these `partners`, which starts from the agreement `basis`.
 
     The round may still go back to the agreements `best` and `fallback`. Agreement 0 is the standing one.
+    The party keeps a draft for each of the `alternatives`. A request or a promise says which it is about.
     """
 
     partners: Names
     basis: Whole
     best: Whole
     fallback: Whole
+    alternatives: Annotated[int, Field(strict=True, ge=1, le=MOST_ALTERNATIVES)] = 1
 
 
 class Turn(NamedTuple):
-    """Read the next message from each sender in `mail`, then take the step. A sum or a commit goes `to`."""
+    """Read the next message from each sender in `mail`, then take the step.
+
+    A sum or a commit goes `to`. A commit is for one `alternative`, and all other steps are for each.
+    """
 
     step: Step
     mail: Names = ()
     to: Names = ()
     stance: Annotated[Stance, PlainValidator(_stance)] | None = None
+    alternative: Whole = 0
 
 
 class Report(NamedTuple):

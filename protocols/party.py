@@ -28,7 +28,7 @@ from .messages import (
 )
 from .settlement import Account
 from .stance import FIRM, Stance
-from .sums import summed
+from .sums import summed, summed_by_alternative
 
 State = TypeVar("State")
 Post = list[tuple[str, Body]]
@@ -89,8 +89,8 @@ class Party(ABC, Generic[State]):
         """The state that it would sign."""
 
     @abstractmethod
-    def offer(self) -> Offer:
-        """What its draft changes against the basis."""
+    def offers(self) -> list[Offer]:
+        """What the draft of each alternative changes against the basis."""
 
     @abstractmethod
     def verify(self) -> Offer:
@@ -107,6 +107,9 @@ class Party(ABC, Generic[State]):
     def is_waiting(self) -> bool:
         """Whether it lacks mail for an instruction. If not, it says nothing more until it gets another."""
         return self._instruction is not None
+
+    def choose(self, alternative: int) -> None:
+        """Keep only this draft. A meeting with a carrier has no other."""
 
     def workload(self) -> Workload:
         return Workload()
@@ -148,7 +151,7 @@ class Party(ABC, Generic[State]):
         return self._reported(mediator, [])
 
     def _accept(self, meeting: int, invitation: Invitation) -> Post:
-        partners, basis, best, fallback = self._invitation = invitation
+        partners, basis, best, fallback, _ = self._invitation = invitation
         self._signed = {number: self._state(number) for number in (basis, best, fallback)}
         for stale in [key for key in self._inbox if key[0] < meeting]:
             del self._inbox[stale]
@@ -165,11 +168,13 @@ class Party(ABC, Generic[State]):
             if not isinstance(body, Offer | Workload | Commit | Claim | Stakes | Rates):
                 self.hear(sender, body)
         if turn.step in ("offer", "verify"):
-            own = self.offer() if turn.step == "offer" else self.verify()
-            return [(turn.to[0], summed(Offer, [own, *(body for _, body in mail)]))]
+            own = self.offers() if turn.step == "offer" else [self.verify()]
+            heard = [body for _, body in mail if isinstance(body, Offer)]
+            return [(turn.to[0], total) for total in summed_by_alternative([*own, *heard], len(own))]
         if turn.step == "workload":
             return [(turn.to[0], summed(Workload, [self.workload(), *(body for _, body in mail)]))]
         if turn.step == "commit":
+            self.choose(turn.alternative)
             commits: Post = [(partner, Commit(self.changes(partner))) for partner in turn.to]
             return [*commits, (mediator, Signature(self._sign(meeting, mail)))]
         if turn.step in ("claim", "stake", "share"):

@@ -75,7 +75,13 @@ def all_ask_earlier(meeting: Meeting, proposer: str, rng: Random) -> None:
 def reconsider(meeting: Meeting, proposer: str, rng: Random) -> None:
     """A party moves work to another maker, claims a vehicle, or drops or serves an order."""
     meeting.propose(proposer, replace(_answer_stance(rng), reconsider=True))
-    _pull(meeting, rng, eager=False)
+    _pull(meeting, rng, eager=rng.random() < 0.5)
+
+
+def all_improve(meeting: Meeting, proposer: str, rng: Random) -> None:
+    """Every party looks for a better plan within the dates that it has."""
+    stance = Stance(heat=_between(rng, *_HEAT), effort=_between(rng, *_PROPOSER_EFFORT))
+    meeting.all_propose(stance, buyers_first=True)
 
 
 def insist(meeting: Meeting) -> None:

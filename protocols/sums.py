@@ -22,6 +22,11 @@ def summed(kind: type[Total], parts: Iterable[object]) -> Total:
     return from_units(kind, [sum(column) for column in zip(*rows, strict=True)]) if rows else kind()
 
 
+def summed_by_alternative(offers: Sequence[Offer], alternatives: int) -> list[Offer]:
+    """`offers` has one sender's offers after another's, each in the order of the alternatives."""
+    return [summed(Offer, offers[first::alternatives]) for first in range(alternatives)]
+
+
 def in_units(part: Summand) -> list[int]:
     return [round(value * _UNITS) for value in part]
 

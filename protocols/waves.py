@@ -6,10 +6,10 @@ from random import Random
 from typing import NamedTuple
 
 from . import bundling, proposals
-from .groups import Group, Groups, Scope
+from .groups import Groups, Scope
 from .mediator import Mediator
 from .meeting import Meeting
-from .messages import TOLERANCE
+from .messages import MOST_ALTERNATIVES, TOLERANCE
 from .proposals import Proposal
 from .roulette import Roulette
 
@@ -18,6 +18,7 @@ _FIRST_TEMPERATURE = 0.4
 # How many temperatures a group of parties may drift above the best agreement before all go back to it.
 _MOST_DRIFT, _PARTIES_A_GROUP = 4.0, 4
 
+_ALTERNATIVES, _ROUND_TRIPS_A_WAVE = 2, 10
 _SCOPES: dict[Scope, float] = {"near": 1.0, "line": 1.0, "wide": 1.0}
 _OF_BUYERS: dict[Proposal, float] = {
     proposals.ask_earlier: 1.5,
@@ -30,39 +31,59 @@ _OF_ALL: dict[Proposal, float] = {proposals.all_offer_later: 1.5, proposals.all_
 
 
 class _Attempt(NamedTuple):
-    """The meeting commits to any price below `tolerance`."""
-
     meeting: Meeting
     proposer: str
     proposal: Proposal
     rng: Random
-    tolerance: float
+    temperature: float
 
-    def make(self) -> float:
+    def make(self) -> list[float]:
+        """Gives the price of each alternative. A saving is taken first, and a change of nothing last."""
         self.proposal(self.meeting, self.proposer, self.rng)
-        price = self.meeting.tally()
-        if price < self.tolerance + TOLERANCE:
+        prices = [offer.amount for offer in self.meeting.offers()]
+        tolerated = [
+            (abs(price) <= TOLERANCE, price, number)
+            for number, price in enumerate(prices)
+            if price < TOLERANCE - self.temperature * math.log(1 - self.rng.random())
+        ]
+        if tolerated:
+            self.meeting.chosen = min(tolerated)[-1]
             self.meeting.commit()
-        return price
+        return prices
 
 
 def waves(mediator: Mediator) -> Iterator[None]:
     if mediator.is_first_round:
         yield from bundling.search_delivery_size(mediator)
     groups, scopes = Groups(mediator), Roulette(_SCOPES)
-    kinds = Roulette({**_OF_BUYERS, **_OF_SUPPLIERS, **_OF_ALL, proposals.reconsider: 3.0, **_OF_LOTS})
-    setbacks = _GeometricMean()
+    kinds = Roulette(
+        {
+            **_OF_BUYERS,
+            **_OF_SUPPLIERS,
+            **_OF_ALL,
+            proposals.all_improve: 0.5,
+            proposals.reconsider: 5.0,
+            **_OF_LOTS,
+        }
+    )
+    setbacks, work = _GeometricMean(), _GeometricMean()
     while True:
         temperature = _FIRST_TEMPERATURE * setbacks.value * (1 - mediator.progress)
         scope = scopes.spin(mediator.rng)
+        drawn = list(groups.draw(scope, mediator.rng))
+        meetings = mediator.meet_side_by_side([group.members for group in drawn], _alternatives(mediator, len(drawn), work.value))
         attempts = [
-            _attempt(mediator, group, kinds, temperature) for group in groups.draw(scope, mediator.rng)
+            _attempt(mediator, meeting, group.proposer, kinds, temperature)
+            for group, meeting in zip(drawn, meetings, strict=True)
         ]
-        for attempt, price in zip(attempts, mediator.side_by_side(_Attempt.make, attempts), strict=True):
-            gain = math.sqrt(max(0.0, -price) if math.isfinite(price) else setbacks.value * (price < 0))
+        for attempt, prices in zip(attempts, mediator.side_by_side(_Attempt.make, attempts), strict=True):
+            best = min(prices, default=math.inf)
+            gain = math.sqrt(max(0.0, -best) if math.isfinite(best) else setbacks.value * (best < 0))
             scopes.record(scope, gain, attempt.meeting.work)
             kinds.record(attempt.proposal, gain, attempt.meeting.work)
-            setbacks.add(price)
+            work.add(attempt.meeting.work / attempt.meeting.alternatives)
+            for price in prices:
+                setbacks.add(price)
         yield
         if (
             mediator.excess
@@ -71,25 +92,42 @@ def waves(mediator: Mediator) -> Iterator[None]:
             mediator.return_to_best()
 
 
-def _attempt(mediator: Mediator, group: Group, kinds: Roulette[Proposal], temperature: float) -> _Attempt:
-    proposer, graph, rng = group.proposer, mediator.graph, Random(mediator.rng.random())
-    allowed: list[Proposal] = [*_OF_ALL]
-    allowed += _OF_BUYERS if graph.pred[proposer] else ()
-    allowed += _OF_SUPPLIERS if graph.succ[proposer] else ()
-    bundlers = bundling.buyers_from_lots(mediator, group.members)
+def _alternatives(mediator: Mediator, groups: int, work: float) -> int:
+    """Enough to keep two cores busy. Over a slow line, enough for the planning to outlast the waiting.
+
+    `work` is what one alternative takes. Lots are chosen outside the search, and so not side by side.
+    """
+    is_alone = groups == 1 and not bundling.buyers_from_lots(mediator, mediator.graph)
+    waiting = _ROUND_TRIPS_A_WAVE * mediator.round_trip if mediator.is_timed else 0.0
+    affordable = int(waiting / (work * groups)) if work else 0
+    return min(max(_ALTERNATIVES if is_alone else 1, affordable), MOST_ALTERNATIVES)
+
+
+def _attempt(
+    mediator: Mediator, meeting: Meeting, proposer: str, kinds: Roulette[Proposal], temperature: float
+) -> _Attempt:
+    graph, rng = mediator.graph, Random(mediator.rng.random())
+    # A customer awards its orders whole, so it has no dates to negotiate.
+    lanes = [
+        lane for lane in graph.subgraph(meeting.members).edges if graph.nodes[lane[1]]["role"] != "customer"
+    ]
+    allowed: list[Proposal] = [proposals.all_improve]
+    allowed += _OF_ALL if lanes else ()
+    allowed += _OF_BUYERS if any(buyer == proposer for _, buyer in lanes) else ()
+    allowed += _OF_SUPPLIERS if any(supplier == proposer for supplier, _ in lanes) else ()
+    bundlers = bundling.buyers_from_lots(mediator, meeting.members)
     allowed += _OF_LOTS if bundlers else ()
-    choosers = sorted(filter(mediator.can_reconsider, group.members))
+    choosers = sorted(filter(mediator.can_reconsider, meeting.members))
     proposal = kinds.spin(rng, [*allowed, proposals.reconsider] if choosers else allowed)
     if proposal is proposals.reconsider and proposer not in choosers:
         proposer = rng.choice(choosers)
     if proposal is bundling.bundle and proposer not in bundlers:
         proposer = rng.choice(bundlers)
-    tolerance = -temperature * math.log(1 - rng.random())
-    return _Attempt(mediator.meet(group.members), proposer, proposal, rng, tolerance)
+    return _Attempt(meeting, proposer, proposal, rng, temperature)
 
 
 class _GeometricMean:
-    """Of the recent prices that would have made things worse."""
+    """Of the recent values above 0."""
 
     def __init__(self) -> None:
         self._logarithm, self._count = 0.0, 0
@@ -98,7 +136,7 @@ class _GeometricMean:
     def value(self) -> float:
         return math.exp(self._logarithm) if self._count else 0.0
 
-    def add(self, price: float) -> None:
-        if TOLERANCE < price < math.inf:
+    def add(self, value: float) -> None:
+        if TOLERANCE < value < math.inf:
             self._count += 1
-            self._logarithm += (math.log(price) - self._logarithm) / min(self._count, 200)
+            self._logarithm += (math.log(value) - self._logarithm) / min(self._count, 200)

@@ -4,8 +4,8 @@ import inspect
 import itertools
 import time
 from collections.abc import Mapping
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import nullcontext
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -87,15 +87,16 @@ class Chain(mesa.Model):  # type: ignore[misc]
         self.admit(partition)
         agents = self.agents.select(lambda agent: agent.name in partition.graph)
         self._show_floors(partition, situation)
-        agents.do("start_round", planner_settings(planner, options, len(set(partition.owners.values()))))
+        settings = planner_settings(planner, options, len(set(partition.owners.values())))
         silent = _silent_until(situation)
         reachable = [name for name in partition.graph if name not in silent]
         if not scenario.orders or (silent and nx.is_empty(partition.graph.subgraph(reachable))):
             reachable = []
-        agents.select(lambda agent: agent.name not in reachable).do("plan_alone")
         agenda = agenda_of(options, began, is_first=situation.standing is None)
         seed = round_seed(options, situation.now)
-        with ThreadPoolExecutor(options.workers) if options.workers > 1 else nullcontext() as threads:
+        with _threads(options.workers) as threads, _threads(options.workers) as searches:
+            agents.do("start_round", replace(settings, threads=searches))
+            agents.select(lambda agent: agent.name not in reachable).do("plan_alone")
             channel = InProcessChannel(
                 {name: self.parties[name] for name in reachable},
                 self.lanes,
@@ -120,6 +121,11 @@ class Chain(mesa.Model):  # type: ignore[misc]
         commitments = {name: self.parties[name].commitments for name in partition.graph}
         for name, report in floor_reports(partition, situation, commitments).items():
             self.parties[name].observe(report)
+
+
+def _threads(workers: int) -> AbstractContextManager[Executor | None]:
+    """Parties and their searches have a pool each, as a party waits for its searches."""
+    return ThreadPoolExecutor(workers) if workers > 1 else nullcontext()
 
 
 def _faults(scenario: Scenario) -> Faults:

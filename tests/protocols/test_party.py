@@ -62,8 +62,8 @@ class Simple(Party):
     def draft(self):
         return self.date
 
-    def offer(self):
-        return Offer(price=self.price)
+    def offers(self):
+        return [Offer(price=self.price)]
 
     def verify(self):
         return Offer()
