@@ -71,7 +71,9 @@ def waves(mediator: Mediator) -> Iterator[None]:
         temperature = _FIRST_TEMPERATURE * setbacks.value * (1 - mediator.progress)
         scope = scopes.spin(mediator.rng)
         drawn = list(groups.draw(scope, mediator.rng))
-        meetings = mediator.meet_side_by_side([group.members for group in drawn], _alternatives(mediator, len(drawn), work.value))
+        meetings = mediator.meet_side_by_side(
+            [group.members for group in drawn], _alternatives(mediator, len(drawn), work.value)
+        )
         attempts = [
             _attempt(mediator, meeting, group.proposer, kinds, temperature)
             for group, meeting in zip(drawn, meetings, strict=True)
