@@ -101,11 +101,17 @@ class CompanyAccount(Account):
         }
 
     def position(self) -> Position:
-        """Damages that fall away because a date is kept after all are no loss beyond what that saves it."""
-        own = self._own_change()
-        forgone = sum(
-            each.in_fallback - each.amount for claim in self.sent.values() for each in claim.damages
-        )
+        """A contract's damages that fall away, as a date is kept after all, cost no more than that saves.
+
+        Damages at cost do count: without them, the company may be worse off than if nothing had happened.
+        """
+        own, forgone = self._own_change(), 0.0
+        for supplier, claim in self.sent.items():
+            amount = sum(each.in_fallback - each.amount for each in claim.damages)
+            if contract_rate(self._orders, supplier, self._name) is None:
+                own += amount
+            else:
+                forgone += amount
         change = own if own > 0 else min(0.0, own + forgone)
         is_rescued = self._is_rescued()
         if change > TOLERANCE:
