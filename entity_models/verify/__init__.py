@@ -1,4 +1,4 @@
-"""Checks a plan against every rule and recomputes its cost. It shares no code with the planners."""
+"""Checks a plan against every rule and recomputes its cost. It has its own timing, paths and costs."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
