@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ..entity_models.domain.material import NO_MATERIAL, Material
 from ..entity_models.domain.plan import Plan
+from ..entity_models.solvers.material import Avoided
 from ..protocols.messages import TOLERANCE, Offer, Trucks
 from .order_book import OrderBook
 from .records import Loads
@@ -87,6 +88,7 @@ class Book:
     material: Material = NO_MATERIAL
     delivery_costs: Mapping[str, float] = field(default_factory=dict)
     """What it charges itself for each date on which it calls a product off, to suit its suppliers' lots."""
+    avoided: tuple[Avoided, ...] = ()
 
     def draft(self) -> "Book":
         return replace(

@@ -33,6 +33,7 @@ from .order_book import OrderBook
 from .procurement import Buyer
 from .quoting import Market
 from .records import Commitments, FloorReport, RoundReport
+from .sourcing import has_sources_to_vary
 from .standing import Standing
 from .terms import terms_of
 
@@ -257,7 +258,7 @@ class Company(Party[Book]):
         orders = self._orders
         may_drop = any(unserved_cost(orders, root) is not None for root in orders.orders)
         has_transport = bool(orders.partners.carriers or orders.partners.with_trucks)
-        return may_drop or has_transport or self._company.market.has_rivals
+        return may_drop or has_transport or self._company.market.has_rivals or has_sources_to_vary(orders)
 
     def _commitments(self, book: Book) -> Commitments:
         """An order that nobody could make is tried again in the next round. One that was declined is not."""

@@ -18,6 +18,7 @@ from .procurement import Buyer
 from .quoting import Market
 from .reconsideration import Reconsideration
 from .schedule import Terms
+from .sourcing import vary_sources
 from .terms import regrouped, terms_of
 
 _FREE_NETTINGS = 2
@@ -54,7 +55,7 @@ class Negotiator:
         self._orders, self._buyer = company.orders, company.buyer
         company.buyer.begin(book, partners)
         self.is_touched = self._has_to_answer = self._is_stuck = self._is_opening = False
-        self._nettings = 0
+        self._nettings, self._has_new_sources = 0, False
         self._news: set[str] = set()
         """The jobs whose dates, or whose parts' dates, have changed since the company last planned."""
 
@@ -227,8 +228,16 @@ class Negotiator:
         # A fresh bid always looks better than a real promise, so an opening must stop changing its mind.
         is_settled = self._is_opening and self._nettings > _FREE_NETTINGS
         choice = netting.choose(
-            book, terms, partners, effort, charges, may_drop=self._is_opening, is_settled=is_settled
+            book,
+            terms,
+            partners,
+            effort,
+            charges,
+            may_drop=self._is_opening,
+            is_settled=is_settled,
+            afresh=self._has_new_sources,
         )
+        self._has_new_sources = False
         if book.is_stale or book.is_overbooked or choice.uncovered or netting.changes_call_offs(book, choice):
             return netting.adopt(book, choice) or self._schedule(regrouped(terms, book), stance)
         if choice.material != book.material:
@@ -279,6 +288,8 @@ class Negotiator:
         book, company = self.book, self._company
         if book.trucks and company.rng.random() < 0.5:
             self._expect_all_trucks()
+        elif book.nets and company.rng.random() < 0.5 and vary_sources(self._orders, book, company.rng):
+            self._has_new_sources = True
         else:
             Reconsideration(self._orders, company.market, self._buyer, company.rng, book).change_draft()
 

@@ -49,8 +49,12 @@ class Netting:
         *,
         may_drop: bool,
         is_settled: bool,
+        afresh: bool,
     ) -> MaterialChoice:
-        """Once it `is_settled`, the call-offs for all jobs that are still wanted stay."""
+        """Once it `is_settled`, the call-offs for all jobs that are still wanted stay.
+
+        With `afresh`, the book's material is not among the choices.
+        """
         orders = self._orders
         dues = {root: self._due(root, terms, may_drop) for root in book.made if root in orders.tops}
         supplies = {job: self._resumed(job) for job in self._on_hold(book)} | terms.parts | orders.deliveries
@@ -76,9 +80,11 @@ class Netting:
             trucks=book.truck_arrivals,
             extra_stock=orders.freed_deliveries(),
             delivery_costs=charges,
+            avoided=book.avoided,
         )
         tops, situation = orders.material_scope(dues)
-        return choose_material(self._scenario, tops, situation, effort, known, book.material or None)
+        start = None if afresh else book.material or None
+        return choose_material(self._scenario, tops, situation, effort, known, start)
 
     def changes_call_offs(self, book: Book, choice: MaterialChoice) -> bool:
         before, after = self._orders.jobs, self._orders.exploded(choice.material)

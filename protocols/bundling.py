@@ -12,6 +12,7 @@ from random import Random
 from .mediator import Mediator
 from .meeting import Meeting
 from .messages import TOLERANCE
+from .proposals import Proposal
 from .stance import FIRM, Stance
 
 _USUAL_SIZE, _STEP, _MOST_PROGRESS = 3.0, 1.4, 0.6
@@ -23,6 +24,12 @@ def buyers_from_lots(mediator: Mediator, members: Collection[str]) -> list[str]:
     graph, suppliers = mediator.graph, filter(mediator.has_lots, members)
     buyers = {buyer for name in suppliers for buyer in graph.succ[name] if buyer in members}
     return sorted(buyer for buyer in buyers if graph.nodes[buyer]["role"] != "customer")
+
+
+def shares(mediator: Mediator) -> dict[Proposal, float]:
+    """Of the waves' work. Each trial takes a MIP in every tier, so they get much only if the first paid."""
+    has_paid = mediator.is_first_round and mediator.change.price < -TOLERANCE
+    return {bundle: 12.0, all_bundle: 2.0} if has_paid else {bundle: 1.5, all_bundle: 0.3}
 
 
 def bundle(meeting: Meeting, proposer: str, rng: Random) -> None:

@@ -26,7 +26,6 @@ _OF_BUYERS: dict[Proposal, float] = {
     proposals.give_time: 0.6,
 }
 _OF_SUPPLIERS: dict[Proposal, float] = {proposals.offer_later: 0.6, proposals.offer_earlier: 0.6}
-_OF_LOTS: dict[Proposal, float] = {bundling.bundle: 12.0, bundling.all_bundle: 2.0}
 _OF_ALL: dict[Proposal, float] = {proposals.all_offer_later: 1.5, proposals.all_ask_earlier: 3.0}
 
 
@@ -63,7 +62,7 @@ def waves(mediator: Mediator) -> Iterator[None]:
             **_OF_ALL,
             proposals.all_improve: 0.5,
             proposals.reconsider: 5.0,
-            **_OF_LOTS,
+            **bundling.shares(mediator),
         }
     )
     setbacks, work = _GeometricMean(), _GeometricMean()
@@ -118,7 +117,7 @@ def _attempt(
     allowed += _OF_BUYERS if any(buyer == proposer for _, buyer in lanes) else ()
     allowed += _OF_SUPPLIERS if any(supplier == proposer for supplier, _ in lanes) else ()
     bundlers = bundling.buyers_from_lots(mediator, meeting.members)
-    allowed += _OF_LOTS if bundlers else ()
+    allowed += (bundling.bundle, bundling.all_bundle) if bundlers else ()
     choosers = sorted(filter(mediator.can_reconsider, meeting.members))
     proposal = kinds.spin(rng, [*allowed, proposals.reconsider] if choosers else allowed)
     if proposal is proposals.reconsider and proposer not in choosers:

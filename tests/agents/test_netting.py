@@ -111,3 +111,17 @@ def test_a_component_for_a_later_stage_is_asked_for_when_that_stage_starts():
     )
     held = hold(scenario, mode="upstream")
     assert (held.dates["O1/frame"], held.cost) == pytest.approx((6, 0))
+
+
+def test_stock_goes_to_the_order_that_the_supplier_cannot_serve_cheaply():
+    # Quotes do not show that a frame for O2 misses the ship. So Dresden gives its bike to O1, which saves
+    # it some holding, and the frame for O2 must come by express.
+    scenario = chain(
+        stock=[stock("Dresden", "bike", 1)],
+        couriers=[VANS[0], courier("Express", "Kassel", "Dresden", cost=90)],
+        timetable=[{"service": "Ship", "from": "Kassel", "to": "Dresden", "departs": 8, "arrives": 10}],
+        holding=[{"site": "Dresden", "product": "bike", "cost": 0.1}],
+        orders=[order("O1", 20, release=0), order("O2", 40, release=10)],
+    )
+    assert hold(scenario, mode="upstream").cost > 90
+    assert hold(scenario, effort=3).cost < 10

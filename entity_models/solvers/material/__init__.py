@@ -4,9 +4,10 @@ from .choice import choose_material
 from .history import free_stock
 from .planning import plan_material
 from .relevance import uses_material
-from .terms import MaterialChoice, MaterialTerms
+from .terms import Avoided, MaterialChoice, MaterialTerms
 
 __all__ = [
+    "Avoided",
     "MaterialChoice",
     "MaterialTerms",
     "choose_material",

@@ -59,14 +59,15 @@ class Choosing:
     def __init__(self, problem: MaterialProblem, effort: Effort, start: Material | None) -> None:
         self.problem, self._effort, self._start = problem, effort, start
         self._deadline = time.monotonic() + (math.inf if effort.seconds is None else effort.seconds)
+        self._first = Policy(banned=frozenset((*each, None) for each in problem.avoided_sources()))
         self.drafts: list[Draft] = []
         self._known: dict[Policy | None, Draft] = {}
 
     def search(self) -> None:
         is_quick = self._effort.work <= QUICK_WORK
         if self._start is not None:
-            self.draft(Policy(), given=self._start)
-        self.draft(Policy())
+            self.draft(self._first, given=self._start)
+        self.draft(self._first)
         for policy in self._variations(is_quick):
             if time.monotonic() > self._deadline:
                 return
@@ -153,7 +154,7 @@ class Choosing:
                 if self.problem.dues[top].unserved_cost is not None
             }
             left_out |= base.netting.policy.left_out - served
-            policy = replace(base.netting.policy, left_out=frozenset(left_out), banned=frozenset())
+            policy = replace(base.netting.policy, left_out=frozenset(left_out), banned=self._first.banned)
             self.draft(policy, picks=picks)
 
 

@@ -83,6 +83,15 @@ class MaterialProblem:
                 unserved=UNCOVERED if due.unserved_cost is None else due.unserved_cost,
             )
 
+    def avoided_sources(self) -> Iterator[tuple[str, Source]]:
+        """Each job with a source that the terms deny it."""
+        for job, product, kind, site, supplier in self.terms.avoided:
+            own = (*self.sources.of.get(product, ()), *self.stock.get(product, ()))
+            for source in (self.call_off(product, site),) if kind == "call_off" else own:
+                found = "make" if source.kind == "outsource" else source.kind, source.site, source.supplier
+                if found == (kind, site, supplier):
+                    yield job, source
+
     def holding(self, source: Source, route: Route) -> float:
         """The least rate at which a source's goods can wait before their last transport."""
         if len(route.places) < 3:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from ...domain.material import Material
 from ...domain.production import Stock
@@ -9,6 +10,16 @@ from ...problem.model import Due, Supply
 
 # For (product, quantity, site): the earliest arrival, the whole price, and the largest quantity to be had.
 Offer = Callable[[str, float, str], tuple[float, float, float] | None]
+
+
+class Avoided(NamedTuple):
+    """A source that a job must do without. The `kind` is that of a cover, or `call_off`."""
+
+    job: str
+    product: str
+    kind: str
+    site: str
+    supplier: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +40,7 @@ class MaterialTerms:
     trucks: Mapping[str, float] = field(default_factory=dict)
     extra_stock: Sequence[Stock] = ()
     delivery_costs: Mapping[str, float] = field(default_factory=dict)
+    avoided: Collection[Avoided] = ()
 
 
 NO_TERMS = MaterialTerms()
