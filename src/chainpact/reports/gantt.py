@@ -133,7 +133,7 @@ def ordered_rows(bars: Iterable[Bar]) -> dict[Row, int]:
         flows.update((bar.row.site, place) for place in bar.to)
         note = bar.note if bar.row.kind == "machine" else ""
         stage[bar.row] = min(stage.get(bar.row, note), note, key=natural_key)
-    tiers = _tiers({row.site for row in lanes}, flows)
+    tiers = site_tiers({row.site for row in lanes}, flows)
 
     def position(row: Row) -> tuple[object, ...]:
         within = (_KINDS.index(row.kind), natural_key(stage[row]), natural_key(row.name))
@@ -142,7 +142,7 @@ def ordered_rows(bars: Iterable[Bar]) -> dict[Row, int]:
     return {row: lanes[row] for row in sorted(lanes, key=position)}
 
 
-def _tiers(sites: set[str], flows: set[tuple[str, str]]) -> dict[str, int]:
+def site_tiers(sites: set[str], flows: set[tuple[str, str]]) -> dict[str, int]:
     """The longest chain of buyers below each site. Sites that supply each other share a tier."""
     graph: nx.DiGraph[str] = nx.DiGraph()
     graph.add_nodes_from(sites)

@@ -10,6 +10,7 @@ from ..entity_models.domain.scenario import SECONDS_PER_UNIT, Settings
 from ..io.clock import date_of
 from ..results.ledger import Ledger
 from ..results.machines import Load, machine_loads
+from .gantt import site_tiers
 from .style import ACCENT, FAINT, INK, new_axes, plot_style, short
 
 MOST_MACHINES_PLOTTED = 40
@@ -28,6 +29,8 @@ def load_figure(ledger: Ledger) -> Figure | None:
         return None
     busiest = {rows[0][:2] for rows in sorted(machines, key=_busy, reverse=True)[:MOST_MACHINES_PLOTTED]}
     machines = [rows[:_MOST_PERIODS] for rows in machines if rows[0][:2] in busiest]
+    places = _places(ledger)
+    machines.sort(key=lambda rows: places[rows[0].site, rows[0].machine])
     shares = [[math.nan if row.utilisation is None else row.utilisation for row in rows] for rows in machines]
     figure, axes = new_axes(min(12.2, 2.4 + 0.6 * len(shares[0])), 0.6 + 0.26 * len(shares))
     axes.pcolormesh(shares, cmap=_SHADES, vmin=0, vmax=1, edgecolors="white", linewidth=1)
@@ -46,6 +49,14 @@ def load_figure(ledger: Ledger) -> Figure | None:
     if ledger.scenario.start is None or days > 1:
         axes.set_xlabel("day" if days == 1 else "week" if ledger.scenario.start is None else "week from")
     return figure
+
+
+def _places(ledger: Ledger) -> dict[tuple[str, str], tuple[int, str, int]]:
+    """As in the Gantt chart: suppliers before their buyers, and early stages first."""
+    sent = (row for row in ledger.own_jobs(ledger.result.plan) if row.via)
+    tiers = site_tiers(ledger.sites, {(row.site, ledger.destination(row.job) or "") for row in sent})
+    rows = sorted(ledger.scenario.operations, key=lambda row: -row.stage)
+    return {(row.site, row.machine): (-tiers.get(row.site, 0), row.site, row.stage) for row in rows}
 
 
 def _busy(rows: list[Load]) -> float:

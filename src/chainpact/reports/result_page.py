@@ -92,8 +92,8 @@ def _figures(ledger: Ledger) -> dict[str, Figure]:
 
 
 def _opening(ledger: Ledger, chain: Figure, at_risk: Sheet) -> list[Section | None]:
-    # The causes are sentences, which need the page's width.
-    wide = chain.get_figwidth() > 6 or bool(in_trouble(ledger))
+    # The causes are sentences, so more than a few need the page's width.
+    wide = chain.get_figwidth() > 6 or len(in_trouble(ledger)) > 2
     text = "Goods flow from left to right. A lane's width is its number of jobs."
     if idle := len(ledger.accounts) - len(working_entities(ledger)):
         text += f" Not drawn: {counted(idle, 'entity', 'entities')} without work."

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..entity_models.domain.calendars import Calendar, Interval, merged
 from ..entity_models.domain.plan import Plan, PlannedOperation
-from ..entity_models.domain.scenario import SECONDS_PER_UNIT
+from ..entity_models.domain.scenario import SECONDS_PER_UNIT, natural_key
 from ..entity_models.verify.tables import Tables, grouped
 from .ledger import Ledger
 
@@ -78,8 +78,7 @@ def machine_loads(ledger: Ledger, days: int) -> Iterator[Load]:
     if not 0 < len(names) * periods <= MOST_LOADS:
         return
     edges, setups = _edges(ledger, days, end), changeovers(ledger, plan)
-    sites = {site: number for number, site in enumerate(ledger.owners)}
-    for site, machine in sorted(names, key=lambda name: sites[name[0]]):
+    for site, machine in sorted(names, key=lambda name: tuple(map(natural_key, name))):
         closed = _Total(running_hours(ledger, site, machine).closed(edges[0], edges[-1]))
         own = [step for _, step in steps.get((site, machine), ())]
         work = _Total((closed.outside(step.start), closed.outside(step.finish)) for step in own)

@@ -1,8 +1,11 @@
+from dataclasses import replace
+
 import pytest
 from hindered_orders import HinderedOrder
 from tables import scenario_of
 
 from chainpact.analysis.explain import explain
+from chainpact.entity_models.domain.plan import Agreement
 from chainpact.runs.coordination.planning import plan_scenario
 from chainpact.runs.options import Options
 from chainpact.runs.simulation import run_scenario
@@ -156,6 +159,32 @@ def test_a_late_supplier_is_named(supply):
     delay = "events: [{at: 2, event: supply_delay, site: P, product: x, duration: 5}]"
     explanation = explained(SHOP, "components: [{product: a, component: x}]", supply, delay, f"orders: [{A}]")
     assert explanation.main_cause == "The supply of x to P was delayed by 5 hours at 2."
+
+
+def test_an_order_that_is_released_after_its_due_date_says_so():
+    explanation = explained(SHOP, f"orders: [{A.replace('due: 20', 'due: 20, release: 30')}]")
+    assert explanation.main_cause == "Nothing can be done for it before 30, and it is due at 20."
+    assert explanation.main_causes[0].amount == pytest.approx(12)
+
+
+def test_a_company_s_own_result_names_the_supplier_of_a_late_part():
+    part = (
+        "components: [{product: a, component: x}]\nstock: [{site: P, product: x, quantity: 1, available: 30}]"
+    )
+    result = plan_scenario(scenario_of(SHOP, part, f"orders: [{A}]"), Options("central", "search", effort=0))
+    own = replace(result, agreements=(Agreement("A/x", "Mill", "P", "P", 30),))
+    assert explain(own, "A").main_cause == "Mill delivers x to P only at 30."
+
+
+def test_a_slip_that_later_rounds_won_back_is_no_cause():
+    rush = "{order: R, product: a, customer: C, placed: 1, due: 99}"
+    scenario = scenario_of(SHOP, "couriers: []", trains(30, 50), f"orders: [{A}, {rush}]")
+    result = run_scenario(scenario, Options("central", "search", effort=0.1))
+    first = result.rounds[0]
+    later = replace(first.plan, jobs=tuple(replace(row, arrives=51) for row in first.plan.jobs))
+    explanation = explain(replace(result, rounds=(first, replace(first, at=2, plan=later))), "A")
+    assert [slip.amount for slip in explanation.slips] == [20]
+    assert ranked(explanation) == [("departure", "T30", 11)]
 
 
 def test_a_pinned_start_is_named():

@@ -46,7 +46,7 @@ class Explainer:
             raise InputError(f"The result breaks a rule ({violations[0]}). Plan its scenario again.")
         obstacles = Obstacles(self._audit)
         self._lateness, self._dearness = Lateness(self._audit, obstacles), Dearness(self._audit)
-        self._around = Surroundings(self._audit, obstacles)
+        self._around = Surroundings(self._audit, obstacles, result.agreements)
         self._lanes = Lanes(self._around)
         self._undelivered = Undelivered(self._audit)
         self._history = History(result, self._scenario)

@@ -8,9 +8,12 @@ from typing import NamedTuple
 from ...entity_models.domain.events import Event
 from ...entity_models.domain.scenario import Scenario
 from ...entity_models.domain.tolerance import Tolerance
-from ...io.clock import show_time
+from ...io.clock import show_roughly
 from ...results.result import Result
 from .causes import Cause, listed
+
+# Nearly every shipment has a drawn transit, and a cancelled order only makes room.
+_NO_NEWS = ("transit", "order_cancelled")
 
 
 class _Forecast(NamedTuple):
@@ -19,9 +22,13 @@ class _Forecast(NamedTuple):
 
 
 class Slip(NamedTuple):
-    """A round in which an arrival moved. `news` names its `events` and its new orders."""
+    """A round in which an arrival moved. `news` names its `events` and its new orders.
+
+    `lasting` is the part of it that later rounds did not win back.
+    """
 
     cause: Cause
+    lasting: float
     events: list[Event]
     news: list[str]
 
@@ -43,23 +50,27 @@ class History:
     def slips(self, root: str, order: str, due: float) -> Iterator[Slip]:
         """Each time that a late job's expected arrival moved further past its due date."""
         known = [(row.at, row.arrivals[root]) for row in self._forecasts if root in row.arrivals]
-        for (since, before), (at, after) in itertools.pairwise(known):
+        for number, ((since, before), (at, after)) in enumerate(itertools.pairwise(known), start=1):
             if (slip := after - max(before, due)) > Tolerance.of(self._scenario).verified:
                 events, news = self._learnt(order, since, min(at, after))
                 when = "Under way" if math.isinf(at) else f"In the round at {self._time(at)}"
                 reason = f", after {listed(news)}" if news else ""
                 text = f"{when} its arrival moved from {self._time(before)} to {self._time(after)}{reason}."
-                yield Slip(Cause("event" if events or news else "plan", root, "", slip, text), events, news)
+                lasting = max(0.0, min(arrives for _, arrives in known[number:]) - max(before, due))
+                cause = Cause("event" if events or news else "plan", root, "", slip, text)
+                yield Slip(cause, lasting, events, news)
 
     def _learnt(self, order: str, since: float, until: float) -> tuple[list[Event], list[str]]:
-        """Drawn transits are no news, as nearly every shipment has one. Its own due date delays nothing."""
+        """A change of its own due date delays nothing, and is weighed apart."""
         events = [event for event in self._events if since < event.at <= until]
-        telling = (e for e in events if e.event != "transit" and (e.event, e.order) != ("due_change", order))
+        telling = (
+            e for e in events if e.event not in _NO_NEWS and (e.event, e.order) != ("due_change", order)
+        )
         placed = (row.order for row in self._scenario.orders if since < row.placed <= until)
         return events, list(dict.fromkeys([*map(headline, telling), *(f"the new order {n}" for n in placed)]))
 
     def _time(self, moment: float) -> str:
-        return show_time(moment, self._scenario)
+        return show_roughly(moment, self._scenario)
 
 
 def headline(event: Event) -> str:

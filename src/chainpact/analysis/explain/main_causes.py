@@ -71,7 +71,8 @@ class MainCauses:
         if self._tree.arrival(self._without_hours) <= due:
             return
         rest = self._tree.arrival(each for each in self._obstacles if each.sort not in _RHYTHMS)
-        gain = min(self._gain(LEAD_TIME), rest - due + self._negligible)
+        overdue = self._late(self._tree.release)
+        gain = min(self._gain(LEAD_TIME) + overdue, rest - due + self._negligible)
         is_late_part = gain > self._negligible and self._is_on_part(LEAD_TIME)
         if is_late_part or self._tree.arrival(self._obstacles) > due:
             self._gains[LEAD_TIME] = gain
@@ -89,7 +90,7 @@ class MainCauses:
             lost[cause.subject] += cause.amount if cause.kind == "event" else 0.0
         for slip in slips:
             if factor := self._behind(slip, lost):
-                self._slipped[factor] += slip.cause.amount
+                self._slipped[factor] += slip.lasting
         if self._first_due > self._due:
             self._slipped[DUE] = self._first_due - self._due
         left = avoidable

@@ -138,6 +138,10 @@ class Wording:
                 return self._event(factor, step)
             case "lead_time":
                 return self._lead_time(step)
+            case "stock" if (agreed := self._around.agreements.get(job.id)) and agreed.site == site:
+                # In a company's own result, what it has called off stands as stock.
+                date = self._time(job.cover.available)
+                return f"{agreed.supplier} delivers {subject} to {site} only at {date}."
             case "stock":
                 return (
                     f"The stock of {subject} at {site} is there only from {self._time(job.cover.available)}."
@@ -183,8 +187,10 @@ class Wording:
     def _lead_time(self, step: Step) -> str:
         job, site, way = step.entry.job, step.entry.site, step.actual.way
         start, length = self._time(self._tree.release), span(step.work, self.audit.scenario)
-        if not step.work:
-            return f"Nothing can be done for it before {start}."
+        if not step.work or self._tree.release >= self.outcome.due:
+            return (
+                f"Nothing can be done for it before {start}, and it is due at {self._time(self.outcome.due)}."
+            )
         if isinstance(step, Stated):
             return f"{job.id} is under way{f' on {way}' if way else ''} until {self._time(step.actual.end)}."
         if isinstance(step, Trip):
@@ -193,7 +199,7 @@ class Wording:
             what = f"Making {amount(job.quantity)} {job.product} on {way} at {site}"
         else:
             what = f"{'Outsourcing' if step.entry.planned.outsourced else 'Buying'} {job.product} at {site}"
-        return f"{what} takes {length}, and the time from {start} is too short for all its work and travel."
+        return f"{what} takes {length}. Even without waiting, the order cannot be on time from {start}."
 
     def _closed(self, factor: Factor, step: Step) -> str:
         tables, site = self.audit.tables, step.entry.site

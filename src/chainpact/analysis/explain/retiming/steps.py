@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ....entity_models.domain.events import delayed_stock
 from ....entity_models.domain.jobs import Job
+from ....entity_models.domain.plan import Agreement
 from ....entity_models.verify.audit import Audit, Entry
 from ....entity_models.verify.calendars import Calendar, Interval
 from ....entity_models.verify.tables import grouped
@@ -27,7 +28,8 @@ class Timing(NamedTuple):
 class Surroundings:
     """The look-ups that the steps of all orders share."""
 
-    def __init__(self, audit: Audit, obstacles: Obstacles) -> None:
+    def __init__(self, audit: Audit, obstacles: Obstacles, agreements: Iterable[Agreement]) -> None:
+        self.agreements = {row.job: row for row in agreements}
         self.audit, self.tables, self.obstacles = audit, audit.tables, obstacles
         scenario = audit.scenario
         self.negligible = audit.times.tolerance.verified

@@ -13,6 +13,8 @@ from ..causes import listed
 from ..factors import LEAD_TIME, PRICE, RIVALS, TIME_STEP, Factor, Removed
 from .steps import Step, Surroundings, Timing
 
+_MOST_RIVALS_NAMED = 3
+
 
 class MachineWork(Step):
     """`own` are the order's jobs. Without the other orders, a shared lot would have only `own_quantity`."""
@@ -66,7 +68,8 @@ class MachineWork(Step):
         if self.shared and (not waited_for or self.shared_from > self.ready):
             return super().rivalry()
         orders = self.around.orders_of(each.entry.job for each in waited_for or rivals)
-        busy = listed(orders) or "other orders"
+        many = f"{len(waited_for or rivals)} other jobs"
+        busy = listed(orders) if 0 < len(orders) <= _MOST_RIVALS_NAMED else many
         return orders, f"{self.name} waits for {machine} at {entry.site}, which is busy with {busy}."
 
     def _timing(self, ready: float, free: float, removed: Removed, since: float) -> Timing:
