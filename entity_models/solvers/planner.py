@@ -28,6 +28,7 @@ _SMALL_WINDOW, _SMALL_WINDOW_SIZE, _SMALL_WINDOWS_FOR_ONE = replace(_WINDOW, wor
 
 # What a time limit buys: shares of it, and estimates in seconds.
 _BRIEF_SHARE, _PROOF_SHARE, _WINDOWS_SHARE = 0.05, 0.6, 0.03
+_BOUND_SHARE, _BOUND_WORK_A_SECOND, _MOST_BOUND_WORK = 0.15, 0.1, 5.0
 _BRIEF_SECONDS_A_TASK = 0.005
 _LP_SECONDS, _LP_SECONDS_A_STAGE = 0.003, 0.00015
 _WINDOW_SECONDS = 0.1
@@ -90,8 +91,12 @@ class _Planning:
                 self.best = timed
 
     def bound(self) -> None:
+        """The queues of a handful of tasks are left to the whole MIP."""
         if self.best.bound is None:
-            self.best = with_quick_bound(self.problem, self.best, self._deadline)
+            work = self.effort.work if self.effort.seconds is None else self.seconds * _BOUND_WORK_A_SECOND
+            work = work if work >= _BRIEF_WORK and len(self.problem.tasks) > _WINDOW_SIZE else 0.0
+            deadline = min(self._deadline, time.monotonic() + self.seconds * _BOUND_SHARE)
+            self.best = with_quick_bound(self.problem, self.best, deadline, min(work, _MOST_BOUND_WORK))
 
     def whole(self, scope: Scope, share: float = 1.0) -> bool:
         """Whether it brought a better plan or a better bound."""

@@ -1,110 +1,73 @@
 """A lower bound on the cost that is quick at any size.
 
-Each task is priced as if it had the machines to itself. Vehicles are then counted, not scheduled:
-a small MIP buys whole ones of each kind until the loads fit.
+Each task is priced as if it had the machines to itself. To that come whole vehicles or, where the work allows
+and it is more, the queues; and the makespans and setups.
 """
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Collection
-from typing import NamedTuple
 
+from ...domain.plan import Plan
 from ...problem.model import Machine, Problem, Task, Way
 from ...problem.solution import Score
-from .highs import Limits, minimise
 from .kinds import by_kind
-from .offers import ANY_SCORE, Offers, fixed_cost, least_time
-from .program import ProgramWriter
+from .loading import Demand, Departure, least_loading, scarce_kinds
+from .makespans import least_makespan
+from .offers import ANY_SCORE, Offers
+from .queues import queue_bound
 
 _MOST_COLUMNS = 2_000
-_NODES = 20
+_NOISE = 1e-6
 
 
-class _Demand(NamedTuple):
-    """A load, and what more than its least it costs on each kind of vehicle, or on none that is scarce."""
+def least_score(
+    problem: Problem, reached: Score, deadline: float = math.inf, work: float = 0.0, plan: Plan | None = None
+) -> Score:
+    """A score that no plan beats. Each field is a bound for the plans that match `reached` before it.
 
-    load: float
-    extras: tuple[tuple[int | None, float], ...]
-
-
-def least_score(problem: Problem, reached: Score, deadline: float = math.inf) -> Score:
-    """A score that no plan beats. Each field is a bound for the plans that match `reached` before it."""
-    relaxed, vehicles = by_kind(problem)
+    With some `work`, it looks for queues where the `plan` of that score suggests.
+    """
+    relaxed, vehicles, keeps_legs = by_kind(problem)
     offers = Offers(relaxed, ANY_SCORE._replace(undelivered=reached.undelivered, missed=reached.missed))
     lost = Offers(relaxed, ANY_SCORE).lost if reached.undelivered else 0
-    cost = offers.least_cost() + _vehicles_surplus(offers, vehicles, deadline)
-    return Score(lost, 0, offers.least_missed(), cost + _makespans_surplus(offers) + _setups(offers))
+    others = _setups(offers) + sum(
+        plant.makespan_cost * (least_makespan(offers, plant, work, deadline) - plant.busy_until)
+        for plant in problem.plants.values()
+        if plant.makespan_cost
+    )
+    least, surplus = offers.least_cost(), _vehicles_surplus(offers, vehicles, deadline)
+    if (
+        work
+        and plan
+        and keeps_legs
+        and least + surplus + others < reached.cost - _NOISE
+        and _has_prices(offers)
+    ):
+        surplus = max(surplus, queue_bound(offers, vehicles, reached.cost - others, plan, work, deadline))
+    return Score(lost, 0, offers.least_missed(), least + surplus + others)
+
+
+def _has_prices(offers: Offers) -> bool:
+    """Without a price or a limit on some date, waiting costs nothing but makespan."""
+    dues = [task.due for task in offers.problem.tasks.values() if task.due]
+    return any(due.late_rate or due.late_fee or due.early_rate or due.deadline < math.inf for due in dues)
 
 
 def _vehicles_surplus(offers: Offers, vehicles: list[int], deadline: float) -> float:
     """What whole vehicles cost beyond the shares that the tasks' own prices hold."""
-    scarce = _scarce_kinds(offers)
-    writer = ProgramWriter()
-    demands: Counter[_Demand] = Counter()
+    scarce, shares = scarce_kinds(offers), 0.0
+    demands: Counter[Demand] = Counter()
     for task in offers.required if scarce else ():
-        costs: dict[int | None, float] = {}
+        costs: dict[Departure | None, float] = {}
         for offer in offers.of[task.id]:
-            kind = scarce.get(id(offer.carrier))
-            costs[kind] = min(costs.get(kind, math.inf), offer.cost + offer.due_cost)
-        least, otherwise = min(costs.values()), costs.get(None, math.inf)
-        writer.offset += least - min(offer.total for offer in offers.of[task.id])
-        useful = ((kind, cost - least) for kind, cost in costs.items() if kind is None or cost < otherwise)
-        demands[_Demand(task.load, tuple((kind, round(extra, 9)) for kind, extra in useful))] += 1
+            way = Departure(scarce[id(offer.carrier)]) if id(offer.carrier) in scarce else None
+            costs[way] = min(costs.get(way, math.inf), offer.cost + offer.due_cost)
+        shares += min(offer.total for offer in offers.of[task.id]) - min(costs.values())
+        demands[Demand.of(task.load, costs)] += 1
     if not 0 < sum(len(demand.extras) for demand in demands) <= _MOST_COLUMNS:
         return 0.0
-    _write_loading(writer, offers.problem, vehicles, demands)
-    return max(minimise(writer.program(), Limits(_NODES, deadline)).bound, 0.0)
-
-
-def _scarce_kinds(offers: Offers) -> dict[int, int]:
-    """The position of each carrier that costs something to run or can fill up, by its identity."""
-    load = sum(task.load for task in offers.required)
-    return {
-        id(carrier): index
-        for index, carrier in enumerate(offers.problem.carriers)
-        if carrier.shared and (fixed_cost(carrier) > 0 or carrier.capacity < load)
-    }
-
-
-def _write_loading(
-    writer: ProgramWriter, problem: Problem, vehicles: list[int], demands: Counter[_Demand]
-) -> None:
-    running: dict[int, int] = {}
-    cargo: dict[int, list[tuple[int, float]]] = defaultdict(list)
-    for demand, count in demands.items():
-        sent = {kind: writer.column(0, count, extra) for kind, extra in demand.extras}
-        writer.at_least(count, ((column, 1.0) for column in sent.values()))
-        for kind, column in sent.items():
-            if kind is not None:
-                if kind not in running:
-                    cost = max(fixed_cost(problem.carriers[kind]), 0.0)
-                    running[kind] = writer.column(0, vehicles[kind], cost, integer=True)
-                writer.at_least(0, ((running[kind], count), (column, -1.0)))
-                cargo[kind].append((column, -demand.load))
-    for kind, loads in cargo.items():
-        if 0 < (capacity := problem.carriers[kind].capacity) < math.inf:
-            writer.at_least(0, [(running[kind], 1.0), *((column, load / capacity) for column, load in loads)])
-
-
-def _makespans_surplus(offers: Offers) -> float:
-    """A site is busy until its own tasks can finish, and until each machine has done the work only it can."""
-    plants = offers.problem.plants
-    if not any(plant.makespan_cost for plant in plants.values()):
-        return 0.0
-    ends = {site: plant.busy_until for site, plant in plants.items()}
-    busy: dict[tuple[str, str], float] = {}
-    for task in offers.required:
-        makings = [offer.making for offer in offers.of[task.id]]
-        way = makings[0].way
-        if all(making.way.site == way.site for making in makings):
-            ends[way.site] = max(ends[way.site], min(making.finish for making in makings))
-        if all(making.way is way for making in makings):
-            machines = plants[way.site].machines
-            for option in (stage.options[0] for stage in way.stages if len(stage.options) == 1):
-                key = way.site, option.machine
-                busy[key] = busy.get(key, machines[option.machine].free) + least_time(machines, option)
-                ends[way.site] = max(ends[way.site], busy[key])
-    return sum(plant.makespan_cost * (ends[site] - plant.busy_until) for site, plant in plants.items())
+    return max(least_loading(offers.problem, vehicles, demands, deadline, whole=True) - shares, 0.0)
 
 
 def _setups(offers: Offers) -> float:

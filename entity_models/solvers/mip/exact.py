@@ -73,9 +73,11 @@ def with_bound(solution: Solution, bound: float | None) -> Solution:
     return replace(solution, bound=max(known)) if known and max(known) != solution.bound else solution
 
 
-def with_quick_bound(problem: Problem, solution: Solution, deadline: float = math.inf) -> Solution:
+def with_quick_bound(
+    problem: Problem, solution: Solution, deadline: float = math.inf, work: float = 0.0
+) -> Solution:
     """A bound on the cost says nothing while a plan might be better in a field that outranks it."""
-    least = least_score(problem, solution.score, deadline)
+    least = least_score(problem, solution.score, deadline, work, solution.plan)
     settled = all(_settles(problem, field, least[field], solution.score) for field in range(_COST))
     return with_bound(solution, least.cost - most_fees_saved(problem)) if settled else solution
 

@@ -6,7 +6,7 @@ stronger relaxation than big-Ms do. It pays where each task is a single operatio
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from ...domain.tolerance import Tolerance
@@ -22,7 +22,7 @@ def on_grid(problem: Problem, choices: Sequence[Choices], most_entries: float) -
     if not modes or not _is_simple(problem, choices, modes):
         return None
     origin = 0.0 if problem.time_step else min(each.task.release for each in choices)
-    length = problem.time_step or _common_length(_constants(problem, choices, origin), problem.tolerance)
+    length = problem.time_step or common_length(_constants(problem, choices, origin), problem.tolerance)
     if length is None:
         return None
     entries = sum((1 + (slot.last - slot.first) / length) * (1 + slot.span / length) for *_, slot in modes)
@@ -87,7 +87,7 @@ def _dates(choices: Choices) -> Iterator[float]:
             )
 
 
-def _common_length(constants: Iterator[float], tolerance: Tolerance) -> float | None:
+def common_length(constants: Iterable[float], tolerance: Tolerance) -> float | None:
     scale = _TICKS_AN_HOUR / tolerance.hour
     ticks = [value * scale for value in set(constants) if math.isfinite(value)]
     if any(abs(tick - round(tick)) > tolerance.noise * scale / 10 for tick in ticks):

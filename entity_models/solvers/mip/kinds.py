@@ -1,8 +1,10 @@
 """Groups carriers into kinds, so that a bound need not look at each task on each vehicle."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from ...problem.model import Carrier, Leg, Problem
 from .offers import fixed_cost
@@ -11,16 +13,28 @@ from .offers import fixed_cost
 _MOST_OFFERS = 50_000
 
 
-def by_kind(problem: Problem) -> tuple[Problem, list[int]]:
-    """A relaxed problem with one carrier for each kind, and how many vehicles each stands for."""
+class Kinds(NamedTuple):
+    """A relaxed `problem` with one carrier for each kind, and how many `vehicles` each stands for.
+
+    Unless it `keeps_legs`, its trips may be quicker than the real ones, and so seem to arrive early.
+    """
+
+    problem: Problem
+    vehicles: list[int]
+    keeps_legs: bool
+
+
+def by_kind(problem: Problem) -> Kinds:
     singled_out = {name for task in problem.tasks.values() for name in task.allowances}
     kinds = _kinds(problem, singled_out, _same_terms)
-    if count_offers(problem, [members[0] for members in kinds]) > _MOST_OFFERS:
+    keeps_legs = count_offers(problem, [members[0] for members in kinds]) <= _MOST_OFFERS
+    if not keeps_legs:
         kinds = _kinds(problem, singled_out, _same_lanes)
     tasks = {
         name: replace(task, booked=None) if task.booked else task for name, task in problem.tasks.items()
     }
-    return replace(problem, tasks=tasks, carriers=tuple(map(_best_of, kinds))), list(map(len, kinds))
+    relaxed = replace(problem, tasks=tasks, carriers=tuple(map(_best_of, kinds)))
+    return Kinds(relaxed, list(map(len, kinds)), keeps_legs)
 
 
 def _same_terms(carrier: Carrier) -> Hashable:
@@ -57,18 +71,21 @@ def _best_of(members: list[Carrier]) -> Carrier:
     first = members[0]
     if len(members) == 1:
         return first
+    if all(carrier.legs == first.legs for carrier in members):
+        legs, earliest, latest = first.legs, min(c.earliest for c in members), max(c.latest for c in members)
+    else:
+        legs, latest = _best_legs(members), math.inf
+        earliest = min(carrier.earliest - max(leg.lead for leg in carrier.legs) for carrier in members)
+    capacity, cost = max(carrier.capacity for carrier in members), min(map(fixed_cost, members))
+    return Carrier(first.name, legs, earliest, latest, first.shared, capacity, cost=cost)
+
+
+def _best_legs(members: list[Carrier]) -> tuple[Leg, ...]:
     lanes: dict[tuple[str, str], list[Leg]] = defaultdict(list)
     for carrier in members:
         for leg in carrier.legs:
             lanes[leg.origin, leg.destination].append(leg)
-    return Carrier(
-        name=first.name,
-        legs=tuple(map(_best_leg, lanes.values())),
-        earliest=min(carrier.earliest - max(leg.lead for leg in carrier.legs) for carrier in members),
-        shared=first.shared,
-        capacity=max(carrier.capacity for carrier in members),
-        cost=min(map(fixed_cost, members)),
-    )
+    return tuple(map(_best_leg, lanes.values()))
 
 
 def _best_leg(legs: list[Leg]) -> Leg:

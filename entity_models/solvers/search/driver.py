@@ -13,6 +13,7 @@ from ...problem.solution import Effort, Solution
 from ..compiled.costs import terms_row
 from ..compiled.rows import Array, Rows
 from ..cores import usable_cores
+from ..mip.kernel.paths import load_kernel as load_bound_kernel
 from .annealer import Annealer
 from .budgets import ClockBudget, WorkBudget
 from .cooling import WORK_PER_MOVE
@@ -33,6 +34,7 @@ def warm_up(announce: Callable[[], None] | None = None) -> None:
     once = announce and cache(announce)
     load_kernel(once)
     load_shop_kernel(once)
+    load_bound_kernel(once)
 
 
 def search(problem: Problem, effort: Effort, start: Plan | None = None) -> Solution:

@@ -1,10 +1,16 @@
+import itertools
+
 import pytest
+from random_scenarios import ALL, random_scenario
 from small_problems import lane, operation, order, problem_of, shop
 
-from chainpact.entity_models.problem.solution import Score
+from chainpact.entity_models.problem.solution import Effort, Score
 from chainpact.entity_models.solvers.mip import kinds
 from chainpact.entity_models.solvers.mip.bound import least_score
-from chainpact.generators import generate_liner
+from chainpact.entity_models.solvers.mip.exact import optimise
+from chainpact.entity_models.solvers.mip.highs import Limits
+from chainpact.entity_models.solvers.search import search
+from chainpact.generators import generate_liner, generate_plant
 
 
 def least(scenario, missed=0.0):
@@ -43,3 +49,79 @@ def test_merging_a_lane_to_save_time_only_lowers_the_bound(monkeypatch):
     exact = least(scenario).cost
     monkeypatch.setattr(kinds, "_MOST_OFFERS", 0)
     assert 0 < least(scenario).cost < exact
+
+
+def with_queues(scenario):
+    problem = problem_of(scenario)
+    found = search(problem, Effort(work=0.02))
+    return least_score(problem, found.score, work=1.0, plan=found.plan).cost
+
+
+def test_orders_that_wait_for_one_machine_are_late():
+    """Three jobs of two hours are all due when the first can arrive, so the others are 2 and 4 hours late."""
+    scenario = shop(orders=[order(f"O{number}", due=3, late_cost=10) for number in range(3)])
+    assert least(scenario).cost == 0
+    assert 59 < with_queues(scenario) <= 60 + 1e-6
+
+
+def test_orders_that_share_a_vehicle_cannot_both_be_on_time():
+    """Two tours cost 20. One costs 10, and 4 for the order that it brings four hours early."""
+    scenario = shop(
+        tours=[lane("tour", name, transit=1, capacity=2, cost=10) for name in ("T1", "T2")],
+        couriers=[],
+        orders=[order(f"O{due}", customer="C", due=due, early_cost=1, late_cost=9) for due in (10, 14)],
+    )
+    assert (least(scenario).cost, with_queues(scenario)) == pytest.approx((10, 14))
+
+
+def routes(*products):
+    """Each product is a list of stages, and each stage the times by machine. The cost is the makespan."""
+    rows = [
+        operation(product=f"P{number}", stage=stage, machine=machine, time=time)
+        for number, stages in enumerate(products)
+        for stage, times in enumerate(stages, start=1)
+        for machine, time in times.items()
+    ]
+    orders = [
+        order(f"O{number}", product=f"P{number}", customer="S", due=99) for number in range(len(products))
+    ]
+    return shop(sites=[{"site": "S", "makespan_cost": 1}], operations=rows, orders=orders, couriers=[])
+
+
+@pytest.mark.parametrize(
+    ("products", "makespan"),
+    [
+        ([[{"A": 1}, {"B": 5}, {"C": 2}]] * 3, 1 + 15 + 2),
+        ([[{"A": 3, "B": 3}]] * 4, 6),
+        ([[{"A": 2, "B": 6}]] * 4, 6),
+        ([[{"A": 1}, {"B": 4, "C": 4}]] * 4, 1 + 8),
+    ],
+    ids=["before and after the busiest machine", "a pool", "a slower second machine", "before a pool"],
+)
+def test_a_makespan_covers_the_work_of_each_pool(products, makespan):
+    assert with_queues(routes(*products)) == pytest.approx(makespan)
+
+
+def test_edge_finding_sees_that_two_jobs_cannot_both_go_first():
+    """Each machine alone could be done by 6, if it might interrupt its long operation. The optimum is 7."""
+    assert 6.9 < with_queues(routes([{"A": 4}, {"B": 1}], [{"C": 2}, {"A": 1}, {"D": 2}])) <= 7
+
+
+def test_a_busy_plant_is_within_a_sixth_of_its_bound():
+    problem = problem_of(generate_plant(25, seed=2))
+    found = search(problem, Effort(work=0.2))
+    bound = least_score(problem, found.score, work=1.0, plan=found.plan).cost
+    assert least_score(problem, found.score).cost < 0.65 * found.score.cost < 5 / 6 * found.score.cost < bound
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_bound_exceeds_a_proven_optimum(seed):
+    """It is told of a far dearer plan, since it would otherwise stop on reaching the optimum."""
+    for draw in itertools.count(100 * seed):
+        problem = problem_of(random_scenario(draw, ALL - {"fleets"}, orders=3))
+        if len(problem.tasks) <= 5 and not (found := search(problem, Effort(work=0.1))).score.undelivered:
+            break
+    best = optimise(problem, found, Limits())
+    dearer = best.score._replace(cost=2 * best.score.cost + 10)
+    assert best.proven
+    assert least_score(problem, dearer, work=0.3, plan=best.plan).cost <= best.score.cost + 1e-5
