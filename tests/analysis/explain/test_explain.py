@@ -213,6 +213,19 @@ orders: [{order: A, product: a, quantity: 2, customer: C, due: 1, late_cost: 1}]
     ]
 
 
+def test_the_account_adds_up_where_a_portion_on_the_shelf_is_taken_last():
+    tables = """
+stock: [{site: S, product: a, quantity: 1}]
+orders: [{order: A, product: a, quantity: 2, customer: S, due: 1, late_cost: 1}]
+"""
+    covers = {"A": Cover("split", "S", quantities=(1, 1)), "A/#1": Cover("stock", "S")}
+    jobs = taken("A", "S", 5), taken("A/#1", "S", 5), made("A/#2", "S", ("M", 0, 2))
+    assert causes_of(result_of(tables, *jobs, covers=covers)) == [
+        ("lead_time", "A", "A", 1),
+        ("plan", "A", "", 3),
+    ]
+
+
 def test_follows_a_shared_lot_and_shares_its_cost():
     tables = """
 lots: [{site: S, product: a}]

@@ -81,9 +81,11 @@ class Lateness:
         if last is not None:
             yield from self._path(last, release)
             ready = last.planned.arrives or 0.0
-        if entry.job.cover.source == "split":
-            return
         finish = planned.finish or 0.0
+        if entry.job.cover.source == "split":
+            # Another portion may have lain there, and be taken later.
+            yield from self._wait(entry, ready, finish, ())
+            return
         for operation in operations:
             obstacles = chain(
                 self._obstacles.supply(entry), self._obstacles.before_work(entry, operation, ready)

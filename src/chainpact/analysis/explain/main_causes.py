@@ -50,6 +50,8 @@ class MainCauses:
         certain = (each for each in self._ranked if self._is_enough(each))
         dodged = [each for each in self._ranked if each in self._dodged]
         changes = [first] if (first := next(certain, None)) else list(dict.fromkeys(dodged + self._needed))
+        if len(changes) > MOST_MAIN_CAUSES:
+            return say.no_remedy(max(self._due, self._tree.arrival(changes))) + self._dearer_way()
         phrases = [say.change(each, self._step(each)) for each in changes]
         if not first and (arrives := self._tree.arrival(changes)) > self._due + self._negligible:
             phrases.append(self._for_lead_time(changes, arrives))

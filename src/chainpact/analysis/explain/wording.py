@@ -93,6 +93,9 @@ class Wording:
             return f"with a departure of {factor.subject} as soon as the goods are ready"
         return _CHANGES[factor.sort].format(**factor._asdict())
 
+    def no_remedy(self, arrives: float) -> str:
+        return f"It would take more than three changes to have it there by {self._time(arrives)}."
+
     def later_due(self, arrives: float) -> str:
         return f"with a due date of {self._time(arrives)}"
 
