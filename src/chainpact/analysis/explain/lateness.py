@@ -21,6 +21,7 @@ class Lateness:
     def __init__(self, audit: Audit, obstacles: Obstacles) -> None:
         self._audit, self._tables, self._scenario = audit, audit.tables, audit.scenario
         self._obstacles, self._negligible = obstacles, audit.times.tolerance.verified
+        self._soonest: Mapping[str, float] = {}
 
     def causes(self, root: str, due: float, soonest: Mapping[str, float]) -> list[Cause]:
         """Adds up to the time from `due` to the top job's arrival.

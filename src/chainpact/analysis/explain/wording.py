@@ -10,7 +10,7 @@ from .causes import Cause, Kind, listed, span
 from .factors import Factor, Sort
 from .history import Slip, headline
 from .obstacles import closed_times
-from .retiming import OrderTree, Stated, Step, Surroundings, Trip
+from .retiming import OrderTree, Shipping, Stated, Step, Surroundings
 
 _KINDS: dict[Sort, Kind] = {
     **dict.fromkeys(("due", "event", "news"), "event"),
@@ -157,7 +157,7 @@ class Wording:
                 return f"{job.id} is pinned to start at {self._time(step.actual.start)}."
             case "setup":
                 return f"{step.soonest.way} at {site} has to be set up for {job.family} before {step.name}."
-            case "vehicle" if isinstance(step, Trip):
+            case "vehicle" if isinstance(step, Shipping):
                 since = self._time(step.available)
                 return f"{subject} is available only from {since}, {could}."
             case "timetable":
@@ -196,7 +196,7 @@ class Wording:
             )
         if isinstance(step, Stated):
             return f"{job.id} is under way{f' on {way}' if way else ''} until {self._time(step.actual.end)}."
-        if isinstance(step, Trip):
+        if isinstance(step, Shipping):
             what = f"Carrying {job.product} from {site} to {step.place}"
         elif step.entry.operations:
             what = f"Making {amount(job.quantity)} {job.product} on {way} at {site}"

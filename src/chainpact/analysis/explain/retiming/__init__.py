@@ -1,7 +1,7 @@
 """When an order could arrive if some of the things that hold it up were removed."""
 
+from .shipping import Lanes, Shipping
 from .steps import Stated, Step, Surroundings
 from .tree import OrderTree
-from .trips import Lanes, Trip
 
-__all__ = ["Lanes", "OrderTree", "Stated", "Step", "Surroundings", "Trip"]
+__all__ = ["Lanes", "OrderTree", "Shipping", "Stated", "Step", "Surroundings"]

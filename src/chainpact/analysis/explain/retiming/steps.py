@@ -1,4 +1,4 @@
-"""One step on an order's way, and the plan around it. Work and trips have their own modules."""
+"""One step on an order's way, and the plan around it. Work and shipping have their own modules."""
 
 import math
 from collections.abc import Collection, Iterable

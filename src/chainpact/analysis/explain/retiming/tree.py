@@ -7,8 +7,8 @@ from ....entity_models.domain.jobs import Job
 from ....entity_models.verify.audit import Entry, Shipment
 from ....entity_models.verify.tables import grouped
 from ..factors import RIVALS, ROUND, Factor, Removed
+from .shipping import Lanes, Shipping
 from .steps import OthersStock, Outside, Stated, Step, Surroundings, Taking, Timing
-from .trips import Lanes, Trip
 from .work import MachineWork
 
 
@@ -111,7 +111,7 @@ class OrderTree:
             return step
         if self._audit.stated_trip(entry):
             return Stated(self._around, entry, Timing(planned.departs, planned.arrives, planned.via))
-        trip = Trip(
+        trip = Shipping(
             step, Shipment(entry, planned.via, planned.departs, planned.arrives), self._lanes, self._own
         )
         return OthersStock.following(trip, trip.place, self._roots, self.release)

@@ -68,7 +68,7 @@ class Lanes:
                 yield _Transport(name, way.row.cost, way.unit_cost)
 
 
-class Trip(Step):
+class Shipping(Step):
     """`own` are the order's jobs."""
 
     def __init__(self, before: Step, shipment: Shipment, lanes: Lanes, own: Collection[str]) -> None:
