@@ -1,9 +1,11 @@
 """What a company has asked its suppliers in a round, and what they have bid."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection
 from typing import NamedTuple
 
+from ..entity_models.domain.tolerance import fits
 from ..protocols.messages import Bid, Enquiry, Need, Quote
 from .order_book import OrderBook
 
@@ -32,10 +34,24 @@ class SupplierBids:
         self._bids: dict[tuple[str, int], Bid] = {}
         self._by_quantity: dict[tuple[str, str, str], dict[float, Bid]] = defaultdict(dict)
         self._ruled_out: set[tuple[str, str, str]] = set()
+        self._limits: dict[str, dict[str, float]] = {}
 
     @property
     def dates(self) -> list[float]:
         return [bid.date for bid in self._bids.values()]
+
+    @property
+    def scarce(self) -> dict[str, dict[str, float]]:
+        """The products of which every bidder has only so much, with what each has."""
+        return {
+            product: each for product, each in self._limits.items() if self.bidders(product) <= each.keys()
+        }
+
+    def bidders(self, product: str) -> set[str]:
+        return {supplier for supplier, goods, _ in self._by_quantity if goods == product}
+
+    def most(self, supplier: str, product: str) -> float:
+        return self._limits.get(product, {}).get(supplier, math.inf)
 
     def ask(self, job: str, supplier: str, place: str, by: float | None = None) -> Bid | None:
         """The supplier's bid. A new need goes into the next enquiry, and a like one stands in till then."""
@@ -67,6 +83,8 @@ class SupplierBids:
         for bid in (bid for bid in quote.bids if 0 <= bid.need < len(needs)):
             goods = needs[bid.need].call_off
             self._bids[supplier, bid.need] = bid
+            if bid.most is not None:
+                self._limits.setdefault(goods.product, {})[supplier] = bid.most
             by_quantity = self._by_quantity[supplier, goods.product, goods.place]
             by_quantity[goods.quantity] = min(
                 bid, by_quantity.get(goods.quantity, bid), key=lambda each: each.date
@@ -81,7 +99,9 @@ class SupplierBids:
             orders.is_firm(job) and orders.purchases[job].place != place
         ):
             return None
-        bid = self.ask(job, supplier, place)
+        bid, details = self.ask(job, supplier, place), orders.jobs[job]
+        if not fits(details.quantity, self.most(supplier, details.product)):
+            return None
         if (
             bid is None
             and supplier not in self._present
@@ -112,8 +132,7 @@ class SupplierBids:
         orders, refused = self._orders, {supplier for name, _, supplier in self._ruled_out if name == job}
         if job not in orders.jobs or not (refused or job in orders.partners.of_job):
             return True
-        product = orders.jobs[job].product
-        bidders = {supplier for supplier, goods, _ in self._by_quantity if goods == product}
+        bidders = self.bidders(orders.jobs[job].product)
         return any(name in bidders and name not in refused for name in orders.suppliers(job))
 
     def soonest(self, job: str, place: str, supplier: str) -> float | None:

@@ -70,6 +70,7 @@ class Company(Party[Book]):
 
     def standing(self) -> Book:
         book, company = self._standing.book, self._company
+        book.nets = book.nets or bool(company.market.bids.scarce)
         if not book.is_stale:
             book.schedule = company.planner.carry_on(book, terms_of(book, FIRM, (), company.rng, 1.0))
         for job, deal in book.purchases.items():

@@ -10,6 +10,7 @@ from ..entity_models.domain.demand import Pin
 from ..entity_models.domain.jobs import Job
 from ..entity_models.domain.scenario import Scenario
 from ..entity_models.domain.situation import Situation
+from ..entity_models.domain.tolerance import fits
 from ..entity_models.problem.build import order_due
 from ..entity_models.problem.model import Due, Supply
 from ..entity_models.problem.solution import Effort
@@ -55,7 +56,7 @@ class Netting:
 
         With `afresh`, the book's material is not among the choices.
         """
-        orders = self._orders
+        orders, bids = self._orders, self._bids
         dues = {root: self._due(root, terms, may_drop) for root in book.made if root in orders.tops}
         supplies = {job: self._resumed(job) for job in self._on_hold(book)} | terms.parts | orders.deliveries
         firm = [
@@ -66,17 +67,23 @@ class Netting:
         firm += [job for job in orders.purchases if orders.is_firm(job)]
 
         def offer(product: str, quantity: float, site: str) -> tuple[float, float, float] | None:
-            offers = [each for each in self._bids.expected(product, quantity, site) if each.maker in partners]
+            offers = [each for each in bids.expected(product, quantity, site) if each.maker in partners]
             if not offers:
                 return None
-            return min(each.date for each in offers), min(each.price for each in offers), math.inf
+            most = max(bids.most(each.maker, product) for each in offers)
+            offers = [each for each in offers if fits(min(quantity, most), bids.most(each.maker, product))]
+            return min(each.date for each in offers), min(each.price for each in offers), most
 
         known = MaterialTerms(
             dues=dues,
             supplies={job: (orders.jobs[job].quantity, supply) for job, supply in supplies.items()},
             firm=frozenset(firm),
             offer=offer,
-            may_call_off=self._bids.may_call_off,
+            limits={
+                product: [self._buyer.left_at(name, product, with_purchases=False) for name in suppliers]
+                for product, suppliers in bids.scarce.items()
+            },
+            may_call_off=bids.may_call_off,
             trucks=book.truck_arrivals,
             extra_stock=orders.freed_deliveries(),
             delivery_costs=charges,
@@ -117,6 +124,9 @@ class Netting:
                 book.purchases[job] = deal._replace(parent=details.parent or "")
             else:
                 buyer.drop(job)
+        if self._bids.scarce:
+            # The largest have the fewest suppliers to choose from.
+            bought.sort(key=lambda job: -orders.jobs[job].quantity)
         for job in bought:
             if job not in book.purchases and not buyer.call_off(
                 job, book.made[orders.jobs[job].parent or ""]

@@ -102,6 +102,10 @@ class OrderBook:
         named = (*self.past.jobs, *self.purchases, *self._pins, *self.partners.of_job)
         self._special = {job.partition("/")[0] for job in named}
 
+    @property
+    def is_customer(self) -> bool:
+        return not self.scenario.sites
+
     def take_in(self, buyer: str, call_off: CallOff) -> str:
         """The top job of a buyer's call-off, which is exploded when it is first named."""
         assert call_off.reference is not None

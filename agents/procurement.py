@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 from itertools import count
 from random import Random
 
-from ..entity_models.domain.jobs import Job
+from ..entity_models.domain.jobs import Job, whole_of
+from ..entity_models.domain.tolerance import fits
 from ..entity_models.problem.build import order_due
 from ..protocols.messages import Call
 from .bids import Source
@@ -68,7 +69,11 @@ class Buyer:
         order = self._orders.jobs[root].order
         assert order is not None
         self._book.left_out -= {root}
-        if self._book.nets:
+        if self._book.nets and self._orders.is_customer:
+            # A customer awards an order whole if it can, so that the maker bears its terms.
+            whole = self._with_enough(self._market.bids.sources(root, order.customer), root)
+            source = source or _cheapest(self.within_reach(whole) or whole, order.due, self.urgency(root))
+        if self._book.nets and source is None:
             self._add_top(root)
             return
         source = source or self._best(root, order.customer, order.due, self.urgency(root))
@@ -136,7 +141,7 @@ class Buyer:
     def call_off(self, job: str, place: str) -> bool:
         """Award a job to the best supplier in the meeting. False if there is none."""
         sources, urgency = self._market.bids.sources(job, place), self.urgency(job)
-        source = _cheapest(self.within_reach(sources), self._wanted(job), urgency)
+        source = _cheapest(self._with_enough(self.within_reach(sources), job), self._wanted(job), urgency)
         if source is not None:
             self.assign(job, place, source, 0.0, urgency)
         return source is not None
@@ -170,7 +175,7 @@ class Buyer:
             reference=orders.reference(job, supplier),
             place=place,
             slack=orders.tolerance.slack,
-            early_price=orders.catalogue.holding(orders.jobs[job], place),
+            early_price=self._early_price(orders.jobs[job], place),
             late_price=urgency,
             anchor=orders.anchor(job, supplier, orders.reference(job, supplier)),
             soonest=soonest,
@@ -208,6 +213,32 @@ class Buyer:
         if job not in self._urgencies:
             self._urgencies[job] = self._order_urgency(details) * _BLUR ** self._rng.uniform(-1, 1)
         return self._urgencies[job]
+
+    def left_at(self, supplier: str, product: str, *, with_purchases: bool) -> float:
+        """What the supplier has said that it has, less what the draft has awarded it."""
+        orders, book, most = self._orders, self._book, self._market.bids.most(supplier, product)
+        if math.isinf(most):
+            return most
+        jobs = [job for job, maker in book.awards.items() if maker == supplier]
+        jobs += [job for job, deal in book.purchases.items() if with_purchases and deal.partner == supplier]
+        taken = (orders.jobs[job] for job in jobs if not orders.is_firm(job))
+        return most - math.fsum(job.quantity for job in taken if job.product == product)
+
+    def _with_enough(self, sources: list[Source], job: str) -> list[Source]:
+        details = self._orders.jobs[job]
+        return [
+            source
+            for source in sources
+            if self._orders.is_firm(job)
+            or fits(details.quantity, self.left_at(source.maker, details.product, with_purchases=True))
+        ]
+
+    def _early_price(self, job: Job, place: str) -> float:
+        """A portion of an order does not wait in store, but comes early."""
+        order = whole_of(job, self._orders.jobs).order
+        return (
+            self._orders.catalogue.holding(job, place) if order is None else order.early_cost * job.quantity
+        )
 
     def _add_top(self, root: str) -> None:
         """What it takes is decided when the company next nets its material."""

@@ -2,10 +2,11 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
+from ..entity_models.domain.tolerance import fits
 from ..protocols.messages import Bid, CallOff, Enquiry, Need, Quote, Trucks
 from ..protocols.party import Post
 from .bids import Source, SupplierBids
@@ -108,7 +109,10 @@ class Market:
         self._known = {}
         post: Post = []
         for buyer, asked in self._asked.items():
-            bids = (self._own_bid(buyer, number, need) for number, need in enumerate(asked) if need)
+            wanted: dict[str, float] = defaultdict(float)
+            for job in {need.job: None for need in asked if need}:
+                wanted[self._orders.jobs[job].product] += self._orders.jobs[job].quantity
+            bids = (self._own_bid(buyer, number, need, wanted) for number, need in enumerate(asked) if need)
             new = tuple(bid for bid in bids if bid and bid != self._quoted.get((buyer, bid.need)))
             self._quoted.update(((buyer, bid.need), bid) for bid in new)
             trucks = self._truck_dates(buyer)
@@ -174,7 +178,8 @@ class Market:
     def _stand_in(self, job: str, place: str) -> str:
         """Where material is chosen, a job's tree is not settled. It is estimated as if it were new."""
         orders = self._orders
-        return self._sample(orders.goods(job, place)) if orders.has_material and job in orders.tops else job
+        is_new = orders.has_material and job in orders.tops and not orders.is_customer
+        return self._sample(orders.goods(job, place)) if is_new else job
 
     def _sample(self, goods: CallOff) -> str:
         if goods not in self._samples:
@@ -213,7 +218,7 @@ class Market:
         for part in orders.jobs[job].children:
             if orders.has_left(part):
                 ready = max(ready, orders.arrival(part))
-            elif sources := self.sources(part, site):
+            elif sources := self.sources(part, site) or self._pooled(part, site):
                 ready = max(ready, min(source.date for source in sources))
                 price += min(source.price for source in sources)
             else:
@@ -223,6 +228,25 @@ class Market:
         if piece is not None:
             own = self._estimator.estimate(self._representative(piece), site, place, ready)
         return own and Source(orders.name, own.date, price + own.price, site, ready)
+
+    def _from_stock(self, job: str, place: str) -> list[Source]:
+        """The ways to get at least a part of a job there from its stock."""
+        found = (self._own(variant, site, place) for variant, site in self._variants.of_stock(job))
+        return [source for source in found if source is not None]
+
+    def _pooled(self, job: str, place: str) -> list[Source]:
+        """One source that stands for its own stock and its suppliers', if together they have enough."""
+        product, quantity = self._orders.jobs[job].product, self._orders.jobs[job].quantity
+        if not (limits := self.bids.scarce.get(product)):
+            return []
+        own, bids = self._from_stock(job, place), self.bids.expected(product, quantity, place)
+        most = sum(limits[bid.maker] for bid in bids) + (self._variants.in_stock(product) if own else 0.0)
+        return [max(own + bids, key=lambda source: source.date)] if fits(quantity, most) else []
+
+    def _has_only_stock(self, job: str) -> bool:
+        orders = self._orders
+        sources = {orders.jobs[variant].cover.source for variant, _ in self._variants.of(job)}
+        return sources <= {"stock", "transfer"} and not self.bids.bidders(orders.jobs[job].product)
 
     def _last_start(self, job: str, place: str, by: float) -> float:
         """When the first work for a job must begin, at whichever company, for it to arrive by then."""
@@ -237,17 +261,21 @@ class Market:
             starts + [bid.last_start for bid in bids if bid is not None and bid.last_start is not None]
         )
 
-    def _own_bid(self, buyer: str, number: int, asked: _Asked) -> Bid | None:
+    def _own_bid(self, buyer: str, number: int, asked: _Asked, wanted: Mapping[str, float]) -> Bid | None:
+        """`wanted` has all that the buyer has asked for, by product."""
         job, place, by = asked
-        if self._orders.has_left(job) or not (sources := self.estimates(job, place)):
+        if self._orders.has_left(job):
             return None
         job = self._stand_in(job, place)
-        is_priced = self._orders.jobs[job].product in self._to_price[buyer]
-        price = min(source.price for source in sources) if is_priced else 0.0
+        product = self._orders.jobs[job].product
+        if not (sources := self.sources(job, place) or self._from_stock(job, place)):
+            return None
+        stock = self._variants.in_stock(product)
+        is_short = stock and not fits(wanted[product], stock) and self._has_only_stock(job)
+        price = min(source.price for source in sources) if product in self._to_price[buyer] else 0.0
         start = -math.inf if by is None else self._last_start(job, place, by)
-        return Bid(
-            number, min(source.date for source in sources), price, start if start > -math.inf else None
-        )
+        date = min(source.date for source in sources)
+        return Bid(number, date, price, start if start > -math.inf else None, stock if is_short else None)
 
     def _truck_dates(self, buyer: str) -> Trucks:
         tours = self._orders.partners.handovers.get(buyer, ())

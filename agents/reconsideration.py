@@ -141,7 +141,7 @@ class Reconsideration:
 
     def _alternatives(self, job: str) -> list[Source]:
         book, orders = self._book, self._orders
-        if job in orders.begun or job in orders.frozen or (book.nets and job not in book.purchases):
+        if job in orders.begun or job in orders.frozen or (book.nets and job in book.made):
             return []
         holder = self._holder(job)
         sources = [each for each in self._buyer.within_reach(self._sources(job)) if _maker(each) != holder]

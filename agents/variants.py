@@ -1,5 +1,6 @@
 """The own ways to have a job's goods at a site, for a quote: to make, take, buy or forward them."""
 
+import math
 from collections import defaultdict
 from dataclasses import replace
 from functools import cached_property
@@ -30,6 +31,20 @@ class Variants:
                 orders.add_variant(name := f"{job}/%{number}", job, cover)
                 self._known[job].append((name, cover.site or ""))
         return made + self._known[job]
+
+    def in_stock(self, product: str) -> float:
+        rows = self._stock.get(product, ()) if self._orders.has_material else ()
+        return math.fsum(quantity for _, _, quantity in rows)
+
+    def of_stock(self, job: str) -> list[tuple[str, str]]:
+        """A variant for each site that has some of the goods, however few."""
+        orders = self._orders
+        is_open = orders.has_material and job in orders.samples
+        rows = self._stock.get(orders.jobs[job].product, ()) if is_open else ()
+        last = {site: available for available, site, _ in rows}
+        for site, available in last.items():
+            orders.add_variant(f"{job}/%at {site}", job, Cover("stock", site, available=available))
+        return [(f"{job}/%at {site}", site) for site in last]
 
     def piece_of(self, job: str) -> str | None:
         """A sample with the load of one unit, if the whole may be too large for the company's vehicles."""

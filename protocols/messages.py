@@ -82,12 +82,16 @@ class Enquiry(NamedTuple):
 
 
 class Bid(NamedTuple):
-    """Answers a need, by its place among those of the round: the earliest date, and the least price."""
+    """Answers a need, by its place among those of the round: the earliest date, and the least price.
+
+    A supplier that has only stock, and less than the needs add up to, says the `most` that it has.
+    """
 
     need: Whole
     date: Number
     price: Number
     last_start: Number | None = None
+    most: Amount | None = None
 
 
 class Quote(NamedTuple):

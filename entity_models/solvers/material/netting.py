@@ -43,6 +43,7 @@ class Netting:
         self._history, self._given = problem.history, given
         self._picks = {key: [replace(pick) for pick in found] for key, found in (picks or {}).items()}
         self._names, self.loading = LotNames(problem, earlier), Loading(problem, policy.fill)
+        self._limits = {product: list(each) for product, each in problem.terms.limits.items()}
         self.tops = [need for need in problem.needs() if need.id not in policy.left_out]
         self.needs: dict[str, list[Need]] = defaultdict(list)
         self.batches: list[Batch] = []
@@ -154,7 +155,24 @@ class Netting:
         elif self._given is None or not self._follow(need, self._given):
             quantity = self._take_picks(need) if self._picks else need.quantity
             if quantity > NOISE:
-                yield Request(need, quantity, self.options.of(need, quantity))
+                yield from self._within_limits(Request(need, quantity, self.options.of(need, quantity)))
+
+    def _within_limits(self, request: Request) -> Iterator[Request]:
+        """Where suppliers have only so much, what none has left is shared among them, the largest first."""
+        need, rest, limits = request.need, request.quantity, self._limits.get(request.need.product)
+        if not limits or any(option.source.kind != "call_off" for option in request.options):
+            yield request
+            return
+        while rest > NOISE:
+            enough = [limit for limit in limits if limit >= rest - NOISE]
+            limit = min(enough) if enough else max(limits)
+            piece = rest if enough else 0.0 if need.whole else need.floor(limit)
+            if piece <= NOISE:
+                yield Request(need, rest, [])
+                return
+            limits[limits.index(limit)] -= piece
+            rest = round(rest - piece, 9)
+            yield Request(need, piece, self.options.of(need, piece))
 
     def _portions(
         self, need: Need, job: str, quantity: float, material: Material, via: tuple[str, ...] = ()

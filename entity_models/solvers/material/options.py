@@ -127,6 +127,8 @@ class Options:
         if supply := self.supply(job, quantity, source.site):
             wait = max(taken, supply.earliest) - supply.date
             return supply.earliest, wait * (supply.wait_price if wait > 0 else -supply.hurry_price)
+        if job in self.problem.tops and quantity > need.quantity - NOISE:
+            return None  # A whole order is awarded with its terms, and not called off.
         quote = terms.offer and terms.may_call_off(job) and terms.offer(need.product, quantity, source.site)
         if not quote or quantity > quote[2] + NOISE:
             return None

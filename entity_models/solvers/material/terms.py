@@ -28,7 +28,8 @@ class MaterialTerms:
 
     `dues` are by top job, and replace the order's. `supplies` has the quantity and dates of each job that
     is already called off; those that are `firm` must stay so. `offer` prices a new call-off of a job that
-    `may_call_off`. `trucks` has the arrival of each inbound tour. `extra_stock` came from suppliers and is
+    `may_call_off`. `limits` has the quantities of a product at suppliers who only have stock.
+    `trucks` has the arrival of each inbound tour. `extra_stock` came from suppliers and is
     free. `delivery_costs` is a notional charge for each date on which a product is called off.
     """
 
@@ -36,6 +37,7 @@ class MaterialTerms:
     supplies: Mapping[str, tuple[float, Supply]] = field(default_factory=dict)
     firm: Collection[str] = ()
     offer: Offer | None = None
+    limits: Mapping[str, Sequence[float]] = field(default_factory=dict)
     may_call_off: Callable[[str], bool] = lambda job: True
     trucks: Mapping[str, float] = field(default_factory=dict)
     extra_stock: Sequence[Stock] = ()
