@@ -4,6 +4,7 @@ import pytest
 from tables import scenario_of
 
 import chainpact
+from chainpact.protocols.codec import decode
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 each_mode = pytest.mark.parametrize("mode", ["upstream", "negotiated"])
@@ -53,15 +54,14 @@ def test_a_later_order_shares_what_a_cancelled_one_has_left(mode):
     later = """
     replan_on_event: true
     events: [{at: 2, event: order_cancelled, order: O1}]
-    orders: [{order: O2, product: a, quantity: 19, customer: C, due: 20, placed: 3, unserved_cost: 50}]
+    orders:
+      - {order: O1, product: a, quantity: 20, customer: C, due: 20, early_cost: 1, unserved_cost: 50}
+      - {order: O2, product: a, quantity: 19, customer: C, due: 20, placed: 3, unserved_cost: 50}
     """
-    assert outcome((*depots(12, 8, 20, unserved_cost=50), later), mode, chainpact.run) == (
-        pytest.approx(8),
-        [],
-    )
+    assert outcome((*depots(12, 8), later), mode, chainpact.run) == (pytest.approx(8), [])
 
 
 def test_only_a_depot_that_is_short_says_how_much_it_has():
     result = chainpact.plan(scenario_of(*depots(25, 8, 20)), chainpact.Options("upstream", "search"))
-    quotes = {letter.sender: letter.body for letter in result.transcript if letter.kind == "quote"}
-    assert {name: quote["bids"][0]["most"] for name, quote in quotes.items()} == {"N": None, "S": 8}
+    quotes = {each.sender: decode(each.payload)[1].body for each in result.transcript if each.kind == "quote"}
+    assert {name: quote.bids[0].most for name, quote in quotes.items()} == {"N": None, "S": 8}
