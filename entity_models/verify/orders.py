@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection
 
 from ..domain.demand import Order
-from ..domain.jobs import Job
+from ..domain.jobs import Job, lineage
 from ..domain.production import LotSizing, Purchasing, Stock
 from .audit import Audit, Entry, Shipment
 from .tables import Tables, grouped
@@ -147,7 +147,9 @@ def _surely_reaches(audit: Audit, name: str, place: str) -> bool:
         return False
     if job.cover.source == "split":
         return all(_surely_reaches(audit, portion, place) for portion in job.children)
-    offers = () if is_tied else tables.purchasing.get(job.product, ())
+    # A pin on one of its parts says that it is to be made.
+    is_pinned = any(name in lineage(pin.job) for pin in audit.scenario.pins)
+    offers = () if is_tied or is_pinned else tables.purchasing.get(job.product, ())
     return any(_always_connected(tables, row.site, place) for row in offers) or any(
         _always_connected(tables, site, place)
         and all(_surely_reaches(audit, child, site) for child in job.children)

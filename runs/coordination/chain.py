@@ -25,7 +25,7 @@ from ...protocols.mediator import Mediator
 from ...protocols.round import OnProgress, hold_round
 from ..options import Options, chosen_planner
 from .call_offs import implied_commitments
-from .floors import floor_reports
+from .floors import floor_reports, with_stock_dates
 from .merging import HeldRound, merged_outcome
 from .outcome import Outcome
 from .partition import Partition
@@ -119,7 +119,9 @@ class Chain(mesa.Model):  # type: ignore[misc]
                 agent.commitments = known.get(name, Commitments())
             self._knows_the_past = True
         commitments = {name: self.parties[name].commitments for name in partition.graph}
+        commitments = with_stock_dates(commitments, situation)
         for name, report in floor_reports(partition, situation, commitments).items():
+            self.parties[name].commitments = commitments[name]
             self.parties[name].observe(report)
 
 

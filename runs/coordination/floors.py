@@ -8,6 +8,7 @@ from functools import partial
 from ...agents.records import Commitments, FloorReport
 from ...entity_models.domain.demand import Progress
 from ...entity_models.domain.events import Event
+from ...entity_models.domain.material import Material
 from ...entity_models.domain.plan import Plan, PlannedJob, PlannedOperation, Route
 from ...entity_models.domain.situation import Situation
 from .job_names import JobNames, renamed
@@ -49,6 +50,22 @@ def floor_reports(
         )
         for name, scenario in partition.scenarios.items()
     }
+
+
+def with_stock_dates(commitments: Mapping[str, Commitments], situation: Situation) -> dict[str, Commitments]:
+    """A company sees when the goods for its own store will be there, after the events that held them up."""
+    names, joint, found = JobNames(commitments), (situation.standing or Plan()).material.covers, {}
+    for name, own in commitments.items():
+        moved = {
+            job: real
+            for job, cover in own.plan.material.covers.items()
+            if cover.source == "stock"
+            and (real := joint.get(names.joint(name, job) or "", cover)).available > cover.available
+            and real == replace(cover, available=real.available)
+        }
+        material = own.plan.material | Material(moved)
+        found[name] = replace(own, plan=replace(own.plan, material=material)) if moved else own
+    return found
 
 
 def _makers(partition: Partition, plan: Plan, names: JobNames) -> dict[str, str]:

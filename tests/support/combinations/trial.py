@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import chainpact
 from chainpact.entity_models.domain.jobs import explode
 from chainpact.entity_models.domain.tolerance import Tolerance
-from chainpact.results.json_form import result_to_data
+from chainpact.results.json_form import result_to_data, with_orders
 
 from .drawing import scenario
 from .units import UNITS, in_unit
@@ -61,6 +61,6 @@ def _assert_every_order_ends(result):
     cancelled = {each.event.order for each in result.events if each.event.event == "order_cancelled"}
     ended = {row.job for row in result.plan.jobs if row.arrives is not None}
     ended.update(result.plan.undelivered, result.plan.unserved)
-    for job in explode(result.scenario).values():
+    for job in explode(with_orders(result.scenario, result.added_orders)).values():
         is_open = job.order and job.id not in ended and job.order.order not in cancelled
         assert not is_open, f"{job.id} is neither delivered nor given up"

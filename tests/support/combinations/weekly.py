@@ -9,7 +9,7 @@ def draw_weekly(drawing):
         if not drawing.rows("machines", site=row["site"], machine=machine) and drawing.has("machine_setups"):
             ready = None if machine == "Oven" else drawing.pick(None, drawing.now + 1)
             drawing.add("machines", site=row["site"], machine=machine, family=row["to"], ready=ready)
-    if "pinned_starts" in drawing.on:
+    if "pinned_starts" in drawing.on and drawing.data.get("time_step") != 24:
         _draw_pinned_start(drawing)
     for row in [*drawing.rows("outsourcing"), *drawing.rows("purchasing"), *drawing.rows("stock")]:
         if ("time" in row or "available" in row) and drawing.has("supply_delays"):

@@ -109,3 +109,22 @@ def test_a_lot_that_has_begun_goes_on_without_the_later_parts_of_a_cancelled_ord
     result = run(mode, SUPPLIED_LOTS, tables, orders({}, {}, {"placed": 30, "due": 60}))
     # The second unit of the first lot has no frame, so O3 needs a lot of its own.
     assert result.cost["total"] == pytest.approx(2 * (10 + 3))
+
+
+@each_mode
+def test_an_order_waits_for_an_open_purchase_that_is_delayed(mode):
+    tables = """
+    stock: [{site: A, product: bike, quantity: 1, available: 19}]
+    events: [{at: 5, event: supply_delay, site: A, product: bike, duration: 3}]
+    """
+    assert run(mode, SUPPLIED_LOTS, tables, orders({})).cost["total"] == pytest.approx(3)
+
+
+@each_mode
+def test_an_order_whose_pinned_part_cannot_come_is_given_up_although_it_could_be_bought(mode):
+    tables = """
+    purchasing: [{site: A, product: bike, time: 1}]
+    pins: [{job: O1/frame, site: S}]
+    events: [{at: 0, event: cancellation, transport: In}]
+    """
+    assert list(run(mode, SUPPLIED_LOTS, tables, orders({})).plan.undelivered) == ["O1"]
