@@ -38,7 +38,7 @@ def check_orders(audit: Audit, may_miss: Collection[str] | None) -> None:
 
 
 def _charge_timing(audit: Audit, entry: Entry, order: Order, arrives: float) -> None:
-    """Each portion is early on its own. The site of the first pays what falls on the whole order."""
+    """Each portion is early on its own. The site of the last to arrive pays for the order's lateness."""
     portions = [audit.entries[job.id] for job in audit.portions(entry.job) if audit.is_delivered(job.id)]
     portions = [each for each in portions if each.site in audit.tables.owners]
     if not portions:
@@ -51,7 +51,7 @@ def _charge_timing(audit: Audit, entry: Entry, order: Order, arrives: float) -> 
         audit.charge("earliness", portion.site, portion.id, early)
     late = (order.late_cost or 0.0) * order.quantity * max(arrives - order.due, 0.0)
     late += (order.late_fee or 0.0) if audit.times.less(order.due, arrives) else 0.0
-    audit.charge("lateness", portions[0].site, entry.id, late)
+    audit.charge("lateness", portions[arrivals.index(max(arrivals))].site, entry.id, late)
 
 
 def check_shelf_life(audit: Audit) -> None:

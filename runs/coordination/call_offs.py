@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ...agents.records import Commitments, Purchase, Sale
 from ...entity_models.domain.company import call_off_reference, sold_job
-from ...entity_models.domain.jobs import Job
+from ...entity_models.domain.jobs import Job, lineage
 from ...entity_models.domain.material import Cover, Material
 from ...entity_models.domain.plan import Plan
 from ...entity_models.domain.situation import Situation
@@ -102,8 +102,11 @@ def _sites(
     sites = {job: row.site for job, row in (past.jobs | standing.jobs).items()}
     arrivals = Arrivals(scenario, jobs, situation, (past, standing), catalogue)
     choices: dict[str, list[str]] = {}
+    # The parts of a job that takes from a lot are the lot's children.
+    above = {name for job in sites for name in lineage(job)}
     for job in reversed(list(jobs.values())) if sites else ():
-        if job.id not in sites and any(part in sites or part in choices for part in job.children):
+        has_parts = job.id in above or any(part in sites or part in choices for part in job.children)
+        if has_parts and job.id not in sites:
             bound = [supply.site for supply in arrivals.supplies(job, None)]
             choices[job.id] = bound[:1] or list(dict.fromkeys(way.site for way in catalogue.ways(job)))
     if undecided := {jobs[job].root for job, options in choices.items() if len(options) > 1}:

@@ -128,3 +128,28 @@ def test_an_order_whose_pinned_part_cannot_come_is_given_up_although_it_could_be
     events: [{at: 0, event: cancellation, transport: In}]
     """
     assert list(run(mode, SUPPLIED_LOTS, tables, orders({})).plan.undelivered) == ["O1"]
+
+
+@each_mode
+def test_an_order_in_a_lot_is_cut_down_while_its_supplier_is_at_work(mode):
+    tables = """
+    lots: [{site: A, product: bike}]
+    downtime: [{site: S, machine: M, start: 3, end: 90}]
+    holding: [{site: A, cost: 0.001}]
+    events: [{at: 5, event: quantity_change, order: O2, quantity: 1}]
+    """
+    result = run(mode, SUPPLIED_LOTS, tables, orders({}, {"quantity": 2}, early_cost=1))
+    assert result.cost["total"] == pytest.approx(10 + 3 * 3, abs=0.1)
+
+
+def test_the_depot_whose_portion_arrives_last_pays_for_the_lateness():
+    tables = """
+    sites: [{site: N}, {site: S}]
+    holding: [{site: N, cost: 1}, {site: S, cost: 1}]
+    stock: [{site: N, product: bike, quantity: 1}, {site: S, product: bike, quantity: 1}]
+    couriers: [{courier: VN, from: N, to: C, transit: NORTH}, {courier: VS, from: S, to: C, transit: SOUTH}]
+    """
+    for north, south, costs in ("1", "23", [0, 6]), ("23", "1", [6, 0]):
+        lanes = tables.replace("NORTH", north).replace("SOUTH", south)
+        result = run("central", lanes, orders({"quantity": 2}))
+        assert [row.cost for row in result.entities] == pytest.approx(costs)
