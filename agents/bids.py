@@ -1,6 +1,7 @@
 """What a company has asked its suppliers in a round, and what they have bid."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Collection
 from typing import NamedTuple
@@ -44,7 +45,9 @@ class SupplierBids:
     def scarce(self) -> dict[str, dict[str, float]]:
         """The products of which every bidder has only so much, with what each has."""
         return {
-            product: each for product, each in self._limits.items() if self.bidders(product) <= each.keys()
+            product: each
+            for product, each in self._limits.items()
+            if each and self.bidders(product) <= each.keys()
         }
 
     def bidders(self, product: str) -> set[str]:
@@ -83,12 +86,16 @@ class SupplierBids:
         for bid in (bid for bid in quote.bids if 0 <= bid.need < len(needs)):
             goods = needs[bid.need].call_off
             self._bids[supplier, bid.need] = bid
-            if bid.most is not None:
-                self._limits.setdefault(goods.product, {})[supplier] = bid.most
             by_quantity = self._by_quantity[supplier, goods.product, goods.place]
             by_quantity[goods.quantity] = min(
                 bid, by_quantity.get(goods.quantity, bid), key=lambda each: each.date
             )
+        # A warehouse may first bid its stock alone, and the whole once its own suppliers have bid.
+        for limits in self._limits.values():
+            limits.pop(supplier, None)
+        for number, need in enumerate(needs):
+            if (heard := self._bids.get((supplier, number))) and heard.most is not None:
+                self._limits.setdefault(need.call_off.product, {})[supplier] = heard.most
 
     def rule_out(self, job: str, place: str, supplier: str) -> None:
         self._ruled_out.add((job, place, supplier))
@@ -129,7 +136,10 @@ class SupplierBids:
 
     def may_call_off(self, job: str) -> bool:
         """False if only the company itself may make the job, or all who were asked have refused it."""
-        orders, refused = self._orders, {supplier for name, _, supplier in self._ruled_out if name == job}
+        orders, refused = (
+            self._orders,
+            {supplier for name, _, supplier in self._ruled_out if _is_of(name, job)},
+        )
         if job not in orders.jobs or not (refused or job in orders.partners.of_job):
             return True
         bidders = self.bidders(orders.jobs[job].product)
@@ -148,3 +158,8 @@ class SupplierBids:
             quantity if quantity in by_quantity else min(by_quantity, key=lambda other: abs(other - quantity))
         )
         return Source(supplier, by_quantity[nearest].date, by_quantity[nearest].price * quantity / nearest)
+
+
+def _is_of(job: str, whole: str) -> bool:
+    """Whether it is that job, or one of its portions."""
+    return re.sub(r"/#\d+$", "", job) == whole or job == whole

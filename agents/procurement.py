@@ -141,7 +141,9 @@ class Buyer:
     def call_off(self, job: str, place: str) -> bool:
         """Award a job to the best supplier in the meeting. False if there is none."""
         sources, urgency = self._market.bids.sources(job, place), self.urgency(job)
-        source = _cheapest(self._with_enough(self.within_reach(sources), job), self._wanted(job), urgency)
+        sources = self.within_reach(sources)
+        # If none seems to have enough left, its refusal makes the company net again without it.
+        source = _cheapest(self._with_enough(sources, job) or sources, self._wanted(job), urgency)
         if source is not None:
             self.assign(job, place, source, 0.0, urgency)
         return source is not None

@@ -268,10 +268,11 @@ class Market:
             return None
         job = self._stand_in(job, place)
         product = self._orders.jobs[job].product
-        if not (sources := self.sources(job, place) or self._from_stock(job, place)):
+        whole = self.sources(job, place)
+        if not (sources := whole or self._from_stock(job, place)):
             return None
         stock = self._variants.in_stock(product)
-        is_short = stock and not fits(wanted[product], stock) and self._has_only_stock(job)
+        is_short = not whole or (stock and not fits(wanted[product], stock) and self._has_only_stock(job))
         price = min(source.price for source in sources) if product in self._to_price[buyer] else 0.0
         start = -math.inf if by is None else self._last_start(job, place, by)
         date = min(source.date for source in sources)
