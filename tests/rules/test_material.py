@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 from exhaustive import TooLargeError, cheapest
+from material_scenarios import material_scenario
 from solving import SOLVERS
 from tiny_material import every_material, tiny_material_scenario
 
@@ -33,8 +34,11 @@ def expected(path):
 
 
 def renamed(scenario):
-    """The same scenario, with places and products whose names sort the other way round."""
-    data = scenario_to_data(scenario)
+    """The same scenario, with its rows reversed, and places and products that sort the other way round."""
+    data = {
+        name: each[::-1] if isinstance(each, list) else each
+        for name, each in scenario_to_data(scenario).items()
+    }
     rows = [row for table in data.values() if isinstance(table, list) for row in table]
     old = sorted({row[column] for row in rows for column in NAMES if column in row}, reverse=True)
     new = {name: f"n{number:02}" for number, name in enumerate(old)}
@@ -56,10 +60,35 @@ def test_finds_the_cost_that_was_worked_out_by_hand(path, mode, solver):
 
 
 @each_case
-def test_no_cost_depends_on_names(path):
+@pytest.mark.parametrize("mode", MODES)
+def test_no_cost_depends_on_names(path, mode):
     answer = expected(path)
-    cost = cost_of(renamed(chainpact.load_scenario(path)), answer["command"])
+    cost = cost_of(renamed(chainpact.load_scenario(path)), answer["command"], mode=mode, solver="search")
     assert cost == pytest.approx(answer["total"], abs=1e-3)
+
+
+def tied(scenario):
+    """Every source and every lane costs and takes the same, so that only names could tell them apart."""
+    data = scenario_to_data(scenario)
+    for table in "operations", "purchasing", "outsourcing":
+        data[table] = [row | {"cost": 5, "unit_cost": 1, "time": 2} for row in data.get(table, ())]
+    for table in "couriers", "tours":
+        data[table] = [row | {"cost": 5, "transit": 1} for row in data.get(table, ())]
+    return chainpact.build_scenario(data)
+
+
+@pytest.mark.parametrize("seed", [1, 4, 5, 7, 12, 16])
+def test_no_central_cost_depends_on_names_where_sources_tie(seed):
+    scenario, options = tied(material_scenario(seed)), {"mode": "central", "solver": "search", "effort": 0.3}
+    assert cost_of(renamed(scenario), **options) == pytest.approx(cost_of(scenario, **options))
+
+
+@pytest.mark.parametrize("seed", [17, 19])
+def test_companies_that_run_out_of_stock_or_trucks_lose_no_order(seed):
+    joint = material_scenario(seed)
+    sites = tuple(row.model_copy(update={"entity": None}) for row in joint.sites)
+    scenario = renamed(joint.model_copy(update={"sites": sites}))
+    assert not chainpact.plan(scenario, chainpact.Options("upstream", "search", effort=0.3)).plan.undelivered
 
 
 def tiny_case(seed):
