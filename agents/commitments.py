@@ -132,8 +132,9 @@ def valuation(orders: OrderBook, book: Book) -> Offer:
         cost += deal.early_price * (deal.date - schedule.arrivals[job] + schedule.margins[job])
     for job, deal in book.purchases.items():
         cost += deal.early_price * (schedule.needs[job] - deal.date)
-        if change_cost and job in orders.agreed and orders.agreed[job][2] != deal.date:
+        if job in orders.agreed and orders.agreed[job][2] != deal.date:
             cost += change_cost
+            rebooked += job in orders.purchases and orders.purchases[job].is_frozen
     for root in sorted(book.left_out):
         price = unserved_cost(orders, root)
         undelivered, cost = undelivered + (price is None), cost + (price or 0.0)

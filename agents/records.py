@@ -30,6 +30,7 @@ class Purchase:
     """A job that was called off. One that is not agreed has begun or arrived, so it is not forgotten.
 
     A customer's order has no `date`. `expected` is when goods that have left were said to arrive.
+    A stated date that `is_frozen` is kept at any price.
     """
 
     job: str
@@ -39,6 +40,7 @@ class Purchase:
     is_agreed: bool = True
     date: float | None = None
     expected: float | None = None
+    is_frozen: bool = False
 
 
 @dataclass(frozen=True, slots=True)

@@ -24,6 +24,8 @@ class Kind(Enum):
 
 
 Name = Annotated[str, Field(min_length=1, max_length=200), Kind.NAME]
+# It joins the names of an order and of one product for each level.
+JobId = Annotated[str, Field(min_length=1, max_length=30_000), Kind.NAME]
 Moment = Annotated[float, Field(ge=-LARGEST_NUMBER, le=LARGEST_NUMBER), Kind.MOMENT]
 Duration = Annotated[float, Field(ge=0, le=LARGEST_NUMBER), Kind.DURATION]
 Period = Annotated[float, Field(gt=0, le=LARGEST_NUMBER), Kind.DURATION]

@@ -1,8 +1,10 @@
 """Rows that describe orders, and the real state that a planner states about them."""
 
+from typing import Literal
+
 from pydantic import Field
 
-from .columns import Amount, Confidence, Count, Moment, Name, Positive, Rate, Row
+from .columns import Amount, Confidence, Count, JobId, Moment, Name, Positive, Rate, Row
 
 
 class Order(Row):
@@ -49,9 +51,9 @@ class Order(Row):
 
 
 class Progress(Row):
-    """What has happened by now: an operation, an outsourced job or a shipment."""
+    """What has happened by now: an operation, an outsourced job, a purchase or a shipment."""
 
-    job: Name = Field(description="An order, a component or a portion, like O1, O1/frame or O1/#1.")
+    job: JobId = Field(description="An order, a component or a portion, like O1, O1/frame or O1/#1.")
     site: Name | None = Field(default=None, description="Where it is made. Needed only if several sites fit.")
     outsourced: bool = Field(default=False, description="It was bought outside.")
     stage: Count | None = Field(default=None, description="Blank: the next stage in order of time.")
@@ -68,11 +70,16 @@ class Progress(Row):
         default=None, description="When it arrived, or is expected to. Blank: computed."
     )
     quantity: Positive | None = Field(
-        default=None, description="The units of a portion like O1/#1, or of a run for stock."
+        default=None, description="The units of a portion like O1/#1, or of a lot."
     )
     product: Name | None = Field(
-        default=None, description="What a run for stock makes. Its job is any name that is no order's."
+        default=None, description="What a lot makes or buys. Its job is any name that is no order's."
     )
+    source: Literal["purchase", "stock"] | None = Field(
+        default=None, description="It was not made. A purchase is ordered at start and comes at finish."
+    )
+    supplier: Name | None = Field(default=None, description="Of a purchase, as in purchasing.")
+    vehicle: Count | None = Field(default=None, description="The vehicle of a fleet, as in trips.")
 
 
 class Pin(Row):

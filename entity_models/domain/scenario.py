@@ -30,6 +30,7 @@ from .production import (
     Site,
     Stock,
 )
+from .standing import AgreedDate, FleetTrip, ScheduledStep
 from .transport import Courier, Fleet, Place, Road, Service, Tour
 
 SECONDS_PER_UNIT = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400, "week": 604_800}
@@ -98,6 +99,10 @@ class Settings(Row):
     period_end: Moment | None = Field(
         default=None, description="Goods that are never used are held until then. Blank: the last due date."
     )
+    checksum: Name | None = Field(
+        default=None,
+        description="Written by advance. Until a table is edited, or this is cleared, the schedule stands.",
+    )
 
     @field_validator("start")
     @classmethod
@@ -144,6 +149,9 @@ class Scenario(Settings):
     progress: tuple[Progress, ...] = ()
     machines: tuple[MachineState, ...] = ()
     pins: tuple[Pin, ...] = ()
+    agreements: tuple[AgreedDate, ...] = ()
+    schedule: tuple[ScheduledStep, ...] = ()
+    trips: tuple[FleetTrip, ...] = ()
     partners: tuple[Partner, ...] = ()
     contracts: tuple[Contract, ...] = ()
     bluffs: tuple[Bluff, ...] = ()
@@ -162,6 +170,11 @@ class Scenario(Settings):
         if self.period_end is not None:
             return self.period_end
         return max((order.due for order in self.orders), default=0.0)
+
+    @property
+    def carries_on(self) -> bool:
+        """Whether its first round goes on from an earlier one."""
+        return bool(self.schedule or self.agreements)
 
     @property
     def past_events(self) -> tuple[Event, ...]:

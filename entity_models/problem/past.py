@@ -1,7 +1,7 @@
 """The past as a planner needs it: which jobs are still open, and how far each has come."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from graphlib import TopologicalSorter
 
@@ -127,6 +127,20 @@ def remainder(plan: Plan, problem: Problem, started: Plan) -> Plan:
         routes=tuple(route for route in plan.routes if any(job in names for job in route.jobs)),
         unserved=tuple(root for root in plan.unserved if root in problem.tasks),
         material=plan.material,
+    )
+
+
+def begun_material(begun: Collection[str], material: Material, jobs: Mapping[str, Job]) -> Material:
+    """What it takes to derive the jobs that have begun. None of it can change any more."""
+    if not material:
+        return material
+    above = (jobs[name] for job in begun for name in lineage(job) if name in jobs)
+    names = dict.fromkeys(
+        job.id for job in above if job.id in begun or job.cover.source in ("split", "transfer")
+    )
+    return Material(
+        {name: material.covers[name] for name in names if name in material.covers},
+        {name: material.lots[name] for name in names if name in material.lots},
     )
 
 

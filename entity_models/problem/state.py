@@ -14,6 +14,7 @@ from ..domain.scenario import Scenario
 from ..domain.situation import Situation
 from ..domain.transport import Service
 from .model import Option, Way
+from .past import begun_material
 from .plants import breakdowns
 from .shipments import Carriage, Shipments
 from .stated_material import is_work, stated_material, with_shortages
@@ -27,7 +28,7 @@ def stated_situation(scenario: Scenario, events: Sequence[Event] | None = None) 
     Times that are left blank allow for the `events`, which are the scenario's past ones unless given.
     """
     known = scenario.past_events if events is None else tuple(events)
-    started = _Reader(scenario, known).plan() if scenario.progress else Plan()
+    started = _Reader(scenario, known).plan() if scenario.progress or scenario.trips else Plan()
     return Situation(now=scenario.now, started=started, events=known)
 
 
@@ -38,7 +39,7 @@ class _Reader:
         self._scenario, self._jobs = scenario, explode(scenario, self._material)
         self._catalogue, self._calendars = Catalogue(scenario), Calendars(scenario)
         self._shipments = Shipments(scenario, events)
-        self._working = {(row.site, row.product) for row in scenario.outsourcing if row.working_time}
+        self._scheduled = {row.job: row.site for row in scenario.schedule}
         self._rows: dict[str, list[Progress]] = defaultdict(list)
         for row in scenario.progress:
             self._rows[row.job].append(row)
@@ -62,7 +63,7 @@ class _Reader:
         for name, arrives in arrivals.items():
             self._records[name] = replace(self._records[name], arrives=arrives)
         self._join_portions()
-        material = self._with_shortages(replace(self._material, covers=covers))
+        material = self._with_shortages(begun_material(self._records, replace(self._material, covers=covers), self._jobs))
         return Plan(tuple(self._records.values()), tuple(self._operations), routes, material=material)
 
     def _has_rows(self, job: Job) -> bool:
@@ -118,8 +119,7 @@ class _Reader:
 
     def _hours(self, job: Job, way: Way) -> Calendar:
         """In which the time of a way without machines counts."""
-        halts = way.outsourced and (way.site, job.product) in self._working
-        return self._calendars.site(way.site) if halts else Calendar()
+        return self._calendars.site(way.site) if self._catalogue.halts(job, way) else Calendar()
 
     def _stages(self, job: Job, way: Way, rows: list[Progress]) -> Iterator[PlannedOperation]:
         """Rows that name no stage fill the open ones in order of time."""
@@ -176,7 +176,8 @@ class _Reader:
             return [job.order.customer]
         if job.parent in self._records:
             return [self._records[job.parent].site]
-        return [way.site for way in self._catalogue.ways(self._jobs[job.parent or ""])]
+        sites = [way.site for way in self._catalogue.ways(self._jobs[job.parent or ""])]
+        return sorted(sites, key=lambda site: site != self._scheduled.get(job.parent or ""))
 
 
 def _fits(way: Way, rows: list[Progress]) -> bool:

@@ -6,19 +6,20 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from ..domain.demand import Progress
-from ..domain.jobs import BillOfMaterials, Job, part_id, portion_id
+from ..domain.jobs import MADE, BillOfMaterials, Job, part_id, portion_id
 from ..domain.material import Cover, Lot, Material
 from ..domain.scenario import Scenario
 from ..domain.tolerance import LOAD_SLACK
 from .shipments import Shipments
+from .stated_schedule import StatedSchedule
 
 
 def stated_material(scenario: Scenario) -> Material:
-    """What covers the jobs that have rows, or have rows below them. Any rows may be given.
+    """What covers the jobs that have rows or have rows below them, and else what the schedule says.
 
-    A site that the rows leave open is None. A row that fits nothing names a job that does not exist.
+    Any rows may be given. A site that they leave open is None, and one that fits nothing names no job.
     """
-    return _Reader(scenario).material() if scenario.progress else Material()
+    return _Reader(scenario).material() if scenario.progress or scenario.schedule else Material()
 
 
 def with_shortages(
@@ -36,8 +37,8 @@ def with_shortages(
             since = row.available if row.available > 0 else -math.inf
             receipts[row.site, row.product].append([since, row.quantity])
     for name, finish in finished.items():
-        lot = material.lots[name]
-        receipts[lot.site, lot.product].append([finish, lot.quantity])
+        lot, shares = material.lots[name], (job.quantity for job in jobs.values() if job.cover.lot == name)
+        receipts[lot.site, lot.product].append([finish, lot.quantity - math.fsum(shares)])
     covers = dict(material.covers)
     for name in sorted(taken, key=taken.__getitem__):
         lacking = jobs[name].quantity
@@ -77,19 +78,54 @@ class _Reader:
         names = self._rows.keys() - {top.id for top in tops}
         lots = {name: lot for name in sorted(names) if "/" not in name and (lot := self._lot(name))}
         self._stocked |= {(lot.site, lot.product) for lot in lots.values()}
-        for name, lot in lots.items():
-            self._read_parts(self._bill.job(name, None, lot.product, lot.quantity, 0.0), [lot.site])
+        scheduled = StatedSchedule(self._scenario).material(lots)
+        self._covers, surplus = dict(scheduled.covers), {n: lot.quantity for n, lot in scheduled.lots.items()}
+        for job in self._bill.explode(tops, scheduled).values() if scheduled.covers else ():
+            if job.cover.lot is not None:
+                surplus[job.cover.lot] -= job.quantity
+        for name, lot in scheduled.lots.items():
+            self._read_parts(
+                self._bill.job(name, None, lot.product, round(surplus[name], 9), 0.0), [lot.site]
+            )
         for top in tops:
             self._read(top, [top.order.customer] if top.order else [])
-        return Material(self._covers, lots)
+        material = Material(self._covers, scheduled.lots)
+        if scheduled.covers:
+            jobs = self._bill.explode(tops, material)
+            return Material(
+                {job: cover for job, cover in self._covers.items() if job in jobs}, scheduled.lots
+            )
+        return material
 
     def _lot(self, name: str) -> Lot | None:
         rows = self._rows[name]
         product, quantity = _first(row.product for row in rows), self._quantity(name)
         if product is None or quantity is None:
             return None
+        if purchase := self._purchase(product, rows, ()):
+            return (
+                Lot(purchase.site, product, quantity, "purchase", purchase.supplier)
+                if purchase.site
+                else None
+            )
         sites = self._makers(product, rows)
         return Lot(sites[0], product, quantity) if len(sites) == 1 else None
+
+    def _purchase(self, product: str, rows: Sequence[Progress], places: Sequence[str]) -> Cover | None:
+        """Without a site, unless exactly one row of `purchasing` fits."""
+        if all(row.source != "purchase" for row in rows):
+            return None
+        offers = [
+            offer
+            for offer in self._scenario.purchasing
+            if offer.product == product
+            and all(row.site in (None, offer.site) and row.supplier in (None, offer.supplier) for row in rows)
+        ]
+        for likelier in (lambda offer: offer.site in places, lambda offer: offer.supplier is None):
+            offers = list(filter(likelier, offers)) or offers
+        return (
+            Cover("purchase", offers[0].site, offers[0].supplier) if len(offers) == 1 else Cover("purchase")
+        )
 
     def _quantity(self, job: str) -> float | None:
         return next((row.quantity for row in self._rows.get(job, ()) if row.quantity is not None), None)
@@ -98,15 +134,22 @@ class _Reader:
         """`places` are those that the job may be bound for."""
         if job.id not in self._begun:
             return
-        rows = self._rows.get(job.id, [])
-        if not rows and (sizes := self._portions(job)):
+        rows, scheduled = self._rows.get(job.id, []), self._covers.pop(job.id, MADE)
+        if not rows and (sizes := self._portions(job, scheduled)):
+            places = [scheduled.site] if scheduled.source == "split" and scheduled.site else places
             self._covers[job.id] = Cover("split", _only(places), quantities=sizes)
             for number, size in enumerate(sizes, start=1):
                 self._read(replace(job, id=portion_id(job.id, number), quantity=size), places)
         elif (inbound := part_id(job.id, job.product)) in self._begun:
             sites = self._warehouses(rows, self._rows.get(inbound, []), places)
+            sites = [scheduled.site] if scheduled.source == "transfer" and scheduled.site in sites else sites
             self._covers[job.id] = Cover("transfer", _only(sites))
             self._read(replace(job, id=inbound), sites)
+        elif purchase := self._purchase(job.product, rows, places):
+            self._covers[job.id] = purchase
+        elif scheduled.lot and (not rows or (scheduled.lot in self._rows and not any(map(is_work, rows)))):
+            self._covers[job.id] = scheduled
+            self._read_parts(job, [scheduled.site or ""])
         elif sites := self._stores(job, rows, places):
             self._covers[job.id] = Cover("stock", _only(sites))
         else:
@@ -117,8 +160,18 @@ class _Reader:
             name, quantity = part_id(job.id, row.component), job.quantity * row.quantity
             self._read(self._bill.job(name, job.id, row.component, quantity, 0.0), sites)
 
-    def _portions(self, job: Job) -> tuple[float, ...]:
-        """The stated ones from the first on, and one more for the rest."""
+    def _portions(self, job: Job, scheduled: Cover) -> tuple[float, ...]:
+        """The scheduled ones if they fit, or else the stated ones from the first on and one for the rest."""
+        planned = {
+            portion_id(job.id, number): size for number, size in enumerate(scheduled.quantities, start=1)
+        }
+        is_kept = all(math.isclose(self._quantity(name) or size, size) for name, size in planned.items())
+        if (
+            is_kept
+            and not self._begun.isdisjoint(planned)
+            and math.isclose(sum(planned.values()), job.quantity)
+        ):
+            return scheduled.quantities
         sizes: list[float] = []
         while (size := self._quantity(portion_id(job.id, len(sizes) + 1))) is not None:
             sizes.append(size)
@@ -145,7 +198,7 @@ class _Reader:
             return []
         sites = self._origins(rows, places)
         stocked = [site for site in sites if (site, job.product) in self._stocked]
-        if not any(map(is_work, rows)):
+        if not any(map(is_work, rows)) or any(row.source == "stock" for row in rows):
             return stocked or _narrowed(sites, lambda site: (site, job.product) in self._sources)
         return stocked if self._machines[job.product].keys().isdisjoint(sites) else []
 

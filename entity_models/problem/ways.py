@@ -57,6 +57,14 @@ class Catalogue:
             return ()
         return (Way(site, time=row.time, cost=row.cost + row.unit_cost * job.quantity, holding=holding),)
 
+    def halts(self, job: Job, way: Way) -> bool:
+        """Whether the time of a way without machines counts only while its site is open."""
+        if job.cover.source == "purchase":
+            return self._purchasing[way.site, job.product, job.cover.supplier].working_time
+        return way.outsourced and any(
+            row.working_time for row in self._outsourcing[job.product] if row.site == way.site
+        )
+
     def _made(self, job: Job) -> Ways:
         key = job.product, job.quantity
         if key not in self._known:

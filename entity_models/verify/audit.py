@@ -74,6 +74,7 @@ class Audit:
         self.roots = set(self.orders if roots is None else roots)
         self.unserved = set(plan.unserved)
         self.facts = grouped(scenario.progress, lambda row: row.job)
+        self.counted = {row.job for row in scenario.schedule if row.source == "stock"}
         self.routes = {job: route for route in plan.routes for job in route.jobs}
         self.lots = [job for job in jobs.values() if job.is_lot]
         self.splits = [job for job in jobs.values() if job.cover.source == "split"]

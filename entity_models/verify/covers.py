@@ -128,7 +128,10 @@ def _check_load_is_whole(audit: Audit, job: Job, load: Sequence[Entry]) -> None:
     vehicles = {id(audit.routes.get(each.id)) for each in load}
     if len(trips) == len(vehicles) == 1 or any(each.planned.via is None for each in load):
         return
-    if not _may_split(audit, job, load) and not any(each.id in audit.facts for each in load):
+    # A count does not tell which of its units were ready together when the schedule was made.
+    if not _may_split(audit, job, load) and not any(
+        each.id in audit.facts or each.id in audit.counted for each in load
+    ):
         audit.reject(
             "split_load",
             f"{job.id} leaves {load[0].site} in several loads, "

@@ -48,6 +48,9 @@ def _agrees(audit: Audit, entry: Entry, row: Progress) -> bool:
         return False
     if not (_is_start(audit, row.departs, planned.departs) and _is_end(audit, row.arrives, planned.arrives)):
         return False
+    if row.source is not None:
+        is_same = row.source == entry.job.cover.source and row.supplier in (None, entry.job.cover.supplier)
+        return is_same and _is_end(audit, row.finish, planned.finish)
     if row.outsourced:
         return planned.outsourced and _is_end(audit, row.finish, planned.finish)
     if row.start is None and row.finish is None:

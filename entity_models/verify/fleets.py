@@ -18,9 +18,25 @@ def check_fleets(audit: Audit) -> None:
         trips = [Trip(fleet, route, []) for route in routes[fleet.fleet]]
         trips.sort(key=lambda trip: (trip.route.departs, trip.route.returns))
         _load(audit, trips, audit.shipments.get(fleet.fleet, []))
+        made = _stated_trips(audit, fleet, trips)
         for trip in trips:
-            check_trip(audit, trip)
+            if trip.cargo or id(trip) not in made:
+                check_trip(audit, trip)
         _check_vehicles(audit, fleet, trips)
+
+
+def _stated_trips(audit: Audit, fleet: Fleet, trips: Sequence[Trip]) -> set[int]:
+    """Those that left before `now` by the table `trips`. Their cargo may be long gone."""
+    found, times, own = set(), audit.times, grouped(trips, lambda trip: trip.route.vehicle)
+    for row in audit.scenario.trips:
+        if row.fleet == fleet.fleet and times.less(row.departs, audit.scenario.now):
+            same = {
+                id(trip) for trip in own[row.vehicle] if not times.differs(trip.route.departs, row.departs)
+            }
+            if not same:
+                audit.reject("progress", f"the plan lacks the trip of {row.fleet} at {show(row.departs)}")
+            found |= same
+    return found
 
 
 def _is_readable(audit: Audit, route: Route) -> bool:

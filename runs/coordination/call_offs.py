@@ -1,15 +1,17 @@
 """The call-offs behind work that a joint scenario states, or behind a joint plan that was made elsewhere."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 
 from ...agents.records import Commitments, Purchase, Sale
 from ...entity_models.domain.company import call_off_reference, sold_job
-from ...entity_models.domain.jobs import Job, lineage
+from ...entity_models.domain.jobs import Job, lineage, whole_of
 from ...entity_models.domain.material import Cover, Material
 from ...entity_models.domain.plan import Plan
 from ...entity_models.domain.situation import Situation
+from ...entity_models.domain.tolerance import Tolerance
 from ...entity_models.problem.arrivals import Arrivals
 from ...entity_models.problem.build import build_problem
 from ...entity_models.problem.past import PlanIndex
@@ -32,6 +34,8 @@ def implied_commitments(partition: Partition, situation: Situation) -> dict[str,
         _sites(partition, jobs, situation, past, standing),
         {a.job: a.date for a in situation.agreements},
     )
+    until, slack = situation.now + partition.joint.frozen, Tolerance.of(partition.joint).verified
+    frozen = {job for job, date in dates.items() if situation.now <= date < until and job in rows}
     purchases: dict[str, list[Purchase]] = defaultdict(list)
     sales: dict[str, list[Sale]] = defaultdict(list)
     made: dict[str, dict[str, str]] = defaultdict(dict)
@@ -44,6 +48,8 @@ def implied_commitments(partition: Partition, situation: Situation) -> dict[str,
         """A split is the work of the company that has all its portions, and else of its buyer."""
         if job.cover.source != "split":
             return partition.owners[sites[job.id]]
+        if any(portion.id in dates for portion in below[job.id]):
+            return buyer
         makers = {maker_of(portion, buyer) for portion in below[job.id]}
         return makers.pop() if len(makers) == 1 else buyer
 
@@ -54,8 +60,14 @@ def implied_commitments(partition: Partition, situation: Situation) -> dict[str,
             reference = call_off_reference(partition.key(buyer), name, job, maker)
             own, date = sold_job(buyer, reference), None
             if job.parent is not None and (is_agreed or past.has_left(job.id)):
-                date = dates.get(job.id, rows[job.id].arrives or situation.now)
-            purchases[buyer].append(Purchase(name, maker, reference, place, is_agreed, date))
+                # Once some portions have come, the rest is called off under the date of the whole.
+                date = dates.get(
+                    job.id, dates.get(whole_of(job, jobs).id, rows[job.id].arrives or situation.now)
+                )
+            is_frozen = job.id in frozen and (rows[job.id].arrives or math.inf) <= dates[job.id] + slack
+            purchases[buyer].append(
+                Purchase(name, maker, reference, place, is_agreed, date, is_frozen=is_frozen)
+            )
             sales[maker].append(Sale(buyer, _call_off(jobs, job, place, reference), is_agreed, date))
         if is_agreed and not past.has_left(job.id):
             made[maker][own] = sites[job.id]

@@ -49,19 +49,29 @@ class Coordinator:
         on_progress: OnProgress | None = None,
     ) -> Outcome:
         """Plan what remains. `scenario` has the orders known by now, and `situation` the known events."""
+        is_first = situation.standing is None
+        if is_first and scenario.carries_on:
+            from .standing_plan import more_effort, unchanged_outcome, with_agreed_work, with_standing_plan
+
+            situation = with_standing_plan(scenario, situation)
+            if unchanged := unchanged_outcome(scenario, situation):
+                return unchanged
+            if not _is_central(scenario, options):
+                situation = with_agreed_work(scenario, situation)
+            options = replace(options, effort=options.effort * more_effort(scenario, situation))
         try:
             outcome = self._coordinate(scenario, options, situation, on_progress)
         except BrokenPlanError as error:
             _refuse_broken_pins(error.violations)
             raise
-        if situation.standing is None and PinnedStarts(scenario, situation.now):
+        if is_first and PinnedStarts(scenario, situation.now):
             _refuse_broken_pins(verify(scenario, outcome.plan, events=situation.events, roots=()).violations)
         return outcome
 
     def _coordinate(
         self, scenario: Scenario, options: Options, situation: Situation, on_progress: OnProgress | None
     ) -> Outcome:
-        if options.mode == "central" or len(set(scenario.owners.values())) < 2:
+        if _is_central(scenario, options):
             from .central import plan_centrally
 
             with central_progress(scenario, options, on_progress):
@@ -78,6 +88,10 @@ class Coordinator:
             # What the companies have kept is for the old quantities.
             self._chain.restore(None)
         return self._chain.hold_round(scenario, options, situation, on_progress)
+
+
+def _is_central(scenario: Scenario, options: Options) -> bool:
+    return options.mode == "central" or len(set(scenario.owners.values())) < 2
 
 
 def _refuse_broken_pins(violations: Sequence[object]) -> None:
@@ -104,7 +118,15 @@ def plan_scenario(scenario: Scenario, options: Options, on_progress: OnProgress 
     for note in notes:
         warnings.warn(note, stacklevel=3)
     effects = tuple(EventEffect(event, "The plan allows for it.") for event in events)
-    return replace(result, events=effects, added_orders=added, notes=tuple(notes))
+    dates, slack = {row.job: row.date for row in scenario.agreements}, Tolerance.of(scenario).verified
+    moved = sum(abs(row.date - dates.get(row.job, row.date)) > slack for row in result.agreements)
+    return replace(
+        result,
+        events=effects,
+        added_orders=added,
+        notes=tuple(notes),
+        change_cost=moved * scenario.change_cost,
+    )
 
 
 def verified_result(scenario: Scenario, options: Options, outcome: Outcome, verdict: Verdict) -> Result:

@@ -8,7 +8,6 @@ from ...entity_models.domain.demand import Order
 from ...entity_models.domain.events import Event
 from ...entity_models.domain.scenario import Scenario
 from ...entity_models.problem.amendments import Amendments, half_done
-from ...entity_models.problem.state import stated_situation
 from ...results.result import EventEffect
 from .archive import Archive
 from .execution.effects import HARMLESS, NO_EFFECT, effect_of, quantity_effect
@@ -46,9 +45,7 @@ class World:
 
     @staticmethod
     def of(scenario: Scenario, drawn: Drawn, seed: int) -> "World":
-        known = scenario.model_copy(update={"orders": (), "events": (), "perturbations": ()})
-        before_now = [event for event in scenario.past_events if event.at < scenario.now]
-        floor = Floor(known, {}, scenario.now, stated_situation(scenario, before_now).started)
+        floor = Floor.opening(scenario, ())
         orders = sorted((*scenario.orders, *drawn.orders), key=lambda order: order.placed)
         world = World(floor, seed, tuple(orders), tuple(Coming(event, True) for event in drawn.events))
         return world.expecting(*scenario.events)._with_orders_until(scenario.now)

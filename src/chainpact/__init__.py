@@ -6,7 +6,7 @@ The names here, and those of `chainpact.extend`, are the public API. Everything 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from ._results import explain, figures, load_result, report, risk, save_result, tables
+from ._results import advance, explain, figures, load_result, report, risk, save_result, tables
 from ._scenarios import check, compare, plan, run, scenario_from_graph
 from .entity_models.domain.demand import Order
 from .entity_models.domain.events import Event
@@ -31,6 +31,7 @@ __all__ = [
     "Result",
     "Scenario",
     "Simulation",
+    "advance",
     "build_scenario",
     "check",
     "check_agreement",

@@ -1,9 +1,13 @@
 """The public functions that save, show and study a result."""
 
+import warnings
 from collections.abc import Sequence
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from .entity_models.domain.scenario import Scenario
+from .io.loading import read_time
 from .reports.folder import read_result, reserved, write_results
 from .reports.tables import result_tables
 from .results.ledger import Ledger
@@ -26,6 +30,16 @@ def save_result(result: Result, folder: str | Path, *, overwrite: bool = False) 
 def load_result(source: str | Path) -> Result:
     """Reads a result.json, or the folder that holds one. The transcript is not read back."""
     return read_result(Path(source))
+
+
+def advance(result: Result, to: float | str | datetime) -> Scenario:
+    """The scenario as it will be at the time `to` if the result comes true, to correct and to plan.
+
+    It has the stock, the work in progress, the agreed dates and the standing plan. `to` is a time or a date.
+    """
+    from .runs.advancing import advance as advance_result
+
+    return advance_result(result, read_time(to, result.scenario, "to"), warnings.warn)
 
 
 def tables(result: Result, *, entity: str | None = None, dates: bool = True) -> "dict[str, DataFrame]":

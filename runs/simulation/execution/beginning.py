@@ -1,11 +1,10 @@
 """Which jobs of a plan have begun by some moment, and can therefore no longer be planned otherwise."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from ....entity_models.domain.calendars import Calendars
 from ....entity_models.domain.jobs import Job, whole_of
-from ....entity_models.domain.material import Material
 from ....entity_models.domain.plan import Plan, PlannedJob
 from ....entity_models.domain.scenario import Scenario
 from ....entity_models.domain.tolerance import Tolerance
@@ -79,21 +78,3 @@ def left_in_store(row: PlannedJob, now: float) -> PlannedJob:
     if row.via is None and row.arrives is not None:
         return replace(row, finish=now, departs=now, arrives=now)
     return replace(row, finish=now if row.departs is None else min(now, row.departs))
-
-
-def begun_material(begun: Collection[str], material: Material, jobs: Mapping[str, Job]) -> Material:
-    """What it takes to derive the jobs that have begun. None of it can change any more."""
-
-    def fixed(job: Job | None) -> Iterator[str]:
-        while job is not None:
-            if job.id in begun or job.cover.source in ("split", "transfer"):
-                yield job.id
-            job = jobs.get(job.id.rpartition("/")[0])
-
-    if not material:
-        return material
-    names = dict.fromkeys(name for job in begun for name in fixed(jobs.get(job)))
-    return Material(
-        {name: material.covers[name] for name in names if name in material.covers},
-        {name: material.lots[name] for name in names if name in material.lots},
-    )

@@ -10,9 +10,11 @@ from ....entity_models.domain.plan import Plan, PlannedJob
 from ....entity_models.domain.scenario import Scenario, natural_key
 from ....entity_models.domain.situation import Situation
 from ....entity_models.domain.tolerance import Tolerance
-from ....entity_models.problem.past import combine, fitted, settled
+from ....entity_models.problem.past import begun_material, combine, fitted, settled
+from ....entity_models.problem.state import stated_situation
+from ....entity_models.problem.stated_material import stated_material
 from ....entity_models.replay import destinations_in, replay
-from .beginning import IN_STORE, Beginning, begun_material, left_in_store
+from .beginning import IN_STORE, Beginning, left_in_store
 
 
 def last_moment(plan: Plan) -> float:
@@ -40,6 +42,16 @@ class Floor:
     events: tuple[Event, ...] = ()
     destinations: Mapping[str, str] = field(default_factory=dict)
     reached: Mapping[PlannedJob, float] = field(default_factory=dict)
+
+    @staticmethod
+    def opening(scenario: Scenario, orders: Iterable[Order]) -> "Floor":
+        """At the scenario's `now` and before any event, with these of its orders."""
+        earlier = [event for event in scenario.past_events if event.at < scenario.now]
+        started = stated_situation(scenario, earlier).started
+        # Some of the stated work is named after the portions and lots of the schedule.
+        named = Plan(material=stated_material(scenario) | started.material)
+        known = scenario.model_copy(update={"orders": (), "events": (), "perturbations": ()})
+        return Floor(known, {}, scenario.now, started, named, named).with_orders(orders)
 
     @property
     def tolerance(self) -> Tolerance:

@@ -1,12 +1,14 @@
 """The command line. Each command imports its own work, so that `--help` and `check` load no solver."""
 
+from collections.abc import Callable
+
 import typer
 
 from . import checking, experiments, files, live, planning, results
 from .terminal import plain_errors, tolerate_any_text
 
-_COMMANDS = {
-    "Plan": (planning.plan, planning.run, planning.compare, checking.check),
+_COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
+    "Plan": (planning.plan, planning.run, files.advance, planning.compare, checking.check),
     "Study a result": (results.explain, results.report, results.risk, results.rail, experiments.experiment),
     "Each company on its own host": (live.card, live.host, live.join, live.agreement, live.split),
     "Scenarios": (files.example, files.convert, files.generate, files.gtfs, files.schema),

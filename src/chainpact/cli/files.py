@@ -1,6 +1,7 @@
-"""The commands that make scenarios: `example`, `convert`, `generate`, `gtfs` and `schema`."""
+"""The commands that make scenarios: `example`, `convert`, `advance`, `generate`, `gtfs` and `schema`."""
 
 import json
+import shlex
 from datetime import datetime
 from itertools import takewhile
 from pathlib import Path
@@ -13,7 +14,9 @@ from ..errors import InputError, quoted, suggestion
 from ..generators.kinds import Kind
 from ..generators.kinds import generate as generate_scenario
 from ..io import bundled_examples, load_scenario, scenario_schema, write_scenario
+from ..io.loading import read_time
 from ..io.replacing import refuse_to_replace, write_whole
+from ..reports.folder import read_result
 from ..words import counted
 from . import arguments as arg
 from .sources import scenario_of
@@ -59,6 +62,23 @@ def convert(
 ) -> None:
     """Write a scenario in another form, without loss."""
     _write(scenario_of(source), target, overwrite)
+
+
+def advance(
+    source: Annotated[
+        Path, typer.Argument(metavar="RESULT", help="A result.json, or the folder that holds it.")
+    ],
+    to: Annotated[str, typer.Option(metavar="TIME", help="A time, or a date like '2027-01-18 06:00'.")],
+    out: Annotated[Path, typer.Option(metavar="SCENARIO", help=_FORMS)],
+    overwrite: arg.Overwrite = False,
+) -> None:
+    """Write the scenario as it will be at a later time if the result comes true."""
+    from ..runs.advancing import advance as advance_result
+
+    result = read_result(source)
+    scenario = advance_result(result, read_time(to, result.scenario, "--to"), warn)
+    _write(scenario, out, overwrite)
+    note(f"Correct what went otherwise, add the new orders, and then: chainpact plan {shlex.quote(str(out))}")
 
 
 def generate(

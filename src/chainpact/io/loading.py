@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TypeVar
 
+from ..entity_models.domain.columns import LARGEST_NUMBER
 from ..entity_models.domain.demand import Order
 from ..entity_models.domain.events import Event
 from ..entity_models.domain.scenario import Scenario
@@ -17,6 +18,7 @@ from .document import Document, Warn
 from .formats.files import FileReader
 from .formats.mappings import read_rows
 from .rows import Sources, typed_rows, typed_scenario
+from .tables import setting_columns
 
 _Addition = TypeVar("_Addition", Event, Order)
 EXAMPLES = Path(__file__).parent.parent / "examples"
@@ -72,6 +74,17 @@ def build_addition(
         check_addition(new, scenario, document, sources)
     document.raise_faults()
     return typed[0]
+
+
+def read_time(value: object, scenario: Scenario, name: str) -> float:
+    """A point in time that is given as the argument `name`, and spelled as in a cell."""
+    try:
+        time = CellReader(scenario).read(value, setting_columns()["now"])
+    except ValueError as error:
+        raise InputError(f"{name}: {error}") from None
+    if not isinstance(time, int | float) or not abs(time) <= LARGEST_NUMBER:
+        raise InputError(f"{name}: {quoted(value)} is out of range. Give a time or a date.")
+    return float(time)
 
 
 def _find(source: str | Path) -> Path:

@@ -27,6 +27,9 @@ KEYS = {
     "fleets": ("fleet",),
     "orders": ("order",),
     "machines": ("site", "machine"),
+    "agreements": ("job",),
+    "schedule": ("job", "stage"),
+    "trips": ("fleet", "vehicle", "departs"),
     "contracts": ("supplier", "buyer"),
     "bluffs": ("entity",),
     "perturbations": ("process",),
@@ -65,7 +68,7 @@ def _check_sites_and_machines(inspection: Inspection) -> None:
     scenario = inspection.scenario
     feeders = {(row.site, row.feeder) for row in scenario.feeders}
     for table in ROW_TYPES:
-        for row in getattr(scenario, table) if table not in ("sites", "events") else ():
+        for row in getattr(scenario, table) if table not in ("sites", "events", "schedule") else ():
             site, machine = vars(row).get("site"), vars(row).get("machine")
             if site and not inspection.site_exists(row, "site", site):
                 continue

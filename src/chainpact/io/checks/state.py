@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 
 from ...entity_models.domain.demand import Pin, Progress
-from ...entity_models.domain.jobs import Job, explode
+from ...entity_models.domain.jobs import Job, explode, lineage
 from ...entity_models.domain.tolerance import LOAD_SLACK
 from ...entity_models.problem.stated_material import stated_material
 from ...errors import quoted
@@ -25,7 +25,9 @@ def check_state(inspection: Inspection, jobs: Mapping[str, Job]) -> None:
         return
     is_sound = not inspection.has_faults
     if is_sound and (material := stated_material(scenario)):
-        jobs = {**jobs, **explode(scenario, material)}
+        # The schedule binds nothing but the jobs above those that have begun.
+        stated, begun = explode(scenario, material), {name for row in scenario.progress for name in lineage(row.job)}
+        jobs = {**stated, **jobs, **{name: job for name, job in stated.items() if name in begun}}
     by_job: dict[str, list[_Statement]] = defaultdict(list)
     for row in statements:
         if row.job in jobs:

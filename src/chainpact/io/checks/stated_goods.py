@@ -15,8 +15,8 @@ _Statements = Mapping[str, Sequence[Progress | Pin]]
 
 
 def remedy_for_unknown(row: Progress | Pin) -> str:
-    if isinstance(row, Progress) and row.product is not None:
-        return "A run for stock needs a name without /, a quantity, and the one site that makes its product."
+    if isinstance(row, Progress) and row.product is not None and "/#" not in row.job:
+        return "A lot needs a name without /, a quantity, and the one site that makes or buys its product."
     if isinstance(row, Progress) and "/#" in row.job:
         return "Number a job's portions from 1, give each a quantity, and give the job itself no row."
     return "Name an order, or a part of one like O1/frame."
@@ -36,7 +36,7 @@ def check_stated_goods(inspection: Inspection, jobs: Mapping[str, Job], statemen
             message = f"{quoted(name)} has left, and its parts have rows, but its own work has none. Add one."
             inspection.fault(facts[0], "start", message)
     for job in jobs.values():
-        if job.cover.source == "split":
+        if job.cover.source == "split" and job.children[0] in statements:
             _check_portions(inspection, job, statements[job.children[0]][0])
 
 
@@ -46,6 +46,7 @@ def check_places_are_known(inspection: Inspection, jobs: Mapping[str, Job], stat
             row = next(rows[0] for name, rows in statements.items() if f"{name}/".startswith(f"{job.id}/"))
             remedy = {
                 "stock": "Name the site that it left.",
+                "purchase": "Name the site and the supplier of its row in purchasing.",
                 "split": "Give the job that it goes into a row with its site, or remove this row.",
             }.get(job.cover.source, "Name a transport that goes to one warehouse only, or remove this row.")
             inspection.fault(row, "site", f"it is not clear where {quoted(job.id)} is. {remedy}")
@@ -103,12 +104,23 @@ def _check_row(inspection: Inspection, job: Job, row: Progress) -> None:
     if row.product not in (None, job.product):
         inspection.fault(row, "product", f"{name} is {quoted(job.product)}. Leave this blank.")
     if row.quantity is not None and not math.isclose(row.quantity, job.quantity):
-        portion = quoted(f"{job.id}/#1")
+        portion, remedy = quoted(f"{job.id}/#1"), "To change an order that has begun, add a quantity_change."
         message = f"{name} has {job.quantity:g} units, not {row.quantity:g}."
-        inspection.fault(row, "quantity", f"{message} Leave this blank, or name a portion, like {portion}.")
-    if job.is_lot and (row.via is not None or row.outsourced):
-        message = f"{name} is a run for stock, on machines. Give what has left a row of its own order."
-        inspection.fault(row, "via" if row.via else "outsourced", message)
+        inspection.fault(
+            row, "quantity", f"{message} Leave this blank, or name a portion, like {portion}. {remedy}"
+        )
+    if job.is_lot and row.via is not None:
+        inspection.fault(row, "via", f"{name} is a lot. Give what has left a row of its own order.")
+    elif (
+        job.is_lot
+        and row.outsourced
+        and any((r.site, r.product) == (job.cover.site, job.product) for r in inspection.scenario.lots)
+    ):
+        inspection.fault(row, "outsourced", f"{name} is a run for stock, on machines. Leave this blank.")
+    if row.source is not None and (row.source != job.cover.source or row.outsourced or row.machine):
+        inspection.fault(
+            row, "source", f"this or another row says that {name} was made. Leave one of them blank."
+        )
     if job.cover.source == "transfer" and (is_work(row) or row.outsourced):
         message = f"{name} only passes through a warehouse. Give its work to {quoted(job.children[0])}."
         inspection.fault(row, "job", message)

@@ -12,6 +12,7 @@ _BETWEEN_COMPANIES = (
     "message_loss", "message_delay", "message_duplication", "message_reordering"
 )  # fmt: skip
 _BETWEEN_ROUNDS = ("replan_every", "replan_on_event", "frozen", "change_cost")
+_FOR_CARRYING_ON = ("frozen", "change_cost", "the table contracts")
 _DEFAULTS = Settings()
 
 
@@ -32,6 +33,8 @@ def ignored_by(scenario: Scenario, mode: str | None, rolling: bool) -> dict[str,
         reasons |= {
             f"the table {name}": reason for name in ("contracts", "bluffs") if getattr(scenario, name)
         }
+        if scenario.agreements and not scenario.schedule:
+            reasons["the table agreements"] = reason
         if (
             any(row.event == "silence" for row in scenario.events)
             and rolling
@@ -43,6 +46,7 @@ def ignored_by(scenario: Scenario, mode: str | None, rolling: bool) -> dict[str,
         if len(past := scenario.past_events) < len(scenario.events):
             tables.insert(0, "the rest of the table events" if past else "the table events")
         names = [*tables, *_stated(scenario, (*_BETWEEN_ROUNDS, "horizon", "intensity"))]
+        names = [name for name in names if not (scenario.carries_on and name in _FOR_CARRYING_ON)]
         reasons |= dict.fromkeys(
             names, "a plan is one round for all orders, in which nothing happens. Use run."
         )
@@ -113,4 +117,9 @@ def _is_uncertain(scenario: Scenario) -> bool:
 
 def _has_news(scenario: Scenario) -> bool:
     placed_later = any(row.placed > scenario.now for row in scenario.orders)
-    return bool(scenario.events or scenario.perturbations) or placed_later or _is_uncertain(scenario)
+    return (
+        bool(scenario.events or scenario.perturbations)
+        or scenario.carries_on
+        or placed_later
+        or _is_uncertain(scenario)
+    )

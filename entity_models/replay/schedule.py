@@ -1,0 +1,141 @@
+"""The stated schedule, carried on with from the stated state."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
+
+from ..domain.demand import Pin
+from ..domain.events import delayed_stock
+from ..domain.jobs import Job, explode
+from ..domain.material import Material
+from ..domain.plan import Plan
+from ..domain.scenario import Scenario
+from ..domain.situation import Situation
+from ..domain.tolerance import LOAD_SLACK, Tolerance
+from ..problem.past import PlanIndex, combine, fitted, open_jobs, settled
+from ..problem.pinned_starts import pinned_stage
+from ..problem.stated_material import stated_material
+from ..problem.stated_schedule import StatedSchedule
+from ..problem.ways import Catalogue, pinned
+from .deliveries import destinations_in
+from .plans import replay
+
+
+class CarriedOn:
+    """`plan` runs from start to end, and has slipped as far as the facts and events make it.
+
+    `misfits` has the jobs whose rows could not be used, each with the table that is in the way. They and
+    their parts have no plan, and the work that waits for them has no finish.
+    """
+
+    def __init__(self, scenario: Scenario, situation: Situation) -> None:
+        self._scenario, self._situation, self._past = scenario, situation, PlanIndex(situation.started)
+        self.schedule, self._catalogue = StatedSchedule(scenario), Catalogue(scenario)
+        self._pins: dict[str, list[Pin]] = defaultdict(list)
+        for pin in scenario.pins:
+            self._pins[pin.job].append(pin)
+        self.misfits: dict[str, str] = {}
+        started, material = situation.started, stated_material(scenario) | situation.started.material
+        jobs = explode(scenario, material)
+        intended = replace(self.schedule.plan(lambda job: self._is_usable(job, jobs)), material=material)
+        intended, jobs = fitted(intended, scenario, started, self._fits)
+        intended = self._with_stock(intended, jobs)
+        self.intended, self.jobs = fitted(intended, scenario, started, lambda job: job.id not in self.misfits)
+        places = destinations_in(combine(started, self.intended), self.jobs)
+        self.intended = replace(self.intended, routes=tuple(self.schedule.routes(self.intended, places)))
+        ahead = replay(scenario, self.jobs, situation, self.intended, places)
+        self.plan = settled(combine(started, ahead), self.jobs)
+
+    def _is_usable(self, job: str, jobs: Mapping[str, Job]) -> bool:
+        """The rows of a job that has begun serve only if it has begun as they say."""
+        if job not in jobs or self._past.has_left(job):
+            return False
+        fact, row = self._past.jobs.get(job), self.schedule.last[job]
+        if fact is not None and (fact.site, fact.outsourced) != (row.site, row.source == "outsource"):
+            self.misfits[job] = "progress"
+        return fact is None or (job not in self.misfits and self._fits(jobs[job]))
+
+    def _fits(self, job: Job) -> bool:
+        if table := self._obstacle(job):
+            self.misfits[job.id] = table
+        return table is None
+
+    def _obstacle(self, job: Job) -> str | None:
+        if not self.schedule.has(job):
+            return "orders"
+        row, steps = self.schedule.last[job.id], self.schedule.steps[job.id]
+        if row.source in ("unserved", "undelivered"):
+            may_be_left = job.order and (row.source == "undelivered" or job.order.unserved_cost is not None)
+            return None if may_be_left else "orders"
+        if (
+            job.order is not None
+            and row.via is None
+            and row.arrives is not None
+            and row.site != job.order.customer
+        ):
+            return "orders"
+        if row.source not in (job.cover.source, "outsource" if job.cover.source == "make" else None):
+            return "progress"
+        made_as = row.site, row.source == "outsource"
+        ways = tuple(way for way in self._catalogue.ways(job) if (way.site, way.outsourced) == made_as)
+        done = {
+            (step.stage, step.machine) for step in steps if step.start is not None and step.finish is not None
+        }
+        if not ways or len(ways[0].stages) != sum(step.stage is not None for step in steps):
+            return "operations"
+        for table, pins in ("operations", []), ("pins", self._pins.get(job.id, [])):
+            for pin in pins:
+                ways = pinned(ways, pin)
+            stages = ways[0].stages if ways else ()
+            if not ways or not all(any((s.number, o.machine) in done for o in s.options) for s in stages):
+                return table
+        slack = Tolerance.of(self._scenario).slack
+        for pin in self._pins.get(job.id, ()):
+            starts = (step.start or 0.0 for step in steps if step.stage == pinned_stage(pin, ways[0]))
+            is_moved = pin.start is not None and any(abs(start - pin.start) > slack for start in starts)
+            is_bought = (pin.machine or pin.start is not None) and row.source in ("outsource", "purchase")
+            if (
+                (is_moved and ways[0].stages)
+                or is_bought
+                or (row.source != "split" and pin.transport not in (None, row.via))
+            ):
+                return "pins"
+        return None
+
+    def _with_stock(self, plan: Plan, jobs: Mapping[str, Job]) -> Plan:
+        """Gives the stock out in the planned order. A job learns when its units are there, or is a misfit."""
+        scenario, situation = self._scenario, self._situation
+        finishes = {
+            row.job: row.finish for row in (*plan.jobs, *situation.started.jobs) if row.finish is not None
+        }
+        piles: dict[tuple[str | None, str], list[list[float]]] = defaultdict(list)
+        for row in delayed_stock(scenario.stock, situation.events, scenario.now):
+            piles[row.site, row.product].append([row.available, row.quantity])
+        taken: dict[str | None, float] = defaultdict(float)
+        for job in jobs.values():
+            taken[job.cover.lot] += job.quantity
+        for name, lot in plan.material.lots.items():
+            if name in finishes and lot.quantity - taken[name] > LOAD_SLACK:
+                piles[lot.site, lot.product].append([finishes[name], lot.quantity - taken[name]])
+        wanted, covers = open_jobs(scenario, jobs, situation, self._past).keys() | self._past.jobs.keys(), {}
+        takers = [job for job in jobs.values() if job.stock_site and job.id in finishes and job.id in wanted]
+        for job in sorted(takers, key=lambda job: (job.id not in self._past.jobs, finishes[job.id])):
+            since = _take(piles[job.stock_site, job.product], job.quantity - job.cover.lacking)
+            if job.id not in self._past.jobs and since is None:
+                self.misfits[job.id] = "stock"
+            elif job.id not in self._past.jobs and since is not None:
+                covers[job.id] = replace(job.cover, available=since)
+        return replace(plan, material=plan.material | Material(covers))
+
+
+def _take(piles: list[list[float]], quantity: float) -> float | None:
+    """From the earliest piles. Returns when the last unit is there, or None if they do not suffice."""
+    slack = LOAD_SLACK * max(1.0, quantity)
+    if sum(units for _, units in piles) < quantity - slack:
+        return None
+    since = 0.0
+    for pile in sorted(piles):
+        if quantity > slack and pile[1] > slack:
+            units = min(quantity, pile[1])
+            since, quantity, pile[1] = pile[0], quantity - units, pile[1] - units
+    return since
