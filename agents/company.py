@@ -157,10 +157,9 @@ class Company(Party[Book]):
         made, situation = self._basis.made, self._orders.situation
         # Everyone sees a closed road.
         events = sum(
-            1 / self._settings.companies if event.event == "road_closed" else 1.0
-            for event in situation.events
-            if situation.since is None or event.at > situation.since
+            1 / self._settings.companies if event.event == "road_closed" else 1.0 for event in situation.news
         )
+        events += situation.is_stated / self._settings.companies
         return Workload(len(made), sum(job not in self._before.made for job in made), events)
 
     def changes(self, partner: str) -> Dated:

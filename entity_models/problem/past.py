@@ -1,7 +1,7 @@
 """The past as a planner needs it: which jobs are still open, and how far each has come."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
 from graphlib import TopologicalSorter
 
@@ -11,6 +11,7 @@ from ..domain.material import Material
 from ..domain.plan import Plan, PlannedOperation
 from ..domain.scenario import Scenario
 from ..domain.situation import Situation
+from ..domain.tolerance import LOAD_SLACK
 from .model import Problem
 
 
@@ -144,19 +145,44 @@ def begun_material(begun: Collection[str], material: Material, jobs: Mapping[str
     )
 
 
+def taken_from_lots(jobs: Iterable[Job]) -> dict[str, float]:
+    taken: dict[str, float] = {}
+    for job in jobs:
+        if job.cover.lot is not None:
+            taken[job.cover.lot] = taken.get(job.cover.lot, 0.0) + job.quantity
+    return taken
+
+
 def fitted(
-    plan: Plan, scenario: Scenario, started: Plan, fits: Callable[[Job], bool]
+    plan: Plan,
+    scenario: Scenario,
+    started: Plan,
+    fits: Callable[[Job], bool],
+    surplus: Mapping[str, float] | None = None,
 ) -> tuple[Plan, dict[str, Job]]:
     """What lies ahead, without the jobs that no longer fit or exist and all below them, and the jobs then.
 
-    What has begun stays, and so do the covers that name it.
+    What has begun stays, and so do the covers that name it. A lot whose `surplus` has parts under way keeps
+    that surplus when it loses takers. By default it is the one that the lot has in this plan.
     """
     firm = {name for row in started.jobs for name in lineage(row.job)}
     begun, material, dropped = {row.job for row in started.jobs}, plan.material | started.material, set[str]()
     planned = {*(row.job for row in plan.jobs), *material.covers, *material.lots} - begun
     while True:
         jobs = explode(scenario, material)
-        taken = {job.cover.lot for job in jobs.values()}
+        taken = taken_from_lots(jobs.values())
+        surplus = surplus or {
+            name: lot.quantity - taken.get(name, 0.0) for name, lot in material.lots.items()
+        }
+        sizes = {
+            name: round(surplus[name] + taken.get(name, 0.0), 9) for name in firm & surplus.keys() - begun
+        }
+        lots = material.lots
+        if shrunk := {
+            n: replace(lots[n], quantity=q) for n, q in sizes.items() if 0 < q < lots[n].quantity - LOAD_SLACK
+        }:
+            material |= Material(lots=shrunk)
+            continue
         misfits = {
             name
             for name in planned - dropped
@@ -170,7 +196,7 @@ def fitted(
             break
         dropped |= misfits
         lost = {name for name in dropped if name not in firm or name not in jobs}
-        lots = {name: lot for name, lot in material.lots.items() if name not in lost}
+        lots = {name: lot for name, lot in lots.items() if name not in lost}
         covers = material.covers.items()
         material = Material(
             {j: c for j, c in covers if j not in lost and (c.lot is None or c.lot in lots)}, lots

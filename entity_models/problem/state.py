@@ -63,7 +63,9 @@ class _Reader:
         for name, arrives in arrivals.items():
             self._records[name] = replace(self._records[name], arrives=arrives)
         self._join_portions()
-        material = self._with_shortages(begun_material(self._records, replace(self._material, covers=covers), self._jobs))
+        material = self._with_shortages(
+            begun_material(self._records, replace(self._material, covers=covers), self._jobs)
+        )
         return Plan(tuple(self._records.values()), tuple(self._operations), routes, material=material)
 
     def _has_rows(self, job: Job) -> bool:

@@ -10,6 +10,7 @@ from ..domain.jobs import MADE, BillOfMaterials, Job, part_id, portion_id
 from ..domain.material import Cover, Lot, Material
 from ..domain.scenario import Scenario
 from ..domain.tolerance import LOAD_SLACK
+from .past import taken_from_lots
 from .shipments import Shipments
 from .stated_schedule import StatedSchedule
 
@@ -36,9 +37,10 @@ def with_shortages(
         if row.available <= 0 or row.available < scenario.now:
             since = row.available if row.available > 0 else -math.inf
             receipts[row.site, row.product].append([since, row.quantity])
+    shares = taken_from_lots(jobs.values())
     for name, finish in finished.items():
-        lot, shares = material.lots[name], (job.quantity for job in jobs.values() if job.cover.lot == name)
-        receipts[lot.site, lot.product].append([finish, lot.quantity - math.fsum(shares)])
+        lot = material.lots[name]
+        receipts[lot.site, lot.product].append([finish, lot.quantity - shares.get(name, 0.0)])
     covers = dict(material.covers)
     for name in sorted(taken, key=taken.__getitem__):
         lacking = jobs[name].quantity
@@ -79,14 +81,11 @@ class _Reader:
         lots = {name: lot for name in sorted(names) if "/" not in name and (lot := self._lot(name))}
         self._stocked |= {(lot.site, lot.product) for lot in lots.values()}
         scheduled = StatedSchedule(self._scenario).material(lots)
-        self._covers, surplus = dict(scheduled.covers), {n: lot.quantity for n, lot in scheduled.lots.items()}
-        for job in self._bill.explode(tops, scheduled).values() if scheduled.covers else ():
-            if job.cover.lot is not None:
-                surplus[job.cover.lot] -= job.quantity
+        self._covers = dict(scheduled.covers)
+        taken = taken_from_lots(self._bill.explode(tops, scheduled).values()) if scheduled.covers else {}
         for name, lot in scheduled.lots.items():
-            self._read_parts(
-                self._bill.job(name, None, lot.product, round(surplus[name], 9), 0.0), [lot.site]
-            )
+            surplus = round(lot.quantity - taken.get(name, 0.0), 9)
+            self._read_parts(self._bill.job(name, None, lot.product, surplus, 0.0), [lot.site])
         for top in tops:
             self._read(top, [top.order.customer] if top.order else [])
         material = Material(self._covers, scheduled.lots)

@@ -45,7 +45,10 @@ class StatedSchedule:
                     covers.pop(row.job, None)
         stated = {row.job for row in self._scenario.progress}
         facts = Plan(tuple(PlannedJob(job, "", False, None, None, None, None) for job in stated))
-        return fitted(Plan(material=Material(covers, lots)), self._scenario, facts, self.has)[0].material
+        surplus = {name: lot.quantity - taken[name] for name, lot in lots.items()}
+        return fitted(Plan(material=Material(covers, lots)), self._scenario, facts, self.has, surplus)[
+            0
+        ].material
 
     def has(self, job: Job) -> bool:
         """Whether it has rows for these very goods."""

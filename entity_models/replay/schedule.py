@@ -12,7 +12,7 @@ from ..domain.plan import Plan
 from ..domain.scenario import Scenario
 from ..domain.situation import Situation
 from ..domain.tolerance import LOAD_SLACK, Tolerance
-from ..problem.past import PlanIndex, combine, fitted, open_jobs, settled
+from ..problem.past import PlanIndex, combine, fitted, open_jobs, settled, taken_from_lots
 from ..problem.pinned_starts import pinned_stage
 from ..problem.stated_material import stated_material
 from ..problem.stated_schedule import StatedSchedule
@@ -24,6 +24,7 @@ from .plans import replay
 class CarriedOn:
     """`plan` runs from start to end, and has slipped as far as the facts and events make it.
 
+    `intended` is what lies ahead as it was scheduled.
     `misfits` has the jobs whose rows could not be used, each with the table that is in the way. They and
     their parts have no plan, and the work that waits for them has no finish.
     """
@@ -42,7 +43,13 @@ class CarriedOn:
         intended = self._with_stock(intended, jobs)
         self.intended, self.jobs = fitted(intended, scenario, started, lambda job: job.id not in self.misfits)
         places = destinations_in(combine(started, self.intended), self.jobs)
-        self.intended = replace(self.intended, routes=tuple(self.schedule.routes(self.intended, places)))
+        self.intended = replace(
+            self.intended,
+            operations=tuple(
+                row for row in self.intended.operations if not self._past.has_begun(row.job, row.stage)
+            ),
+            routes=tuple(self.schedule.routes(self.intended, places)),
+        )
         ahead = replay(scenario, self.jobs, situation, self.intended, places)
         self.plan = settled(combine(started, ahead), self.jobs)
 
@@ -111,12 +118,10 @@ class CarriedOn:
         piles: dict[tuple[str | None, str], list[list[float]]] = defaultdict(list)
         for row in delayed_stock(scenario.stock, situation.events, scenario.now):
             piles[row.site, row.product].append([row.available, row.quantity])
-        taken: dict[str | None, float] = defaultdict(float)
-        for job in jobs.values():
-            taken[job.cover.lot] += job.quantity
+        taken = taken_from_lots(jobs.values())
         for name, lot in plan.material.lots.items():
-            if name in finishes and lot.quantity - taken[name] > LOAD_SLACK:
-                piles[lot.site, lot.product].append([finishes[name], lot.quantity - taken[name]])
+            if name in finishes:
+                piles[lot.site, lot.product].append([finishes[name], lot.quantity - taken.get(name, 0.0)])
         wanted, covers = open_jobs(scenario, jobs, situation, self._past).keys() | self._past.jobs.keys(), {}
         takers = [job for job in jobs.values() if job.stock_site and job.id in finishes and job.id in wanted]
         for job in sorted(takers, key=lambda job: (job.id not in self._past.jobs, finishes[job.id])):

@@ -86,7 +86,7 @@ def implied_commitments(partition: Partition, situation: Situation) -> dict[str,
         found[name] = Commitments(tuple(purchases[name]), tuple(sales[name]), made[name], plan)
     if situation.standing is None:
         return found
-    plans = plans_by_company(partition, situation.standing, JobNames(found))
+    plans = plans_by_company(partition, situation.intended or situation.standing, JobNames(found))
     return {
         name: replace(
             own, plan=replace(plans[name], material=own.plan.material), declined=plans[name].unserved

@@ -97,7 +97,7 @@ def _unplanned_roots(wanted: Mapping[str, Job], situation: Situation) -> set[str
 
 def _share_of_work(wanted: Mapping[str, Job], unplanned: set[str], situation: Situation) -> float:
     """A later round gets as much of the usual effort as a negotiation would."""
-    events = sum(situation.since is None or event.at > situation.since for event in situation.events)
+    events = len(situation.news) + situation.is_stated
     workload = Workload(len(wanted), sum(job.root in unplanned for job in wanted.values()), events)
     return round_work(workload, situation.standing is None) / (round_work(workload, True) or 1.0)
 

@@ -51,14 +51,15 @@ class Coordinator:
         """Plan what remains. `scenario` has the orders known by now, and `situation` the known events."""
         is_first = situation.standing is None
         if is_first and scenario.carries_on:
-            from .standing_plan import more_effort, unchanged_outcome, with_agreed_work, with_standing_plan
+            from .standing_plan import effort_for_all, unchanged_outcome, with_agreed_work, with_standing_plan
 
             situation = with_standing_plan(scenario, situation)
             if unchanged := unchanged_outcome(scenario, situation):
                 return unchanged
             if not _is_central(scenario, options):
                 situation = with_agreed_work(scenario, situation)
-            options = replace(options, effort=options.effort * more_effort(scenario, situation))
+            if not scenario.schedule:
+                options = replace(options, effort=options.effort * effort_for_all(scenario))
         try:
             outcome = self._coordinate(scenario, options, situation, on_progress)
         except BrokenPlanError as error:

@@ -12,7 +12,7 @@ from ...entity_models.domain.scenario import Scenario
 from ...entity_models.domain.situation import Situation
 from ...entity_models.problem.build import Border, build_problem
 from ...entity_models.problem.model import Due, Supply
-from ...entity_models.problem.past import PlanIndex, combine, fitted, open_jobs, remainder, settled
+from ...entity_models.problem.past import PlanIndex, combine, fitted, remainder, settled
 from ...entity_models.problem.solution import Effort
 from ...entity_models.problem.ways import Catalogue
 from ...entity_models.replay import destinations_in, replay
@@ -24,18 +24,17 @@ from ..options import Options
 from .outcome import Outcome
 
 _QUICK_WORK = 0.1
-# Before all events, so that each of them is news to the round.
-_LONG_AGO = -1e13
 
 
 def with_standing_plan(scenario: Scenario, situation: Situation) -> Situation:
     """As a later round would find it. A schedule that breaks a rule even after slipping is set aside."""
-    plan = CarriedOn(scenario, situation).plan
+    carried = CarriedOn(scenario, situation)
+    plan, intended = carried.plan, carried.intended
     if _breaks_a_rule(scenario, situation, plan):
-        ahead, _ = fitted(plan, scenario, situation.started, lambda job: False)
-        plan = replace(situation.started, material=ahead.material)
+        intended = Plan(material=fitted(plan, scenario, situation.started, lambda job: False)[0].material)
+        plan = combine(situation.started, intended)
     agreements = tuple(_agreements(scenario, plan))
-    return replace(situation, standing=plan, agreements=agreements, since=_LONG_AGO)
+    return replace(situation, standing=plan, agreements=agreements, since=situation.now, intended=intended)
 
 
 def unchanged_outcome(scenario: Scenario, situation: Situation) -> Outcome | None:
@@ -77,19 +76,13 @@ def with_agreed_work(scenario: Scenario, situation: Situation) -> Situation:
     ahead = replay(agreed, jobs, replace(situation, standing=None), timed, places)
     plan = settled(combine(situation.started, ahead), jobs)
     plan = free if _breaks_a_rule(scenario, situation, plan) else plan
-    return replace(situation, standing=plan, agreements=tuple(_agreements(scenario, plan)))
+    return replace(situation, standing=plan, agreements=tuple(_agreements(scenario, plan)), intended=None)
 
 
-def more_effort(scenario: Scenario, situation: Situation) -> float:
-    """A later round's work goes by what is new. Corrections count as one more event, and without a
-    schedule everything is new.
-    """
-    standing, past = situation.standing or Plan(), PlanIndex(situation.started)
-    jobs = open_jobs(scenario, explode(scenario, standing.material), situation, past)
-    known = {row.job for row in standing.jobs}
-    seen = Workload(len(jobs), sum(job not in known for job in jobs), len(situation.events))
-    wanted = round_work(seen._replace(events=seen.events + 1), is_first=not scenario.schedule)
-    return wanted / (round_work(seen, is_first=False) or 1.0) or 1.0
+def effort_for_all(scenario: Scenario) -> float:
+    """Gives a later round the work of a first one. Agreed dates alone leave everything else to be planned."""
+    workload = Workload(len(explode(scenario)), 0, 1)
+    return round_work(workload, is_first=True) / (round_work(workload, is_first=False) or 1.0) or 1.0
 
 
 def _scheduled_roots(situation: Situation) -> set[str]:

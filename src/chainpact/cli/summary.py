@@ -28,6 +28,7 @@ def print_summary(result: Result) -> None:
         say(caption, "dim")
     _print_payments(ledger)
     _print_events(ledger)
+    _print_sheet("What has changed", result_table(ledger, "changes"), ledger)
     _print_orders(ledger)
     _print_purchases(ledger)
     notes = [line for line in result.notes if not was_warned(line)]

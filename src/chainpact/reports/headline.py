@@ -135,6 +135,8 @@ def _saving(ledger: Ledger) -> Tile | None:
 
 
 def gain_reference(result: Result) -> str:
+    if result.scenario.carries_on:
+        return "against carrying on as agreed, payments included"
     if not result.rounds:
         return "against upstream planning, payments included"
     if not result.rounds[0].entity_costs:  # It was stored by a version that added up the rounds.
@@ -147,7 +149,8 @@ def _saved_against_upstream(result: Result) -> tuple[float, str]:
     if not result.rounds:
         before = result.waves[0].cost if result.waves else result.cost["total"] + result.saving
         share = percent(result.saving / before if before else 0)
-        return result.saving, f"{share} of upstream planning's {money(before)}"
+        reference = "the standing plan" if result.scenario.carries_on else "upstream planning"
+        return result.saving, f"{share} of {reference}'s {money(before)}"
     first = result.rounds[0]
     at_first = 0.0 if first.fallback_cost is None else first.fallback_cost - first.cost
     return at_first, "in the first plan, against upstream planning; compare --run weighs whole runs"

@@ -70,6 +70,7 @@ def result_page(ledger: Ledger) -> str:
     explanations = explanations_of(ledger)
     sections = [
         *_opening(ledger, figures["chain"], at_risk_table(ledger, explanations)),
+        _listing(ledger, "What has changed", result_table(ledger, "changes")),
         Section("Machines and transports", widget="gantt.html"),
         Section("Machine load", _LOAD_CAPTION, [figures["load"]]) if "load" in figures else None,
         _listing(ledger, "What the events did", result_table(ledger, "events")),

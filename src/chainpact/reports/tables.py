@@ -7,6 +7,7 @@ from functools import partial
 from ..entity_models.domain.scenario import Settings
 from ..io.clock import date_of, show_roughly
 from ..io.spreadsheets import Sheet
+from ..results.changes import Change, changes_of
 from ..results.ledger import Ledger
 from ..results.machines import Load, changeovers, machine_loads
 from ..results.material import (
@@ -157,6 +158,7 @@ TABLES = {
     "entities": _Table("entity cost compensation gain dates_kept status bound", _entities),
     "payments": _Table(" ".join(StatementLine._fields), statement),
     "paid_dates": _Table(" ".join(PaidDate._fields), paid_dates),
+    "changes": _Table(" ".join(Change._fields), changes_of),
     "orders": _Table("order product quantity customer due arrives slack status", _orders),
     "operations": _Table(
         f"site machine start finish {_GOODS} stage changeover setup_start setup_time", _operations

@@ -47,7 +47,11 @@ def assert_nothing_moves(result, time, mode):
         return {job: pytest.approx(at, abs=slack) for job, at in times if at and at > time + 2 * slack}
 
     def work(plan):
-        return {(row.job, row.stage, row.machine): row.start for row in plan.operations if row.start >= time - slack}
+        return {
+            (row.job, row.stage, row.machine): row.start
+            for row in plan.operations
+            if row.start >= time - slack
+        }
 
     arrivals = dates(result.plan.jobs, "arrives")
     sent = {row.job for row in result.plan.jobs if row.via}
@@ -65,7 +69,9 @@ def corrected(scenario, seed):
     """With a few of the edits that a planner makes on a Monday."""
     rng, data, hour = Random(seed), scenario_to_data(scenario), Tolerance.of(scenario).hour
     now, begun = scenario.now, {row.job.split("/")[0].split("#")[0] for row in scenario.progress}
-    named = {row.job.split("/")[0].split("#")[0] for row in scenario.pins} | {row.order for row in scenario.events}
+    named = {row.job.split("/")[0].split("#")[0] for row in scenario.pins} | {
+        row.order for row in scenario.events
+    }
     free = [row for row in data.get("orders", ()) if row["order"] not in begun | named]
     made = {row.product for row in scenario.operations}
     edits = rng.sample(["count", "rush", "breakdown", "late", "quantity", "delete", "tour"], 3)
