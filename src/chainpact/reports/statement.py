@@ -121,7 +121,11 @@ class _Wording:
         return f"{payment.payer} misses the agreed date{length}. {terms}"
 
     def _why_shared(self, payment: Payment) -> str:
-        reference = "upstream planning" if payment.round == 1 and not ledger.scenario.carries_on else "carrying on as agreed"
+        reference = (
+            "upstream planning"
+            if payment.round == 1 and not self._scenario.carries_on
+            else "carrying on as agreed"
+        )
         what = {
             "shared transport": "The use of a shared transport changes",
             "passed on": "Dates move further along the chain",
