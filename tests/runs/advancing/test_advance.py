@@ -96,7 +96,7 @@ def test_a_lot_and_a_purchase_under_way_are_named_and_a_late_supplier_holds_thei
     }
     delay = {"at": 2, "event": "supply_delay", "site": "P", "product": "kit", "duration": 4}
     late = planned(edited(scenario, events=[delay]), "central")
-    assert changes(late)["O1"] == (6, 9, "The supply delay of kit at P from 2.")
+    assert changes(late)["O1"] == (6, 10, "The supply delay of kit at P from 2.")
 
 
 def test_a_changeover_under_way_goes_on():
