@@ -26,6 +26,7 @@ SIGNATURES = {
     "check": "scenario result",
     "check_agreement": "file",
     "compare": "scenario options= *rolling=",
+    "advance": "result to",
     "explain": "result order",
     "figures": "result *entity= *order=",
     "generate": "kind size= *entities= *rivals= *sailings= *seed=",

@@ -44,7 +44,9 @@ class Event(Row):
     entity: Name | None = Field(default=None, description="For silence: who sends and receives nothing.")
     job: Name | None = Field(default=None, description="For transit by courier: the job aboard.")
     duration: Duration | None = Field(
-        default=None, description="How long it lasts. For transit: the real transit time."
+        default=None,
+        description="For breakdown, slowdown, road_closed and silence: how long it lasts. For delay and "
+        "supply_delay: how much later. For transit: the real transit time.",
     )
     factor: Positive | None = Field(
         default=None, description="For slowdown: how many times as long work takes."

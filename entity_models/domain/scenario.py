@@ -57,18 +57,25 @@ class Settings(Row):
         default=None, description="Operations start, and tours and fleets leave, on multiples of this."
     )
     replan_every: Period | None = Field(
-        default=None, description="The time between a run's rounds. Blank: derived from the scenario."
+        default=None,
+        description="The time between a run's rounds. Blank: a tenth of the median time from "
+        "an order's placing to its due date, to one digit.",
     )
     horizon: Duration | None = Field(
-        default=None, description="A round plans the orders that must start within this time. Blank: all."
+        default=None,
+        description="A round plans the orders whose due date, less their shortest lead time, falls within "
+        "this time. Blank: all.",
     )
     frozen: Duration = Field(
-        default=0, description="Work planned within this time keeps its machine, sequence and vehicle."
+        default=0,
+        description="Work planned within this time keeps its machine, sequence and vehicle, if it can.",
     )
     change_cost: Amount = Field(
         default=0, description="A planning penalty for moving an agreed date. It is no part of the cost."
     )
-    replan_on_event: bool = Field(default=False, description="An event starts a round at once.")
+    replan_on_event: bool = Field(
+        default=False, description="An event or a new order starts a round at once."
+    )
     buffer: Duration = Field(
         default=0, description="Buyers ask for parts this much earlier than they need them."
     )

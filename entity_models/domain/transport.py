@@ -109,12 +109,14 @@ class Fleet(Row):
     distance_cost: Amount = Field(default=0, description="Paid for each unit of distance.")
     return_cost: Rate = Field(default=0, description="Paid for each unit of time up to the last return.")
     available: Moment = Field(default=0, description="The earliest departure.")
-    stop_time: Duration = Field(default=0, description="Time spent at each stop.")
+    stop_time: Duration = Field(default=0, description="Passes at each stop, after the goods arrive.")
     max_route_time: Duration | None = Field(
-        default=None, description="The longest time from departure to return. Blank: no limit."
+        default=None, description="From departure to return at most, waiting included. Blank: no limit."
     )
     trips: Count = Field(default=1, description="The most trips that one vehicle makes.")
-    leave_together: bool = Field(default=False, description="All first trips leave at one time.")
+    leave_together: bool = Field(
+        default=False, description="All first trips leave at one time. Other vehicles are not used later."
+    )
     returns_to: Literal["home", "any"] = Field(
         default="home", description="A trip ends at the fleet's site, or at any site of its entity."
     )

@@ -62,6 +62,11 @@ class Coordinator:
                 options = replace(options, effort=options.effort * effort_for_all(scenario))
         try:
             outcome = self._coordinate(scenario, options, situation, on_progress)
+            if outcome.faults and situation.is_stated and is_first:
+                # A run would try again in its next round, but a plan has none.
+                self.restore(Outcome(Plan()))
+                thorough = replace(options, effort=max(1.0, 10 * options.effort))
+                outcome = self._coordinate(scenario, thorough, situation, on_progress)
         except BrokenPlanError as error:
             _refuse_broken_pins(error.violations)
             raise

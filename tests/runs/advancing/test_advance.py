@@ -14,11 +14,15 @@ from chainpact.io import scenario_to_data
 CHAIN = """
 sites: [{site: S}, {site: A}]
 components: [{product: bike, component: frame}, {product: bike, component: bell}]
-operations: [{site: S, product: frame, machine: welder, time: 4}, {site: A, product: bike, machine: line, time: 1}]
+operations:
+  - {site: S, product: frame, machine: welder, time: 4}
+  - {site: A, product: bike, machine: line, time: 1}
 setups: [{site: A, from: cart, to: bike, time: 1}]
 outsourcing: [{site: A, product: cart, time: 1}]
 stock: [{site: A, product: bell, quantity: 5}]
-tours: [{tour: T1, from: S, to: A, transit: 2, capacity: 1}, {tour: T2, from: S, to: A, transit: 2, capacity: 1}]
+tours:
+  - {tour: T1, from: S, to: A, transit: 2, capacity: 1}
+  - {tour: T2, from: S, to: A, transit: 2, capacity: 1}
 couriers: [{courier: Van, from: A, to: C, transit: 1}, {courier: Taxi, from: S, to: A, transit: 2, cost: 9}]
 orders:
   - {order: O1, product: bike, customer: C, due: 8, late_cost: 2}
@@ -59,7 +63,7 @@ def test_running_work_and_goods_on_the_road_are_progress(week):
 def test_delivered_orders_and_used_tours_are_gone_and_the_stock_is_counted(week):
     scenario = advanced(week, 9)
     assert [row.order for row in scenario.orders] == ["O2"]
-    assert [row.tour for row in scenario.tours] == [pin.transport for pin in week.scenario.pins[1:]]
+    assert [row.tour for row in scenario.tours] == ["T2"]
     assert [(row.product, row.quantity, row.available) for row in scenario.stock] == [("bell", 4, 9)]
     assert [(row.machine, row.family) for row in scenario.machines] == [("line", "bike")]
     assert not advanced(week, 99).orders
@@ -82,7 +86,9 @@ def test_a_lot_and_a_purchase_under_way_are_named_and_a_late_supplier_holds_thei
     shop = """
     sites: [{site: P}]
     components: [{product: table, component: kit}, {product: table, component: top}]
-    operations: [{site: P, product: top, machine: press, time: 6, cost: 50}, {site: P, product: table, machine: M}]
+    operations:
+      - {site: P, product: top, machine: press, time: 6, cost: 50}
+      - {site: P, product: table, machine: M}
     lots: [{site: P, product: top}]
     purchasing: [{site: P, product: kit, supplier: Kitco, time: 6, min_lot: 10}]
     orders:
@@ -90,7 +96,9 @@ def test_a_lot_and_a_purchase_under_way_are_named_and_a_late_supplier_holds_thei
       - {order: O2, product: table, quantity: 3, customer: P, due: 6, late_cost: 1}
     """
     scenario = advanced(planned(built(shop), "central"), 3)
-    assert {(row.product, row.quantity, row.source, row.supplier, row.start) for row in scenario.progress} == {
+    assert {
+        (row.product, row.quantity, row.source, row.supplier, row.start) for row in scenario.progress
+    } == {
         ("top", 5, None, None, 0),
         ("kit", 10, "purchase", "Kitco", 0),
     }
@@ -135,14 +143,22 @@ def test_the_table_of_changes_names_what_went_otherwise(week, edit, why, mode):
 
 def test_a_short_count_is_named_and_the_missing_goods_are_bought(week):
     count = [{"site": "A", "product": "bell", "quantity": 1, "available": 5}]
-    scenario = edited(advanced(week, 5), stock=count, purchasing=[{"site": "A", "product": "bell", "time": 9}])
-    assert changes(planned(scenario, "negotiated"))["O2"] == (12, 16, "The stock does not suffice for O2/bell.")
+    scenario = edited(
+        advanced(week, 5), stock=count, purchasing=[{"site": "A", "product": "bell", "time": 9}]
+    )
+    assert changes(planned(scenario, "negotiated"))["O2"] == (
+        12,
+        16,
+        "The stock does not suffice for O2/bell.",
+    )
 
 
 def test_an_order_may_be_deleted_without_its_rows_in_the_schedule(week):
     scenario = advanced(week, 3)
     orders = scenario_to_data(scenario)["orders"][:1]
-    assert {row.job for row in planned(edited(scenario, orders=orders, pins=[]), "negotiated").agreements} == {"O1/frame"}
+    assert {
+        row.job for row in planned(edited(scenario, orders=orders, pins=[]), "negotiated").agreements
+    } == {"O1/frame"}
 
 
 AGREED = """
@@ -156,7 +172,8 @@ agreements: [{job: O1/frame, date: 15, supplier: S}]
 
 
 @pytest.mark.parametrize(
-    ("settings", "date", "fee"), [("", 5, 0), ("change_cost: 3", 5, 3), ("change_cost: 11", 15, 0), ("frozen: 16", 15, 0)]
+    ("settings", "date", "fee"),
+    [("", 5, 0), ("change_cost: 3", 5, 3), ("change_cost: 11", 15, 0), ("frozen: 16", 15, 0)],
 )
 def test_an_agreed_date_moves_only_if_that_pays_and_it_is_not_frozen(settings, date, fee):
     result = chainpact.plan(built(AGREED, settings), chainpact.Options(solver="search"))

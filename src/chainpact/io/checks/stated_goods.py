@@ -110,7 +110,9 @@ def _check_row(inspection: Inspection, job: Job, row: Progress) -> None:
             row, "quantity", f"{message} Leave this blank, or name a portion, like {portion}. {remedy}"
         )
     if job.is_lot and row.via is not None:
-        inspection.fault(row, "via", f"{name} is a lot. Give what has left a row of its own order.")
+        inspection.fault(
+            row, "via", f"{name} is a lot or a run for stock. Give what has left a row of its own order."
+        )
     elif (
         job.is_lot
         and row.outsourced
