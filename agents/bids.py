@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Collection
 from typing import NamedTuple
 
+from ..entity_models.domain.jobs import root_of
 from ..entity_models.domain.tolerance import fits
 from ..protocols.messages import Bid, Enquiry, Need, Quote
 from .order_book import OrderBook
@@ -135,15 +136,13 @@ class SupplierBids:
         ]
 
     def may_call_off(self, job: str) -> bool:
-        """False if only the company itself may make the job, or all who were asked have refused it."""
-        orders, refused = (
-            self._orders,
-            {supplier for name, _, supplier in self._ruled_out if _is_of(name, job)},
-        )
-        if job not in orders.jobs or not (refused or job in orders.partners.of_job):
-            return True
-        bidders = self.bidders(orders.jobs[job].product)
-        return any(name in bidders and name not in refused for name in orders.suppliers(job))
+        """False if only the company itself may make the job, or all who may be asked have refused it."""
+        orders, top = self._orders, self._orders.tops.get(root_of(job))
+        refused = {supplier for name, _, supplier in self._ruled_out if _is_of(name, job)}
+        if job in orders.jobs and (refused or job in orders.partners.of_job):
+            return not self.bidders(orders.jobs[job].product).isdisjoint(set(orders.suppliers(job)) - refused)
+        bidders = self.bidders(top.product) if top else ()
+        return not bidders or any(orders.may_ask(job, name) for name in bidders)
 
     def soonest(self, job: str, place: str, supplier: str) -> float | None:
         source = self.source(job, supplier, place)

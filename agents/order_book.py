@@ -8,7 +8,7 @@ from functools import cached_property
 
 from ..entity_models.domain.company import call_off_reference, sold_job
 from ..entity_models.domain.demand import Order, Pin
-from ..entity_models.domain.jobs import BillOfMaterials, Job, root_of
+from ..entity_models.domain.jobs import BillOfMaterials, Job, encode_name, root_of
 from ..entity_models.domain.material import Cover, Material
 from ..entity_models.domain.plan import Plan
 from ..entity_models.domain.production import Stock
@@ -25,6 +25,7 @@ from .records import Commitments, FloorReport, Purchase, Sale
 
 # The parent of a job whose real parent only its buyer knows.
 ELSEWHERE = ""
+_MOST_PASSES = 3
 
 
 class _Jobs(dict[str, Job]):
@@ -191,9 +192,27 @@ class OrderBook:
     def call_off(self, job: str, supplier: str, place: str) -> CallOff:
         order = self._as_placed.get(job)
         terms = None if order is None else OrderTerms.of(order)
+        passes = self.call_offs[root_of(job)].passes + 1 if self._is_passed_on(job) else 0
         return self.goods(job, place)._replace(
-            release=self.jobs[job].release, reference=self.reference(job, supplier), terms=terms
+            release=self.jobs[job].release,
+            reference=self.reference(job, supplier),
+            terms=terms,
+            passes=passes,
         )
+
+    def may_ask(self, job: str, supplier: str) -> bool:
+        """A warehouse does not pass a call-off back to its sender, nor on without end."""
+        if not self._is_passed_on(job):
+            return True
+        root, call_off = root_of(job), self.call_offs[root_of(job)]
+        return call_off.passes < _MOST_PASSES and self.sold(supplier, call_off.reference or 0) != root
+
+    def _is_passed_on(self, job: str) -> bool:
+        """Whether it is a buyer's goods on their way to a warehouse. The job need not exist yet."""
+        root, *steps = job.split("/")
+        if root not in self.call_offs or root not in self.tops:
+            return False
+        return encode_name(self.tops[root].product) in steps
 
     def release(self, job: str) -> float:
         return max(self.jobs[job].release, self.situation.now)
@@ -334,7 +353,8 @@ class OrderBook:
             return (self.purchases[job].supplier,) if job in self.purchases else ()
         if job in self.partners.of_job:
             return [name for name in self.partners.of_job[job] if name != self.name]
-        return self.partners.of_product.get(self.jobs[job].product, ())
+        names = self.partners.of_product.get(self.jobs[job].product, ())
+        return [name for name in names if self.may_ask(job, name)]
 
     def sites(self, job: str) -> tuple[str, ...]:
         """Its own sites that may make a job."""

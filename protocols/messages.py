@@ -49,6 +49,7 @@ class CallOff(NamedTuple):
     """Goods that a buyer wants at a place. `reference` names them on this lane, and on no other.
 
     No work on them starts before `release`, and `beta` is the chance with which a promised date must hold.
+    `passes` counts the warehouses that have passed the request on, so that it cannot go round for ever.
     """
 
     product: Text
@@ -58,6 +59,7 @@ class CallOff(NamedTuple):
     beta: Annotated[float, Field(strict=True, gt=0, lt=1)] | None = None
     reference: Whole | None = None
     terms: OrderTerms | None = None
+    passes: Whole = 0
 
 
 class Need(NamedTuple):

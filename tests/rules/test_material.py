@@ -83,12 +83,15 @@ def test_no_central_cost_depends_on_names_where_sources_tie(seed):
     assert cost_of(renamed(scenario), **options) == pytest.approx(cost_of(scenario, **options))
 
 
-@pytest.mark.parametrize("seed", [17, 19])
-def test_companies_that_run_out_of_stock_or_trucks_lose_no_order(seed):
+@pytest.mark.parametrize("seed", [17, 19, 75])
+def test_companies_lose_no_order_for_lack_of_stock_or_trucks_or_by_passing_it_round(seed):
     joint = material_scenario(seed)
     sites = tuple(row.model_copy(update={"entity": None}) for row in joint.sites)
-    scenario = renamed(joint.model_copy(update={"sites": sites}))
-    assert not chainpact.plan(scenario, chainpact.Options("upstream", "search", effort=0.3)).plan.undelivered
+    scenario, options = (
+        joint.model_copy(update={"sites": sites}),
+        chainpact.Options("upstream", "search", effort=0.1),
+    )
+    assert not any(chainpact.plan(each, options).plan.undelivered for each in (scenario, renamed(scenario)))
 
 
 def tiny_case(seed):
