@@ -141,6 +141,13 @@ def test_a_due_date_that_was_brought_forward_is_named_before_a_rush_order():
     assert explanation.remedy == "It would be on time with its first due date."
 
 
+def test_the_due_date_comes_first_even_if_the_rush_order_costs_more_time():
+    change = "events: [{at: 1, event: due_change, order: A, due: 9}]"
+    explanation = explained(SHOP, RUSH.replace("DUE", "12"), change)
+    assert ranked(explanation)[0] == ("event", "A", 3)
+    assert explanation.main_causes[1].amount > 3
+
+
 def test_a_rush_order_is_named_where_the_due_date_stood():
     explanation = explained(
         SHOP, RUSH.replace("DUE", "9"), "events: [{at: 99, event: delay, transport: K, duration: 1}]"

@@ -31,6 +31,7 @@ class Slip(NamedTuple):
     lasting: float
     events: list[Event]
     news: list[str]
+    has_new_orders: bool
 
 
 class History:
@@ -58,7 +59,13 @@ class History:
                 text = f"{when} its arrival moved from {self._time(before)} to {self._time(after)}{reason}."
                 lasting = max(0.0, min(arrives for _, arrives in known[number:]) - max(before, due))
                 cause = Cause("event" if events or news else "plan", root, "", slip, text)
-                yield Slip(cause, lasting, events, news)
+                yield Slip(
+                    cause,
+                    lasting,
+                    events,
+                    news,
+                    any(since < row.placed <= at for row in self._scenario.orders),
+                )
 
     def _learnt(self, order: str, since: float, until: float) -> tuple[list[Event], list[str]]:
         """A change of its own due date delays nothing, and is weighed apart."""

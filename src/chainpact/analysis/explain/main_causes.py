@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from typing import get_args
 
 from .causes import MOST_MAIN_CAUSES, Cause
-from .factors import ALLOCATION, DUE, LEAD_TIME, PLAN, PRICE, Factor, Sort, factor_of
+from .factors import ALLOCATION, DUE, LEAD_TIME, PLAN, PRICE, RIVALS, Factor, Sort, factor_of
 from .history import Slip
 from .retiming import OrderTree, Step
 from .wording import Wording
@@ -33,6 +33,7 @@ class MainCauses:
         self._gains = {each: self._gain(each) for each in self._obstacles}
         self._slipped: dict[Factor, float] = defaultdict(float)
         self._dodged: set[Factor] = set()
+        self._rushes = {wording.news(slip) for slip in slips if slip.has_new_orders}
         self._add_lead_time()
         self._add_hindsight(slips)
         self._needed = self._needed_changes()
@@ -138,8 +139,17 @@ class MainCauses:
         ranked = helping + sorted(together, key=self._late_alone, reverse=True)
         if ranked and ranked[0].sort in _CLOSED_HOURS and (part := self._late_part()):
             ranked = [part, *(each for each in ranked if each != part)]
+        if DUE in ranked:
+            place = next(n for n, each in enumerate(ranked) if each == DUE or self._is_rush(each))
+            ranked.insert(place, ranked.pop(ranked.index(DUE)))
         closed = [each for each in ranked if each.sort in _CLOSED_HOURS]
         return [each for each in ranked if each not in closed[1:]] or [PLAN]
+
+    def _is_rush(self, factor: Factor) -> bool:
+        """Whether it is the doing of orders that were placed after this one."""
+        if factor == RIVALS and (step := self._step(factor)):
+            return self._tree.are_later(step.rivalry()[0])
+        return factor in self._rushes
 
     def _order(self, factor: Factor) -> tuple[float, int, Factor]:
         return -round(self._gains[factor] / self._negligible / 10), _RANKS[factor.sort], factor

@@ -34,6 +34,7 @@ class Surroundings:
         scenario = audit.scenario
         self.negligible = audit.times.tolerance.verified
         self.events = grouped(self.tables.events, factor_of)
+        self.placed = {row.order: row.placed for row in scenario.orders}
         self.pins = grouped(scenario.pins, lambda row: row.job)
         self.machines = grouped(scenario.operations, lambda row: (row.site, row.product, row.stage))
         stock = delayed_stock(scenario.stock, self.tables.events, scenario.now)

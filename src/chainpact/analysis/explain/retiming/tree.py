@@ -71,6 +71,12 @@ class OrderTree:
                 return worst
         return None
 
+    def are_later(self, orders: Iterable[str]) -> bool:
+        """Whether all of them were placed after this one."""
+        own = self._tops[0].entry.job.root
+        placed = max(self._audit.orders[own].placed, self._audit.scenario.now)
+        return all(self._around.placed.get(name, placed) > placed for name in orders)
+
     def _ready(self, step: Step, timings: Mapping[Step, Timing], removed: Removed) -> tuple[float, float]:
         # A purchase for stock may be placed before the order is known.
         floor = min(self.release if ROUND in removed else self.planned_at, step.actual.start)
