@@ -150,7 +150,7 @@ class Algebra:
         hints = {at: self._hints[id(each)] for at, each in enumerate(form.columns) if id(each) in self._hints}
         if (nodes := work / (program.matrix.nnz + 1)) < (limits.nodes or 2**31 - 1):
             limits = replace(limits, nodes=math.ceil(nodes))
-        answer = minimise(program, limits, Guess(hints, *within))
+        answer = self._solve(program, limits, Guess(hints, *within))
         if answer.values is not None:
             # Pyomo leaves out a variable that is in no row, and its value would stay None.
             for family in (self._pyomo.binaries, self._pyomo.counts, self._pyomo.times, self._pyomo.amounts):
@@ -159,6 +159,9 @@ class Algebra:
             for variable, value in zip(form.columns, (answer.values * units).tolist(), strict=True):
                 variable.set_value(value, skip_validation=True)
         return answer
+
+    def _solve(self, program: Program, limits: Limits, guess: Guess) -> Answer:
+        return minimise(program, limits, guess)
 
 
 def _between(family: Any, low: float, high: float) -> Time:

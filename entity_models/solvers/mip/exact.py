@@ -11,7 +11,8 @@ from ...problem.score import most_fees_saved
 from ...problem.solution import Score, Solution
 from .algebra import TooLargeError
 from .bound import least_score
-from .choices import Chooser
+from .choices import Choices, Chooser
+from .decisions import adopted
 from .extension import Extension
 from .formulation import FAMILIES, objectives, read_plan
 from .grid import on_grid
@@ -21,9 +22,13 @@ from .kinds import count_offers
 from .model import Model
 from .offers import ANY_SCORE, Offer, Offers
 from .sailings import Dominance
+from .starts import StartsModel, has_independent_orders, pooled
+from .timing import timed_solution
 
 _MISSED, _COST = Score._fields.index("missed"), Score._fields.index("cost")
 _LEAST_ROWS_A_TASK = 8
+# A start takes about as long to write as this many entries of the general model.
+_ENTRIES_A_START, _LEAST_STARTS = 5, 20
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,9 +55,12 @@ def optimise(
     """The best plan that the MIP finds, or the start. `start.bound` is taken as proven."""
     scope = scope or Scope()
     size = max(len(problem.tasks) * _LEAST_ROWS_A_TASK, count_offers(problem, problem.carriers) / 10)
-    if start.proven or size > scope.rows or limits.seconds <= 0:
+    if start.proven or limits.seconds <= 0:
         return start
-    return _Optimiser(problem, limits, extension or Extension(), scope).improve(start)
+    optimiser = _Optimiser(problem, limits, extension or Extension(), scope)
+    if extension is None and scope.until == math.inf and (found := optimiser.by_starts(start)):
+        return found
+    return start if size > scope.rows else optimiser.improve(start)
 
 
 def meets(bound: float, value: float) -> bool:
@@ -101,6 +109,27 @@ class _Optimiser:
         bound -= most_fees_saved(self.problem)
         return with_bound(best, bound) if settled and self.scope.until == math.inf else best
 
+    def by_starts(self, best: Solution) -> Solution | None:
+        """None if the model of starts does not suit the problem, or is too large."""
+        most = self.scope.entries / _ENTRIES_A_START
+        size = max(len(self.problem.tasks) * _LEAST_STARTS, count_offers(self.problem, self.problem.carriers))
+        if any(best.score[:_COST]) or size > most or not has_independent_orders(self.problem):
+            return None
+        problem, pools = pooled(self.problem)
+        choices = self._choices(Offers(problem, best.score))
+        if (gridded := on_grid(problem, choices, most, by_span=False)) is None:
+            return None
+        within = -math.inf if best.bound is None else best.bound, best.score.cost
+        try:
+            model = StartsModel(problem, pools, gridded, self.limits.deadline)
+            answer = model.minimise(model.cost, self.limits, within, self.scope.work)
+        except (TooLargeError, InfeasibleConstraintException):
+            return best
+        plan = None if answer.values is None else adopted(self.problem, model.plan())
+        if (found := timed_solution(self.problem, plan, math.inf)) and found.score.beats(best.score):
+            best = replace(found, bound=best.bound)
+        return with_bound(best, answer.bound)
+
     def _minimise(self, best: Solution, field: int, floor: float) -> tuple[Solution, float]:
         """The best plan by this field among those no worse in the fields before it, and a bound."""
         if _settles(self.problem, field, floor, best.score):
@@ -120,13 +149,16 @@ class _Optimiser:
             best = Solution(plan, score, best.bound if field == _COST else None)
         return best, max(floor, answer.bound)
 
+    def _choices(self, offers: Offers) -> list[Choices]:
+        until = min(horizon(offers) + self.extension.extra_time, self.scope.until)
+        keep = Dominance(offers.problem).undominated if self.scope.drop_sailings else _keep_all
+        chooser = Chooser(offers, until, keep, self.extension.open_ended)
+        return [each for tree in offers.trees for each in chooser.choices(tree)]
+
     def _model(self, start: Plan, ceiling: Score) -> Model:
         problem, extension = self.problem, self.extension
         offers = Offers(problem, ceiling)
-        until = min(horizon(offers) + extension.extra_time, self.scope.until)
-        keep = Dominance(problem).undominated if self.scope.drop_sailings else _keep_all
-        chooser = Chooser(offers, until, keep, extension.open_ended)
-        choices = [each for tree in offers.trees for each in chooser.choices(tree)]
+        choices = self._choices(offers)
         gridded = None if extension.open_ended else on_grid(problem, choices, self.scope.entries)
         model = Model(
             offers,

@@ -16,8 +16,13 @@ from .choices import Choices, Mode
 _TICKS_AN_HOUR = 3_600_000
 
 
-def on_grid(problem: Problem, choices: Sequence[Choices], most_entries: float) -> list[Choices] | None:
-    """The choices with a mode for each start. None if no grid is exact, or its matrix would be too large."""
+def on_grid(
+    problem: Problem, choices: Sequence[Choices], most_entries: float, *, by_span: bool = True
+) -> list[Choices] | None:
+    """The choices with a mode for each start. None if no grid is exact, or its matrix would be too large.
+
+    A start counts as one entry, and `by_span` as one more for each point of the grid that it covers.
+    """
     modes = [mode for each in choices for step in each.steps for mode in step if mode.option]
     if not modes or not _is_simple(problem, choices, modes):
         return None
@@ -25,7 +30,9 @@ def on_grid(problem: Problem, choices: Sequence[Choices], most_entries: float) -
     length = problem.time_step or common_length(_constants(problem, choices, origin), problem.tolerance)
     if length is None:
         return None
-    entries = sum((1 + (slot.last - slot.first) / length) * (1 + slot.span / length) for *_, slot in modes)
+    entries = sum(
+        (1 + (slot.last - slot.first) / length) * (1 + by_span * slot.span / length) for *_, slot in modes
+    )
     if entries > most_entries:
         return None
     slack = problem.tolerance.slack

@@ -35,17 +35,20 @@ GRACE_SECONDS = 1.0
 _Status = highspy.HighsModelStatus
 _FEASIBLE = int(highspy.SolutionStatus.kSolutionStatusFeasible)
 _LIMITED = (_Status.kTimeLimit, _Status.kSolutionLimit, _Status.kObjectiveTarget, _Status.kInterrupt)
-# Every solve has a good start, so time is better spent on nodes than on these.
-_COSTLY_EXTRAS = (
-    "mip_allow_cut_separation_at_nodes",
-    "mip_allow_restart",
-    "mip_find_analytic_centre",
-    "mip_heuristic_run_feasibility_jump",
-    "mip_heuristic_run_rens",
-    "mip_heuristic_run_rins",
-    "mip_heuristic_run_root_reduced_cost",
-)
-_LEAN = {"mip_heuristic_effort": 0.0, "mip_pool_soft_limit": 1000}
+# Time is better spent on nodes than on these, and with a good start also than on the heuristics.
+_LEAN = {
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_allow_restart": False,
+    "mip_find_analytic_centre": False,
+    "mip_pool_soft_limit": 1000,
+}
+_NO_HEURISTICS = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,6 +57,7 @@ class Limits:
 
     nodes: int | None = None
     deadline: float = math.inf
+    heuristics: bool = False
 
     @property
     def seconds(self) -> float:
@@ -71,11 +75,15 @@ class Guess:
 
 @dataclass(frozen=True, slots=True)
 class Answer:
-    """The best point found, if any, and a proven lower bound. A failed solve has neither."""
+    """The best point found, if any, and a proven lower bound. A failed solve has neither.
+
+    Only an LP that was solved has `reduced_costs`.
+    """
 
     values: Floats | None = None
     bound: float = -math.inf
     nodes: int = 0
+    reduced_costs: Floats | None = None
 
 
 def minimise(program: Program, limits: Limits, guess: Guess | None = None) -> Answer:
@@ -144,7 +152,7 @@ def _options(limits: Limits) -> dict[str, Any]:
     options: dict[str, Any] = {"threads": 1, "mip_rel_gap": 1e-8, "time_limit": max(limits.seconds, 0.0)}
     if limits.nodes is not None:
         options["mip_max_nodes"] = limits.nodes
-    return options | _LEAN | dict.fromkeys(_COSTLY_EXTRAS, False)
+    return options | _LEAN | ({} if limits.heuristics else _NO_HEURISTICS)
 
 
 def _configure(solver: Any, options: Mapping[str, Any]) -> None:
@@ -216,7 +224,8 @@ def _answer(solver: Any, program: Program, unit: float) -> Answer | None:
         return None
     values = np.array(solver.getSolution().col_value) if info.primal_solution_status == _FEASIBLE else None
     if program.integer.any():
-        bound = info.mip_dual_bound
-    else:
-        bound = info.objective_function_value if status == _Status.kOptimal else -math.inf
-    return Answer(values, bound * unit + program.offset, max(info.mip_node_count, 0))
+        return Answer(values, info.mip_dual_bound * unit + program.offset, max(info.mip_node_count, 0))
+    if status != _Status.kOptimal:
+        return Answer(values)
+    reduced_costs = np.array(solver.getSolution().col_dual) * unit
+    return Answer(values, info.objective_function_value * unit + program.offset, 0, reduced_costs)
