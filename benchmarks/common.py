@@ -10,8 +10,12 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import TypeVar
 
+from chainpact.entity_models.domain.jobs import explode
 from chainpact.entity_models.domain.plan import Plan
 from chainpact.entity_models.domain.scenario import Scenario
+from chainpact.entity_models.domain.situation import Situation
+from chainpact.entity_models.problem.build import build_problem
+from chainpact.entity_models.problem.model import Problem
 from chainpact.entity_models.verify import verify
 
 _Value = TypeVar("_Value")
@@ -26,6 +30,10 @@ def best_known(case: Path) -> float | None:
         return float(json.loads(plan.read_text())["cost"]["total"])
     rows = csv.DictReader(listing.read_text().splitlines()) if listing.exists() else ()
     return next((float(row["published"]) for row in rows if row["case"] == case.stem), None)
+
+
+def problem_of(scenario: Scenario) -> Problem:
+    return build_problem(scenario, explode(scenario), Situation())
 
 
 def checked_cost(scenario: Scenario, plan: Plan) -> float:

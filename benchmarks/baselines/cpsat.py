@@ -16,17 +16,17 @@ from ortools.sat.python import cp_model
 
 from chainpact.entity_models.domain.plan import Plan, PlannedJob, PlannedOperation
 from chainpact.entity_models.problem.model import Carrier, Due, Leg, Machine, Problem, Stage, Task, Way
+from chainpact.entity_models.solvers.cores import usable_cores
 
 from .answer import Answer
 
-# With fewer workers CP-SAT drops most of its portfolio, so this many share the cores however few they are.
-WORKERS = 8
 
-
-def solve(problem: Problem, seconds: float, workers: int = WORKERS) -> Answer:
-    model, solver = _Model(problem), cp_model.CpSolver()
+def solve(problem: Problem, seconds: float, start: Plan) -> Answer:
+    """Its bound and its proof hold for the plans that end within its horizon, a little after `start` does."""
+    model, solver = _Model(problem, max(job.arrives or 0.0 for job in start.jobs)), cp_model.CpSolver()
+    model.hint(start)
     solver.parameters.max_time_in_seconds = seconds
-    solver.parameters.num_workers = workers
+    solver.parameters.num_workers = usable_cores()
     status = solver.solve(model.cp)
     plan = model.plan(solver) if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else None
     return Answer(plan, solver.best_objective_bound, status == cp_model.OPTIMAL, solver.wall_time)
@@ -72,14 +72,13 @@ def _times(problem: Problem) -> tuple[list[float], list[float]]:
 
 
 class _Model:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, end: float) -> None:
         self.problem, self.cp = problem, cp_model.CpModel()
         dates, durations = _times(problem)
         self.scale = math.lcm(
             *(Fraction(time).limit_denominator(1000).denominator for time in dates + durations)
         )
-        steps = sum(2 + 2 * max(len(way.stages) for way in task.ways) for task in problem.tasks.values())
-        self.horizon = self.ticks(max(dates) + steps * max(durations))
+        self.horizon = self.ticks(max(*dates, end) + max(durations))
         self.costs: list[Any] = []
         self.steps: dict[tuple[str, str], list[_Step]] = defaultdict(list)
         self.pools: dict[tuple[str, frozenset[str]], list[Any]] = defaultdict(list)
@@ -262,6 +261,29 @@ class _Model:
             load = sum(round(1000 * task.load) * taken for task, _, taken in cargo)
             self.cp.add(load <= round(1000 * carrier.capacity) * used)
         return used, departs
+
+    def hint(self, plan: Plan) -> None:
+        """CP-SAT may not follow a hint that lacks some variables, so a first solve works the others out."""
+        rows, sites = {(row.job, row.stage): row for row in plan.operations}, {}
+        for planned in plan.jobs:
+            job, sites[planned.job] = self.jobs[planned.job], planned.site
+            self.cp.add_hint(job.departs, self.ticks(planned.departs or 0.0))
+            self.cp.add_hint(job.finish, self.ticks(planned.finish or 0.0))
+        for (site, machine), steps in self.steps.items():
+            for step in steps:
+                row = rows.get((step.task.id, step.stage))
+                is_here = row is not None and (sites[row.job], row.machine) == (site, machine)
+                self.cp.add_hint(step.chosen, is_here)
+                if row and is_here:
+                    self.cp.add_hint(step.start, self.ticks(row.start))
+        solver = cp_model.CpSolver()
+        solver.parameters.fix_variables_to_their_hinted_value = True
+        solver.parameters.max_time_in_seconds, solver.parameters.num_workers = 10, usable_cores()
+        if solver.solve(self.cp) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            raise AssertionError("CP-SAT's model does not hold the plan that it is to start from")
+        self.cp.clear_hints()
+        for index, value in enumerate(solver.response_proto.solution):
+            self.cp.add_hint(self.cp.get_int_var_from_proto_index(index), value)
 
     def plan(self, solver: cp_model.CpSolver) -> Plan:
         def time(value: Any) -> float:

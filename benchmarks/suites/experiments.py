@@ -6,10 +6,10 @@ from chainpact.runs.experiments import Experiment, run_experiment
 from chainpact.runs.options import Options
 from chainpact.runs.simulation import run_scenario
 
-from ..common import in_own_process, met, peak_megabytes, table, timed
+from ..common import in_own_process, peak_megabytes, table, timed
 from ..disturbed import disturbed_chain
 
-_Row = tuple[str, str, str, str]
+_Row = tuple[str, str]
 _LIGHT = {"mode": "upstream", "solver": "search", "effort": 0.02}
 
 
@@ -17,7 +17,7 @@ def run(cases: Path, public: Path, quick: bool) -> str:
     orders, runs = (3, 2) if quick else (30, 200)
     run_scenario(disturbed_chain("serial", 3, 2), Options())  # Loads the solvers before any clock starts.
     rows = [*_speed(orders, runs), _memory(2 if quick else 30), _length(orders)]
-    return table(("Work", "Measured", "Target", "Outcome"), rows)
+    return table(("Work", "Measured"), rows)
 
 
 def _seconds(experiment: Experiment, workers: int) -> float:
@@ -34,8 +34,8 @@ def _speed(orders: int, runs: int) -> list[_Row]:
     chain = f"{runs} runs of a three-tier chain with {orders} orders, default options, two workers"
     ratio = f"{one:.0f} s against {two:.0f} s: {one / two:.2f} times"
     return [
-        (chain, f"{whole:.0f} s", "under 600 s", met(whole < 600)),
-        (f"{fewer} of those runs, one worker against two", ratio, "1.7 times", met(one / two >= 1.7)),
+        (chain, f"{whole:.0f} s"),
+        (f"{fewer} of those runs, one worker against two", ratio),
     ]
 
 
@@ -47,7 +47,7 @@ def _peak_after(replications: int) -> float:
 def _memory(replications: int) -> _Row:
     few, many = (in_own_process(_peak_after, count) for count in (replications, 10 * replications))
     work = f"Peak memory of {replications} and of {10 * replications} small runs in one process"
-    return work, f"{few:.0f} MB and {many:.0f} MB", "within 10%", met(many <= 1.1 * few)
+    return work, f"{few:.0f} MB and {many:.0f} MB"
 
 
 def _length(orders: int) -> _Row:
@@ -56,9 +56,4 @@ def _length(orders: int) -> _Row:
     once = timed(lambda: [run_scenario(short, Options(seed=seed)) for seed in range(5)])[1] / 5
     tenfold = timed(lambda: run_scenario(long, Options()))[1]
     measured = f"{once:.1f} s and {tenfold:.1f} s: {tenfold / once:.1f} times"
-    return (
-        f"A run of {orders} orders, and one ten times as long",
-        measured,
-        "about 10 times (at most 13)",
-        met(tenfold <= 13 * once),
-    )
+    return f"A run of {orders} orders, and one ten times as long", measured

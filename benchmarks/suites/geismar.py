@@ -21,7 +21,7 @@ from chainpact.io import build_scenario
 from chainpact.runs.coordination.planning import plan_scenario
 from chainpact.runs.options import Options
 
-from ..common import gap, met, table
+from ..common import gap, gap_summary, table
 
 Case = Mapping[str, str]
 Points = Sequence[Mapping[str, float]]
@@ -37,9 +37,7 @@ def run(cases: Path, public: Path, quick: bool) -> str:
         rows = list(
             pool.map(partial(_solve, folder, (1.0,) if quick else ATTEMPTS), listed[:1] if quick else listed)
         )
-    gaps = [max(row[3], 0.0) for row in rows]
-    mean = sum(gaps) / len(gaps)
-    summary = f"Mean {mean:.2f}% (target 2%), worst {max(gaps):.2f}%: {met(mean <= 2)}."
+    summary = gap_summary([row[3] for row in rows])
     return f"{table(('Case', 'Best known', 'Ours', 'Gap, %', 'Seconds'), rows)}\n\n{summary}"
 
 

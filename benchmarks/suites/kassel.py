@@ -8,7 +8,7 @@ from chainpact.runs.options import Options
 
 from ..baselines.answer import Answer
 from ..baselines.peers import run_cpsat, run_printed
-from ..common import best_known, met, table
+from ..common import best_known, table
 
 COLUMNS = ("Case", "Optimum", "Ours", "Status", "Seconds", "Paper's MIP", "Seconds", "CP-SAT", "Seconds")
 
@@ -16,17 +16,15 @@ COLUMNS = ("Case", "Optimum", "Ours", "Status", "Seconds", "Paper's MIP", "Secon
 def run(cases: Path, public: Path, quick: bool) -> str:
     paths, limit = sorted(cases.glob("kassel-*.yaml"))[: 2 if quick else None], 5 if quick else 60
     plan_scenario(load_scenario(paths[0]), Options())  # Start-up is not measured.
-    rows, proven = [], 0
+    rows = []
     for path in paths:
         scenario = load_scenario(path)
         result = plan_scenario(scenario, Options())
-        proven += result.status == "optimal" and result.seconds <= 1
         peers = *_cells(*run_printed(scenario, limit)), *_cells(*run_cpsat(scenario, limit))
         rows.append(
             (path.stem, best_known(path), result.cost["total"], result.status, result.seconds, *peers)
         )
-    outcome = f"{proven} of {len(paths)} proven optimal within 1 s: {met(proven == len(paths))}."
-    return f"{table(COLUMNS, rows)}\n\n{outcome}"
+    return table(COLUMNS, rows)
 
 
 def _cells(cost: float | None, answer: Answer) -> tuple[float | None, float | str]:

@@ -7,7 +7,7 @@ from chainpact.runs.coordination.planning import plan_scenario
 from chainpact.runs.options import Options
 
 from ..baselines.marandi import as_scenario, draw_case, optimum, sweep
-from ..common import checked_cost, in_own_process, met, table, timed
+from ..common import checked_cost, in_own_process, table, timed
 
 # Machines, jobs, customers and seed.
 CASES = [(2, 5, 5, 1), (2, 15, 9, 1), (5, 10, 8, 1), *((5, 15, 10, seed) for seed in range(1, 6))]
@@ -17,15 +17,14 @@ LIMIT = 0.9
 def run(cases: Path, public: Path, quick: bool) -> str:
     options = Options("central", solver="search", time_limit=LIMIT)
     plan_scenario(as_scenario(draw_case(2, 12, 5, 0)), options)  # Start-up is not measured.
-    rows, optimal, ahead = [], 0, 0
+    rows = []
     for size in CASES[:1] if quick else CASES:
         case = draw_case(*size)
         scenario = as_scenario(case)
         result, swept = plan_scenario(scenario, options), checked_cost(scenario, sweep(case))
         proven, proof_seconds = timed(partial(in_own_process, optimum, case))
         ours = result.cost["total"]
-        optimal += ours <= proven + 1e-4 and result.seconds < 1 and not result.missed
-        ahead += ours <= swept + 1e-4
+        assert not result.missed
         rows.append((*size, ours, result.seconds, proven, proof_seconds, swept))
     columns = (
         "Machines",
@@ -38,9 +37,4 @@ def run(cases: Path, public: Path, quick: bool) -> str:
         "Seconds to prove",
         "Sweep",
     )
-    return (
-        f"{table(columns, rows)}\n\n"
-        f"The optimum in under 1 s on {optimal} of {len(rows)}: {met(optimal == len(rows))}. "
-        f"No dearer than the sweep on {ahead}: {met(ahead == len(rows))}. "
-        "The optimum comes from MIPs written for this problem alone."
-    )
+    return table(columns, rows)

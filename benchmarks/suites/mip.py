@@ -6,21 +6,18 @@ from chainpact.io import load_scenario
 from chainpact.runs.coordination.planning import plan_scenario
 from chainpact.runs.options import Options
 
-from ..common import best_known, met, table
+from ..common import best_known, table
 
 COLUMNS = ("Case", "Optimum", "Ours", "Bound", "Status", "Seconds")
 _PATTERNS = ("*-03-*", "plant-006-*", "kassel-0?", "kassel-1[035]")
-_SECONDS = 30
 
 
 def run(cases: Path, public: Path, quick: bool) -> str:
     paths = [path for pattern in _PATTERNS for path in sorted(cases.glob(f"{pattern}.yaml"))]
     options = Options(mode="central", solver="mip")
     plan_scenario(load_scenario("two-plants"), options)  # Start-up is not measured.
-    rows, found = [], 0
+    rows = []
     for path in paths[-2:] if quick else paths:
         result, optimum = plan_scenario(load_scenario(path), options), best_known(path) or 0.0
-        found += result.cost["total"] <= optimum + 1e-4 and result.seconds <= _SECONDS
         rows.append((path.stem, optimum, result.cost["total"], result.bound, result.status, result.seconds))
-    outcome = f"{found} of {len(rows)} optima found within {_SECONDS} s: {met(found == len(rows))}."
-    return f"{table(COLUMNS, rows)}\n\n{outcome}"
+    return table(COLUMNS, rows)

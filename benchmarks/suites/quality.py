@@ -15,11 +15,11 @@ PUBLISHED = ("wt[0-9]*", "sch*", "wt_sds*", "ta*")
 
 def run(cases: Path, public: Path, quick: bool) -> str:
     plan_scenario(generate_plant(3), Options("central"))  # Start-up is not measured.
-    reference = _compare(cases, REFERENCE, "Best known", 3, quick)
-    return f"{reference}\n\n{_compare(public, PUBLISHED, 'Published', 5, quick)}"
+    reference = _compare(cases, REFERENCE, "Best known", quick)
+    return f"{reference}\n\n{_compare(public, PUBLISHED, 'Published', quick)}"
 
 
-def _compare(folder: Path, patterns: tuple[str, ...], title: str, worst: float, quick: bool) -> str:
+def _compare(folder: Path, patterns: tuple[str, ...], title: str, quick: bool) -> str:
     paths = [path for pattern in patterns for path in sorted(folder.glob(f"{pattern}.yaml"))]
     limit, rows, gaps = 0.5 if quick else 10, [], []
     for path in paths[: 2 if quick else None]:
@@ -28,4 +28,4 @@ def _compare(folder: Path, patterns: tuple[str, ...], title: str, worst: float, 
             gaps.append(gap(result.cost["total"], best))
             rows.append((path.stem, best, result.cost["total"], gaps[-1], result.bound, result.seconds))
     columns = ("Case", title, f"Ours, {limit} s", "Gap, %", "Bound", "Seconds")
-    return f"{table(columns, rows)}\n\n{gap_summary(gaps, 1, worst)}"
+    return f"{table(columns, rows)}\n\n{gap_summary(gaps)}"

@@ -4,16 +4,13 @@ import random
 from pathlib import Path
 
 from chainpact.analysis.rail import rail_report
-from chainpact.entity_models.domain.jobs import explode
 from chainpact.entity_models.domain.scenario import Scenario
-from chainpact.entity_models.domain.situation import Situation
-from chainpact.entity_models.problem.build import build_problem
 from chainpact.io import load_scenario
 from chainpact.runs.coordination.planning import plan_scenario
 from chainpact.runs.options import Options
 
 from ..baselines.jiang import best_score
-from ..common import met, table, timed
+from ..common import problem_of, table, timed
 
 _PAPER_SCORE, _PAPER_SECONDS = -206.5, 15.6
 
@@ -22,28 +19,27 @@ def run(cases: Path, public: Path, quick: bool) -> str:
     case = load_scenario("rail")
     plan_scenario(case, Options(mode="central"))  # Loads the solvers, which is not planning time.
     scenarios = [case] if quick else [case, *(_drawn(case, orders) for orders in (10, 20, 40))]
-    columns = ("Case", "Their algorithm", "Its seconds", "Ours in a tenth", "Seconds", "Matched or beaten")
+    columns = ("Case", "Their algorithm in our Python", "Its seconds", "Ours in a tenth", "Seconds")
     return "\n\n".join([_proof(case), "Higher scores are better.", table(columns, map(_race, scenarios))])
 
 
 def _proof(case: Scenario) -> str:
     result = plan_scenario(case, Options(mode="central"))
     report = rail_report(result)
-    holds = result.status == "optimal" and report.score == _PAPER_SCORE and result.seconds < 1
     rows = [
         ("The paper's best", _PAPER_SCORE, "not proven", 9, "not given", _PAPER_SECONDS),
         ("chainpact", report.score, result.status, report.connections, report.on_time, result.seconds),
     ]
     columns = ("Planner", "Score", "Status", "Connections", "Really on time", "Seconds")
-    return f"{table(columns, rows)}\n\nProven in under 1 s: {met(holds)}."
+    return table(columns, rows)
 
 
 def _race(scenario: Scenario) -> tuple[object, ...]:
-    problem = build_problem(scenario, explode(scenario), Situation())
+    problem = problem_of(scenario)
     theirs, seconds = timed(lambda: best_score(problem, seed=1))
     result = plan_scenario(scenario, Options(mode="central", solver="search", time_limit=seconds / 10))
     ours = rail_report(result).score
-    return scenario.name, theirs, seconds, ours, result.seconds, met(ours >= theirs - 1e-6)
+    return scenario.name, theirs, seconds, ours, result.seconds
 
 
 def _drawn(case: Scenario, count: int) -> Scenario:

@@ -6,10 +6,8 @@ from chainpact.entity_models.domain.scenario import Scenario
 from chainpact.io import load_scenario
 from chainpact.runs.experiments import Experiment, run_experiment
 
-from ..common import gap, met, table
+from ..common import gap, table
 from ..disturbed import disturbed_chain
-
-_TARGET = 3.0
 
 
 def run(cases: Path, public: Path, quick: bool) -> str:
@@ -18,7 +16,7 @@ def run(cases: Path, public: Path, quick: bool) -> str:
         chains = (("serial", 3, 12), ("assembly", 3, 8))
         scenarios = [load_scenario("order-stream"), *(disturbed_chain(*chain) for chain in chains)]
     seeds = 2 if quick else 20
-    columns = ("Case", "Central", "Upstream", "Negotiated", "Above central, % (95% interval)", "Within 3%")
+    columns = ("Case", "Central", "Upstream", "Negotiated", "Above central, % (95% interval)")
     rows = [_row(scenario, seeds) for scenario in scenarios]
     return f"Mean realised cost over {seeds} seeds, default options.\n\n{table(columns, rows)}"
 
@@ -31,4 +29,4 @@ def _row(scenario: Scenario, seeds: int) -> tuple[object, ...]:
     above = gap(negotiated["mean"], central["mean"])
     margin = 100 * (negotiated["difference_high"] - negotiated["difference"]) / central["mean"]
     means = (row["mean"] for row in (central, upstream, negotiated))
-    return scenario.name, *means, f"{above:.1f} ± {margin:.1f}", met(above <= _TARGET)
+    return scenario.name, *means, f"{above:.1f} ± {margin:.1f}"

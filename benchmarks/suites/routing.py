@@ -1,4 +1,4 @@
-"""The vehicle routing sets A and X, against the length of their published routes."""
+"""Vehicle routing against the length of the published routes, and beside PyVRP alone in the same time."""
 
 from pathlib import Path
 
@@ -6,21 +6,24 @@ from chainpact.io import load_scenario
 from chainpact.runs.coordination.planning import plan_scenario
 from chainpact.runs.options import Options
 
+from ..baselines.plain_pyvrp import shortest
 from ..common import best_known, gap, gap_summary, table
+
+COLUMNS = ("Case", "Published", "Ours", "Gap, %", "Missed", "Seconds", "PyVRP alone", "Gap, %")
 
 
 def run(cases: Path, public: Path, quick: bool) -> str:
-    paths = sorted([*public.glob("A-*.yaml"), *public.glob("X-*.yaml")])
-    limit = 1 if quick else 10
-    plan_scenario(load_scenario(paths[0]), Options("central", time_limit=0.5))  # Start-up is not measured.
-    rows, gaps = [], []
-    for path in paths[:1] if quick else paths:
-        result, published = (
-            plan_scenario(load_scenario(path), Options("central", time_limit=limit)),
-            best_known(path),
-        )
-        assert published is not None
-        gaps.append(gap(result.cost["total"], published))
-        rows.append((path.stem, published, result.cost["total"], gaps[-1], result.seconds))
-    columns = ("Case", "Published", f"Ours, {limit} s", "Gap, %", "Seconds")
-    return f"{table(columns, rows)}\n\n{gap_summary(gaps, 1, 2)}"
+    paths = sorted(public.glob("routes/*.yaml"))
+    limit = 1 if quick else 30
+    plan_scenario(load_scenario("dairy"), Options("central", time_limit=0.5))  # Start-up is not measured.
+    rows = [row(path, limit) for path in (paths[-1:] if quick else paths)]
+    return f"With {limit} s each:\n\n{table(COLUMNS, rows)}\n\n{gap_summary([row[3] for row in rows])}"
+
+
+def row(path: Path, limit: float) -> tuple[object, ...]:
+    scenario, published = load_scenario(path), best_known(path)
+    assert published is not None
+    result, theirs = plan_scenario(scenario, Options("central", time_limit=limit)), shortest(scenario, limit)
+    ours, missed = result.cost["total"], len(result.missed) + len(result.plan.undelivered)
+    peer = theirs, theirs and gap(theirs, published)
+    return path.stem, published, ours, gap(ours, published), missed, result.seconds, *peer

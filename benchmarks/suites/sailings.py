@@ -18,8 +18,8 @@ from chainpact.entity_models.solvers.planner import solve
 from chainpact.generators import generate_liner
 
 from ..baselines.sun import cut_off
-from ..common import gap, table, timed
-from .liner import plan, problem_of
+from ..common import gap, problem_of, table, timed
+from .liner import plan
 
 # By number of sailings, from Tables 3.1 and 3.3 of the thesis.
 _SAVING_OVER_EVEN_SPLIT = {20: 25.64, 40: 18.22, 60: 15.20}

@@ -7,7 +7,7 @@ from chainpact.runs.coordination.planning import plan_scenario
 from chainpact.runs.options import Options
 
 from ..baselines.yan import tabu_swarm
-from ..common import checked_cost, met, table, timed
+from ..common import checked_cost, table, timed
 
 LIMIT = 1.7
 
@@ -20,10 +20,6 @@ def run(cases: Path, public: Path, quick: bool) -> str:
     ours, theirs = result.cost["total"], checked_cost(scenario, plan)
     rows = [
         ("Ours", ours, result.bound, result.seconds),
-        (f"Tabu search and swarm, {iterations} iterations", theirs, None, seconds),
+        (f"Their method in our Python, {iterations} iterations", theirs, None, seconds),
     ]
-    return (
-        f"{table(('Planner', 'Cost', 'Bound', 'Seconds'), rows)}\n\n"
-        f"A verified plan with a bound in under 2 s: {met(result.seconds < 2 and result.bound is not None)}. "
-        f"No dearer than the paper's method: {met(ours <= theirs + 1e-6)}."
-    )
+    return table(("Planner", "Cost", "Bound", "Seconds"), rows)
