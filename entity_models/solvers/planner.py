@@ -21,17 +21,17 @@ _MIP_WHOLE = Scope(rows=5000, entries=500_000, work=16_000_000)
 _WINDOW = Scope(rows=600, entries=5_000, work=40_000)
 _WINDOW_SIZE, _AUTO_WINDOWS, _MIP_WINDOWS = 5, 6, 40
 _BRIEF_WORK = 0.1
+_LEAST_BOUND_WORK, _MOST_BOUND_WORK = 0.06, 5.0
 # The least work still buys the whole MIP for a handful of jobs, which takes tens of milliseconds.
 _LEAST_WHOLE = Scope(rows=450, entries=5_000, work=50_000)
 # For little work, several small windows find more than one of the usual size.
 _SMALL_WINDOW, _SMALL_WINDOW_SIZE, _SMALL_WINDOWS_FOR_ONE = replace(_WINDOW, work=10_000), 3, 3
 
 # What a time limit buys: shares of it, and estimates in seconds.
-_BRIEF_SHARE, _PROOF_SHARE, _WINDOWS_SHARE = 0.05, 0.6, 0.03
-_BOUND_SHARE, _BOUND_WORK_A_SECOND, _MOST_BOUND_WORK = 0.15, 0.1, 5.0
+_BRIEF_SHARE, _PROOF_SHARE = 0.05, 0.6
+_BOUND_SHARE, _BOUND_WORK_A_SECOND = 0.15, 0.1
 _BRIEF_SECONDS_A_TASK = 0.005
 _LP_SECONDS, _LP_SECONDS_A_STAGE = 0.003, 0.00015
-_WINDOW_SECONDS = 0.1
 _GRID_ENTRIES_A_SECOND = 20_000
 
 
@@ -94,7 +94,7 @@ class _Planning:
         """The queues of a handful of tasks are left to the whole MIP."""
         if self.best.bound is None:
             work = self.effort.work if self.effort.seconds is None else self.seconds * _BOUND_WORK_A_SECOND
-            work = work if work >= _BRIEF_WORK and len(self.problem.tasks) > _WINDOW_SIZE else 0.0
+            work = work if work >= _LEAST_BOUND_WORK and len(self.problem.tasks) > _WINDOW_SIZE else 0.0
             deadline = min(self._deadline, time.monotonic() + self.seconds * _BOUND_SHARE)
             self.best = with_quick_bound(self.problem, self.best, deadline, min(work, _MOST_BOUND_WORK))
 
@@ -135,7 +135,8 @@ def _auto_by_work(planning: _Planning) -> None:
         if is_staged:
             planning.search()
             planning.bound()
-        if not is_small:
+        elif not is_small:
+            # Windows save a little after a brief search, and nothing after a full one.
             _windows_by_work(planning, _AUTO_WINDOWS * work)
 
 
@@ -174,11 +175,8 @@ def _auto_by_clock(planning: _Planning) -> None:
         _brief_search(planning)
         entries = min(_GRID_ENTRIES_A_SECOND * seconds * _PROOF_SHARE, _MIP_WHOLE.entries)
         planning.whole(Scope(_AUTO_WHOLE.rows * min(seconds / 2, 1.0), entries), _PROOF_SHARE)
-    windows = seconds * _WINDOWS_SHARE if seconds * _WINDOWS_SHARE > _WINDOW_SECONDS else 0.0
-    planning.search(seconds=planning.left - windows - min(1.5 * planning.lp_seconds, seconds / 10))
+    planning.search(seconds=planning.left - min(1.5 * planning.lp_seconds, seconds / 10))
     planning.bound()
-    if windows:
-        _growing_windows(planning)
 
 
 def _mip_by_clock(planning: _Planning) -> None:
