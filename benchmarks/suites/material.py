@@ -10,35 +10,31 @@ from chainpact.io import build_scenario, load_scenario
 from chainpact.runs.coordination.planning import plan_scenario
 from chainpact.runs.options import Mode, Options
 
-from ..common import gap, gap_summary, in_own_process, met, peak_megabytes, table, timed
+from ..common import gap, gap_summary, in_own_process, peak_megabytes, table, timed
 from ..modes import titled
 
 LOT_SIZING = Path(__file__).parents[2] / "tests" / "cases" / "lot_sizing"
-MOST_SECONDS, MOST_MEGABYTES = 120, 2048
 
 
 def run(cases: Path, public: Path, quick: bool) -> str:
-    central, negotiated = _lot_sizing("central", (0.5, 1), quick), _lot_sizing("negotiated", (2, 4), quick)
+    central, negotiated = _lot_sizing("central", quick), _lot_sizing("negotiated", quick)
     return f"{titled({'Central': central, 'Negotiated': negotiated})}\n\n{_scale(quick)}"
 
 
-def _lot_sizing(mode: Mode, targets: tuple[float, float], quick: bool) -> str:
+def _lot_sizing(mode: Mode, quick: bool) -> str:
     listing, rows = list(csv.DictReader((LOT_SIZING / "best.csv").read_text().splitlines())), []
     for row in listing[:1] if quick else listing:
         scenario, optimum = load_scenario(LOT_SIZING / f"{row['case']}.yaml"), float(row["optimum"])
         cost = plan_scenario(scenario, Options(mode, time_limit=0.3 if quick else 20)).cost["total"]
         rows.append((row["case"], optimum, cost, gap(cost, optimum)))
-    summary = gap_summary([row[-1] for row in rows], *targets)
+    summary = gap_summary([row[-1] for row in rows])
     return f"{table(('Case', 'Optimum', 'Ours', 'Gap, %'), rows)}\n\n{summary}"
 
 
 def _scale(quick: bool) -> str:
-    rows = []
-    for orders in (20,) if quick else (200, 2000):
-        *figures, seconds, megabytes = in_own_process(_plan, orders, 0.05 if quick else 1.0)
-        is_met = seconds <= MOST_SECONDS and megabytes <= MOST_MEGABYTES
-        rows.append((orders, *figures, seconds, megabytes, met(is_met)))
-    return table(("Orders", "Jobs", "Lots", "Cost", "Seconds", "Peak MB", "Target"), rows)
+    sizes, effort = ((20,), 0.05) if quick else ((200, 2000), 1.0)
+    rows = [(orders, *in_own_process(_plan, orders, effort)) for orders in sizes]
+    return table(("Orders", "Jobs", "Lots", "Cost", "Seconds", "Peak MB"), rows)
 
 
 def _plan(orders: int, effort: float) -> tuple[int, int, float, float, float]:

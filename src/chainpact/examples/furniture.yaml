@@ -1,5 +1,6 @@
 # A sawmill, a panel maker and an assembler share kiln charges, press runs and purchases among 41 orders.
 # The business is made up. Its kiln is the bottleneck: it dries up to 400 boards in 48 hours, whatever the order.
+# The orders need at least 15 charges, or 30 days, and all are due within 26, so many are late.
 # The press runs at least 50 panels, and some orders need more panels than a truck takes. Kits take five
 # working days, from 500 pieces in packs of 100, and 500 are already on order.
 format: 2
