@@ -16,7 +16,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 COMMANDS = get_command(build_app()).commands
 # These need a feed, a network or minutes, so only their options are checked. Their own tests run them.
 NOT_RUN = {"experiment", "gtfs", "host", "join"}
-QUICK = {"--effort": "0.01", "--solver": "search", "--samples": "1000"}
+QUICK = {"--mode": "upstream", "--effort": "0.01", "--solver": "search", "--samples": "1000"}
 
 
 def text_of(page):
@@ -76,6 +76,8 @@ def test_commands_are_found_in_fenced_and_indented_blocks_but_not_in_prose():
 def test_the_commands_of_a_page_run_in_order(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write_files(page)
+    # Drawing the reports would take longer than all the rest, and they have their own tests.
+    monkeypatch.setattr("chainpact.reports.result_page.result_page", lambda ledger: "")
     for words in runnable(page):
         known = options_of(COMMANDS[words[0]])
         quick = [word for option in QUICK if option in known for word in (option, QUICK[option])]
