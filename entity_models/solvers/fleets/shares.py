@@ -50,6 +50,10 @@ def shares_for(problem: Problem) -> Shares:
         return Shares(production=0.3, routes=0.03, trips=0.03, fit=0.3, replan=0.85)
     if fixed:
         return Shares(production=0.05, routes=0.1, trips=0.1, fit=0.15)
+    depots = {depot for fleet in problem.fleets for depot in fleet.depots}
+    if sum(any(way.site in depots for way in task.ways) for task in tasks) <= len(tasks) / 2:
+        # Most of the chain lies upstream of the fleets, where the trip search changes nothing.
+        return Shares(production=0.25, routes=0.01, trips=0.025, fit=0.85)
     return Shares(production=0.15, routes=0.07, trips=0.1, fit=0.4)
 
 
