@@ -16,12 +16,12 @@ from chainpact.results.json_form import plan_from_data, plan_to_data
 from .common import best_known
 
 
-def keep_if_best(case: Path, plan: Plan) -> bool:
+def keep_if_best(case: Path, plan: Plan, *, proven: bool = False) -> bool:
     """Writes `NAME.best.json` beside the case, unless the plan breaks a rule or gives up a promise."""
     verdict = verify(load_scenario(case), plan, missed=())
     if not verdict.valid or plan.undelivered or verdict.cost["total"] > (best_known(case) or math.inf) - 1e-6:
         return False
-    entries = [f' "proven": false,\n "cost": {json.dumps(dict(verdict.cost))}']
+    entries = [f' "proven": {json.dumps(proven)},\n "cost": {json.dumps(dict(verdict.cost))}']
     for name, rows in plan_to_data(plan).items():
         if rows:
             lines = ",\n".join(f"  {json.dumps(row)}" for row in rows)
@@ -38,7 +38,9 @@ def main() -> None:
     parser.add_argument("results", type=Path, nargs="+", help="results of that scenario, as JSON")
     arguments = parser.parse_args()
     for path in arguments.results:
-        kept = keep_if_best(arguments.case, plan_from_data(json.loads(path.read_text()), str(path)))
+        data = json.loads(path.read_text())
+        plan = plan_from_data(data, str(path))
+        kept = keep_if_best(arguments.case, plan, proven=data.get("status") == "optimal")
         print(
             f"{path}: {'stored' if kept else 'not stored'}. The best known is {best_known(arguments.case)}."
         )
