@@ -1,1 +1,1 @@
-"""Measures chainpact against its targets and baselines. Run `python -m benchmarks.run`."""
+"""Measures chainpact against the best known plans and other solvers. Run `python -m benchmarks.run`."""
