@@ -66,6 +66,7 @@ class Annealer:
         self._state["has_stages"] = self._has_later_parts or self._tables["supplies"]["stage"].any()
         self._state["has_hours"] = self._has_closed_legs or (self._tables["dues"]["opens"] > -math.inf).any()
         self._set({"regular": traits.regular, "typical_rate": traits.typical_rate})
+        self._state["typical_urgency"] = traits.typical_urgency
 
     def copy(self, seed: int) -> "Annealer":
         """Another annealer with the same plan, for another thread."""

@@ -21,6 +21,8 @@ _QUENCH_SHARE, _LONGEST_QUENCH = 0.02, 10 * LONGEST_STEP
 _LAPS_PER_SECOND = 4
 # Temperatures, as shares of what a typical move adds to the cost.
 _HOT, _COLD = 0.025, 0.005
+# The least temperatures as shares of a vehicle's cost, given this many moves for each job.
+_VEHICLE_HOT, _VEHICLE_COLD, _MOVES_TO_REGROUP = 0.65, 0.05, 10_000
 # The least share of moves for the worse to be accepted at first; a tenth of it at the end.
 _LEAST_ACCEPTED = 0.03
 
@@ -68,6 +70,9 @@ def calibrate(annealer: Annealer, traits: Traits, work: int, heat: float) -> Coo
     cold = _COLD * scale
     # Few moves meet a fee, but the plan has to get over them.
     hot = max(_HOT * thoroughness**0.4 * scale, min(0.05 * thoroughness, 0.25) * traits.typical_fee)
+    # Loads regroup only while it is about as hot as a vehicle is dear, and need many moves to settle again.
+    vehicle = traits.vehicle_cost * min(work / WORK_PER_MOVE / traits.size / _MOVES_TO_REGROUP, 1.0)
+    hot, cold = max(hot, _VEHICLE_HOT * vehicle), max(cold, _VEHICLE_COLD * vehicle)
     return Cooling(max(heat * hot, cold), cold, traits)
 
 

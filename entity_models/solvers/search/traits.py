@@ -24,6 +24,8 @@ class Traits:
     typical_time: float
     typical_rate: float
     typical_fee: float
+    vehicle_cost: float
+    has_components: bool
     has_ranks: bool
     has_hard_rules: bool
     stores: bool
@@ -34,6 +36,11 @@ class Traits:
     @property
     def typical_cost(self) -> float:
         return self.typical_rate * self.typical_time
+
+    @property
+    def typical_urgency(self) -> float:
+        """What a move takes a unit of delay to cost. In a chain, delay spreads to the jobs downstream."""
+        return self.typical_rate * (2.0 if self.has_components else 0.6)
 
     def dated(self, tables: Mapping[str, Array]) -> "Traits":
         """The traits under these dues and supplies."""
@@ -56,6 +63,8 @@ def traits_of(packed: Packed) -> Traits:
         typical_time=typical_time,
         typical_rate=_typical(fixed_costs) / typical_time or 1 / hour,
         typical_fee=_typical(fees[np.isfinite(fees)]),
+        vehicle_cost=_typical(carriers["cost"]),
+        has_components=bool((tasks["parent"] != NONE).any()),
         has_ranks=bool(tables["sites"]["permutation"].any()),
         has_hard_rules=bool(perishable or carriers["min_load"].any() or (carriers["follows"] != NONE).any()),
         stores=bool(perishable or ways["holding"].any() or tables["hops"]["waiting"].any()),
@@ -90,9 +99,15 @@ def _move_chances(tables: Mapping[str, Array], has_consignments: bool) -> Array:
         anneal.SWAP_LEGS: 5 * choice_of_leg,
         anneal.MOVE_CARGO: 2 * (choice_of_leg and tables["carriers"]["shared"].any()),
         anneal.OPEN_TOUR: 1.5 * (choice_of_leg and (lanes["first_tour"] < lanes["end_leg"]).any()),
+        anneal.EARLIER_TOUR: 5 * (lanes["end_leg"] - lanes["first_tour"] > 1).any(),
         anneal.NUDGE_TIMES: 10 if has_consignments else 2,
         anneal.LEAVE_OUT: 5 * np.isfinite(tables["dues"]["unserved_cost"]).any(),
     }
+    if has_components:
+        # Fitting jobs in anew takes long in a chain, and mostly leads back to the same plan.
+        weights[anneal.REFIT_JOBS] *= 0.4
+        weights[anneal.REBUILD_TREES] *= 0.35
+        weights[anneal.CHANGE_WAY] *= 3
     cumulative = np.cumsum([weights[move] for move in sorted(weights)])
     moves = blank(state.Entry, len(weights))
     moves["key"] = cumulative / cumulative[-1]

@@ -12,7 +12,7 @@ from .machine_moves import shift_job, shift_op, shift_run, swap_ops
 from .neighbours import focus_job
 from .order_moves import leave_out, take_in
 from .state import State
-from .transport_moves import change_leg, move_cargo, nudge_times, open_tour, swap_legs
+from .transport_moves import change_leg, move_cargo, nudge_times, open_tour, swap_legs, take_earlier_tour
 
 (
     SHIFT_OP,
@@ -29,10 +29,12 @@ from .transport_moves import change_leg, move_cargo, nudge_times, open_tour, swa
     OPEN_TOUR,
     NUDGE_TIMES,
     LEAVE_OUT,
-) = range(14)
+    EARLIER_TOUR,
+) = range(15)
 _WORK_PER_MOVE = 6
-# Added lateness, in temperatures, at which most moves are given up before their savings are known.
-_HOPELESS = 30.0
+# Most moves are given up before their savings are known, once the lateness that they add exceeds what
+# would be accepted by this many temperatures.
+_HOPELESS = 4.0
 
 
 @compiled
@@ -61,6 +63,8 @@ def _apply(s: State, move: int, j: int) -> bool:
         return swap_legs(s, j)
     if move == MOVE_CARGO:
         return move_cargo(s, j)
+    if move == EARLIER_TOUR:
+        return take_earlier_tour(s, j)
     if move == OPEN_TOUR:
         return open_tour(s, j)
     return nudge_times(s, j) if move == NUDGE_TIMES else leave_out(s, j)
@@ -71,7 +75,7 @@ def _try_move(s: State) -> float:
     """Make a random move, and return how much worse the plan is for it."""
     begin_move(s)
     s.work += _WORK_PER_MOVE
-    s.urgency = s.typical_rate * 0.6 * math.exp(2 * uniform(s) - 1)
+    s.urgency = s.typical_urgency * math.exp(2 * uniform(s) - 1)
     s.opening_share, s.noise = uniform(s), 1.5 * s.temperature
     draw, move = uniform(s), 0
     while s.moves[move].key < draw:
@@ -105,11 +109,12 @@ def anneal(s: State) -> float:
     while s.work < s.work_limit:
         if s.focus & 31 == 0:
             s.temperature = temperature * math.exp(cooling * (s.work - first_work) / span)
-            s.tolerated_lateness = _HOPELESS * s.temperature
             s.penalty = penalty * math.exp(hardening * (s.work - first_work) / span)
+        allowed = -s.temperature * math.log(uniform(s) + 1e-300)
+        s.tolerated_lateness = allowed + _HOPELESS * s.temperature
         change = _try_move(s)
         uphill += 1e-7 < change < math.inf
-        if change > 0 and change > -s.temperature * math.log(uniform(s) + 1e-300):
+        if change > allowed:
             undo_move(s)
             continue
         accepted += change > 1e-7

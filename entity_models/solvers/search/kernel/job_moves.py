@@ -10,7 +10,17 @@ from .neighbours import lane_partner, partner
 from .placing import is_ranked, lift, replan
 from .state import State
 from .transport_moves import choose_cargo, exchange_legs
-from .trees import begin_job, can_use, fit_early, fit_late, insert_tree, remove_job, remove_tree, set_hop
+from .trees import (
+    begin_job,
+    can_use,
+    fit_early,
+    fit_late,
+    insert_tree,
+    refit_components,
+    remove_job,
+    remove_tree,
+    set_hop,
+)
 
 # How often a job is fitted as early as it can run, rather than just in time.
 _EARLY_SHARE = 0.1
@@ -131,7 +141,12 @@ def _switch_way(s: State, j: int, way: int) -> bool:
     while child != NONE:
         set_hop(s, child)
         child = s.tasks[child].next_sibling
-    return fit_early(s, j, start) if s.regular else fit_late(s, j, leg if chance(s, 0.7) else NONE)
+    if s.regular:
+        return fit_early(s, j, start)
+    if not fit_late(s, j, leg if chance(s, 0.7) else NONE):
+        return False
+    # Work in house starts sooner than work outside, and its components have to keep up.
+    return chance(s, 0.5) or refit_components(s, j)
 
 
 @compiled

@@ -219,6 +219,7 @@ class State:
     grain: float
     typical_time: float
     typical_rate: float
+    typical_urgency: float
 
     # While strict, no move may break a hard rule.
     strict: bool

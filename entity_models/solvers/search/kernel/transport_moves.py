@@ -14,6 +14,8 @@ from .sequences import open_at
 from .state import State
 from .trees import fit_late, refit_components
 
+_EARLIER_TOURS = 8
+
 
 @compiled
 def _some_leg(s: State, j: int) -> int:
@@ -111,20 +113,39 @@ def _board_chosen(s: State, first: int, end: int, leg: int) -> bool:
 
 
 @compiled
-def move_cargo(s: State, j: int) -> bool:
-    """Move a whole load to another carrier, which may hand its own load back."""
-    own, own_leg = s.jobs[j].trip, s.jobs[j].leg
-    leg = NONE if own == NONE else _some_leg(s, j)
-    if leg == NONE or s.legs[leg].carrier == own:
-        return False
-    s.chosen_count = 0
-    choose_cargo(s, own)
+def _hand_over(s: State, j: int, leg: int, in_exchange: bool) -> bool:
+    """Put the whole load that the job is part of on another leg's carrier."""
+    own_leg, s.chosen_count = s.jobs[j].leg, 0
+    choose_cargo(s, s.jobs[j].trip)
     mine = s.chosen_count
-    if chance(s, 0.4):
+    if in_exchange:
         choose_cargo(s, s.legs[leg].carrier)
     for place in range(s.chosen_count):
         unload(s, s.chosen[place].item)
     return _board_chosen(s, 0, mine, leg) and _board_chosen(s, mine, s.chosen_count, own_leg)
+
+
+@compiled
+def move_cargo(s: State, j: int) -> bool:
+    """Move a whole load to another carrier, which may hand its own load back."""
+    leg = NONE if s.jobs[j].trip == NONE else _some_leg(s, j)
+    return leg != NONE and s.legs[leg].carrier != s.jobs[j].trip and _hand_over(s, j, leg, chance(s, 0.4))
+
+
+@compiled
+def take_earlier_tour(s: State, j: int) -> bool:
+    """A load that waits for its tour takes one that is there sooner and is idle or needed later.
+
+    That seldom saves anything by itself. But while loads on several lanes wait so, no other move can.
+    """
+    job = s.jobs[j]
+    if job.trip == NONE or s.trips[job.trip].ready > s.carriers[job.trip].earliest:
+        return False
+    first = max(s.lanes[s.hops[job.hop].lane].first_tour, job.leg - _EARLIER_TOURS)
+    leg = between(s, first, job.leg) if first < job.leg else job.leg
+    other = s.trips[s.legs[leg].carrier]
+    is_free = other.count == 0 or other.head > s.trips[job.trip].head
+    return leg != job.leg and is_free and _hand_over(s, j, leg, True)
 
 
 @compiled
