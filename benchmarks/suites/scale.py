@@ -51,8 +51,20 @@ def run(cases: Path, public: Path, quick: bool) -> str:
         ("Growth", *(large / small for small, large in zip(steps[0][1:], steps[1][1:], strict=True)))
     )
     columns = ("Orders", "Limit, s", "Copies x best known", "Ours", "Gap, %", "Seconds", "Peak MB", "Target")
+    generated = _generated(*((100, 1) if quick else (10_000, 100)))
     growth = table(("Orders", "Reading, s", "Checking, s", "One rolling round, s"), steps)
-    return f"{table(columns, rows)}\n\n{growth}"
+    return f"{table(columns, rows)}\n\n{generated}\n\n{growth}"
+
+
+def _generated(orders: int, limit: float) -> str:
+    """A plant that repeats nothing. No best plan is known, so a small plant stands beside it."""
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        for size, seconds in ((max(orders // 100, 5), limit / 10), (orders, limit)):
+            write_scenario(generate_plant(size), path := Path(folder, f"{size}.yaml"))
+            planned = in_own_process(_plan, path, seconds)
+            rows.append((size, seconds, planned.cost, planned.cost / size, *planned[1:]))
+    return table(("Generated orders", "Limit, s", "Ours", "An order", "Seconds", "Peak MB"), rows)
 
 
 def _plan(path: Path, limit: float) -> Planned:

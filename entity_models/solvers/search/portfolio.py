@@ -30,6 +30,8 @@ class Portfolio:
         budget, shop = self._budget, self._shop
         if budget.work >= _LEAST_FOR_TRIALS and 0 < shop.op_count**2 <= budget.work and self._is_delayed():
             self._hold_trials(heat)
+            if not any(self._annealer.score()):
+                return
         elif budget.work >= _LEAST_FOR_LINES and shop.has_flow_line and self._is_delayed():
             heat = 0.0 if self._pays(shop.greedy, _LINES_SHARE) else heat
         if budget.left > _TRIAL / 10:
@@ -48,10 +50,13 @@ class Portfolio:
         annealed = annealer.snapshot()
         annealer.revert(first)
         methods: list[Maker] = [shop.greedy, shop.dispatch, shop.tabu_for_deadlines, shop.tabu]
-        winners = [method for method in methods if self._pays(method, _TRIAL)]
-        if winners and not annealed.score.beats(annealer.score()):
-            is_close = _is_close(annealed.score, annealer.score())
-            self._favour(winners, [method for method in methods if method not in winners], is_close)
+        trials = {method: paid for method in methods if (paid := self._pays(method, _TRIAL)) is not None}
+        winners = [method for method in trials if trials[method]]
+        if trials and not annealed.score.beats(annealer.score()):
+            # From a good start, a trial is often too short for anything to pay.
+            winners = winners or list(trials)
+            is_close = _is_close(annealed.score, annealer.score(), first.score)
+            self._favour(winners, [method for method in trials if method not in winners], is_close)
         else:
             annealer.revert(annealed)
             budget.anneal(budget.left - _TRIAL * len(winners), heat)
@@ -78,8 +83,8 @@ class Portfolio:
             self._budget.anneal(min(_TRIAL, self._budget.left), 0.0)
         return self._annealer.score().beats(before)
 
-    def _pays(self, maker: Maker, share: float) -> bool:
-        """Runs a method from the best plan, and says whether it found a better one."""
+    def _pays(self, maker: Maker, share: float) -> bool | None:
+        """Whether a run of the method from the best plan finds a better one. None if it did not run."""
 
         def make() -> Method | None:
             method = maker(self._annealer, self._traits)
@@ -89,9 +94,11 @@ class Portfolio:
 
         best = self._budget.run(make, share) if min(share, self._budget.left) > _TRIAL / 10 else None
         if best is None:
-            return False
+            return None
         return self._annealer.try_start(best.proposal(), next(self._seeds), self._budget.deadline)
 
 
-def _is_close(score: Score, best: Score) -> bool:
-    return score[:3] == best[:3] and score.cost - best.cost <= _CLOSE * abs(best.cost)
+def _is_close(score: Score, best: Score, first: Score) -> bool:
+    """Also in what it has gained on the first plan."""
+    margin = min(_CLOSE * abs(best.cost), abs(first.cost - best.cost) / 2)
+    return score[:3] == best[:3] and score.cost - best.cost <= margin
