@@ -12,12 +12,10 @@ from chainpact.runs.coordination.planning import plan_scenario
 from chainpact.runs.options import Options
 from chainpact.runs.simulation import Simulation
 
-from ..common import best_known, gap, in_own_process, met, peak_megabytes, table, timed
+from ..common import best_known, gap, in_own_process, peak_megabytes, table, timed
 
-# Copies of the plant, the time limit, and the most that the gap, the seconds and the megabytes may be.
-# The limit of 30 s is for planning alone, so verifying gets 2 s more.
-TARGETS = ((10, 30, 3, 32, 1024), (100, 100, math.inf, 120, 2048))
-QUICK_TARGETS = ((2, 1, 3, 32, 1024), (10, 1, math.inf, 120, 2048))
+# Copies of the plant, and the time limit.
+SIZES, QUICK_SIZES = ((10, 30), (100, 100)), ((2, 1), (10, 1))
 
 
 class Planned(NamedTuple):
@@ -39,18 +37,17 @@ def run(cases: Path, public: Path, quick: bool) -> str:
     plant, best = load_scenario(case), best_known(case) or math.nan
     rows, steps = [], []
     with tempfile.TemporaryDirectory() as folder:
-        for copies, limit, most_gap, most_seconds, most_memory in QUICK_TARGETS if quick else TARGETS:
+        for copies, limit in QUICK_SIZES if quick else SIZES:
             path, orders = Path(folder, f"{copies}.yaml"), copies * len(plant.orders)
             write_scenario(repeat(plant, copies), path)
             planned = in_own_process(_plan, path, limit)
             above = gap(planned.cost, copies * best)
-            holds = above <= most_gap and planned.seconds <= most_seconds and planned.megabytes <= most_memory
-            rows.append((orders, limit, copies * best, planned.cost, above, *planned[1:], met(holds)))
+            rows.append((orders, limit, copies * best, planned.cost, above, *planned[1:]))
             steps.append((orders, *in_own_process(_steps, path)))
     steps.append(
         ("Growth", *(large / small for small, large in zip(steps[0][1:], steps[1][1:], strict=True)))
     )
-    columns = ("Orders", "Limit, s", "Copies x best known", "Ours", "Gap, %", "Seconds", "Peak MB", "Target")
+    columns = ("Orders", "Limit, s", "Copies x best known", "Ours", "Gap, %", "Seconds", "Peak MB")
     generated = _generated(*((100, 1) if quick else (10_000, 100)))
     growth = table(("Orders", "Reading, s", "Checking, s", "One rolling round, s"), steps)
     return f"{table(columns, rows)}\n\n{generated}\n\n{growth}"

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 from random_scenarios import ALL, random_scenario
+from small_problems import chain, lane, operation, order, plan_of
 
 from chainpact.entity_models.domain.jobs import explode
 from chainpact.entity_models.domain.situation import Situation
@@ -13,6 +14,7 @@ from chainpact.entity_models.problem.score import score
 from chainpact.entity_models.problem.solution import Effort
 from chainpact.entity_models.solvers.planner import solve
 from chainpact.entity_models.solvers.search import Search, search
+from chainpact.entity_models.solvers.search.kernel import anneal
 from chainpact.entity_models.solvers.search.packing import Packed
 from chainpact.entity_models.verify import verify
 from chainpact.generators import generate_plant
@@ -196,3 +198,25 @@ def test_frozen_work_stays_behind_started_work_at_a_permutation_site(frozen, bro
     rows = sorted(plan.operations, key=lambda row: row.start)
     first, second = ([row.job for row in rows if row.stage == stage] for stage in (1, 2))
     assert first == second and len(first) == 4
+
+
+def test_loads_that_hold_each_other_back_on_late_tours_take_earlier_ones():
+    # Two parts come on lanes of their own. Nothing is saved until neither waits for the tour at 7.
+    tours = [lane("tour", f"{s}{n}", s, "S", transit=1, available=n, cost=5) for s in "UV" for n in (0, 7)]
+    scenario = chain(
+        sites=[{"site": site} for site in "SUV"],
+        components=[{"product": "A", "component": part} for part in "PQ"],
+        operations=[operation(), operation("P", site="U"), operation("Q", site="V")],
+        tours=tours,
+        orders=[order(due=6)],
+    )
+    start = plan_of(
+        ("O1/P", "U", [("M", 0, 2)], "U7", 7, 8),
+        ("O1/Q", "V", [("M", 0, 2)], "V7", 7, 8),
+        ("O1", "S", [("M", 8, 10)], "Van", 10, 11),
+    )
+    searcher = Search(problem_of(scenario))
+    assert searcher.solve(start, moves=0).score.cost == 15
+    # No other move is made.
+    searcher._traits.moves["key"][: anneal.EARLIER_TOUR] = 0
+    assert searcher.solve(start, moves=20).score.cost == 10
