@@ -10,7 +10,8 @@ GOALS = ("makespan", "lateness", "truck")
 def random_shop(kind, goal, seed, jobs=6, stages=3, extras=True, **tables):
     """`kind` is job, flexible, flow, permutation, skipping, rivals, hybrid or parallel.
 
-    With the goal `truck`, all orders leave together. `extras` are releases, travel, setups and costs.
+    With the goal `truck`, all orders leave together. `extras` are releases, travel and costs,
+    and with an odd seed changeovers too.
     """
     rng = random.Random(seed)
     sites = ["F1", "F2", "F3"] if kind == "rivals" else ["F1"]

@@ -68,14 +68,16 @@ class Portfolio:
         budget = self._budget
         if with_annealer:
             budget.anneal((budget.left - _RESERVE) / 2, 1.0)
+        favourite = winners[-1]
         for number, method in enumerate(winners):
-            self._pays(method, (budget.left - _RESERVE) / (len(winners) - number))
+            if self._pays(method, (budget.left - _RESERVE) / (len(winners) - number)):
+                favourite = method
         for method in others:
             while budget.left > 2 * _TRIAL and self._pays(method, _TRIAL):
                 pass
         while self._polishing_pays():
             pass
-        self._pays(winners[-1], budget.left)
+        self._pays(favourite, budget.left)
 
     def _polishing_pays(self) -> bool:
         before = self._annealer.score()

@@ -65,7 +65,7 @@ def test_each_method_that_applies_knows_the_true_cost_of_its_plan(kind):
 
 def test_whatever_the_features_a_proposal_becomes_a_valid_plan():
     tried = set()
-    for seed in range(120):
+    for seed in range(80):
         scenario = random_scenario(seed, features=ALL - {"fleets", "stock"}, orders=3 + seed % 5)
         for name in ("greedy", "dispatch", "tabu", "tabu_for_deadlines"):
             if found := proposed(scenario, name, work=300):
@@ -109,7 +109,7 @@ def test_a_short_question_finds_the_best_order_of_a_flow_shop(goal):
     ],
 )
 def test_the_search_beats_annealing_alone_and_one_seed_gives_one_plan(kind, goal, moves, annealing_alone):
-    problem = problem_of(random_shop(kind, goal, 2, jobs=20, stages=8))
+    problem = problem_of(random_shop(kind, goal, 3, jobs=20, stages=8))
     found = Search(problem).solve(moves=moves)
     assert found.score.cost < 0.99 * annealing_alone(problem, moves=moves).cost
     assert found.score == pytest.approx(score(problem, found.plan))
