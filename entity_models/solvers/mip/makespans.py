@@ -8,14 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ...problem.model import Machine, Plant
+from ..compiled.rows import Array
 from .edges import least_end
 from .highs import Limits, minimise
 from .offers import Offers, least_time
 from .program import ProgramWriter
 
 # What a `work` of 1 buys.
-_COLUMNS, _PAIRS = 20_000, 40_000
-_MOST_POOLS = 100
+_COLUMNS, _PAIRS, _CHANGEOVERS = 20_000, 40_000, 500_000
+_MOST_POOLS, _WEIGHINGS = 100, 30
 
 
 class _Work(NamedTuple):
@@ -52,6 +53,8 @@ def least_makespan(offers: Offers, plant: Plant, work: float, deadline: float) -
         end = max(end, _pooled([row for row in works if row.times.keys() <= pool], pool, plant))
     if any(len(pool) > 1 for pool in pools) and sum(len(row.times) for row in works) <= work * _COLUMNS:
         end = max(end, _balanced(works, plant, end, deadline))
+    if plant.permutation:
+        end = max(end, _in_one_order(works, offers, plant, work * _CHANGEOVERS))
     machines = [min(row.times) if len(row.times) == 1 and all(row.times.values()) else None for row in works]
     lines = Counter(filter(None, machines))
     if lines and len(lines) * max(lines.values()) ** 2 <= work * _PAIRS:
@@ -136,3 +139,45 @@ def _balanced(works: Sequence[_Work], plant: Plant, known: float, deadline: floa
         # A machine that is not used holds nothing up.
         writer.at_least(min(sum(idle[machine]), known), [(end, 1.0), *load])
     return minimise(writer.program(), Limits(deadline=deadline)).bound
+
+
+def _in_one_order(works: Sequence[_Work], offers: Offers, plant: Plant, most: float) -> float:
+    """A mean end of the machines that every task visits once, whose setups all follow one order."""
+    tasks = [task for task in offers.problem.tasks.values() if any(w.site == plant.name for w in task.ways)]
+    visits: dict[str, list[_Work]] = defaultdict(list)
+    for row in works:
+        for machine in row.times:
+            visits[machine].append(row)
+    names = sorted(task.id for task in tasks)
+    lines = {
+        machine: {row.task: row for row in rows}
+        for machine, rows in visits.items()
+        if sorted(row.task for row in rows) == names and all(len(row.times) == 1 for row in rows)
+    }
+    if (
+        not any(plant.machines[machine].changeovers for machine in lines)
+        or len(lines) * len(tasks) ** 2 > most
+    ):
+        return -math.inf
+    # By machine, from each task to the next. The last row and column are the start and the end.
+    tables = np.zeros((len(lines), len(tasks) + 1, len(tasks) + 1))
+    for times, (machine, rows) in zip(tables, lines.items(), strict=True):
+        changeover, line = plant.machines[machine].changeover, [rows[task.id] for task in tasks]
+        times[:-1, :-1] = [[changeover(one.family, other.family).time for other in tasks] for one in tasks]
+        times[-1, :-1] = [row.head for row in line]
+        times[:-1, -1] = [row.tail for row in line]
+        times[:, :-1] += [row.times[machine] for row in line]
+    return max(_mean_ends(tables))
+
+
+def _mean_ends(tables: Array) -> Iterator[float]:
+    """Each task gets the successor that makes the mean least. Then the machines that end last weigh more."""
+    from scipy.optimize import linear_sum_assignment  # Slow to import, and seldom needed.
+
+    weights = np.ones(len(tables))
+    for _ in range(_WEIGHINGS):
+        mean = np.average(tables, axis=0, weights=weights)
+        np.fill_diagonal(mean, math.inf)
+        ends = tables[:, *linear_sum_assignment(mean)].sum(axis=1)
+        yield float(np.average(ends, weights=weights))
+        weights *= np.exp(0.3 * (ends - ends.max()) / (np.ptp(ends) or 1.0))

@@ -1,4 +1,5 @@
 import itertools
+import random
 
 import pytest
 from random_scenarios import ALL, random_scenario
@@ -107,6 +108,17 @@ def test_edge_finding_sees_that_two_jobs_cannot_both_go_first():
     assert 6.9 < with_queues(routes([{"A": 4}, {"B": 1}], [{"C": 2}, {"A": 1}, {"D": 2}])) <= 7
 
 
+def test_one_order_of_jobs_cannot_suit_the_setups_of_both_machines():
+    """A changes over at once from P0 to P1, and B from P1 to P0. The other way takes 10, so 5 on average."""
+    flow_shop = routes(*[[{"A": 1}, {"B": 1}]] * 2)
+    slow = [
+        {"site": "S", "machine": m, "from": a, "to": b, "time": 10}
+        for m, a, b in (["A", "P1", "P0"], ["B", "P0", "P1"])
+    ]
+    tables = {"sites": [{"site": "S", "makespan_cost": 1, "permutation": True}], "setups": slow}
+    assert with_queues(shop(**dict(flow_shop) | tables)) == pytest.approx(3 + 5)
+
+
 def test_a_busy_plant_is_within_a_sixth_of_its_bound():
     problem = problem_of(generate_plant(25, seed=2))
     found = search(problem, Effort(work=0.2))
@@ -125,3 +137,25 @@ def test_no_bound_exceeds_a_proven_optimum(seed):
     dearer = best.score._replace(cost=2 * best.score.cost + 10)
     assert best.proven
     assert least_score(problem, dearer, work=0.3, plan=best.plan).cost <= best.score.cost + 1e-5
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_no_bound_on_a_shop_exceeds_its_proven_makespan(seed):
+    rng, is_flow_shop = random.Random(seed), seed % 2 == 1
+    orders = [["A", "B", "C"] if is_flow_shop else rng.sample("ABC", 3) for _ in range(3)]
+    products = [
+        [
+            {machine: rng.randint(1, 9) for machine in (first, "D")[: rng.choice((1, 1, 1, 2))]}
+            for first in way
+        ]
+        for way in orders
+    ]
+    setups = [
+        {"site": "S", "machine": machine, "from": f"P{one}", "to": f"P{other}", "time": rng.randint(0, 6)}
+        for machine in "AB"
+        for one, other in itertools.permutations(range(3), 2)
+    ]
+    tables = {"sites": [{"site": "S", "makespan_cost": 1, "permutation": is_flow_shop}], "setups": setups}
+    scenario = shop(**dict(routes(*products)) | tables)
+    best = optimise(problem_of(scenario), search(problem_of(scenario), Effort(work=0.1)), Limits())
+    assert best.proven and with_queues(scenario) <= best.score.cost + 1e-6
