@@ -32,6 +32,7 @@ _SHARE_FOR_A_LOT_MIP, _LOT_MIP_SECONDS = 0.25, 0.5
 _QUICK_PLANNER_WORK, _LEAST_MIP_WORK, _MOST_MIP_WORK, _MIP_WORK_OF_A_CHAIN = 0.005, 0.02, 0.2, 3.0
 # A company's first and last plan of a round get less effort where they would add up to too much.
 _OPENING_EFFORT, _JOBS_WITH_FULL_EFFORT, _SHARE_IN_A_LATER_ROUND = 10.0, 1000, 0.2
+_LONG_QUESTION = 3e-3
 _SECONDS_PER_JOB_AND_EFFORT = 3e-3
 
 
@@ -53,11 +54,15 @@ class PlannerSettings:
 
 
 class Question(NamedTuple):
-    """A plan that is asked for. `answer` works it out when it is first called."""
+    """A plan that is asked for. `answer` works it out when it is first called.
+
+    Only one that `is_long` repays the handing over to another thread.
+    """
 
     terms: Terms
     stance: Stance
     answer: Callable[[], Solution]
+    is_long: bool
 
 
 class _Proof(NamedTuple):
@@ -100,10 +105,12 @@ class LocalPlanner:
         if is_opening:
             terms = terms._replace(dues=terms.dues | self._starts.yielding(self._optional_dues(book)))
             stance = replace(stance, effort=self._opening_effort(len(book.made)))
-        return Question(terms, stance, cache(self._solver(local, terms, stance, start)))
+        before, solver = self.work, self._solver(local, terms, stance, start)
+        is_search = self._settings.searches and not stance.thorough
+        return Question(terms, stance, cache(solver), is_search and self.work - before >= _LONG_QUESTION)
 
     def answer_side_by_side(self, questions: Sequence[Question]) -> None:
-        threads = self._settings.threads
+        threads, questions = self._settings.threads, [each for each in questions if each.is_long]
         if threads is not None and len(questions) > 1:
             for answer in [threads.submit(question.answer) for question in questions]:
                 answer.result()

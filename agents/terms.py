@@ -59,13 +59,12 @@ def _open_to_change(
     movable = sales | {book.purchases[job].parent for job in purchases}
     jobs = [job for job in book.made if job in movable]
     finishes = {row.job: row.finish or 0.0 for row in book.schedule.plan.jobs}
-    heard = [job for job in jobs if job in news]
-    centre = finishes.get(rng.choice(heard or jobs), 0.0)
-    if heard:
-        times = sorted(finishes.get(job, centre) for job in heard)
-        centre = times[len(times) // 2]
-    jobs.sort(key=lambda job: abs(finishes.get(job, centre) - centre) * (1 + rng.random()))
-    chosen = {*jobs[: stance.jobs], *heard}
+    heard = sorted(finishes[job] for job in jobs if job in news and job in finishes)
+    centre = heard[len(heard) // 2] if heard else finishes.get(rng.choice(jobs), 0.0)
+    jobs.sort(key=lambda job: abs(finishes.get(job, centre) - centre) * (0.5 + rng.random()))
+    disputed = [job for job in sales if not book.sales[job].fits]
+    disputed += [book.purchases[job].parent for job in purchases if not book.purchases[job].fits]
+    chosen = {*jobs[: stance.jobs], *disputed}
     return sales & chosen, {job for job in purchases if book.purchases[job].parent in chosen}
 
 

@@ -1,6 +1,7 @@
 """The mediator calls meetings and keeps the record of signatures. It knows the graph and each group's sum."""
 
 import time
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from random import Random
@@ -34,12 +35,13 @@ class Budget:
 
     work: float = 0.0
     deadline: float | None = None
+    jobs: int = 1
 
 
 class Mediator:
     """`graph` has an edge from each supplier to its buyer, and a `role` on each node.
 
-    `change` is what the best agreement so far changes against the fall-back. `round_trip` is the seconds
+    `change` is what the best agreement so far changes against the fall-back. `latency` is the seconds
     that an invitation has lately taken to be answered.
     """
 
@@ -47,7 +49,7 @@ class Mediator:
         self.graph: nx.DiGraph[str] = nx.DiGraph()
         self.rng = Random(seed)
         self.wave, self.is_first_round = 0, True
-        self.round_trip = 0.0
+        self.latency = 0.0
         self.change = Offer()
         self.letters: list[Letter] = []
         self._channel = channel
@@ -58,6 +60,7 @@ class Mediator:
         self._meetings: list[Meeting] = []
         self._current: dict[str, Meeting] = {}
         self._count = self._letters_before = 0
+        self._round_trips: Counter[str] = Counter()
         self._use_graph(self.graph)
         self.allow(None)
 
@@ -71,6 +74,17 @@ class Mediator:
         else:
             spent, total = self._spent, self._budget.work
         return min(1.0, spent / total) if total > 0 else 1.0
+
+    @property
+    def jobs(self) -> int:
+        """Of the whole chain, once the waves have begun."""
+        return (self._budget or Budget()).jobs
+
+    @property
+    def work_per_job(self) -> float:
+        """The round's whole budget for each job of the chain, counted so that 1 is about a second."""
+        budget = self._budget or Budget()
+        return (budget.work if budget.deadline is None else budget.deadline - self._began) / budget.jobs
 
     @property
     def is_timed(self) -> bool:
@@ -106,7 +120,7 @@ class Mediator:
         """Call a meeting of each group, with that many alternatives where no carrier takes part."""
         called, began = [self._call(names, alternatives) for names in groups], time.perf_counter()
         self.side_by_side(lambda each: self._invite(*each), called)
-        self.round_trip += (time.perf_counter() - began - self.round_trip) * _WEIGHT_OF_THE_LAST
+        self.latency += (time.perf_counter() - began - self.latency) * _WEIGHT_OF_THE_LAST
         return [meeting for _, meeting in called]
 
     def side_by_side(self, task: Callable[[Item], Answer], items: Sequence[Item]) -> list[Answer]:
@@ -179,13 +193,14 @@ class Mediator:
         """Without a budget there are no waves, and messages must arrive."""
         self._budget, self._began, self._spent = budget, time.perf_counter(), 0.0
 
-    def end_wave(self) -> int:
-        """Tells how many messages the wave took."""
+    def end_wave(self) -> tuple[int, int]:
+        """Tells how many messages the wave took, and how many round trips one after another."""
         self._end_meetings()
         sent, self._letters_before = len(self.letters) - self._letters_before, len(self.letters)
+        round_trips, self._round_trips = max(self._round_trips.values(), default=0), Counter()
         self._spent += _WORK_PER_WAVE
         self.wave += 1
-        return sent
+        return sent, round_trips
 
     def _invite(self, roster: Roster, meeting: Meeting) -> None:
         basis, best, fallback = self._in_force, self._best, self._fallback
@@ -221,6 +236,7 @@ class Mediator:
         for meeting in self._meetings:
             meeting.is_over = True
             self._spent += meeting.work
+            self._round_trips.update(dict.fromkeys(meeting.members, meeting.round_trips))
             self.letters += meeting.line.letters
             if meeting.change is not None:
                 self._drift = added(self._drift, meeting.change)

@@ -119,7 +119,7 @@ class Meeting:
         self._offers: list[Offer] | None = None
         self._planning_work = 0.0
         self.alternatives, self.chosen = alternatives, 0
-        self.line = line
+        self.line, self.round_trips = line, 0
         self.lanes_used: set[tuple[str, str]] = set()
         self.is_over = False
         self.change: Offer | None = None
@@ -287,6 +287,7 @@ class Meeting:
     def _exchange(self, instructions: Mapping[str, Instruction]) -> list[tuple[str, Body]]:
         """The answers, in the order of the instructions however they arrived."""
         messages = [Message(self._mediator, name, self._number, body) for name, body in instructions.items()]
+        self.round_trips += not self.is_over
         answers = None if self.is_over else self.line.exchange(messages)
         self.is_over = answers is None
         bodies: dict[str, list[Body]] = defaultdict(list)

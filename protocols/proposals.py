@@ -19,7 +19,7 @@ _CHANCE_OF_A_SECOND_PASS = 0.2
 def ask_earlier(meeting: Meeting, proposer: str, rng: Random) -> None:
     """A buyer plans as if some parts could come sooner."""
     stance = replace(
-        _proposer_stance(rng), hurry_price=_between(rng, 0.01, 1.5), reach=_between(rng, 0.05, 1.0)
+        _proposer_stance(rng), hurry_price=between(rng, 0.01, 1.5), reach=between(rng, 0.05, 1.0)
     )
     if rng.random() < 0.3:
         stance = replace(stance, early_price=rng.random() ** 2)
@@ -33,7 +33,7 @@ def ask_earlier(meeting: Meeting, proposer: str, rng: Random) -> None:
 
 def offer_later(meeting: Meeting, proposer: str, rng: Random) -> None:
     """A supplier plans as if its buyers could wait, which may save it a truck or outsourcing."""
-    meeting.propose(proposer, replace(_proposer_stance(rng), late_price=_between(rng, 0.01, 1.0)))
+    meeting.propose(proposer, replace(_proposer_stance(rng), late_price=between(rng, 0.01, 1.0)))
     _push(meeting, rng, eager=False)
 
 
@@ -52,7 +52,7 @@ def need_later(meeting: Meeting, proposer: str, rng: Random) -> None:
 def give_time(meeting: Meeting, proposer: str, rng: Random) -> None:
     """A buyer makes do with later parts, because the time may be worth more to all its suppliers together."""
     stance = replace(
-        _proposer_stance(rng), late_price=_between(rng, 0.1, 2.0), patience=_between(rng, 0.01, 0.3)
+        _proposer_stance(rng), late_price=between(rng, 0.1, 2.0), patience=between(rng, 0.01, 0.3)
     )
     meeting.propose(proposer, stance)
     _push(meeting, rng, eager=False)
@@ -60,14 +60,14 @@ def give_time(meeting: Meeting, proposer: str, rng: Random) -> None:
 
 def all_offer_later(meeting: Meeting, proposer: str, rng: Random) -> None:
     """From the first tier down, every party plans against one price for delay."""
-    stance = replace(_answer_stance(rng), late_price=_between(rng, 0.03, 2.0), hurry_price=None)
+    stance = replace(_answer_stance(rng), late_price=between(rng, 0.03, 2.0), hurry_price=None)
     meeting.all_propose(stance)
     _relax(meeting, rng)
 
 
 def all_ask_earlier(meeting: Meeting, proposer: str, rng: Random) -> None:
     """From the last tier up, every party plans against one price for hurry."""
-    stance = replace(_answer_stance(rng), hurry_price=_between(rng, 0.02, 1.0))
+    stance = replace(_answer_stance(rng), hurry_price=between(rng, 0.02, 1.0))
     meeting.all_propose(stance, buyers_first=True)
     _push(meeting, rng, eager=False)
 
@@ -80,7 +80,7 @@ def reconsider(meeting: Meeting, proposer: str, rng: Random) -> None:
 
 def all_improve(meeting: Meeting, proposer: str, rng: Random) -> None:
     """Every party looks for a better plan within the dates that it has."""
-    stance = Stance(heat=_between(rng, *_HEAT), effort=_between(rng, *_PROPOSER_EFFORT))
+    stance = Stance(heat=between(rng, *_HEAT), effort=between(rng, *_PROPOSER_EFFORT))
     meeting.all_propose(stance, buyers_first=True)
 
 
@@ -95,7 +95,7 @@ def _pull(meeting: Meeting, rng: Random, *, eager: bool) -> None:
     """Requests go upstream. Now and then the parties first go back and forth once at lower prices."""
     answer = _answer_stance(rng)
     if rng.random() < _CHANCE_OF_A_SECOND_PASS:
-        cheaper = replace(answer, late_price=_between(rng, 0.1, 1.0), hurry_price=_between(rng, 0.05, 0.5))
+        cheaper = replace(answer, late_price=between(rng, 0.1, 1.0), hurry_price=between(rng, 0.05, 0.5))
         meeting.send_requests(cheaper)
         meeting.send_promises(cheaper)
     meeting.send_requests(answer)
@@ -111,7 +111,7 @@ def _push(meeting: Meeting, rng: Random, *, eager: bool) -> None:
 def _relax(meeting: Meeting, rng: Random) -> None:
     """Firm dates go upstream, and each party makes the best of the time that it has been left."""
     meeting.send_requests(
-        Stance(eager=True, heat=_between(rng, *_HEAT), effort=_between(rng, *_RELAXING_EFFORT))
+        Stance(eager=True, heat=between(rng, *_HEAT), effort=between(rng, *_RELAXING_EFFORT))
     )
 
 
@@ -119,24 +119,24 @@ def _proposer_stance(rng: Random) -> Stance:
     jobs = None if rng.random() < 0.2 else rng.randint(1, 5)
     return Stance(
         jobs=jobs,
-        spread=_between(rng, *_SPREAD),
-        heat=_between(rng, *_HEAT),
-        effort=_between(rng, *_PROPOSER_EFFORT),
+        spread=between(rng, *_SPREAD),
+        heat=between(rng, *_HEAT),
+        effort=between(rng, *_PROPOSER_EFFORT),
     )
 
 
 def _answer_stance(rng: Random) -> Stance:
-    price = _between(rng, *_ANSWER_PRICE)
+    price = between(rng, *_ANSWER_PRICE)
     return Stance(
         late_price=price,
-        spread=_between(rng, *_SPREAD),
-        hurry_price=price * _between(rng, 0.1, 1.5),
-        reach=_between(rng, 0.05, 1.0),
-        heat=_between(rng, *_HEAT),
-        effort=_between(rng, *_ANSWER_EFFORT),
+        spread=between(rng, *_SPREAD),
+        hurry_price=price * between(rng, 0.1, 1.5),
+        reach=between(rng, 0.05, 1.0),
+        heat=between(rng, *_HEAT),
+        effort=between(rng, *_ANSWER_EFFORT),
     )
 
 
-def _between(rng: Random, low: float, high: float) -> float:
+def between(rng: Random, low: float, high: float) -> float:
     """Evenly on a logarithmic scale."""
     return float(low * (high / low) ** rng.random())

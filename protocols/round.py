@@ -12,7 +12,9 @@ from .stance import Stance
 from .upstream import exchange_news, plan_upstream
 
 # Counted work, of which 1 is about a second on one core.
-_PER_PAIR_OF_JOBS, _MOST_FOR_PAIRS, _PER_JOB, _PER_NEW_JOB = 0.012, 3.0, 0.006, 0.014
+_PER_PAIR_OF_JOBS, _PER_JOB, _PER_NEW_JOB = 0.012, 0.006, 0.014
+# The work for pairs is capped, by a sum that still grows with the jobs up to a limit.
+_LEAST_CAP, _CAP_PER_JOB, _MOST_CAP = 2.0, 0.08, 7.0
 _JOBS_THAT_AN_EVENT_TOUCHES = 10
 _CLOSING_SECONDS_PER_JOB = 4e-4
 _PROGRESS_STEP = 0.01
@@ -38,10 +40,11 @@ class Agenda:
 
 
 class WaveRecord(NamedTuple):
-    """What the best agreement after a wave changes against the fall-back, and the messages that it took."""
+    """What the best agreement after a wave changes against the fall-back, and what the wave took."""
 
     change: float
     messages: int
+    round_trips: int = 0
 
 
 class Minutes(NamedTuple):
@@ -54,7 +57,8 @@ class Minutes(NamedTuple):
 
 def round_work(workload: Workload, is_first: bool) -> float:
     """The default work of a round. That of a later one is in proportion to what is new in it."""
-    whole = min(_PER_PAIR_OF_JOBS * workload.jobs**2, _MOST_FOR_PAIRS) + _PER_JOB * workload.jobs
+    cap = min(_LEAST_CAP + _CAP_PER_JOB * workload.jobs, _MOST_CAP)
+    whole = min(_PER_PAIR_OF_JOBS * workload.jobs**2, cap) + _PER_JOB * workload.jobs
     touched = max(1, _JOBS_THAT_AN_EVENT_TOUCHES * workload.events)
     return whole if is_first else min(whole, _PER_NEW_JOB * (workload.new_jobs + touched))
 
@@ -118,7 +122,7 @@ class _Round:
             limit = SHARE_FOR_MIPS * (deadline - self._began)
             deadline -= closing + min(limit, mip_seconds(len(mediator.graph), workload.jobs))
         mediator.return_to_best()
-        mediator.allow(Budget(agenda.effort * round_work(workload, agenda.is_first), deadline))
+        mediator.allow(Budget(agenda.effort * round_work(workload, agenda.is_first), deadline, workload.jobs))
         if workload.events and not agenda.is_first and mediator.progress < 1:
             self._insist()
         for _ in protocol(mediator) if mediator.progress < 1 else ():
@@ -155,5 +159,5 @@ class _Round:
         return verdict is not None and not verdict.objections
 
     def _end_wave(self) -> None:
-        messages = self._mediator.end_wave()
-        self._waves.append(WaveRecord(self._mediator.change.price, messages))
+        took = self._mediator.end_wave()
+        self._waves.append(WaveRecord(self._mediator.change.price, *took))

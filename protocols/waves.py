@@ -1,11 +1,11 @@
 """The built-in protocol: a large-neighbourhood search with annealed acceptance, spread over the parties."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from random import Random
 from typing import NamedTuple
 
-from . import bundling, proposals
+from . import ascending_prices, bundling, proposals
 from .groups import Groups, Scope
 from .mediator import Mediator
 from .meeting import Meeting
@@ -13,12 +13,13 @@ from .messages import MOST_ALTERNATIVES, TOLERANCE
 from .proposals import Proposal
 from .roulette import Roulette
 
-# The first temperature, as a share of a typical proposal's loss.
-_FIRST_TEMPERATURE = 0.4
+# The first temperature, as a share of a typical proposal's loss. A chain with more than so many jobs is
+# kept colder, as it has too few waves to recover.
+_FIRST_TEMPERATURE, _JOBS_AT_FULL_HEAT = 0.4, 20
 # How many temperatures a group of parties may drift above the best agreement before all go back to it.
 _MOST_DRIFT, _PARTIES_A_GROUP = 4.0, 4
 
-_ALTERNATIVES, _ROUND_TRIPS_A_WAVE = 2, 10
+_ALTERNATIVES, _ROUND_TRIPS_A_WAVE, _FEW_PARTIES = 2, 10, 8
 _SCOPES: dict[Scope, float] = {"near": 1.0, "line": 1.0, "wide": 1.0}
 _OF_BUYERS: dict[Proposal, float] = {
     proposals.ask_earlier: 1.5,
@@ -26,7 +27,7 @@ _OF_BUYERS: dict[Proposal, float] = {
     proposals.give_time: 0.6,
 }
 _OF_SUPPLIERS: dict[Proposal, float] = {proposals.offer_later: 0.6, proposals.offer_earlier: 0.6}
-_OF_ALL: dict[Proposal, float] = {proposals.all_offer_later: 1.5, proposals.all_ask_earlier: 3.0}
+_OF_ALL: dict[Proposal, float] = {proposals.all_offer_later: 0.7, proposals.all_ask_earlier: 1.5, ascending_prices.rearrange: 5.0}
 
 
 class _Attempt(NamedTuple):
@@ -54,6 +55,8 @@ class _Attempt(NamedTuple):
 def waves(mediator: Mediator) -> Iterator[None]:
     if mediator.is_first_round:
         yield from bundling.search_delivery_size(mediator)
+        if _dated_lanes(mediator, mediator.graph) and not bundling.buyers_from_lots(mediator, mediator.graph):
+            yield from ascending_prices.start_afresh(mediator, _ALTERNATIVES if len(mediator.graph) <= _FEW_PARTIES else 1)
     groups, scopes = Groups(mediator), Roulette(_SCOPES)
     kinds = Roulette(
         {
@@ -66,8 +69,9 @@ def waves(mediator: Mediator) -> Iterator[None]:
         }
     )
     setbacks, work = _GeometricMean(), _GeometricMean()
+    first_temperature = _FIRST_TEMPERATURE * min(1.0, _JOBS_AT_FULL_HEAT / mediator.jobs)
     while True:
-        temperature = _FIRST_TEMPERATURE * setbacks.value * (1 - mediator.progress)
+        temperature = first_temperature * setbacks.value * (1 - mediator.progress)
         scope = scopes.spin(mediator.rng)
         drawn = list(groups.draw(scope, mediator.rng))
         meetings = mediator.meet_side_by_side(
@@ -99,19 +103,22 @@ def _alternatives(mediator: Mediator, groups: int, work: float) -> int:
     `work` is what one alternative takes. Lots are chosen outside the search, and so not side by side.
     """
     is_alone = groups == 1 and not bundling.buyers_from_lots(mediator, mediator.graph)
-    waiting = _ROUND_TRIPS_A_WAVE * mediator.round_trip if mediator.is_timed else 0.0
+    waiting = _ROUND_TRIPS_A_WAVE * mediator.latency if mediator.is_timed else 0.0
     affordable = int(waiting / (work * groups)) if work else 0
     return min(max(_ALTERNATIVES if is_alone else 1, affordable), MOST_ALTERNATIVES)
+
+
+def _dated_lanes(mediator: Mediator, members: Collection[str]) -> list[tuple[str, str]]:
+    """A customer awards its orders whole, so it has no dates to negotiate."""
+    graph = mediator.graph
+    buyers = (name for name in members if graph.nodes[name]["role"] != "customer")
+    return [(supplier, buyer) for buyer in buyers for supplier in graph.pred[buyer] if supplier in members]
 
 
 def _attempt(
     mediator: Mediator, meeting: Meeting, proposer: str, kinds: Roulette[Proposal], temperature: float
 ) -> _Attempt:
-    graph, rng = mediator.graph, Random(mediator.rng.random())
-    # A customer awards its orders whole, so it has no dates to negotiate.
-    lanes = [
-        lane for lane in graph.subgraph(meeting.members).edges if graph.nodes[lane[1]]["role"] != "customer"
-    ]
+    lanes, rng = _dated_lanes(mediator, meeting.members), Random(mediator.rng.random())
     allowed: list[Proposal] = [proposals.all_improve]
     allowed += _OF_ALL if lanes else ()
     allowed += _OF_BUYERS if any(buyer == proposer for _, buyer in lanes) else ()

@@ -18,6 +18,7 @@ class Options:
     """`effort` scales the default amount of work where there is no `time_limit`.
 
     A `planner` makes every plan in place of the built-in one. A `protocol` replaces the built-in waves.
+    Without `workers`, parties take their turns one by one, and their longer searches use every core.
     """
 
     mode: Mode = "negotiated"
@@ -25,19 +26,19 @@ class Options:
     time_limit: float | None = None
     seed: int = 0
     effort: float = 1.0
-    workers: int = 1
+    workers: int | None = None
     planner: Planner | None = None
     protocol: "NegotiationProtocol | None" = None
 
     def __post_init__(self) -> None:
-        limit = self.time_limit
+        limit, workers = self.time_limit, self.workers
         self._require("mode", self.mode in get_args(Mode), f"one of {', '.join(get_args(Mode))}")
         self._require("solver", self.solver in get_args(Solver), f"one of {', '.join(get_args(Solver))}")
         self._require("time_limit", limit is None or (_is_amount(limit) and limit > 0), "seconds above 0")
         self._require("seed", isinstance(self.seed, int), "a whole number")
         self._require("effort", _is_amount(self.effort), "a number from 0 up")
         self._require(
-            "workers", isinstance(self.workers, int) and self.workers > 0, "a whole number from 1 up"
+            "workers", workers is None or (isinstance(workers, int) and workers > 0), "a whole number from 1 up"
         )
         self._require("planner", self.planner is None or callable(self.planner), "a function")
         self._require("protocol", self.protocol is None or callable(self.protocol), "a generator function")

@@ -29,7 +29,7 @@ from .floors import floor_reports, with_stock_dates
 from .merging import HeldRound, merged_outcome
 from .outcome import Outcome
 from .partition import Partition
-from .round_settings import agenda_of, collecting_seldom, planner_settings, round_seed
+from .round_settings import thread_pool, agenda_of, collecting_seldom, planner_settings, round_seed
 
 _AGENTS = {"entity": EntityAgent, "customer": CustomerAgent, "carrier": CarrierAgent}
 
@@ -94,7 +94,8 @@ class Chain(mesa.Model):  # type: ignore[misc]
             reachable = []
         agenda = agenda_of(options, began, is_first=situation.standing is None)
         seed = round_seed(options, situation.now)
-        with _threads(options.workers) as threads, _threads(options.workers) as searches:
+        # Parties and their searches have a pool each, as a party waits for its searches.
+        with thread_pool(options.workers or 1) as threads, thread_pool(options.workers) as searches:
             agents.do("start_round", replace(settings, threads=searches))
             agents.select(lambda agent: agent.name not in reachable).do("plan_alone")
             channel = InProcessChannel(
@@ -123,11 +124,6 @@ class Chain(mesa.Model):  # type: ignore[misc]
         for name, report in floor_reports(partition, situation, commitments).items():
             self.parties[name].commitments = commitments[name]
             self.parties[name].observe(report)
-
-
-def _threads(workers: int) -> AbstractContextManager[Executor | None]:
-    """Parties and their searches have a pool each, as a party waits for its searches."""
-    return ThreadPoolExecutor(workers) if workers > 1 else nullcontext()
 
 
 def _faults(scenario: Scenario) -> Faults:

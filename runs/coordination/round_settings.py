@@ -3,12 +3,14 @@
 import gc
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 from ...agents.local_planner import PlannerSettings
 from ...entity_models.domain.plan import Plan
 from ...entity_models.problem.model import Problem
 from ...entity_models.problem.solution import Effort, Planner, Solution
+from ...entity_models.solvers.cores import usable_cores
 from ...protocols.round import Agenda
 from ...protocols.waves import waves
 from ..options import Options
@@ -44,7 +46,7 @@ def agenda_of(options: Options, began: float, *, is_first: bool) -> Agenda:
 
 def planner_settings(planner: Planner, options: Options, companies: int) -> PlannerSettings:
     return PlannerSettings(
-        planner=planner if options.workers == 1 else _one_at_a_time(planner),
+        planner=planner if options.workers in (None, 1) else _one_at_a_time(planner),
         solver=options.solver,
         searches=options.planner is None and options.solver != "mip",
         seed=options.seed,
@@ -52,6 +54,12 @@ def planner_settings(planner: Planner, options: Options, companies: int) -> Plan
         time_limit=options.time_limit,
         companies=companies,
     )
+
+
+def thread_pool(workers: int | None) -> AbstractContextManager[Executor | None]:
+    """None stands for one thread a core."""
+    count = workers or usable_cores()
+    return ThreadPoolExecutor(count) if count > 1 else nullcontext()
 
 
 def _one_at_a_time(planner: Planner) -> Planner:

@@ -178,5 +178,5 @@ TABLES = {
     "rail": _Table("order service pcct pcwt pdct pdwt on_time score", _rail),
     "events": _Table(" ".join(News._fields), news_of),
     "rounds": _Table("round at replanned cost fallback_cost waves messages date_changes seconds", _rounds),
-    "waves": _Table("wave cost messages", _waves),
+    "waves": _Table("wave cost messages round_trips", _waves),
 }

@@ -43,11 +43,15 @@ class EventEffect:
 
 @dataclass(frozen=True, slots=True)
 class Wave:
-    """The chain's cost under the best agreement after a wave. Wave 0 is the fall-back."""
+    """The chain's cost under the best agreement after a wave. Wave 0 is the fall-back.
+
+    `round_trips` counts the exchanges with the mediator that had to wait for each other.
+    """
 
     wave: int
     cost: float
     messages: int
+    round_trips: int = 0
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,0 +1,77 @@
+"""Proposals in which missing a partner's date is cheap at first, and dearer with each pass.
+
+So each party first finds the trucks and sequences that suit it, and then the one that loses least gives way.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from random import Random
+
+from .mediator import Mediator
+from .meeting import Meeting
+from .messages import TOLERANCE
+from .proposals import between
+from .stance import Stance
+
+_PASSES, _FIRST_PRICE, _LAST_PRICE, _FIRST_HEAT, _LAST_HEAT = 11, 0.1, 4.0, 8.0, 2.0
+_SHARE_OF_THE_ROUND, _SHARE_BESIDE_CHOICES = 0.55, 0.3
+_TRIAL_EFFORT, _MOST_EFFORT = 0.3, 12.0
+# Of one alternative at the trial effort, and the part of that which grows with the effort.
+_TRIAL_WORK_PER_JOB, _SHARE_OF_SEARCHING = 1.3e-3, 0.45
+
+
+def start_afresh(mediator: Mediator, alternatives: int) -> Iterator[None]:
+    """The first waves of a first round set all dates anew. A quick one shows what effort there is time for.
+
+    A small chain has time for several more.
+    """
+    has_choices = any(map(mediator.can_reconsider, mediator.graph))
+    share, effort = _SHARE_BESIDE_CHOICES if has_choices else _SHARE_OF_THE_ROUND, _TRIAL_EFFORT
+    if share * mediator.work_per_job < _TRIAL_WORK_PER_JOB * alternatives:
+        return
+    while effort >= _TRIAL_EFFORT:
+        before = mediator.progress
+        (meeting,) = mediator.meet_side_by_side([mediator.graph], alternatives)
+        _set_all_dates(mediator, meeting, effort)
+        prices = [offer.amount for offer in meeting.offers()]
+        if prices and min(prices) < -TOLERANCE:
+            meeting.chosen = prices.index(min(prices))
+            meeting.commit()
+        yield
+        # The work is in proportion to the effort, plus this much for asking and answering.
+        fixed = _TRIAL_EFFORT * (1 / _SHARE_OF_SEARCHING - 1)
+        affordable = (share - mediator.progress) / max(mediator.progress - before, TOLERANCE)
+        last, effort = effort, min(_MOST_EFFORT, (effort + fixed) * affordable - fixed)
+        if effort < 0.7 * last:
+            return
+
+
+def rearrange(meeting: Meeting, proposer: str, rng: Random) -> None:
+    """The same in a few passes, for some jobs that are close in time."""
+    first = Stance(jobs=rng.randint(3, 9), effort=between(rng, 0.4, 2.0), eager=True)
+    passes = _rising(first, between(rng, 0.15, 1.0), rng.choice((3, 3, 5)))
+    meeting.propose(proposer, passes[0])
+    for number, stance in enumerate(passes):
+        (meeting.send_promises if number % 2 else meeting.send_requests)(stance)
+    meeting.send_promises(replace(passes[-1], hurry_price=None, eager=False))
+    meeting.send_requests(Stance(eager=True, effort=_TRIAL_EFFORT))
+
+
+def _set_all_dates(mediator: Mediator, meeting: Meeting, effort: float) -> None:
+    for number, stance in enumerate(_rising(Stance(effort=effort), _FIRST_PRICE, _PASSES)):
+        if mediator.progress < 1:
+            meeting.all_propose(stance, buyers_first=number % 2 == 0)
+    meeting.send_promises(Stance(late_price=_LAST_PRICE, eager=True, effort=effort))
+    if mediator.progress < 1:
+        meeting.all_propose(Stance(effort=effort), buyers_first=True)
+
+
+def _rising(stance: Stance, first_price: float, passes: int) -> list[Stance]:
+    """The prices rise, and the searches cool, by the same factor in each pass."""
+    stances = []
+    for number in range(passes):
+        done = number / (passes - 1)
+        price = first_price * (_LAST_PRICE / first_price) ** done
+        heat = _FIRST_HEAT * (_LAST_HEAT / _FIRST_HEAT) ** done
+        stances.append(replace(stance, late_price=price, hurry_price=price, heat=heat))
+    return stances
