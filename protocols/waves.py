@@ -27,7 +27,11 @@ _OF_BUYERS: dict[Proposal, float] = {
     proposals.give_time: 0.6,
 }
 _OF_SUPPLIERS: dict[Proposal, float] = {proposals.offer_later: 0.6, proposals.offer_earlier: 0.6}
-_OF_ALL: dict[Proposal, float] = {proposals.all_offer_later: 0.7, proposals.all_ask_earlier: 1.5, ascending_prices.rearrange: 5.0}
+_OF_ALL: dict[Proposal, float] = {
+    proposals.all_offer_later: 0.7,
+    proposals.all_ask_earlier: 1.5,
+    ascending_prices.rearrange: 5.0,
+}
 
 
 class _Attempt(NamedTuple):
@@ -56,7 +60,9 @@ def waves(mediator: Mediator) -> Iterator[None]:
     if mediator.is_first_round:
         yield from bundling.search_delivery_size(mediator)
         if _dated_lanes(mediator, mediator.graph) and not bundling.buyers_from_lots(mediator, mediator.graph):
-            yield from ascending_prices.start_afresh(mediator, _ALTERNATIVES if len(mediator.graph) <= _FEW_PARTIES else 1)
+            yield from ascending_prices.start_afresh(
+                mediator, _ALTERNATIVES if len(mediator.graph) <= _FEW_PARTIES else 1
+            )
     groups, scopes = Groups(mediator), Roulette(_SCOPES)
     kinds = Roulette(
         {

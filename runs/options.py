@@ -38,7 +38,9 @@ class Options:
         self._require("seed", isinstance(self.seed, int), "a whole number")
         self._require("effort", _is_amount(self.effort), "a number from 0 up")
         self._require(
-            "workers", workers is None or (isinstance(workers, int) and workers > 0), "a whole number from 1 up"
+            "workers",
+            workers is None or (isinstance(workers, int) and workers > 0),
+            "a whole number from 1 up",
         )
         self._require("planner", self.planner is None or callable(self.planner), "a function")
         self._require("protocol", self.protocol is None or callable(self.protocol), "a generator function")

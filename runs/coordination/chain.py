@@ -4,8 +4,6 @@ import inspect
 import itertools
 import time
 from collections.abc import Mapping
-from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -29,7 +27,7 @@ from .floors import floor_reports, with_stock_dates
 from .merging import HeldRound, merged_outcome
 from .outcome import Outcome
 from .partition import Partition
-from .round_settings import thread_pool, agenda_of, collecting_seldom, planner_settings, round_seed
+from .round_settings import agenda_of, collecting_seldom, planner_settings, round_seed, thread_pool
 
 _AGENTS = {"entity": EntityAgent, "customer": CustomerAgent, "carrier": CarrierAgent}
 

@@ -109,7 +109,7 @@ def _variant(base: Mapping[str, object], settings: Sequence[Setting]) -> Variant
     warnings: list[str] = []
     scenario = build_scenario(data, warnings.append)
     kinds = frozenset(warning.kind for warning in warnings if isinstance(warning, NoEffect))
-    return Variant(scenario, replace(Options(), **chosen), replans, sequential, kinds)
+    return Variant(scenario, replace(Options(workers=1), **chosen), replans, sequential, kinds)
 
 
 def _code(name: str, value: object) -> object:

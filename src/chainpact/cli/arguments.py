@@ -46,7 +46,10 @@ TimeLimit = Annotated[
 ]
 Effort = Annotated[float, typer.Option(callback=positive, help="Scales the work if there is no time limit.")]
 Seed = Annotated[int, typer.Option(min=0, max=2**32 - 1, metavar="N", help="Seeds every random choice.")]
-Workers = Annotated[int | None, typer.Option(min=1, max=256, metavar="N", help="Searches that may run at once. Default: one a core.")]
+Workers = Annotated[
+    int | None,
+    typer.Option(min=1, max=256, metavar="N", help="Searches that may run at once. Default: one a core."),
+]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Write the results and a report here.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on standard output.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace what an earlier command wrote there.")]
