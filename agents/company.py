@@ -12,6 +12,7 @@ from ..protocols.messages import (
     Body,
     Dated,
     Enquiry,
+    MarginalBids,
     Notice,
     Offer,
     Promise,
@@ -20,6 +21,7 @@ from ..protocols.messages import (
     Request,
     Role,
     Step,
+    Tender,
     Workload,
 )
 from ..protocols.party import Party, Post
@@ -95,7 +97,7 @@ class Company(Party[Book]):
     def hear(self, sender: str, body: Body) -> None:
         if not self._negotiators:
             self._hear_news(sender, body)
-        elif isinstance(body, Request | Promise | Allotment):
+        elif isinstance(body, Request | Promise | Allotment | Tender | MarginalBids):
             if self._is_opening and isinstance(body, Promise):
                 self._keeper.hear_opening(sender, body, self.draft())
             number = 0 if isinstance(body, Allotment) else body.alternative

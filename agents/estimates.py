@@ -18,6 +18,15 @@ class Estimate(NamedTuple):
     price: float
 
 
+class Routing(NamedTuple):
+    """A job's way through an idle plant: when it can start, and each stage's machines and time."""
+
+    ready: float
+    steps: tuple[tuple[tuple[str, ...], float], ...]
+    transit: float
+    price: float
+
+
 class _Lane(NamedTuple):
     """A job on its way to one place, with the transports of the problem that it is part of."""
 
@@ -63,6 +72,18 @@ class Estimator:
         if key not in self._known:
             self._known[key] = self._estimate(*key)
         return self._known[key]
+
+    def steps(self, job: str, site: str, place: str) -> tuple[tuple[tuple[str, ...], float], ...]:
+        """The machines and the least time of each stage, if the site makes the job itself."""
+        lane = self._lanes.get((job, place))
+        stages = next((way.stages for way in lane.ways(site) if way.stages), ()) if lane else ()
+        return tuple(
+            (
+                tuple(f"{site}/{each.machine}" for each in stage.options),
+                min(each.time for each in stage.options),
+            )
+            for stage in stages
+        )
 
     def last_start(self, job: str, site: str, place: str, by: float) -> float:
         """The latest time at which the job can begin and still arrive by then. Minus infinity if none."""

@@ -185,9 +185,12 @@ class LocalPlanner:
         settings, tasks, seed = self._settings, len(local.problem.tasks), self._rng.getrandbits(31)
         if settings.searches and not stance.thorough:
             near = min(tasks, _NEIGHBOURS + len(terms.focus)) if terms.focus else tasks
-            moves = int(stance.effort * (_LEAST_MOVES + _MOVES_PER_TASK * near))
-            self.work += _WORK_PER_QUESTION + _WORK_PER_TASK * tasks + _WORK_PER_MOVE * moves
+            moves = int(stance.effort * (_LEAST_MOVES + _MOVES_PER_TASK * near) * math.sqrt(local.length))
+            self.work += _WORK_PER_QUESTION + _WORK_PER_TASK * tasks * local.length + _WORK_PER_MOVE * moves
             terms = terms if near < tasks else terms._replace(focus=())
+            if any(due.unserved_cost is not None for due in terms.dues.values()):
+                # Only a search that is packed with an order's `unserved_cost` tries to leave it out.
+                local = local.under(terms)
             return partial(local.search, start, moves, seed, stance.heat, terms)
         self.work += _WORK_PER_PLANNER_CALL + _WORK_PER_PLANNER_TASK * tasks
         solver = "search" if settings.searches and not stance.thorough else settings.solver
@@ -214,7 +217,7 @@ class LocalPlanner:
             shared = set(filter(self._orders.partners.carrier_of, runs))
             taken = {run: load for loads in book.taken.values() for run, load in loads.items()}
             book.problem = LocalProblem(problem, terms, shared, taken, book.wanted, self._stock_relief(book))
-            self.work += _WORK_PER_PROBLEM + 4 * _WORK_PER_TASK * len(problem.tasks)
+            self.work += _WORK_PER_PROBLEM + 4 * _WORK_PER_TASK * len(problem.tasks) * book.problem.length
         return book.problem
 
     def _stock_relief(self, book: Book) -> float:

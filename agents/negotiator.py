@@ -7,11 +7,23 @@ from dataclasses import dataclass, field
 from random import Random
 
 from ..entity_models.problem.solution import Score
-from ..protocols.messages import TOLERANCE, Allotment, Booking, Cue, Dated, Promise, Request, Trucks
+from ..protocols.messages import (
+    TOLERANCE,
+    Allotment,
+    Booking,
+    Cue,
+    Dated,
+    MarginalBids,
+    Promise,
+    Request,
+    Tender,
+    Trucks,
+)
 from ..protocols.party import Post
 from ..protocols.stance import Stance
 from .commitments import Book, Deal
 from .local_planner import LocalPlanner, Question
+from .marginal_costs import answer_tender
 from .netting import Netting
 from .order_book import OrderBook
 from .procurement import Buyer
@@ -19,6 +31,7 @@ from .quoting import Market
 from .reconsideration import Reconsideration
 from .schedule import Terms
 from .sourcing import vary_sources
+from .tendering import Tendering
 from .terms import regrouped, terms_of
 
 _FREE_NETTINGS = 2
@@ -52,6 +65,8 @@ class Negotiator:
         self._company, self.book, self._partners = company, book, partners
         self._alternative = alternative
         self._question: Question | None = None
+        self._tendering = Tendering(company.rng)
+        self._post: Post = []
         self._orders, self._buyer = company.orders, company.buyer
         company.buyer.begin(book, partners)
         self.is_touched = self._has_to_answer = self._is_stuck = self._is_opening = False
@@ -94,11 +109,19 @@ class Negotiator:
                     deals[job] = deal._replace(promised=None, cushion=self._orders.scenario.buffer)
         book.is_stale = book.is_stale or afresh
         self._expect_all_trucks()
-        for root in roots:
-            self._buyer.place_order(root)
+        self._buyer.place_orders(roots)
 
-    def hear(self, sender: str, body: Request | Promise | Allotment) -> None:
+    def hear(self, sender: str, body: Request | Promise | Allotment | Tender | MarginalBids) -> None:
+        company = self._company
         self._orders.use(self.book.material)
+        if isinstance(body, Tender):
+            self._post.append(
+                (sender, answer_tender(self._orders, company.market, self._buyer, self.book, sender, body))
+            )
+            return
+        if isinstance(body, MarginalBids):
+            self._tendering.hear(sender, body)
+            return
         self._has_to_answer = self.is_touched = True
         if isinstance(body, Request):
             self._hear_request(sender, body)
@@ -116,7 +139,9 @@ class Negotiator:
             return None
         book = self.book
         self._orders.use(book.material)
-        if stance.reconsider and any(book.taken.values()) and self._company.rng.random() < 0.5:
+        if stance.tender:
+            self._post += self._tendering.invite(self._choices(), self._alternative)
+        elif stance.reconsider and any(book.taken.values()) and self._company.rng.random() < 0.5:
             self._claim_shared_runs(stance)
         elif cue == "propose" or self._is_pressed(cue) or (stance.eager and self._news):
             if stance.reconsider:
@@ -137,7 +162,8 @@ class Negotiator:
             book.schedule = self._company.planner.schedule(book, question, is_opening=self._is_opening)
             self._conclude(self._lost_jobs(), question.terms, question.stance)
         has_news, self._has_to_answer = self._has_to_answer, False
-        return self._statements() if has_news and not self._is_stuck else []
+        post, self._post = self._post, []
+        return post + self._statements() if has_news and not self._is_stuck else post
 
     def _hear_request(self, buyer: str, request: Request) -> None:
         book, orders = self.book, self._orders
@@ -286,12 +312,17 @@ class Negotiator:
 
     def _reconsider(self) -> None:
         book, company = self.book, self._company
-        if book.trucks and company.rng.random() < 0.5:
+        if moves := self._tendering.moves():
+            self._choices().award(moves)
+        elif book.trucks and company.rng.random() < 0.5:
             self._expect_all_trucks()
         elif book.nets and company.rng.random() < 0.5 and vary_sources(self._orders, book, company.rng):
             self._has_new_sources = True
         else:
-            Reconsideration(self._orders, company.market, self._buyer, company.rng, book).change_draft()
+            self._choices().change_draft()
+
+    def _choices(self) -> Reconsideration:
+        return Reconsideration(self._orders, self._company.market, self._buyer, self._company.rng, self.book)
 
     def _claim_shared_runs(self, stance: Stance) -> None:
         """Plan as if the others had booked next to nothing. They must then make room, or object."""

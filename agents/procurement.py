@@ -64,6 +64,12 @@ class Buyer:
         yield
         self._is_random = False
 
+    def place_orders(self, roots: Collection[str]) -> None:
+        """Where rivals take turns, the order of dates gives each an even load."""
+        dates = {root: self._wanted(root) if self._market.has_rivals else 0.0 for root in roots}
+        for root in sorted(roots, key=dates.__getitem__):
+            self.place_order(root)
+
     def place_order(self, root: str, source: Source | None = None) -> None:
         """Have one of its own top jobs made, or leave it out if nobody can."""
         order = self._orders.jobs[root].order

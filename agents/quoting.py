@@ -10,7 +10,7 @@ from ..entity_models.domain.tolerance import fits
 from ..protocols.messages import Bid, CallOff, Enquiry, Need, Quote, Trucks
 from ..protocols.party import Post
 from .bids import Source, SupplierBids
-from .estimates import Estimator
+from .estimates import Estimator, Routing
 from .order_book import OrderBook
 from .variants import Variants
 
@@ -43,6 +43,7 @@ class Market:
         self._quoted: dict[tuple[str, int], Bid] = {}
         self._quoted_trucks: dict[str, Trucks] = {}
         self._known: dict[tuple[str, str], list[Source]] = {}
+        self._routings: dict[tuple[str, str], Routing | None] = {}
         self.has_rivals = False
         self.trucks: dict[str, dict[str, float]] = {name: {} for name in orders.partners.with_trucks}
 
@@ -136,6 +137,27 @@ class Market:
     def estimates(self, root: str, place: str) -> list[Source]:
         """The sources of a top job, whatever covers it at present."""
         return self.sources(self._stand_in(root, place), place)
+
+    def routing(self, root: str, place: str) -> Routing | None:
+        """Of the cheapest way to make a top job at one of its own sites."""
+        if (root, place) not in self._routings:
+            own = [source for source in self.estimates(root, place) if source.site is not None]
+            best, routing = min(own, key=lambda source: (source.price, source.date), default=None), None
+            if best is not None:
+                job = self._representative(self._stand_in(root, place))
+                steps, ready = (
+                    self._estimator.steps(job, best.site or "", place),
+                    max(best.ready, self._orders.release(root)),
+                )
+                routing = Routing(
+                    ready, steps, best.date - ready - sum(time for _, time in steps), best.price
+                )
+            self._routings[root, place] = routing
+        return self._routings[root, place]
+
+    def routing_of_need(self, goods: CallOff) -> Routing | None:
+        """None unless it has been asked to quote for such goods."""
+        return self.routing(self._samples[goods], goods.place) if goods in self._samples else None
 
     def can_deliver(self, root: str, place: str) -> bool:
         return bool(self.estimates(root, place))

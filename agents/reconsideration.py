@@ -1,9 +1,10 @@
 """Reopens who makes what, and which orders to serve."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from random import Random
 
+from ..protocols.messages import Held, Offered
 from .bids import Source
 from .commitments import Book
 from .order_book import OrderBook
@@ -14,6 +15,7 @@ _CHANCE_OF_A_SWAP, _CHANCE_OF_THE_LATEST, _CHANCE_OF_ANY_PARTS = 0.5, 0.6, 0.5
 # A job to move is the best of up to this many, by what the quotes say that moving it would add.
 _MOST_CANDIDATES = 6
 _LEAST_BATCH, _SHARE_IN_A_BATCH = 4, 0.3
+_MOST_HURRY = 0.15
 
 _Maker = tuple[str, str | None]
 """A supplier, or the company itself with one of its sites."""
@@ -39,6 +41,32 @@ class Reconsideration:
                 self._toggle(job, optional)
             else:
                 self._move_some(movable)
+
+    def contested(self) -> Iterator[tuple[str, str, str]]:
+        """Each job that a supplier holds, with that supplier and each rival that could make it."""
+        for job in (*self._book.purchases, *self._book.awards):
+            holder = self._holder(job)[0]
+            yield from ((job, holder, each.maker) for each in self._alternatives(job) if each.site is None)
+
+    def terms_of_tender(
+        self, maker: str, held: list[str], offered: list[str], hurry: float
+    ) -> tuple[Held, Offered]:
+        """With `hurry`, parts are wanted a little before their dates, which could shorten its work."""
+        orders = self._orders
+
+        def terms(job: str) -> tuple[float, float]:
+            deal, wanted = self._book.purchases.get(job), self._wanted(job)
+            sooner = 0.0 if deal is None else hurry * _MOST_HURRY * max(0.0, wanted - deal.soonest)
+            return wanted - sooner, self._buyer.urgency(job)
+
+        return (
+            tuple((orders.reference(job, maker), *terms(job)) for job in held),
+            tuple((orders.goods(job, self._place(job)), *terms(job)) for job in offered),
+        )
+
+    def award(self, moves: Iterable[tuple[str, str]]) -> None:
+        """Move each of these jobs to this supplier."""
+        self._move_all([(job, (maker, None)) for job, maker in moves])
 
     def _is_optional(self, root: str) -> bool:
         book, order = self._book, self._orders.jobs[root].order
@@ -72,6 +100,9 @@ class Reconsideration:
             skipped = int(rng.expovariate(1.0)) % len(coming)
             count = max(1, len(moves) + rng.choice((-1, 0, 0, 0, 0, 1)))
             moves += [(job, holder) for job in coming[skipped : skipped + count]]
+        self._move_all(moves)
+
+    def _move_all(self, moves: list[tuple[str, _Maker]]) -> None:
         for job, maker in moves:
             for source in self._alternatives(job):
                 if _maker(source) == maker:

@@ -1,6 +1,7 @@
 """An entity's planning problem for one set of jobs, kept ready for many questions about dates."""
 
 from collections.abc import Collection, Mapping
+from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from ..entity_models.solvers.fleets import RouteSearch
     from ..entity_models.solvers.search import Search
 
+_USUAL_STAGES = 3
 _NOTHING = Score(0, 0, 0.0, 0.0)
 
 
@@ -92,6 +94,9 @@ class LocalProblem:
         relief: float,
     ) -> None:
         self._relief = relief
+        stages = [max((len(way.stages) for way in task.ways), default=0) for task in problem.tasks.values()]
+        self.length = max(1.0, sum(stages) / (_USUAL_STAGES * len(stages) or 1))
+        """How much longer its routings are than usual, which makes all planning longer too."""
         self._idle_searches: list[Search | RouteSearch] = []
         self._sold = list(terms.dues)
         bought = terms.parts
@@ -120,6 +125,11 @@ class LocalProblem:
         solution = search.solve(start, moves, seed, heat, terms.dues, self.supplies(terms), terms.focus)
         self._idle_searches.append(search)
         return solution
+
+    def under(self, terms: Terms) -> "LocalProblem":
+        other = copy(self)
+        other.problem, other._idle_searches = self.problem_under(terms), []
+        return other
 
     def supplies(self, terms: Terms) -> dict[str, tuple[Supply, ...]]:
         """Those of the terms, beside the parts that have already left their maker."""

@@ -15,7 +15,7 @@ from .stance import Stance
 
 _PASSES, _FIRST_PRICE, _LAST_PRICE, _FIRST_HEAT, _LAST_HEAT = 11, 0.1, 4.0, 8.0, 2.0
 _SHARE_OF_THE_ROUND, _SHARE_BESIDE_CHOICES = 0.55, 0.3
-_TRIAL_EFFORT, _MOST_EFFORT = 0.3, 12.0
+_TRIAL_EFFORT, _MOST_EFFORT, _JOBS_AN_EFFORT, _LEAST_JOBS = 0.3, 12.0, 12, 16
 # Of one alternative at the trial effort, and the part of that which grows with the effort.
 _TRIAL_WORK_PER_JOB, _SHARE_OF_SEARCHING = 1.3e-3, 0.45
 
@@ -27,8 +27,9 @@ def start_afresh(mediator: Mediator, alternatives: int) -> Iterator[None]:
     """
     has_choices = any(map(mediator.can_reconsider, mediator.graph))
     share, effort = _SHARE_BESIDE_CHOICES if has_choices else _SHARE_OF_THE_ROUND, _TRIAL_EFFORT
-    if share * mediator.work_per_job < _TRIAL_WORK_PER_JOB * alternatives:
+    if mediator.jobs < _LEAST_JOBS or share * mediator.work_per_job < _TRIAL_WORK_PER_JOB * alternatives:
         return
+    most = min(_MOST_EFFORT, mediator.jobs / _JOBS_AN_EFFORT)
     while effort >= _TRIAL_EFFORT:
         before = mediator.progress
         (meeting,) = mediator.meet_side_by_side([mediator.graph], alternatives)
@@ -41,7 +42,7 @@ def start_afresh(mediator: Mediator, alternatives: int) -> Iterator[None]:
         # The work is in proportion to the effort, plus this much for asking and answering.
         fixed = _TRIAL_EFFORT * (1 / _SHARE_OF_SEARCHING - 1)
         affordable = (share - mediator.progress) / max(mediator.progress - before, TOLERANCE)
-        last, effort = effort, min(_MOST_EFFORT, (effort + fixed) * affordable - fixed)
+        last, effort = effort, min(most, (effort + fixed) * affordable - fixed)
         if effort < 0.7 * last:
             return
 

@@ -9,7 +9,7 @@ from pydantic import Field, PlainValidator, TypeAdapter
 from .stance import Stance
 
 TOLERANCE = 1e-6
-MOST_ALTERNATIVES = 32
+MOST_ALTERNATIVES, MOST_TENDERED = 32, 10
 
 # Never add a second `Field` to one of these: pydantic 2.11 would leak other fields' defaults into it.
 Text = Annotated[str, Field(strict=True, min_length=1)]
@@ -163,6 +163,31 @@ class Promise(NamedTuple):
     alternative: Whole = 0
 
 
+Held = tuple[tuple[Whole, Number, Amount], ...]
+Offered = tuple[tuple[CallOff, Number, Amount], ...]
+
+
+class Tender(NamedTuple):
+    """From a buyer: call-offs that the maker has `held` so far, and needs that a rival holds.
+
+    Each has the date by which it is wanted, and the price for each unit of time after that.
+    """
+
+    held: Annotated[Held, Field(max_length=MOST_TENDERED)]
+    offered: Annotated[Offered, Field(max_length=MOST_TENDERED)]
+    alternative: Whole = 0
+
+
+class MarginalBids(NamedTuple):
+    """Answers a tender: about what it would cost to give up one held job, and take on one that is offered.
+
+    The first row of `costs` gives up nothing, and the first column takes nothing on.
+    """
+
+    costs: tuple[tuple[Number | None, ...], ...]
+    alternative: Whole = 0
+
+
 class Commit(NamedTuple):
     """The dates that the sender is about to sign, of those on this lane that change."""
 
@@ -309,6 +334,7 @@ _STANCE_FIELDS = TypeAdapter(
         bool,
         Amount | None,
         bool,
+        bool,
     ]
 )
 
@@ -341,7 +367,7 @@ class Invitation(NamedTuple):
     """To a meeting with these `partners`, which starts from the agreement `basis`.
 
     The round may still go back to the agreements `best` and `fallback`. Agreement 0 is the standing one.
-    The party keeps a draft for each of the `alternatives`. A request or a promise says which it is about.
+    The party keeps a draft for each of the `alternatives`. Its partners' mail says which it is about.
     """
 
     partners: Names
@@ -396,6 +422,8 @@ Body = (
     | News
     | Request
     | Promise
+    | Tender
+    | MarginalBids
     | Commit
     | Claim
     | Stakes

@@ -78,6 +78,13 @@ def reconsider(meeting: Meeting, proposer: str, rng: Random) -> None:
     _pull(meeting, rng, eager=rng.random() < 0.5)
 
 
+def put_to_tender(meeting: Meeting, proposer: str, rng: Random) -> None:
+    """Rival makers say what each other's jobs would cost them, and the buyer makes the best exchanges."""
+    meeting.propose(proposer, Stance(tender=True))
+    meeting.send_requests()
+    reconsider(meeting, proposer, rng)
+
+
 def all_improve(meeting: Meeting, proposer: str, rng: Random) -> None:
     """Every party looks for a better plan within the dates that it has."""
     stance = Stance(heat=between(rng, *_HEAT), effort=between(rng, *_PROPOSER_EFFORT))

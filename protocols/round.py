@@ -15,6 +15,8 @@ from .upstream import exchange_news, plan_upstream
 _PER_PAIR_OF_JOBS, _PER_JOB, _PER_NEW_JOB = 0.012, 0.006, 0.014
 # The work for pairs is capped, by a sum that still grows with the jobs up to a limit.
 _LEAST_CAP, _CAP_PER_JOB, _MOST_CAP = 2.0, 0.08, 7.0
+# A few jobs with a choice of makers or vehicles need many more waves than their pairs suggest.
+_PER_JOB_WITH_CHOICES, _MOST_FOR_CHOICES = 0.25, 2.0
 _JOBS_THAT_AN_EVENT_TOUCHES = 10
 _CLOSING_SECONDS_PER_JOB = 4e-4
 _PROGRESS_STEP = 0.01
@@ -122,7 +124,10 @@ class _Round:
             limit = SHARE_FOR_MIPS * (deadline - self._began)
             deadline -= closing + min(limit, mip_seconds(len(mediator.graph), workload.jobs))
         mediator.return_to_best()
-        mediator.allow(Budget(agenda.effort * round_work(workload, agenda.is_first), deadline, workload.jobs))
+        work = round_work(workload, agenda.is_first)
+        if agenda.is_first and any(map(mediator.can_reconsider, mediator.graph)):
+            work = max(work, min(_PER_JOB_WITH_CHOICES * workload.jobs, _MOST_FOR_CHOICES))
+        mediator.allow(Budget(agenda.effort * work, deadline, workload.jobs))
         if workload.events and not agenda.is_first and mediator.progress < 1:
             self._insist()
         for _ in protocol(mediator) if mediator.progress < 1 else ():

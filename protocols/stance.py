@@ -43,6 +43,9 @@ class Stance:
     lot_sizing: bool = False
     """Choose the lots with the MIP, and with the charges for deliveries."""
 
+    tender: bool = False
+    """Only ask rival makers for marginal bids, which the next `reconsider` follows."""
+
     @property
     def charges_deliveries(self) -> bool:
         return self.bundle or self.lot_sizing or self.delivery_size is not None

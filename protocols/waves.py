@@ -19,7 +19,7 @@ _FIRST_TEMPERATURE, _JOBS_AT_FULL_HEAT = 0.4, 20
 # How many temperatures a group of parties may drift above the best agreement before all go back to it.
 _MOST_DRIFT, _PARTIES_A_GROUP = 4.0, 4
 
-_ALTERNATIVES, _ROUND_TRIPS_A_WAVE, _FEW_PARTIES = 2, 10, 8
+_ALTERNATIVES, _ROUND_TRIPS_A_WAVE, _FEW_PARTIES, _MANY_RIVALS = 2, 10, 8, 4
 _SCOPES: dict[Scope, float] = {"near": 1.0, "line": 1.0, "wide": 1.0}
 _OF_BUYERS: dict[Proposal, float] = {
     proposals.ask_earlier: 1.5,
@@ -70,7 +70,8 @@ def waves(mediator: Mediator) -> Iterator[None]:
             **_OF_SUPPLIERS,
             **_OF_ALL,
             proposals.all_improve: 0.5,
-            proposals.reconsider: 5.0,
+            proposals.reconsider: 4.0,
+            proposals.put_to_tender: 8.0,
             **bundling.shares(mediator),
         }
     )
@@ -108,10 +109,15 @@ def _alternatives(mediator: Mediator, groups: int, work: float) -> int:
 
     `work` is what one alternative takes. Lots are chosen outside the search, and so not side by side.
     """
-    is_alone = groups == 1 and not bundling.buyers_from_lots(mediator, mediator.graph)
+    is_alone = groups == 1 and not _has_many_rivals(mediator) and not bundling.buyers_from_lots(mediator, mediator.graph)
     waiting = _ROUND_TRIPS_A_WAVE * mediator.latency if mediator.is_timed else 0.0
     affordable = int(waiting / (work * groups)) if work else 0
     return min(max(_ALTERNATIVES if is_alone else 1, affordable), MOST_ALTERNATIVES)
+
+
+def _has_many_rivals(mediator: Mediator) -> bool:
+    graph = mediator.graph
+    return any(len(graph.pred[name]) >= _MANY_RIVALS for name in graph if mediator.can_reconsider(name))
 
 
 def _dated_lanes(mediator: Mediator, members: Collection[str]) -> list[tuple[str, str]]:
@@ -132,9 +138,15 @@ def _attempt(
     bundlers = bundling.buyers_from_lots(mediator, meeting.members)
     allowed += (bundling.bundle, bundling.all_bundle) if bundlers else ()
     choosers = sorted(filter(mediator.can_reconsider, meeting.members))
+    tenderers = [
+        name for name in choosers if len(meeting.members.intersection(mediator.graph.pred[name])) > 1
+    ]
+    allowed += [proposals.put_to_tender] if tenderers else []
     proposal = kinds.spin(rng, [*allowed, proposals.reconsider] if choosers else allowed)
     if proposal is proposals.reconsider and proposer not in choosers:
         proposer = rng.choice(choosers)
+    if proposal is proposals.put_to_tender and proposer not in tenderers:
+        proposer = rng.choice(tenderers)
     if proposal is bundling.bundle and proposer not in bundlers:
         proposer = rng.choice(bundlers)
     return _Attempt(meeting, proposer, proposal, rng, temperature)

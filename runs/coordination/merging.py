@@ -66,7 +66,10 @@ def merged_outcome(partition: Partition, situation: Situation, held: HeldRound) 
         payments=payments,
         cost_changes=tuple(CostChange(name, amount) for name, amount in changes.items() if amount),
         objective=None if situation.started.jobs else sum(report.objective for report in reports.values()),
-        waves=tuple(Wave(number, cost, wave.messages, wave.round_trips) for number, (cost, wave) in enumerate(zip(costs, minutes.waves, strict=False))),
+        waves=tuple(
+            Wave(number, cost, wave.messages, wave.round_trips)
+            for number, (cost, wave) in enumerate(zip(costs, minutes.waves, strict=False))
+        ),
         transcript=held.transcript,
         next_entry=min([*entries, *held.silent.values()], default=None),
         gaps={
