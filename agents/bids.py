@@ -101,6 +101,13 @@ class SupplierBids:
     def rule_out(self, job: str, place: str, supplier: str) -> None:
         self._ruled_out.add((job, place, supplier))
 
+    def refusals(self, root: str) -> set[tuple[str, str, str]]:
+        """Of this top job and its parts."""
+        return {each for each in self._ruled_out if root_of(each[0]) == root}
+
+    def rule_in(self, root: str) -> None:
+        self._ruled_out -= self.refusals(root)
+
     def source(self, job: str, supplier: str, place: str) -> Source | None:
         orders = self._orders
         if (job, place, supplier) in self._ruled_out or (

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from random import Random
 
@@ -174,7 +175,10 @@ class Negotiator:
         for call in request.calls:
             if call.call_off.reference is not None:
                 job = orders.take_in(buyer, call.call_off)
-                self._buyer.accept(buyer, job, call, dates.get(call.call_off.reference))
+                if not self._is_opening:
+                    self._company.market.rule_in(job)
+                with nullcontext() if self._is_opening else self._buyer.trying_other_makers():
+                    self._buyer.accept(buyer, job, call, dates.get(call.call_off.reference))
         for reference, date in request.dates:
             if (job := orders.sold(buyer, reference)) is not None and job in book.sales:
                 book.sales[job] = book.sales[job]._replace(asked=date)

@@ -22,6 +22,7 @@ from .quoting import Market
 _BLUR = 1.25
 # Missing a deadline by a whole lead time counts like making the job this many times over.
 _DEADLINE_WEIGHT = 10.0
+_CHANCE_OF_ANY_MAKER = 0.4
 
 
 @dataclass(slots=True)
@@ -58,9 +59,9 @@ class Buyer:
         self._book, self._partners, self.outbox = book, partners, Outbox()
 
     @contextmanager
-    def choosing_at_random(self, is_random: bool) -> Iterator[None]:
+    def trying_other_makers(self) -> Iterator[None]:
         """The best quote may come from a maker that is full, so another deserves a try now and then."""
-        self._is_random = is_random
+        self._is_random = self._rng.random() < _CHANCE_OF_ANY_MAKER
         yield
         self._is_random = False
 

@@ -127,6 +127,12 @@ class Market:
         self.bids.rule_out(job, place, supplier)
         self._known = {}
 
+    def rule_in(self, root: str) -> None:
+        """A supplier that found no room for a part of this job may find it at another try."""
+        if self.bids.refusals(root):
+            self.bids.rule_in(root)
+            self._known = {}
+
     def sources(self, job: str, place: str) -> list[Source]:
         if (job, place) not in self._known:
             own = (self._own(variant, site, place) for variant, site in self._variants.of(job))

@@ -11,7 +11,7 @@ from .order_book import OrderBook
 from .procurement import Buyer
 from .quoting import Market
 
-_CHANCE_OF_A_SWAP, _CHANCE_OF_THE_LATEST, _CHANCE_OF_ANY_PARTS = 0.5, 0.6, 0.5
+_CHANCE_OF_A_SWAP, _CHANCE_OF_THE_LATEST = 0.5, 0.6
 # A job to move is the best of up to this many, by what the quotes say that moving it would add.
 _MOST_CANDIDATES = 6
 _LEAST_BATCH, _SHARE_IN_A_BATCH = 4, 0.3
@@ -36,7 +36,7 @@ class Reconsideration:
         if not movable and not optional:
             return
         job = rng.choice(movable + optional)
-        with self._buyer.choosing_at_random(rng.random() < _CHANCE_OF_ANY_PARTS):
+        with self._buyer.trying_other_makers():
             if job in optional and (job not in movable or rng.random() < 0.5):
                 self._toggle(job, optional)
             else:
@@ -71,6 +71,8 @@ class Reconsideration:
     def _is_optional(self, root: str) -> bool:
         book, order = self._book, self._orders.jobs[root].order
         if root in book.left_out:
+            if order is not None and order.unserved_cost is None:
+                self._market.rule_in(root)
             return order is not None and self._market.can_deliver(root, order.customer)
         is_placed = root in book.made or root in book.awards
         return is_placed and order is not None and order.unserved_cost is not None

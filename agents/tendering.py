@@ -47,8 +47,7 @@ class Tendering:
         chosen = []
         for exchanges in filter(None, map(self._exchanges, self._pairs)):
             rank = int(self._rng.expovariate(1 / _RANKS_PASSED_OVER))
-            exchanges = sorted(exchanges)[min(rank, len(exchanges) - 1) :]
-            chosen.append(exchanges[0])
+            chosen.append(sorted(exchanges)[min(rank, len(exchanges) - 1)])
         worthwhile = [each for each in chosen if each[0] < 0] or sorted(chosen)[:1]
         return [move for _, moves in worthwhile for move in moves]
 
