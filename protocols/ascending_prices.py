@@ -14,7 +14,8 @@ from .proposals import between
 from .stance import Stance
 
 _PASSES, _FIRST_PRICE, _LAST_PRICE, _FIRST_HEAT, _LAST_HEAT = 11, 0.1, 4.0, 8.0, 2.0
-_SHARE_OF_THE_ROUND, _SHARE_BESIDE_CHOICES = 0.55, 0.3
+# The larger the chain, the less the later waves can add.
+_LEAST_SHARE, _MOST_SHARE, _SHARE_PER_JOB = 0.3, 0.75, 0.006
 _TRIAL_EFFORT, _MOST_EFFORT, _JOBS_AN_EFFORT, _LEAST_JOBS = 0.3, 12.0, 12, 16
 # Of one alternative at the trial effort, and the part of that which grows with the effort.
 _TRIAL_WORK_PER_JOB, _SHARE_OF_SEARCHING = 1.3e-3, 0.45
@@ -26,7 +27,8 @@ def start_afresh(mediator: Mediator, alternatives: int) -> Iterator[None]:
     A small chain has time for several more.
     """
     has_choices = any(map(mediator.can_reconsider, mediator.graph))
-    share, effort = _SHARE_BESIDE_CHOICES if has_choices else _SHARE_OF_THE_ROUND, _TRIAL_EFFORT
+    share = min(max(_LEAST_SHARE, _SHARE_PER_JOB * mediator.jobs), _MOST_SHARE)
+    share, effort = _LEAST_SHARE if has_choices else share, _TRIAL_EFFORT
     if mediator.jobs < _LEAST_JOBS or share * mediator.work_per_job < _TRIAL_WORK_PER_JOB * alternatives:
         return
     most = min(_MOST_EFFORT, mediator.jobs / _JOBS_AN_EFFORT)

@@ -109,7 +109,11 @@ def _alternatives(mediator: Mediator, groups: int, work: float) -> int:
 
     `work` is what one alternative takes. Lots are chosen outside the search, and so not side by side.
     """
-    is_alone = groups == 1 and not _has_many_rivals(mediator) and not bundling.buyers_from_lots(mediator, mediator.graph)
+    is_alone = (
+        groups == 1
+        and not _has_many_rivals(mediator)
+        and not bundling.buyers_from_lots(mediator, mediator.graph)
+    )
     waiting = _ROUND_TRIPS_A_WAVE * mediator.latency if mediator.is_timed else 0.0
     affordable = int(waiting / (work * groups)) if work else 0
     return min(max(_ALTERNATIVES if is_alone else 1, affordable), MOST_ALTERNATIVES)

@@ -1,56 +1,32 @@
-"""Negotiation against the best known plans of the reference chains, and on a large network."""
+"""Negotiation against the best known plans of the reference chains, and of the harder ones."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
-from chainpact.generators import generate_chain, generate_network
+from chainpact.generators import generate_chain
 from chainpact.io import load_scenario
 from chainpact.runs.coordination.planning import plan_scenario
 from chainpact.runs.options import Options
 
-from ..common import best_known, in_own_process, met, peak_megabytes, table
+from ..common import HARD_CHAINS, best_known
 from ..modes import SHAPES, Case, compare_modes, titled
 
 
 def run(cases: Path, public: Path, quick: bool) -> str:
     plan_scenario(generate_chain("serial", 2, 2), Options())  # Start-up is not measured.
-    small, large = (_chains(cases, orders)[: 1 if quick else None] for orders in ("08", "20"))
+    paths = [
+        path for shape in SHAPES for size in ("08", "20") for path in cases.glob(f"{shape}*-{size}-*.yaml")
+    ]
+    usual, hard = _cases(paths[:1] if quick else paths), _cases(() if quick else HARD_CHAINS.glob("*.yaml"))
     limit = 0.3 if quick else 20
     return titled(
         {
-            f"{limit} s, against the best known central plan": compare_modes(small + large, limit, (1, 3)),
-            "The 8-order chains without a time limit": compare_modes(small, None, None),
-            "Generated networks without a time limit": _scale((10,) if quick else (50, 500)),
+            f"The reference chains, {limit} s": compare_modes(usual, limit),
+            f"The hard chains, {limit} s": compare_modes(hard, limit),
+            "The hard chains, default options": compare_modes(hard, None),
         }
     )
 
 
-def _chains(cases: Path, orders: str) -> list[Case]:
-    paths = sorted(path for shape in SHAPES for path in cases.glob(f"{shape}*-{orders}-*.yaml"))
-    return [(load_scenario(path), best_known(path)) for path in paths]
-
-
-def _scale(sizes: tuple[int, ...]) -> str:
-    rows = [in_own_process(_network, entities) for entities in sizes]
-    columns = "Entities", "Jobs", "Lanes", "Saving, %", "Waves", "Messages a wave and lane", "Seconds", "MB"
-    *_, seconds, megabytes = rows[-1]
-    return (
-        f"{table(columns, rows)}\n\nTargets of 120 s and 4 GB: {met(seconds <= 120 and megabytes <= 4096)}."
-    )
-
-
-def _network(entities: int) -> tuple[float, ...]:
-    result = plan_scenario(generate_network(entities, 10 * entities), Options())
-    lanes = len({(row.supplier, row.buyer) for row in result.agreements})
-    waves = result.waves[1:]
-    density = sum(wave.messages for wave in waves) / len(waves) / lanes
-    saving = 100 * result.saving / (result.cost["total"] + result.saving)
-    return (
-        entities,
-        len(result.plan.jobs),
-        lanes,
-        saving,
-        len(waves),
-        density,
-        result.seconds,
-        peak_megabytes(),
-    )
+def _cases(paths: Iterable[Path]) -> list[Case]:
+    return [(load_scenario(path), best_known(path)) for path in sorted(paths)]

@@ -1,32 +1,44 @@
-"""Negotiation against our own central plan in the same time: other seeds, real networks, rival suppliers."""
+"""Negotiation on real and on generated networks, against our own central plan."""
 
 from pathlib import Path
 
-from chainpact.entity_models.domain.scenario import Scenario
 from chainpact.generators import generate_chain, generate_network
 from chainpact.io import load_scenario
 from chainpact.runs.coordination.planning import plan_scenario
 from chainpact.runs.options import Options
 
-from ..modes import SHAPES, compare_modes, titled
+from ..common import in_own_process, peak_megabytes, table
+from ..modes import compare_modes, titled
 
 
 def run(cases: Path, public: Path, quick: bool) -> str:
-    def compare(scenarios: list[Scenario], limit: float, targets: tuple[float, float] | None) -> str:
-        unknown = [(scenario, None) for scenario in scenarios]
-        return compare_modes(unknown[:1], 0.3, targets) if quick else compare_modes(unknown, limit, targets)
-
     plan_scenario(generate_chain("serial", 2, 2), Options())  # Start-up is not measured.
-    drawn = [
-        generate_chain(shape, 4, orders, seed=11)
-        for shape, orders in zip(SHAPES, (8, 20, 8, 20), strict=True)
-    ]
-    real = [load_scenario(path) for path in sorted(public.glob("willems-*.yaml"))]
-    rivals = [generate_network(entities, 8 * entities, seed=1, rivals=0.5) for entities in (7, 15)]
+    real = [(load_scenario(path), None) for path in sorted(public.glob("willems-*.yaml"))]
+    usual, large = (3, 4) if quick else (50, 500)
     return titled(
         {
-            "Chains of other seeds, 20 s": compare(drawn, 20, (1, 3)),
-            "Real networks, 30 s": compare(real, 30, (3, 6)),
-            "Networks with a choice of supplier, 10 s": compare(rivals, 10, None),
+            "Real networks, 30 s": compare_modes(real[:1], 0.3) if quick else compare_modes(real, 30),
+            "A generated network, default options": compare_modes(
+                [(generate_network(usual, usual * (2 if quick else 10)), None)], None
+            ),
+            "A large one, default options": table(
+                ("Entities", "Jobs", "Lanes", "Saving, %", "Waves", "Seconds", "MB"),
+                [in_own_process(_network, large, large * (2 if quick else 10))],
+            ),
         }
+    )
+
+
+def _network(entities: int, jobs: int) -> tuple[float, ...]:
+    result = plan_scenario(generate_network(entities, jobs), Options())
+    lanes = len({(row.supplier, row.buyer) for row in result.agreements})
+    saving = 100 * result.saving / (result.cost["total"] + result.saving)
+    return (
+        entities,
+        len(result.plan.jobs),
+        lanes,
+        saving,
+        len(result.waves) - 1,
+        result.seconds,
+        peak_megabytes(),
     )

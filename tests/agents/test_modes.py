@@ -63,7 +63,7 @@ def test_negotiation_beats_upstream_planning_and_leaves_nobody_worse_off(name):
 def test_one_seed_gives_one_result_with_any_number_of_workers():
     scenario = generate_network(14, 60, rivals=0.3).model_copy(update={"message_loss": 0.1})
     one, two, other = (
-        hold(scenario, effort=0.05, **each).outcome for each in ({}, {"workers": 3}, {"seed": 1})
+        hold(scenario, effort=0.05, **each).outcome for each in ({"workers": 1}, {"workers": 3}, {"seed": 1})
     )
     assert (one.plan, one.agreements, one.transcript) == (two.plan, two.agreements, two.transcript)
     assert one.transcript != other.transcript
@@ -137,3 +137,36 @@ def test_dates_that_do_not_fit_cannot_be_committed():
 def test_a_bad_option_is_named_with_its_value(name, value):
     with pytest.raises(ValueError, match=f"{name} is {value!r}. Give"):
         Options(**{name: value})
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_alternatives_share_their_round_trips_and_the_chosen_one_is_signed(workers):
+    seen = {}
+
+    def one_meeting(alternatives):
+        def protocol(table):
+            (meeting,) = table.meet_side_by_side([table.graph], alternatives)
+            meeting.all_propose(
+                Stance(late_price=1.0, hurry_price=0.2, spread=3, effort=2), buyers_first=True
+            )
+            meeting.all_propose(Stance(late_price=4.0, effort=2))
+            prices = [offer.amount for offer in meeting.offers()]
+            meeting.chosen = prices.index(min(prices))
+            assert meeting.commit()
+            seen[alternatives] = prices, meeting.round_trips
+            yield
+
+        return hold(case("serial3-08-s2"), protocol=protocol, workers=workers).outcome.waves
+
+    one, four = one_meeting(1), one_meeting(4)
+    prices, round_trips = seen[4]
+    assert len(set(prices)) == 4
+    assert four[1].cost - four[0].cost == pytest.approx(min(prices))
+    assert round_trips == seen[1][1] == 9
+    assert four[1].round_trips == one[1].round_trips
+
+
+def test_ascending_prices_close_most_of_the_gap_in_one_wave():
+    waves = hold(case("serial3-20-s1"), effort=0.1).outcome.waves
+    best_known = 604.5
+    assert waves[0].cost - waves[1].cost > (waves[0].cost - best_known) / 2

@@ -22,6 +22,8 @@ BODIES = [
     m.Renewal(((17, 0.2, 5.0),)),
     m.Request(DATES, (m.Call(FRAMES, 0.2, 5.0),), (18,)),
     m.Promise(DATES, (18,), ()),
+    m.Tender(((17, 12.5, 2.0),), ((FRAMES, 9.0, 1.5),), 1),
+    m.MarginalBids(((0.0, None), (-4.0, 1.5)), 1),
     m.Claim((m.Damage(7, 14.0, 20.0, 17.0, 60.0, 30.0),), -2.5, True),
     m.Stakes(4.0, 9.5, 2, 1),
     m.Rates(1.0, 1.0, 2.75, 0.0),

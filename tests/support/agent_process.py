@@ -38,7 +38,7 @@ class AgentProcess(CellAgent):
         self._call("observe", floor)
 
     def start_round(self, settings):
-        self._call("start_round", settings)
+        self._call("start_round", replace(settings, threads=None))
 
     def receive(self, message):
         return [decode(reply)[1] for reply in self._call("receive", encode(message, 0))]
