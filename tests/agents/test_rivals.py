@@ -68,7 +68,7 @@ def test_two_tenders_relieve_the_cheaper_maker():
     def tenders(table):
         for _ in range(2):
             meeting = table.meet(table.graph)
-            proposals.put_to_tender(meeting, "Berlin", table.rng)
+            proposals.put_to_tender(meeting, "customer Berlin", table.rng)
             assert meeting.tally() < 0
             meeting.commit()
             yield
@@ -76,7 +76,7 @@ def test_two_tenders_relieve_the_cheaper_maker():
     assert hold(two_makers(2), mode="upstream").cost == 4 + 5 * (4 + 8)
     held = hold(two_makers(2), protocol=tenders)
     assert held.cost == 6
-    assert {each.recipient for each in held.messages("marginalbids")} == {"Berlin"}
+    assert {each.recipient for each in held.messages("marginalbids")} == {"customer Berlin"}
     assert {goods.reference for each in held.messages("tender") for goods, _, _ in each.body.offered} == {
         None
     }

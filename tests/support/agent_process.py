@@ -1,5 +1,7 @@
 """Stands in for an agent that runs in a process of its own. That process gets only its own scenario."""
 
+from dataclasses import replace
+
 import mesa
 from mesa.discrete_space import CellAgent
 
