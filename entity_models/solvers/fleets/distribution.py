@@ -26,13 +26,11 @@ def _only_rides(task: Task) -> bool:
 
 def ready_to_load(problem: Problem) -> Plan:
     """Each job is made at once at its first site, and is to go by some fleet."""
-    jobs, operations = [], []
+    jobs, operations, via = [], [], max(problem.fleets, key=lambda fleet: len(fleet.vehicles)).name
     for task in problem.tasks.values():
         way = task.ways[0]
         finish = task.release + way.time if way.finished is None else way.finished
-        jobs.append(
-            PlannedJob(task.id, way.site, way.outsourced, finish, problem.fleets[0].name, finish, finish)
-        )
+        jobs.append(PlannedJob(task.id, way.site, way.outsourced, finish, via, finish, finish))
         operations += [
             PlannedOperation(task.id, stage.number, stage.options[0].machine, finish, finish)
             for stage in way.stages

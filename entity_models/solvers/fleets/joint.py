@@ -24,6 +24,7 @@ _FRESH_START = 0.2
 _ROUNDS = 4
 # From the second number of jobs on, PyVRP is the quicker way to a first plan too.
 _PYVRP_FROM, _PYVRP_QUICKER_FROM = 12, 200
+# Where routes are all that matters and have been searched alone, little is left for the trip search.
 _WORK_ONCE_ROUTED = 0.25
 # A refinement gives routes alone this many times its work. With this much, it starts afresh to deliver all.
 _ROUTES_IN_A_REFINEMENT, _INSISTS_FROM = 4, 0.02

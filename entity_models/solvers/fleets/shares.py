@@ -1,11 +1,14 @@
 """How the effort is shared between production and routes, by how closely the problem ties them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ...problem.model import Problem, Task, Way
 from ..compiled.costs import is_perishable
 from .distribution import is_distribution
+
+# Each move of the trip search visits every job, so from this many on it can only refine good routes.
+_TOO_MANY_FOR_TRIPS = 200
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,19 +35,21 @@ class Shares:
 def shares_for(problem: Problem) -> Shares:
     tasks = problem.tasks.values()
     hurried = any(fleet.return_cost for fleet in problem.fleets)
-    fixed = not any(_has_choices(problem, way) for task in tasks for way in task.ways)
-    prompt = fixed and all(map(_is_ready_at_once, tasks))
-    timeless = not hurried and not any(map(_minds_time, tasks))
+    priced = hurried or any(map(_minds_time, tasks))
     dated = any(task.due and task.due.deadline < math.inf for task in tasks)
-    any_site = fixed and (prompt or (timeless and not dated)) and not _minds_makespan(problem)
+    simple = not any(_has_choices(problem, way) for task in tasks for way in task.ways)
+    prompt = simple and all(map(_is_ready_at_once, tasks))
+    any_site = (prompt or (simple and not priced and not dated)) and not _minds_makespan(problem)
+    # The routes can choose a job's site only where any will do. Otherwise the trip search has to.
     placed = any_site or all(len({way.site for way in task.ways}) < 2 for task in tasks)
-    fixed = fixed and placed and all(len({way.outsourced for way in task.ways}) < 2 for task in tasks)
-    if timeless and placed and (not dated or (prompt and not _has_hours(problem))):
-        production = 0.005 if fixed else 0.4
-        pure = prompt and fixed and not _has_hours(problem) and is_distribution(problem)
-        return Shares(production, 0.97, 0.1, fit=0.15, coupled=False, any_site=any_site, distribution=pure)
-    if prompt and not hurried:
-        return Shares(production=0.01, routes=0.6, trips=0.2, fit=0.05, any_site=any_site)
+    fixed = simple and placed and all(len({way.outsourced for way in task.ways}) < 2 for task in tasks)
+    is_prompt_all_day = prompt and not _has_hours(problem)
+    if placed and not priced and (is_prompt_all_day or not dated):
+        distribution = is_prompt_all_day and fixed and is_distribution(problem)
+        alone = Shares(production=0.005 if fixed else 0.4, routes=0.97, trips=0.1, fit=0.15, coupled=False)
+        return replace(alone, any_site=any_site, distribution=distribution)
+    if not hurried and (prompt or (fixed and len(tasks) >= _TOO_MANY_FOR_TRIPS)):
+        return Shares(production=0.03, routes=0.6, trips=0.2, fit=0.05, any_site=any_site)
     if all(fleet.leave_together and all(v.trips == 1 for v in fleet.vehicles) for fleet in problem.fleets):
         # All cargo leaves at one time, so the routes hardly depend on the order of production.
         return Shares(production=0.3, routes=0.03, trips=0.03, fit=0.3, replan=0.85)

@@ -63,7 +63,8 @@ class _Kind:
     """Vehicles that are alike and stand at one `site`.
 
     For each job, `costs` has what making it there costs, and `soonest` when one of them can hand it over
-    by driving straight there. Both are infinite where they cannot take the job.
+    by driving straight there. Both are infinite where they cannot take the job. A handover after `latest`
+    would keep the vehicle out beyond its first shift.
     """
 
     fleet: RoutedFleet
@@ -71,6 +72,7 @@ class _Kind:
     vehicles: list[Vehicle]
     costs: Records
     soonest: Records
+    latest: Records
 
 
 class _Region:
@@ -98,14 +100,16 @@ class _Region:
                 if vehicle.site in self._sites:
                     key = vehicle.site, vehicle.free, vehicle.trips, vehicle.run
                     alike.setdefault(key, []).append(vehicle)
-            times, places = fleet.windows[0].network.time, tables.jobs["place"]
+            shift = fleet.windows[0]
+            times, places = shift.network.time, tables.jobs["place"]
             for (site, free, *_), vehicles in alike.items():
                 home, ways = self._homes[self._sites.index(site)], tables.ways[:, self._layout.depots[site]]
                 out, back = times[home, places] / fleet.speed, times[places, home] / fleet.speed
                 takes = (ways["allowed"] != 0) & (tables.jobs["load"] <= fleet.capacity + SLACK)
                 takes &= np.isfinite(out + back) & (out + fleet.stop_time + back <= fleet.max_route_time)
-                soonest = np.where(takes, np.maximum(self._ready, free) + out, math.inf)
-                yield _Kind(fleet, site, vehicles, np.where(takes, ways["cost"], math.inf), soonest)
+                soonest = np.where(takes, np.maximum(self._ready, max(free, shift.start)) + out, math.inf)
+                latest = shift.closes - np.where(takes, fleet.stop_time + back, 0.0)
+                yield _Kind(fleet, site, vehicles, np.where(takes, ways["cost"], math.inf), soonest, latest)
 
     def data(self) -> tuple[pyvrp.ProblemData, list[int]]:
         """With the longest trip of each kind, which PyVRP can only limit for vehicles that make one."""
@@ -151,6 +155,8 @@ class _Region:
         """An order that cannot be on time is wanted as soon as it can come."""
         job = self._layout.tables.jobs[number]
         closes = job["due"] if job["late_rate"] + job["late_fee"] else job["deadline"]
+        if all(closes <= kind.fleet.windows[0].closes for kind in self._kinds):
+            closes = min(closes, max(kind.latest[number] for kind in self._kinds))
         opens, soonest = scale.since(job["opens"]), min(kind.soonest[number] for kind in self._kinds)
         prize = min(job["unserved_cost"] - making, job["other_cost"] if job["other_depot"] >= 0 else math.inf)
         return pyvrp.Client(
@@ -263,7 +269,7 @@ def _vehicle_type(kind: _Kind, depot: int, profile: int, scale: _Scale) -> pyvrp
         start_depot=depot,
         end_depot=depot,
         fixed_cost=0 if vehicle.run else round(fleet.cost / scale.cost),
-        tw_early=scale.since(vehicle.free),
+        tw_early=scale.since(max(vehicle.free, fleet.windows[0].start)),
         shift_duration=scale.at_most(fleet.max_route_time if vehicle.trips == 1 else math.inf),
         profile=profile,
         reload_depots=[depot] if vehicle.trips > 1 else [],

@@ -30,12 +30,10 @@ def minimise_by_fixing(program: Program, limits: Limits, guess: Guess) -> Answer
         found = minimise(fixed, replace(limits, heuristics=best.values is None), guess)
         bound = max(best.bound, min(found.bound, floors[outside].min(initial=math.inf)))
         best = replace(best, bound=bound)
-        if (
-            found.values is not None
-            and (cost := program.costs @ found.values + program.offset) <= guess.ceiling + 1e-6
-        ):
+        cost = math.inf if found.values is None else float(program.costs @ found.values + program.offset)
+        if found.values is not None and cost <= guess.ceiling + 1e-6:
             hints = {at: found.values[at] for at in np.flatnonzero(program.integer).tolist()}
-            best, guess = replace(best, values=found.values), Guess(hints, bound, float(cost))
+            best, guess = replace(best, values=found.values), Guess(hints, bound, cost)
         size *= _GROWTH
         is_cut_short = limits.nodes is not None and max(found.nodes, size / _FREE_A_NODE) >= limits.nodes
         if cut >= guess.ceiling or is_cut_short:

@@ -54,11 +54,10 @@ def queue_bound(
     if network is None:
         return 0.0
     least, prices = sum(map(offers.least_cost_of, network.trees)), _Prices(network)
-    bound = prices.settle(
-        least + cost - offers.least_cost(), work * _TRIES, (time.monotonic() + deadline) / 2
-    )
+    half_time = (time.monotonic() + deadline) / 2
+    bound = prices.settle(least + cost - offers.least_cost(), work * _TRIES, half_time)
     if bound == math.inf:
-        return 0.0  # No plan is as good as the one in hand, which only rounding errors can bring about.
+        return 0.0  # The plan in hand exists, so only a rounding error can have ruled all plans out.
     shared = _with_vehicles(offers, vehicles, network, prices, work * _COLUMNS, deadline)
     return max(bound - least, shared - least, 0.0)
 
@@ -96,9 +95,8 @@ def _network(offers: Offers, plan: Plan, work: float) -> Network | None:
     if (tick * _FEWEST_TICKS > mean and tick != exact) or machines * length / tick > _MOST_CELLS:
         return None
     network = Network(offers, origin, tick, math.ceil(length / tick) + 1)
-    return (
-        network if network.trees and np.prod(_Prices.shape(network.orders.array())) <= _MOST_CELLS else None
-    )
+    fits = network.trees and math.prod(_Prices.shape(network.orders.array())) <= _MOST_CELLS
+    return network if fits else None
 
 
 class _Prices:
@@ -127,10 +125,8 @@ class _Prices:
                 break
             prices = np.maximum(prices + step * (target - value) / np.square(free).sum() * free, 0.0)
             value, excess, tried = self._try(prices)
-            direction, tries = (
-                (1 - _NEWEST) * direction + _NEWEST * excess,
-                tries - tried - _TRIES_A_ROUND - 2 * prices.size,
-            )
+            direction = (1 - _NEWEST) * direction + _NEWEST * excess
+            tries -= tried + _TRIES_A_ROUND + 2 * prices.size
             if value > bound:
                 self.best, bound, failures = prices, value, 0
             elif (failures := failures + 1) == _PATIENCE:

@@ -24,7 +24,7 @@ ROWS = {
 VANS = {"fleet": "Vans", "site": "A", "capacity": 5, "distance_cost": 1}
 
 
-def scenario_of(fleets, orders=None, costs=None):
+def scenario_of(fleets, orders=None, costs=None, **tables):
     """`orders` changes some columns of the named ones. `costs` has the price of a job at each site."""
     costs = costs or {"A": 0}
     places = ROWS | {"A": (0, 0), "B": (20, 0)}
@@ -34,6 +34,7 @@ def scenario_of(fleets, orders=None, costs=None):
             "operations": [{"site": s, "product": "p", "machine": "M", "cost": c} for s, c in costs.items()],
             "places": [{"place": name, "x": x, "y": y} for name, (x, y) in places.items()],
             "fleets": fleets,
+            **tables,
             "orders": [
                 {"order": name, "product": "p", "customer": name, "due": 99} | (orders or {}).get(name, {})
                 for name in ROWS
@@ -82,6 +83,15 @@ def test_a_depot_gets_no_more_than_its_vehicles_can_take(routes_alone):
 )
 def test_one_impossible_order_leaves_the_other_routes_at_their_best(routes_alone, fleet, order, score):
     assert planned([VANS | fleet], {"1 0 14": order}) == pytest.approx(score)
+
+
+def test_routes_keep_within_the_first_shift(routes_alone):
+    """A van has room for all, and one round would be shortest. But a shift of 30 fits only one row."""
+    closed = [
+        {"site": "A", "transport": "Vans", "start": start, "end": end} for start, end in [(0, 5), (35, 500)]
+    ]
+    score = planned([VANS | {"capacity": 20}], {name: {"due": 35} for name in ROWS}, breaks=closed)
+    assert score == pytest.approx((0, 0, 0, 112))
 
 
 def test_orders_that_cannot_both_be_on_time_are_still_served(routes_alone):
