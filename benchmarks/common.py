@@ -49,14 +49,10 @@ def gap(cost: float, reference: float) -> float:
     return 100 * (cost - reference) / reference
 
 
-def gap_summary(gaps: Sequence[float], *_: float) -> str:
+def gap_summary(gaps: Sequence[float]) -> str:
     """The mean and the worst gap. A reference beaten counts as 0."""
     counted = [max(value, 0.0) for value in gaps]
     return f"Mean {statistics.fmean(counted):.2f}%, worst {max(counted):.2f}%."
-
-
-def met(holds: bool) -> str:
-    return "met" if holds else "missed"
 
 
 def timed(work: Callable[[], _Value]) -> tuple[_Value, float]:
