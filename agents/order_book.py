@@ -317,7 +317,11 @@ class OrderBook:
         )
 
     def freed_deliveries(self) -> list[Stock]:
-        """Parts that came, or are coming, for work that will never start."""
+        """Parts that came, or are coming, for work that will never start.
+
+        A buyer cannot tell whether perishable ones have spoiled on the way, so it does not count on those.
+        """
+        perishable = {row.product for row in self.scenario.products if row.shelf_life is not None}
         parts = ((self.jobs[job], supply) for job, supply in self.deliveries.items() if job in self.jobs)
         return [
             Stock.model_construct(
@@ -327,6 +331,7 @@ class OrderBook:
             if (job.root in self.closed or job.root in self._dissolved)
             and job.parent
             and job.parent not in self.past.jobs
+            and job.product not in perishable
         ]
 
     def has_leftovers(self) -> bool:

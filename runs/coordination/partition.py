@@ -13,6 +13,7 @@ from ...entity_models.domain.events import Event
 from ...entity_models.domain.jobs import Job, explode
 from ...entity_models.domain.material import Material
 from ...entity_models.domain.money import Partner
+from ...entity_models.domain.production import Product
 from ...entity_models.domain.roads import RoadNetwork
 from ...entity_models.domain.scenario import Scenario, Settings, sorted_rows
 from ...entity_models.domain.timetables import Timetable
@@ -111,12 +112,17 @@ class Partition:
                 self._buy(company, row.component)
 
     def _assign_products(self) -> None:
-        forwarders: dict[str, list[str]] = defaultdict(list)
+        """A buyer knows the shelf life of what it buys."""
+        buyers: dict[str, list[str]] = defaultdict(list)
         for buyer, product in sorted(self._bought):
-            forwarders[product] += [buyer] if buyer in self._hubs else []
+            buyers[product].append(buyer)
         for row in self.joint.products:
-            for company in dict.fromkeys((*self._sources[row.product], *forwarders[row.product])):
-                self._rows[company]["products"].append(row)
+            forwarders = (buyer for buyer in buyers[row.product] if buyer in self._hubs)
+            rows = dict.fromkeys((*self._sources[row.product], *forwarders), row)
+            for buyer in buyers[row.product] if row.shelf_life is not None else ():
+                rows.setdefault(buyer, Product(product=row.product, shelf_life=row.shelf_life))
+            for company, known in rows.items():
+                self._rows[company]["products"].append(known)
 
     def _find_hubs(self) -> dict[str, set[str] | None]:
         """The companies whose warehouses may take in others' goods, each with the places that it can reach.

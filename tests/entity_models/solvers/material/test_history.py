@@ -153,3 +153,14 @@ def test_the_depot_whose_portion_arrives_last_pays_for_the_lateness():
         lanes = tables.replace("NORTH", north).replace("SOUTH", south)
         result = run("central", lanes, orders({"quantity": 2}))
         assert [row.cost for row in result.entities] == pytest.approx(costs)
+
+
+@each_mode
+def test_a_part_that_has_spoiled_on_the_way_goes_into_no_other_order(mode):
+    tables = """
+    products: [{product: frame, shelf_life: 2}]
+    holding: [{site: A, cost: 1}, {site: S, cost: 1}]
+    events: [{at: 17.5, event: delay, transport: In, duration: 5}]
+    """
+    result = run(mode, SUPPLIED_LOTS, tables, orders({}, {"placed": 25, "due": 40}, early_cost=1))
+    assert (list(result.plan.undelivered), result.cost["processing"]) == (["O1"], 2 * 3 + 10)
