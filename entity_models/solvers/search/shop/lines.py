@@ -15,7 +15,7 @@ from .method import Method, start_from
 from .network import Network, options_of
 
 # An insertion grows with the square of the jobs on a line, and cannot be interrupted.
-_MOST_JOBS = 1000
+_MOST_JOBS, _MOST_STEPS = 1000, 50_000_000
 
 
 class Course(NamedTuple):
@@ -193,7 +193,10 @@ class Greedy(Method):
         found = _Routes(network, layout)
         if found.is_nested or not 1 < len(found.jobs) <= _MOST_JOBS:
             return None
-        return cls(network, layout, found)
+        steps = max(
+            route.course.end_step - route.course.first_step + len(route.lags) for route in found.routes
+        )
+        return cls(network, layout, found) if steps * len(found.jobs) ** 2 <= _MOST_STEPS else None
 
     def __init__(self, network: Network, layout: Layout, found: _Routes) -> None:
         self._network, self._layout, self._found = network, layout, found
