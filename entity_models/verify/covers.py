@@ -182,10 +182,15 @@ def _check_one_piece(audit: Audit, job: Job) -> None:
 
 
 def _makings(audit: Audit, job: Job) -> Iterator[Entry]:
-    """The jobs and lots that make or outsource these goods."""
+    """The jobs and lots that make or outsource these goods.
+
+    What another company's warehouse has called off is a job of its own to its maker, and does not count.
+    """
     if job.cover.source in ("split", "transfer"):
+        owners = audit.tables.owners
+        caller = owners.get(job.cover.site or "") if job.cover.source == "transfer" else None
         for child in filter(None, map(audit.jobs.get, job.children)):
-            yield from _makings(audit, child)
+            yield from (each for each in _makings(audit, child) if caller in (None, owners[each.site]))
     entry = audit.entries.get((job.cover.lot or "") if job.cover.source == "lot" else job.id)
     if entry and entry.job.cover.source == "make" and not entry.is_bought:
         yield entry

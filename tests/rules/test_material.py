@@ -83,7 +83,7 @@ def test_no_central_cost_depends_on_names_where_sources_tie(seed):
     assert cost_of(renamed(scenario), **options) == pytest.approx(cost_of(scenario, **options))
 
 
-@pytest.mark.parametrize("seed", [17, 19, 75])
+@pytest.mark.parametrize("seed", [17, 19, 36, 75])
 def test_companies_lose_no_order_for_lack_of_stock_or_trucks_or_by_passing_it_round(seed):
     joint = material_scenario(seed)
     sites = tuple(row.model_copy(update={"entity": None}) for row in joint.sites)
