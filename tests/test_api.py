@@ -31,7 +31,7 @@ SIGNATURES = {
     "figures": "result *entity= *order=",
     "generate": "kind size= *entities= *rivals= *sailings= *seed=",
     "host": "folder options= *listen= *broker= *tls_cert= *tls_key= *tls_ca= *wait= *patience=",
-    "join": "folder host= *scenario= *tls_ca= *planner= *wait= *patience=",
+    "join": "folder host= *scenario= *tls_ca= *planner= *workers= *wait= *patience=",
     "load_experiment": "source warn=",
     "load_result": "source",
     "load_scenario": "source warn=",

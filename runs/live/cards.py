@@ -1,7 +1,7 @@
 """What a company tells the host about itself, and whether the cards of a chain fit together."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
@@ -92,20 +92,47 @@ def read_cards(folder: Path) -> dict[str, Card]:
             "a round needs the cards of two companies or more. Each makes its own with `chainpact card`."
         )
         raise fault(folder / CARDS, message)
-    if found := [each.message for each in misfits(cards)]:
+    if found := [each.message for each in _misfits(cards)]:
         raise InputError(found)
     return cards
 
 
-def misfits(cards: Mapping[str, Card]) -> Iterator[Misfit]:
+def mutual_partners(name: str, cards: Mapping[str, Card]) -> list[str]:
+    return [each for each in cards[name].partner_names if each in cards and name in cards[each].partner_names]
+
+
+def later_misfits(cards: Mapping[str, Card], filed: Mapping[str, Card]) -> Iterator[Misfit]:
+    """Of the cards that those who have come bring along. Vehicles that have left since are no misfit."""
+    yield from _other_settings(cards)
+    for name, card in cards.items():
+        if card.company != name or not set(card.partner_names) <= set(filed[name].partner_names):
+            message = f"{quoted(name)} has new partners, or another name, since it made its card."
+            yield Misfit(f"{message} Send the host a new one, made with `chainpact card`.", (name,))
+        else:
+            needs = (
+                row
+                for row in card.partners
+                if row.role == "supplier" and row.product and row.partner in cards
+            )
+            yield from _lane_misfits(name, needs, cards)
+
+
+def _misfits(cards: Mapping[str, Card]) -> Iterator[Misfit]:
+    yield from _other_settings(cards)
+    for name, card in cards.items():
+        yield from _lane_misfits(name, card.partners, cards)
+
+
+def _other_settings(cards: Mapping[str, Card]) -> Iterator[Misfit]:
     for setting in _SHARED:
         values: dict[str, object] = {name: getattr(card, setting) for name, card in cards.items()}
         if setting == "version":
             values["the host"] = version("chainpact")
         yield from differences(setting, values)
-    for card in cards.values():
-        found = (each for row in card.partners if (each := _lane_misfit(card.company, row, cards)))
-        yield from dict.fromkeys(found)
+
+
+def _lane_misfits(name: str, rows: Iterable[Partner], cards: Mapping[str, Card]) -> Iterable[Misfit]:
+    return dict.fromkeys(each for row in rows if (each := _lane_misfit(name, row, cards)))
 
 
 def differences(setting: str, values: Mapping[str, object]) -> Iterator[Misfit]:

@@ -20,13 +20,18 @@ _RESTORE = "Restore it from a backup, or delete it."
 
 
 class Handover(Document):
-    """The company's part of a joint scenario's past and pins, whose jobs may belong to others' orders."""
+    """The company's part of a joint scenario's past and pins, whose jobs may belong to others' orders.
+
+    `is_unchanged` and `effort` are what a standing plan of that scenario means for the round.
+    """
 
     situation: Situation
     receipts: dict[str, float]
     commitments: Commitments
     pins: tuple[Pin, ...]
     progress: tuple[Progress, ...]
+    is_unchanged: bool
+    effort: float
 
 
 class StoredRound(Document):

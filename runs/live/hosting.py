@@ -3,10 +3,10 @@
 import time
 import warnings
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -22,25 +22,27 @@ from ...protocols.channels.remote.notes import (
     Confirmation,
     Contact,
     Leaving,
-    Note,
     Prepare,
+    Prepared,
     Ready,
     Sign,
     Start,
     Welcome,
 )
 from ...protocols.mediator import Mediator
-from ...protocols.round import OnProgress, hold_round
+from ...protocols.round import OnProgress, WaveRecord, hold_round
+from ...protocols.upstream import exchange_news
 from ..coordination.round_settings import agenda_of, collecting_seldom, round_seed
 from ..options import Options
 from . import DEFAULT_ADDRESS, HOST_WAIT, PATIENCE
 from .agreements import confirmation_of
 from .broker import broker_at, own_broker, permissions
-from .cards import Card, Misfit, differences, misfits, read_cards
+from .cards import Card, differences, later_misfits, mutual_partners, read_cards
 from .documents import Document, Secrets
 
 _DEFAULTS = Options()
 _MOST_LOSSES, _MOST_MEETINGS_AT_ONCE = 3, 32
+_OTHERS_DO_NOT_FIT = "The cards of other companies do not fit. Ask the host."
 
 
 class HostedRound(Document):
@@ -189,21 +191,24 @@ class _Chair:
 
     @collecting_seldom()
     def _attempt(self, present: list[str]) -> HostedRound:
-        end, options = self._end, self._options
-        end.status = "Preparing"
-        applications = end.ask(dict.fromkeys(present, Welcome()), Application)
-        self._refuse(list(self._misfits(applications)), present)
-        now, sessions = applications[present[0]].now, end.sessions
-        name = "mediator"
+        end, name = self._end, "mediator"
         while name in self._cards:
             name += "'"
-        end.ask({each: self._start(each, name, sessions, applications) for each in present}, Ready)
-        end.ask(dict.fromkeys(present, Prepare()), Ready)
+        end.status = "Preparing"
+        applications = end.ask(dict.fromkeys(present, Welcome()), Application)
+        cards, now = self._checked_cards(applications), applications[present[0]].now
+        effort = self._options.effort * max(each.effort for each in applications.values())
+        options = replace(self._options, effort=effort)
+        end.ask(self._starts(name, cards, applications, options), Ready)
+        prepared = end.ask(dict.fromkeys(present, Prepare()), Prepared)
         began, end.status = time.perf_counter(), "Opening"
         agenda = agenda_of(options, began, is_first=all(each.is_first for each in applications.values()))
         with ThreadPoolExecutor(_MOST_MEETINGS_AT_ONCE) as threads:
             mediator = Mediator(RemoteChannel(end, name, now, threads), round_seed(options, now))
-            minutes = hold_round(mediator, agenda, self._show_progress)
+            if all(each.is_unchanged for each in prepared.values()):
+                waves = _restate(mediator)
+            else:
+                waves = hold_round(mediator, agenda, self._show_progress).waves
         self._show_progress(1, 1, "Signing")
         end.ask(dict.fromkeys(present, Sign()), Ready)
         return HostedRound(
@@ -212,59 +217,56 @@ class _Chair:
             now=now,
             present=tuple(present),
             silent=tuple(name for name in self._cards if name not in present),
-            saving=round(0.0 - minutes.waves[-1].change, 6),
-            waves=len(minutes.waves[1:]),
+            saving=round(0.0 - waves[-1].change, 6),
+            waves=len(waves[1:]),
             messages=len(mediator.letters),
             refused=end.refused,
             seconds=time.perf_counter() - began,
         )
 
-    def _misfits(self, applications: Mapping[str, Application]) -> Iterator[Misfit]:
-        cards = dict(self._cards)
+    def _checked_cards(self, applications: Mapping[str, Application]) -> dict[str, Card]:
+        """Those of today. If they do not fit, each company is told only what concerns it."""
+        cards: dict[str, Card] = {}
         for name, application in applications.items():
             try:
-                card, filed = Card.model_validate_json(application.card), self._cards[name]
+                cards[name] = Card.model_validate_json(application.card)
             except ValidationError:
                 raise CompanyLostError(name, "has sent a malformed card") from None
-            if (card.company, set(card.partner_names)) != (name, set(filed.partner_names)):
-                message = f"{quoted(name)} has other partners, or another name, than on its card."
-                yield Misfit(f"{message} Send the host a new one, made with `chainpact card`.", (name,))
-            else:
-                cards[name] = card
-        # The card of a company that has not come may be out of date, which need not stop the others.
-        yield from (each for each in misfits(cards) if set(each.companies) <= applications.keys())
-        yield from differences("now", {name: each.now for name, each in applications.items()})
+        times = {name: each.now for name, each in applications.items()}
+        if found := [*later_misfits(cards, self._cards), *differences("now", times)]:
+            told = {
+                name: "\n".join(each.message for each in found if name in each.companies) for name in cards
+            }
+            self._end.send({name: Leaving(text or _OTHERS_DO_NOT_FIT) for name, text in told.items()})
+            raise InputError(each.message for each in found)
+        return cards
 
-    def _refuse(self, found: list[Misfit], present: list[str]) -> None:
-        if not found:
-            return
-        notes: dict[str, Note] = {}
-        for name in present:
-            own = [each.message for each in found if name in each.companies]
-            notes[name] = Leaving("\n".join(own) or "The cards of other companies do not fit. Ask the host.")
-        self._end.send(notes)
-        raise InputError(each.message for each in found)
-
-    def _start(
-        self, name: str, mediator: str, sessions: Mapping[str, bytes], applications: Mapping[str, Application]
-    ) -> Start:
-        cards, options = self._cards, self._options
+    def _starts(
+        self,
+        mediator: str,
+        cards: Mapping[str, Card],
+        applications: Mapping[str, Application],
+        options: Options,
+    ) -> dict[str, Start]:
         assert options.mode != "central"
-        partners = (each for each in cards[name].partner_names if each in sessions)
-        return Start(
+        sessions, dues = self._end.sessions, (each.last_due for each in applications.values())
+        start = Start(
             mediator=mediator,
-            partners=tuple(Contact(each, cards[each].key, sessions[each]) for each in partners),
+            partners=(),
             sessions=tuple(sorted(sessions.values())),
-            companies=max(1, sum(card.role == "entity" for card in cards.values())),
-            period_end=max(
-                (each.last_due for each in applications.values() if each.last_due is not None), default=0.0
-            ),
+            companies=max(1, sum(card.role == "entity" for card in self._cards.values())),
+            period_end=max((due for due in dues if due is not None), default=0.0),
             mode=options.mode,
             solver=options.solver,
             seed=options.seed,
             effort=options.effort,
             time_limit=options.time_limit,
         )
+        contacts = {name: Contact(name, self._cards[name].key, sessions[name]) for name in cards}
+        return {
+            name: start._replace(partners=tuple(contacts[each] for each in mutual_partners(name, cards)))
+            for name in cards
+        }
 
     def _show_progress(self, done: float, total: float, label: str) -> None:
         self._end.progress, self._end.status = done / total, label
@@ -280,3 +282,11 @@ class _Chair:
                 warnings.warn(f"{', '.join(missing)} {message}.", stacklevel=4)
                 return
             time.sleep(TICK / 10)
+
+
+def _restate(mediator: Mediator) -> list[WaveRecord]:
+    """A round in which nobody has anything to plan. Partners only tell each other what stands."""
+    exchange_news(mediator)
+    mediator.settle_payments()
+    mediator.close_round()
+    return [WaveRecord(0.0, mediator.end_wave())]

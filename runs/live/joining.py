@@ -3,6 +3,7 @@
 import time
 import warnings
 from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -30,6 +31,7 @@ from ...protocols.channels.remote.notes import (
     LaneSignature,
     Leaving,
     Prepare,
+    Prepared,
     Ready,
     Sign,
     Start,
@@ -37,7 +39,7 @@ from ...protocols.channels.remote.notes import (
 from ...protocols.round import OnProgress
 from ...results.json_form import result_from_data, result_to_data
 from ...results.result import Result
-from ..coordination.round_settings import collecting_seldom, planner_settings
+from ..coordination.round_settings import collecting_seldom, planner_settings, threads_for
 from ..options import Options, chosen_planner
 from . import DEFAULT_ADDRESS, JOIN_WAIT, PATIENCE
 from .agreements import AgreedPayment, SignedAgreement, Terms, is_confirmed
@@ -56,6 +58,7 @@ def join(
     scenario: str | Path | None = None,
     tls_ca: str | Path | None = None,
     planner: Planner | None = None,
+    workers: int = 1,
     wait: float = JOIN_WAIT,
     patience: float = PATIENCE,
     on_news: Callable[[str], None] = lambda news: None,
@@ -67,9 +70,11 @@ def join(
     does not call for `patience` seconds, the company plans alone, and the result's `notes` say so.
     """
     broker, folder = broker_at(host, tls_ca), Path(folder)
-    participant = _Participant(folder, scenario, planner, on_news, on_progress)
-    with Lock(folder / "rounds", sole=True):
-        result = participant.take_part(broker, wait, patience)
+    participant = _Participant(
+        folder, scenario, Options(planner=planner, workers=workers), on_news, on_progress
+    )
+    with Lock(folder / "rounds", sole=True), threads_for(workers) as searches:
+        result = participant.take_part(broker, searches, wait, patience)
     for note in result.notes:
         warnings.warn(note, stacklevel=2)
     return result
@@ -88,7 +93,7 @@ class _Participant:
         self,
         folder: Path,
         source: str | Path | None,
-        planner: Planner | None,
+        options: Options,
         on_news: Callable[[str], None],
         on_progress: OnProgress | None,
     ) -> None:
@@ -96,13 +101,13 @@ class _Participant:
         self._workbook, self._secrets = own_scenario(folder, source), Secrets.of(folder)
         self._key, self._known = Key(self._secrets.key), KnownKeys.of(folder)
         self._card = card_of(self._workbook, self._key.public)
-        self._options = Options(planner=planner)
+        self._options = options
         self._signed: Result | None = None
         self._present: set[str] = set()
         self._is_called = False
 
-    def take_part(self, broker: Broker, wait: float, patience: float) -> Result:
-        self._store, self._broker = RoundStore(self._folder), broker
+    def take_part(self, broker: Broker, searches: Executor | None, wait: float, patience: float) -> Result:
+        self._store, self._broker, self._searches = RoundStore(self._folder), broker, searches
         self._deadline, self._patience = time.monotonic() + wait, patience
         self._starting_point()  # Whatever is wrong with the folder is said before any waiting.
         self._end = CompanyEnd(broker, self._key, self._known.host, self._hear_call, self._bear_silence)
@@ -138,7 +143,7 @@ class _Participant:
     def _attempt(self) -> NoReturn:
         end, point, self._signed = self._end, self._starting_point(), None
         now, card = self._workbook.now, self._card.model_dump_json()
-        end.send((HOST, Application(card, now, point.last_due, point.is_first, point.is_unchanged)))
+        end.send((HOST, Application(card, now, point.last_due, point.is_first, point.effort)))
         start = end.expect(HOST, Start)
         self._trust(start)
         end.reach(start.partners)
@@ -152,10 +157,10 @@ class _Participant:
         self._options = replace(self._options, **{name: getattr(start, name) for name in _OPTIONS})
         began, party = time.perf_counter(), self._party(floor, before, start.companies)
         correspondence = Correspondence(end, self._card.company, party, start, now)
-        end.send((HOST, Ready()))
+        end.send((HOST, Prepared(point.is_unchanged and not point.warnings)))
         if not isinstance(correspondence.carry_on(), Sign):
             raise _AloneError("The host has broken the rules of the round.")
-        result, own = own_result(floor, report := party.report(), self._options)
+        result, own = own_result(self._workbook, floor, report := party.report(), self._options)
         silent = [name for name in self._card.partner_names if name not in names]
         notes = [*result.notes, *point.warnings, *(_SILENT.format(name) for name in silent)]
         result = replace(result, notes=tuple(notes), seconds=time.perf_counter() - began)
@@ -176,9 +181,8 @@ class _Participant:
         return StartingPoint(self._workbook, self._secrets.references, last, handover)
 
     def _party(self, floor: FloorReport, before: Commitments, companies: int) -> ReportingParty:
-        return new_party(
-            self._card.role, floor, before, planner_settings(self._planner, self._options, companies)
-        )
+        settings = planner_settings(self._planner, self._options, companies)
+        return new_party(self._card.role, floor, before, replace(settings, threads=self._searches))
 
     def _trust(self, start: Start) -> None:
         """A key is kept when it is first seen, so that no host can put another in its place later."""
@@ -252,9 +256,11 @@ class _Participant:
         if confirmed and is_awaited and is_confirmed(confirmed, self._end.host or ""):
             for path in store.confirm(confirmed.signature):
                 self._on_news(f"Signed and confirmed: {path}")
-            if self._signed is not None or call.state == "over":
+            if self._signed is not None or confirmed.round == call.attempt.hex():
                 self._end.tell_stored(confirmed.round)
                 raise _ConfirmedError
+        if call.state == "over" and store.last is not None:
+            self._end.tell_stored(store.last.round)
         # A round that was over before the company came is not the one that it waits for.
         if call.state == "over" and self._is_called:
             raise _AloneError(f"{call.status}, and {self._card.company} has no new dates.")
@@ -292,7 +298,7 @@ class _Participant:
         floor, before = point.after({}, point.last_due or 0.0)
         party = self._party(floor, before, 1)
         plan_alone(self._card.company, party, floor.situation)
-        result, _ = own_result(floor, party.report(), self._options)
+        result, _ = own_result(self._workbook, floor, party.report(), self._options)
         notes = [f"{why} {_ALONE}", *([_IN_DOUBT] if self._signed else []), *result.notes, *point.warnings]
         return replace(result, notes=tuple(notes), seconds=time.perf_counter() - began)
 

@@ -19,7 +19,7 @@ from ...entity_models.domain.scenario import Scenario
 from ...entity_models.domain.timetables import Timetable
 from ...entity_models.problem.past import combine, settled
 from ...entity_models.verify import Verdict, verify
-from ...results.result import EntityAccount, Result
+from ...results.result import EntityAccount, EventEffect, Result
 from ...words import money
 from ..coordination.job_names import renamed
 from ..coordination.outcome import Outcome
@@ -30,8 +30,8 @@ from .agreements import AgreedCallOff
 _LONGEST_BUYER = 150
 
 
-def order_name(sale: Sale) -> str:
-    return f"{sale.buyer[:_LONGEST_BUYER]}:{sale.call_off.reference}"
+def order_name(buyer: str, reference: int | None) -> str:
+    return f"{buyer[:_LONGEST_BUYER]}:{reference}"
 
 
 def sold_root(sale: Sale) -> str:
@@ -55,7 +55,10 @@ class OwnPlan:
 
     def __init__(self, floor: FloorReport, commitments: Commitments) -> None:
         self._floor, self._commitments, self._name = floor, commitments, floor.scenario.company
-        self._roots = {sold_root(sale): encode_name(order_name(sale)) for sale in commitments.sales}
+        self._roots = {
+            sold_root(sale): encode_name(order_name(sale.buyer, sale.call_off.reference))
+            for sale in commitments.sales
+        }
         own, bought = floor.scenario, {row.job for row in commitments.purchases}
         self.awarded = tuple(order for order in own.orders if not bought.isdisjoint(lots_of(order)))
         self._arrivals = {tour: at for each in commitments.trucks.values() for tour, at in each.items()}
@@ -122,7 +125,11 @@ class OwnPlan:
 
     def _order(self, sale: Sale) -> Order:
         goods = sale.call_off
-        columns = {"order": order_name(sale), "product": goods.product, "quantity": goods.quantity}
+        columns = {
+            "order": order_name(sale.buyer, sale.call_off.reference),
+            "product": goods.product,
+            "quantity": goods.quantity,
+        }
         columns |= {"customer": goods.place, "release": goods.release, "beta": goods.beta}
         if goods.terms is not None:
             return Order.model_validate(columns | goods.terms._asdict())
@@ -177,7 +184,9 @@ class OwnPlan:
         return replace(plan, undelivered=undelivered)
 
 
-def own_result(floor: FloorReport, report: RoundReport, options: Options) -> tuple[Result, OwnPlan]:
+def own_result(
+    workbook: Scenario, floor: FloorReport, report: RoundReport, options: Options
+) -> tuple[Result, OwnPlan]:
     own, fallback = OwnPlan(floor, report.commitments), OwnPlan(floor, report.fallback)
     name, verdict = floor.scenario.company, own.verdict()
     payments = tuple(_with_own_jobs(payment, own) for payment in report.payments)
@@ -195,7 +204,17 @@ def own_result(floor: FloorReport, report: RoundReport, options: Options) -> tup
     if floor.scenario.sites:
         bound = None if report.gap is None else round(cost - report.gap, 9)
         account = replace(account, status="optimal" if report.gap == 0 else "feasible", bound=bound)
-    result = verified_result(own.scenario, options, outcome, verdict)
+    # The orders have their new quantities already.
+    past = tuple(row for row in floor.situation.events if row.event != "quantity_change")
+    events = (*past, *(row for row in workbook.events if row not in workbook.past_events))
+    rest = {
+        "events": events,
+        "perturbations": workbook.perturbations,
+        "horizon": workbook.horizon,
+        "checksum": None,
+    }
+    result = verified_result(Scenario.model_validate(dict(own.scenario) | rest), options, outcome, verdict)
+    result = replace(result, events=tuple(EventEffect(row, "The plan allows for it.") for row in past))
     notes = [f"Other users of shared runs bear {money(shared)} of the total cost."] if shared else []
     return replace(result, entities=(account,), notes=(*result.notes, *notes)), own
 

@@ -8,16 +8,20 @@ from ...entity_models.domain.jobs import explode
 from ...entity_models.domain.money import Partner
 from ...entity_models.domain.scenario import Scenario
 from ...entity_models.domain.situation import Situation
-from ...entity_models.problem.amendments import known_at_now
-from ...entity_models.problem.state import stated_situation
 from ...errors import InputError
 from ...io import load_scenario, write_scenario
 from ...io.replacing import ensure_writable
 from ...protocols.channels.remote.keys import Key
-from ...results.json_form import with_orders
 from ..coordination.call_offs import implied_commitments
 from ..coordination.floors import floor_reports
 from ..coordination.partition import Partition
+from ..coordination.planning import as_known
+from ..coordination.standing_plan import (
+    effort_for_all,
+    unchanged_outcome,
+    with_agreed_work,
+    with_standing_plan,
+)
 from .cards import CARDS, card_of
 from .company_folder import CARD_FILE, HANDOVER_FILE, Handover
 from .documents import KNOWN_KEYS_FILE, KnownKeys, Secrets, fault, file_name
@@ -39,9 +43,13 @@ def split(scenario: Scenario | str | Path, folder: str | Path) -> dict[str, Path
         warnings.warn(
             f"{joint.name}: a live round has real faults in place of its message faults.", stacklevel=2
         )
-    events, added, _ = known_at_now(joint)
-    known = with_orders(joint, added).model_copy(update={"events": (), "perturbations": (), "horizon": None})
-    situation = stated_situation(known, events)
+    known, situation = as_known(joint)
+    is_unchanged, effort = False, 1.0
+    if known.carries_on:
+        situation = with_standing_plan(known, situation)
+        is_unchanged = unchanged_outcome(known, situation) is not None
+        situation = situation if is_unchanged else with_agreed_work(known, situation)
+        effort = 1.0 if known.schedule else effort_for_all(known)
     partition = Partition(known, explode(known), situation.events)
     commitments = implied_commitments(partition, situation)
     floors, folders = floor_reports(partition, situation, commitments), _folders(partition, folder)
@@ -56,7 +64,7 @@ def split(scenario: Scenario | str | Path, folder: str | Path) -> dict[str, Path
         KnownKeys(host=host, partners={each: keys[each] for each in card.partner_names}).write(
             own / KNOWN_KEYS_FILE
         )
-        if handover := _handover(floors[name], commitments[name]):
+        if handover := _handover(floors[name], commitments[name], is_unchanged, effort):
             handover.write(own / HANDOVER_FILE)
     return folders
 
@@ -88,13 +96,16 @@ def _workbook(partition: Partition, name: str) -> Scenario:
         "partners": tuple(rows),
         "contracts": tuple(row for row in own.contracts if {row.supplier, row.buyer} <= names),
         "pins": (),
+        "checksum": None,
         "period_end": partition.joint.period_end,
         **dict.fromkeys(_SIMULATED, 0),
     }
     return Scenario.model_validate({field: getattr(own, field) for field in Scenario.model_fields} | changes)
 
 
-def _handover(floor: FloorReport, commitments: Commitments) -> Handover | None:
+def _handover(
+    floor: FloorReport, commitments: Commitments, is_unchanged: bool, effort: float
+) -> Handover | None:
     scenario, situation = floor.scenario, floor.situation
     if not scenario.pins and (situation, commitments) == (Situation(situation.now), Commitments()):
         return None
@@ -104,4 +115,6 @@ def _handover(floor: FloorReport, commitments: Commitments) -> Handover | None:
         commitments=commitments,
         pins=scenario.pins,
         progress=scenario.progress,
+        is_unchanged=is_unchanged,
+        effort=effort,
     )

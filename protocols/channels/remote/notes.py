@@ -74,13 +74,13 @@ class Welcome(NamedTuple):
 
 
 class Application(NamedTuple):
-    """The company's `card` as it is today, in JSON, and where it stands."""
+    """The company's `card` as it is today, in JSON, and where it stands. `effort` scales the host's."""
 
     card: Text
     now: Number
     last_due: Number | None
     is_first: Flag
-    is_unchanged: Flag
+    effort: Amount
 
 
 class Contact(NamedTuple):
@@ -110,6 +110,12 @@ class Ready(NamedTuple):
 
 class Prepare(NamedTuple):
     """All partners can be reached now."""
+
+
+class Prepared(NamedTuple):
+    """The company has its partners' notes. If it `is_unchanged`, it has nothing to plan."""
+
+    is_unchanged: Flag
 
 
 class DeliveryNote(NamedTuple):
@@ -171,6 +177,7 @@ Note = (
     | Start
     | Ready
     | Prepare
+    | Prepared
     | DeliveryNote
     | Instructions
     | Mail
