@@ -74,3 +74,12 @@ def assert_same_as(joint, results):
     for account in joint.entities:
         own = results[account.entity].entities[0]
         assert (own.cost, own.gain) == pytest.approx((account.cost, account.gain), abs=1e-6), account.entity
+
+
+def next_week(folders, results, now, **changes):
+    """Each advances its own result. `changes` has, by company, a function that gives the tables to replace."""
+    for name, folder in folders.items():
+        own = chainpact.advance(results[name], now)
+        tables = changes[name](own) if name in changes else {}
+        edited = chainpact.build_scenario(dict(own) | tables, warn=lambda _: None)
+        chainpact.save_scenario(edited, folder / "scenario.yaml", overwrite=True)
