@@ -108,13 +108,20 @@ def _refuse_broken_pins(violations: Sequence[object]) -> None:
         raise InputError([f"pins, start: {text}. {remedy}" for text in broken])
 
 
-def plan_scenario(scenario: Scenario, options: Options, on_progress: OnProgress | None = None) -> Result:
-    """Plan all orders at once, from the stated state and under the events up to `now`."""
-    events, added, put_off = known_at_now(scenario)
+def as_known(scenario: Scenario) -> tuple[Scenario, Situation]:
+    """What a plan starts from: the orders and the past at `now`, and nothing of what is still to happen."""
+    events, added, _ = known_at_now(scenario)
     known = with_orders(scenario, added).model_copy(
         update={"events": (), "perturbations": (), "horizon": None}
     )
-    outcome = Coordinator().hold_round(known, options, stated_situation(known, events), on_progress)
+    return known, stated_situation(known, events)
+
+
+def plan_scenario(scenario: Scenario, options: Options, on_progress: OnProgress | None = None) -> Result:
+    """Plan all orders at once, from the stated state and under the events up to `now`."""
+    events, added, put_off = known_at_now(scenario)
+    known, situation = as_known(scenario)
+    outcome = Coordinator().hold_round(known, options, situation, on_progress)
     verdict = verify(known, outcome.plan, events=events, agreements=outcome.agreements)
     if verdict.missed and PinnedStarts(known, known.now):
         # Beside a pinned start, the planners count a missed deadline as a cost.

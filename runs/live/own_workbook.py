@@ -52,7 +52,7 @@ class OwnWorkbook:
                 for table in ("pins", "progress")
             },
         }
-        scenario = CompanyScenario.model_construct(key=self._references, **dict(known) | tables)
+        scenario = CompanyScenario.model_construct(None, key=self._references, **dict(known) | tables)
         started = replace(renamed(stated.started, self._own), material=NO_MATERIAL)
         return FloorReport(scenario, Situation(stated.now, started, events=stated.events, since=stated.since))
 

@@ -83,7 +83,8 @@ class StartingPoint:
         delivered = {
             (name, reference): at for name, note in notes.items() for reference, at in note.delivered
         }
-        purchases, receipts = [], {}
+        purchases: list[Purchase] = []
+        receipts: dict[str, float] = {}
         for row in before.purchases:
             came = delivered.get((row.supplier, row.reference))
             if came is None and not row.is_agreed and row.expected is not None and row.expected <= self._now:

@@ -57,7 +57,7 @@ def test_two_companies_go_from_their_workbooks_to_a_signed_agreement():
     assert json.loads(host.result().stdout)["present"] == ["Ada", "Fox"]
     assert "Fox is here" in host.result().stderr
     assert [row["entity"] for row in json.loads(ada.stdout)["entities"]] == ["Ada"]
-    assert fox.result().cost["total"] == 2 * 3 + 10
+    assert [row.via for row in fox.result().plan.jobs] == ["T1", "T1"]
     assert "Fox" in Path("monday/report.html").read_text()
     command("explain", "monday", "O1")
     command("advance", "monday", "--to", "2026-03-03", "--out", "ada/scenario.yaml", "--overwrite")

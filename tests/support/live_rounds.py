@@ -77,7 +77,7 @@ def assert_same_as(joint, results):
 
 
 def next_week(folders, results, now, **changes):
-    """Each advances its own result. `changes` has, by company, a function that gives the tables to replace."""
+    """Each advances its own result. `changes` has functions by company, which give the tables to replace."""
     for name, folder in folders.items():
         own = chainpact.advance(results[name], now)
         tables = changes[name](own) if name in changes else {}
