@@ -39,6 +39,7 @@ class StoredRound(Document):
 
     `result` is in its JSON form. Its scenario lacks the orders that are `awarded` to makers, and has a time
     in place of the supplier's tour whose truck each of the tours in `trucks` waits for.
+    `untold` has, for each silent buyer, the references of its call-offs that have been delivered.
     """
 
     round: str
@@ -50,6 +51,7 @@ class StoredRound(Document):
     commitments: Commitments
     awarded: tuple[Order, ...]
     trucks: dict[str, str]
+    untold: dict[str, list[int]]
     result: dict[str, Any]
 
 

@@ -161,10 +161,14 @@ class _Participant:
         if not isinstance(correspondence.carry_on(), Sign):
             raise _AloneError("The host has broken the rules of the round.")
         result, own = own_result(self._workbook, floor, report := party.report(), self._options)
-        silent = [name for name in self._card.partner_names if name not in names]
+        # A carrier's users stop listing it once its last run has left.
+        silent = [
+            name for name in self._card.partner_names if name not in names and self._card.role != "carrier"
+        ]
         notes = [*result.notes, *point.warnings, *(_SILENT.format(name) for name in silent)]
         result = replace(result, notes=tuple(notes), seconds=time.perf_counter() - began)
-        self._store.prepare(self._stored_round(start, result, own, report))
+        untold = {buyer: each for buyer, each in point.delivered.items() if buyer not in names}
+        self._store.prepare(self._stored_round(start, result, own, report, untold))
         self._signed = replace(result, transcript=tuple(correspondence.letters))
         end.send((HOST, Ready()))
         while True:
@@ -199,7 +203,9 @@ class _Participant:
             keys.write(path)
             self._known = keys
 
-    def _stored_round(self, start: Start, result: Result, own: OwnPlan, report: RoundReport) -> StoredRound:
+    def _stored_round(
+        self, start: Start, result: Result, own: OwnPlan, report: RoundReport, untold: dict[str, list[int]]
+    ) -> StoredRound:
         """With the signatures of all partners who are there."""
         end, name = self._end, self._card.company
         terms = dict(self._terms({each.name: each.key for each in start.partners}, own, report))
@@ -221,6 +227,7 @@ class _Participant:
             commitments=report.commitments,
             awarded=own.awarded,
             trucks=own.trucks,
+            untold=untold,
             result=result_to_data(result),
         )
 

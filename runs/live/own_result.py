@@ -10,14 +10,14 @@ from dataclasses import replace
 from ...agents.records import Commitments, FloorReport, Purchase, RoundReport, Sale
 from ...entity_models.domain.company import sold_job
 from ...entity_models.domain.demand import Order
-from ...entity_models.domain.jobs import Job, encode_name, explode, lots_of, root_of
+from ...entity_models.domain.jobs import Job, encode_name, explode, lots_of, root_of, whole_of
 from ...entity_models.domain.material import Cover, Material
 from ...entity_models.domain.money import CostChange, Payment, compensations
 from ...entity_models.domain.plan import Agreement, Plan, PlannedJob
 from ...entity_models.domain.production import Stock
 from ...entity_models.domain.scenario import Scenario
 from ...entity_models.domain.timetables import Timetable
-from ...entity_models.problem.past import combine, settled
+from ...entity_models.problem.past import PlanIndex, combine, settled
 from ...entity_models.verify import Verdict, verify
 from ...results.result import EntityAccount, EventEffect, Result
 from ...words import money
@@ -51,6 +51,7 @@ class OwnPlan:
     """The `scenario` and the `plan` that stand for a company's commitments.
 
     `awarded` are its orders that a partner delivers, and `trucks` the suppliers' tours that its own wait for.
+    `lots_left_out` belong to awarded orders.
     """
 
     def __init__(self, floor: FloorReport, commitments: Commitments) -> None:
@@ -169,9 +170,11 @@ class OwnPlan:
     def _completed(self, plan: Plan) -> Plan:
         """With the bought parts. An order without a plan, for want of a silent supplier, is undelivered."""
         rows, covers = {row.job: row for row in plan.jobs}, dict(plan.material.covers)
+        started, now = PlanIndex(renamed(self._floor.situation.started, self.job)), self._floor.situation.now
         for part in self._parts():
             job, at = self.job(part.job), arrival(part) or 0.0
-            rows[job] = PlannedJob(job, part.place, False, at, None, at, at)
+            taken = at if self._is_used(job, started) else max(at, now)
+            rows[job] = PlannedJob(job, part.place, False, taken, None, taken, taken)
             covers[job] = Cover("stock", part.place, available=at)
         jobs = explode(self.scenario, Material(covers, plan.material.lots))
         material = Material({job: each for job, each in covers.items() if job in jobs}, plan.material.lots)
@@ -180,8 +183,18 @@ class OwnPlan:
         )
         ended = {row.job for row in plan.jobs if row.arrives is not None}.union(plan.unserved)
         open_orders = (job.id for job in jobs.values() if job.order is not None and job.id not in ended)
-        undelivered = dict.fromkeys(open_orders, self._floor.situation.now) | dict(plan.undelivered)
-        return replace(plan, undelivered=undelivered)
+        undelivered = dict.fromkeys(open_orders, now) | dict(plan.undelivered)
+        self.lots_left_out = [job for job in (*undelivered, *plan.unserved) if job not in jobs]
+        return replace(
+            plan,
+            undelivered={job: at for job, at in undelivered.items() if job in jobs},
+            unserved=tuple(job for job in plan.unserved if job in jobs),
+        )
+
+    def _is_used(self, part: str, started: PlanIndex) -> bool:
+        job = whole_of(self._jobs[part], self._jobs)
+        steps = started.operations.get(job.parent or "")
+        return any(row.stage >= (job.stage or 0) for row in steps) if steps else job.parent in started.jobs
 
 
 def own_result(
@@ -216,6 +229,7 @@ def own_result(
     result = verified_result(Scenario.model_validate(dict(own.scenario) | rest), options, outcome, verdict)
     result = replace(result, events=tuple(EventEffect(row, "The plan allows for it.") for row in past))
     notes = [f"Other users of shared runs bear {money(shared)} of the total cost."] if shared else []
+    notes += [f"No maker takes {job}, although the rest of its order is placed." for job in own.lots_left_out]
     return replace(result, entities=(account,), notes=(*result.notes, *notes)), own
 
 

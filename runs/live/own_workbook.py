@@ -56,9 +56,9 @@ class OwnWorkbook:
         started = replace(renamed(stated.started, self._own), material=NO_MATERIAL)
         return FloorReport(scenario, Situation(stated.now, started, events=stated.events, since=stated.since))
 
-    def commitments(self, bought: Collection[str]) -> Commitments:
-        """What the workbook says of the company's own work."""
-        stated, others = self._stated, {*bought, *self.coming}
+    def with_own_plan(self, before: Commitments) -> Commitments:
+        """With what the workbook says of the company's own work."""
+        stated, others = self._stated, {*(row.job for row in before.purchases), *self.coming}
         standing, past = (
             renamed(stated.standing or Plan(), self._own),
             PlanIndex(renamed(stated.started, self._own)),
@@ -74,7 +74,7 @@ class OwnWorkbook:
             undelivered={self._own(job): at for job, at in plan.undelivered.items()},
             material=Material(covers, material.lots),
         )
-        return Commitments(made=made, plan=plan, declined=plan.unserved)
+        return replace(before, made=made, plan=plan, declined=plan.unserved)
 
     def _own(self, job: str) -> str:
         return with_root(job, self._roots)

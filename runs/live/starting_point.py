@@ -1,6 +1,6 @@
 """Where a company stands when a round begins: from its workbook, its last round and its partners' notes."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 
 from ...agents.records import Commitments, FloorReport, Purchase, Sale
@@ -24,9 +24,10 @@ _UNKNOWN = "{} has no record of the date for {}, so it is called off anew."
 
 
 class StartingPoint:
-    """`last_due` is None without orders. `warnings` say where the workbook and the agreements disagree.
+    """`warnings` say where the workbook and the agreements disagree.
 
     The agreements are the stored ones. The company's own plan is that of a workbook which has moved on since.
+    `delivered` has, by buyer, the references of the call-offs that it has not been told have come.
     """
 
     def __init__(
@@ -36,16 +37,19 @@ class StartingPoint:
         self._now, self._is_later = workbook.now, last is not None and workbook.now > last.now
         is_handed = handover is not None and handover.situation.now == self._now and not workbook.carries_on
         self._handover = handover if is_handed else None
-        self._before = last.commitments if last else self._handover.commitments if self._handover else None
-        self._arrivals = {row.job: row.arrives for row in plan_from_data(last.result).jobs} if last else {}
+        source = last or self._handover
+        self._before = source.commitments if source else Commitments()
+        self._has_new_plan = source is None or (self._is_later and workbook.carries_on)
         self.warnings: list[str] = []
-        self._delivered = dict(self._deliveries()) if self._is_later else {}
+        self.delivered = {buyer: list(each) for buyer, each in last.untold.items()} if last else {}
+        if last and self._is_later:
+            self._before = replace(self._before, sales=tuple(self._open_sales(last)))
         if self._is_later and not workbook.carries_on and self._has_own_work():
             self.warnings.append(_NOT_ADVANCED)
 
     @property
     def is_first(self) -> bool:
-        return self._floor(()).situation.since is None
+        return self._floor().situation.since is None
 
     @property
     def effort(self) -> float:
@@ -53,10 +57,10 @@ class StartingPoint:
 
     @property
     def last_due(self) -> float | None:
-        scenario = self._floor(()).scenario
-        return max(
-            [row.due for row in scenario.orders] + [*filter(None, [scenario.period_end])], default=None
-        )
+        """None without orders."""
+        scenario = self._floor().scenario
+        dates = (scenario.period_end, *(row.due for row in scenario.orders))
+        return max((date for date in dates if date is not None), default=None)
 
     @property
     def is_unchanged(self) -> bool:
@@ -68,71 +72,51 @@ class StartingPoint:
         return is_unchanged(self._workbook, self._workbook.past_events) and not self._own.has_undelivered
 
     def note_to(self, buyer: str) -> DeliveryNote:
-        sales = ((sale.call_off.reference or 0, sale) for sale in self._sales() if sale.buyer == buyer)
-        delivered = (
-            (sale.call_off.reference or 0, at) for sale, at in self._delivered.items() if sale.buyer == buyer
-        )
-        return DeliveryNote(tuple((reference, sale.date) for reference, sale in sales), tuple(delivered))
+        sales = (sale for sale in self._before.sales if sale.buyer == buyer)
+        dates = tuple((sale.call_off.reference or 0, sale.date) for sale in sales)
+        return DeliveryNote(dates, tuple(self.delivered.get(buyer, ())))
 
     def after(self, notes: Mapping[str, DeliveryNote], period_end: float) -> tuple[FloorReport, Commitments]:
         """`notes` are by partner."""
-        before, open_dates = (
-            self._before or Commitments(),
-            {name: dict(note.open) for name, note in notes.items()},
-        )
-        delivered = {
-            (name, reference): at for name, note in notes.items() for reference, at in note.delivered
+        dates = {name: dict(note.open) for name, note in notes.items()}
+        delivered = {(name, reference) for name, note in notes.items() for reference in note.delivered}
+        come = {
+            row.job
+            for row in self._before.purchases
+            if (row.supplier, row.reference) in delivered or self._had_come(row)
         }
-        purchases: list[Purchase] = []
-        receipts: dict[str, float] = {}
-        for row in before.purchases:
-            came = delivered.get((row.supplier, row.reference))
-            if came is None and not row.is_agreed and row.expected is not None and row.expected <= self._now:
-                came = row.expected
-            if self._is_kept(row, came, open_dates.get(row.supplier)):
-                purchases.append(replace(row, is_frozen=self._is_frozen(row)) if self._last else row)
-                receipts |= {} if came is None else {row.job: came}
-        bought = [row.job for row in purchases]
-        floor = self._floor(bought)
-        if self._before is None or (self._is_later and self._workbook.carries_on):
-            before = replace(
-                self._own.commitments(bought),
-                trucks=before.trucks,
-                shared_loads=before.shared_loads,
-                unclaimed=before.unclaimed,
-            )
-        scenario = floor.scenario.model_copy(update={"period_end": period_end})
-        floor = replace(floor, scenario=scenario, receipts={**receipts, **floor.receipts})
-        return floor, replace(before, purchases=tuple(purchases), sales=tuple(self._sales()))
-
-    def _floor(self, bought: list[str] | tuple[()]) -> FloorReport:
-        floor, handover, last = self._own.floor(bought), self._handover, self._last
-        if handover is not None:
-            scenario, events = floor.scenario, (*handover.situation.events, *floor.situation.events)
-            rows = {"pins": (*scenario.pins, *handover.pins), "progress": handover.progress}
-            floor = FloorReport(
-                scenario.model_copy(update=rows),
-                replace(handover.situation, events=events),
-                handover.receipts,
-            )
-        if last is None:
-            return floor
-        since = last.now if floor.situation.since is None else floor.situation.since
-        return FloorReport(
-            self._restored(floor.scenario, last), replace(floor.situation, since=since), floor.receipts
+        purchases = tuple(
+            replace(row, is_frozen=self._is_frozen(row)) if self._last else row
+            for row in self._before.purchases
+            if self._is_kept(row, row.job in come, dates.get(row.supplier))
         )
+        bought, before = [row.job for row in purchases], replace(self._before, purchases=purchases)
+        floor = self._floor(bought)
+        scenario = floor.scenario.model_copy(update={"period_end": period_end})
+        receipts = {job: self._now for job in bought if job in come} | dict(floor.receipts)
+        return FloorReport(scenario, floor.situation, receipts), (
+            self._own.with_own_plan(before) if self._has_new_plan else before
+        )
+
+    def _floor(self, bought: Collection[str] = ()) -> FloorReport:
+        own, handover, last = self._own.floor(bought), self._handover, self._last
+        scenario, situation = own.scenario, own.situation
+        if handover is not None:
+            rows = {"pins": (*scenario.pins, *handover.pins), "progress": handover.progress}
+            scenario = scenario.model_copy(update=rows)
+            situation = replace(handover.situation, events=(*handover.situation.events, *situation.events))
+        if last is not None and situation.since is None:
+            situation = replace(situation, since=last.now)
+        # A workbook that was advanced from a result has this setting.
+        if last is not None and scenario.period_end is not None:
+            scenario = self._restored(scenario, last)
+        return FloorReport(scenario, situation, handover.receipts if handover else {})
 
     def _restored(self, scenario: CompanyScenario, last: StoredRound) -> CompanyScenario:
-        """With what a result leaves out. Only a workbook that comes from one has a `period_end` for sure."""
-        if scenario.period_end is None:
-            return scenario
-        names, open_jobs = (
-            {row.order for row in scenario.orders},
-            {row.job for row in last.commitments.purchases if row.is_agreed},
-        )
-        awarded = [
-            row for row in last.awarded if row.order not in names and not open_jobs.isdisjoint(lots_of(row))
-        ]
+        """With the orders and the suppliers' trucks that a result leaves out."""
+        listed = {row.order for row in scenario.orders}
+        bought = {row.job for row in last.commitments.purchases if row.is_agreed}
+        awarded = (row for row in last.awarded if row.order not in listed and bought & lots_of(row).keys())
         tours = (
             row.model_copy(update={"available": last.trucks[row.tour]})
             if row.tour in last.trucks and not isinstance(row.available, str) and row.available > self._now
@@ -141,50 +125,46 @@ class StartingPoint:
         )
         return scenario.model_copy(update={"orders": (*scenario.orders, *awarded), "tours": tuple(tours)})
 
-    def _sales(self) -> Iterator[Sale]:
-        return (sale for sale in (self._before.sales if self._before else ()) if sale not in self._delivered)
-
-    def _deliveries(self) -> Iterator[tuple[Sale, float]]:
-        """A call-off that no longer stands in the workbook has been delivered, and when."""
-        for sale in self._before.sales if self._before else ():
-            name = order_name(sale.buyer, sale.call_off.reference or 0)
-            planned = self._arrivals.get(encode_name(name))
-            if sold_root(sale) in self._own.sold:
+    def _open_sales(self, last: StoredRound) -> Iterator[Sale]:
+        """The others no longer stand in the workbook, and count as `delivered`."""
+        arrivals = {row.job: row.arrives for row in plan_from_data(last.result).jobs}
+        for sale in self._before.sales:
+            name = order_name(sale.buyer, sale.call_off.reference)
+            was_due = (planned := arrivals.get(encode_name(name))) is not None and planned <= self._now
+            if sold_root(sale) in self._own.sold or not (was_due or self._workbook.carries_on):
+                yield sale
                 continue
-            if planned is not None and planned <= self._now:
-                yield sale, planned
-            elif self._workbook.carries_on:
-                self.warnings += [_EARLY.format(name, sale.buyer)] if sale.is_agreed else []
-                yield sale, self._now
+            self.delivered.setdefault(sale.buyer, []).append(sale.call_off.reference or 0)
+            if sale.is_agreed and not was_due:
+                self.warnings.append(_EARLY.format(name, sale.buyer))
 
     def _has_own_work(self) -> bool:
-        bought = {row.job for row in self._before.purchases} if self._before else set()
         tops = {job for order in self._workbook.orders for job in lots_of(order)}
-        return bool(tops - bought or any(sale.is_agreed for sale in self._sales()))
+        tops.difference_update(row.job for row in self._before.purchases)
+        return bool(tops) or any(sale.is_agreed for sale in self._before.sales)
 
-    def _is_kept(
-        self, purchase: Purchase, came: float | None, open_dates: Mapping[int, float | None] | None
-    ) -> bool:
-        """`open_dates` are its supplier's, if that is there. A part that has come is stock like any other."""
-        job, due, words = purchase.job, arrival(purchase), (purchase.supplier, purchase.job)
-        is_open = open_dates is not None and purchase.reference in open_dates
-        if (
-            self._is_later
-            and purchase.date is not None
-            and (due or 0.0) <= self._now
-            and job not in self._own.coming
-        ):
-            is_overdue = is_open and purchase.is_agreed
+    def _had_come(self, purchase: Purchase) -> bool:
+        """By the last round."""
+        is_past = purchase.expected is not None and purchase.expected <= self._now
+        return self._last is not None and is_past and not purchase.is_agreed
+
+    def _is_kept(self, purchase: Purchase, has_come: bool, dates: Mapping[int, float | None] | None) -> bool:
+        """`dates` are its supplier's, if that is there. A part that was due by now is ordinary stock."""
+        job, is_open = purchase.job, dates is not None and purchase.reference in dates
+        was_due = purchase.date is not None and (arrival(purchase) or 0.0) <= self._now
+        if self._is_later and was_due and job not in self._own.coming:
+            if not (is_open and purchase.is_agreed):
+                return False
             is_needed = job in self._own.in_store or not self._workbook.carries_on
-            self.warnings += (
-                [(_NOT_COME if is_needed else _NOT_COME_BUT_USED).format(*words)] if is_overdue else []
+            self.warnings.append(
+                (_NOT_COME if is_needed else _NOT_COME_BUT_USED).format(purchase.supplier, job)
             )
-            return is_overdue and is_needed
-        if open_dates is None or came is not None or not purchase.is_agreed:
+            return is_needed
+        if dates is None or has_come or not purchase.is_agreed:
             return True
-        if is_open and open_dates[purchase.reference] == purchase.date:
+        if is_open and dates[purchase.reference] == purchase.date:
             return True
-        self.warnings.append(_UNKNOWN.format(*words))
+        self.warnings.append(_UNKNOWN.format(purchase.supplier, job))
         return False
 
     def _is_frozen(self, purchase: Purchase) -> bool:

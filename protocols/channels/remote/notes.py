@@ -119,10 +119,10 @@ class Prepared(NamedTuple):
 
 
 class DeliveryNote(NamedTuple):
-    """To a partner: its call-offs that are `open`, with their agreed dates, and when the others came."""
+    """To a partner: its call-offs that are `open`, with their agreed dates, and those since delivered."""
 
     open: tuple[tuple[Whole, Number | None], ...]
-    delivered: tuple[tuple[Whole, Number], ...]
+    delivered: tuple[Whole, ...]
 
 
 # The negotiation

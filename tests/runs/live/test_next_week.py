@@ -104,8 +104,10 @@ def test_goods_that_the_buyer_counts_but_the_supplier_has_not_sent_are_still_owe
     assert dates(results) == [34, 48]
 
 
-def test_a_call_off_that_was_delivered_early_is_not_called_off_again(week):
-    _, results = week(20, Kassel=lambda own: {"orders": [row for row in own.orders if row.due != 28]})
+@pytest.mark.parametrize("absent", [[], ["Dresden"]])
+def test_a_call_off_that_was_delivered_early_is_not_called_off_again(week, absent):
+    week(20, absent, Kassel=lambda own: {"orders": [row for row in own.orders if row.due != 28]})
+    _, results = week()
     assert dates(results) == [48]
     assert [row.available for row in results["Dresden"].scenario.stock] == [20, 48]
     assert not results["Dresden"].plan.undelivered
