@@ -73,8 +73,7 @@ def card_of(scenario: Scenario, key: str) -> Card:
 def role_of(scenario: Scenario) -> Role:
     if scenario.sites:
         return "entity"
-    buys = any(row.role == "supplier" for row in scenario.partners)
-    return "carrier" if scenario.timetable and not buys else "customer"
+    return "carrier" if any(row.role == "buyer" for row in scenario.partners) else "customer"
 
 
 def read_cards(folder: Path) -> dict[str, Card]:

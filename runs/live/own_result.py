@@ -6,6 +6,7 @@ Each call-off that it has sold stands as an order, and each part that it has bou
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from urllib.parse import unquote
 
 from ...agents.records import Commitments, FloorReport, Purchase, RoundReport, Sale
 from ...entity_models.domain.company import sold_job
@@ -51,7 +52,6 @@ class OwnPlan:
     """The `scenario` and the `plan` that stand for a company's commitments.
 
     `awarded` are its orders that a partner delivers, and `trucks` the suppliers' tours that its own wait for.
-    `lots_left_out` belong to awarded orders.
     """
 
     def __init__(self, floor: FloorReport, commitments: Commitments) -> None:
@@ -140,6 +140,13 @@ class OwnPlan:
         rates = {"early_cost": sale.early_price / goods.quantity, "late_cost": None if is_open else 0}
         return Order.model_validate(columns | {"due": due} | rates)
 
+    def _lots_left_out(self) -> Iterator[Order]:
+        """Of the awarded orders. Each stands as an order, under its own job id."""
+        bought = {row.job for row in self._commitments.purchases}
+        for job, lot in (each for order in self.awarded for each in lots_of(order).items()):
+            if job not in bought:
+                yield lot.model_copy(update={"order": unquote(job), "lot_size": None})
+
     def _scenario(self, own: Scenario) -> Scenario:
         stock: dict[tuple[str, str, float | None], float] = defaultdict(float)
         for row in own.stock:
@@ -148,7 +155,7 @@ class OwnPlan:
             job = self._jobs[self.job(part.job)]
             stock[part.place, job.product, arrival(part)] += job.quantity
         tables: dict[str, object] = {
-            "orders": tuple(order for order in own.orders if order not in self.awarded),
+            "orders": (*(order for order in own.orders if order not in self.awarded), *self._lots_left_out()),
             "stock": tuple(
                 Stock.model_validate({"site": site, "product": product, "available": at, "quantity": units})
                 for (site, product, at), units in stock.items()
@@ -184,12 +191,7 @@ class OwnPlan:
         ended = {row.job for row in plan.jobs if row.arrives is not None}.union(plan.unserved)
         open_orders = (job.id for job in jobs.values() if job.order is not None and job.id not in ended)
         undelivered = dict.fromkeys(open_orders, now) | dict(plan.undelivered)
-        self.lots_left_out = [job for job in (*undelivered, *plan.unserved) if job not in jobs]
-        return replace(
-            plan,
-            undelivered={job: at for job, at in undelivered.items() if job in jobs},
-            unserved=tuple(job for job in plan.unserved if job in jobs),
-        )
+        return replace(plan, undelivered=undelivered)
 
     def _is_used(self, part: str, started: PlanIndex) -> bool:
         job = whole_of(self._jobs[part], self._jobs)
@@ -229,7 +231,6 @@ def own_result(
     result = verified_result(Scenario.model_validate(dict(own.scenario) | rest), options, outcome, verdict)
     result = replace(result, events=tuple(EventEffect(row, "The plan allows for it.") for row in past))
     notes = [f"Other users of shared runs bear {money(shared)} of the total cost."] if shared else []
-    notes += [f"No maker takes {job}, although the rest of its order is placed." for job in own.lots_left_out]
     return replace(result, entities=(account,), notes=(*result.notes, *notes)), own
 
 

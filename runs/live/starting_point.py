@@ -116,14 +116,16 @@ class StartingPoint:
         """With the orders and the suppliers' trucks that a result leaves out."""
         listed = {row.order for row in scenario.orders}
         bought = {row.job for row in last.commitments.purchases if row.is_agreed}
-        awarded = (row for row in last.awarded if row.order not in listed and bought & lots_of(row).keys())
+        awarded = [row for row in last.awarded if row.order not in listed and bought & lots_of(row).keys()]
+        lots = {job for row in awarded for job in lots_of(row)}
+        orders = (*(row for row in scenario.orders if encode_name(row.order) not in lots), *awarded)
         tours = (
             row.model_copy(update={"available": last.trucks[row.tour]})
             if row.tour in last.trucks and not isinstance(row.available, str) and row.available > self._now
             else row
             for row in scenario.tours
         )
-        return scenario.model_copy(update={"orders": (*scenario.orders, *awarded), "tours": tuple(tours)})
+        return scenario.model_copy(update={"orders": orders, "tours": tuple(tours)})
 
     def _open_sales(self, last: StoredRound) -> Iterator[Sale]:
         """The others no longer stand in the workbook, and count as `delivered`."""
