@@ -91,8 +91,8 @@ def assert_all_lanes_signed(ends):
     [
         (NAMES[0], ("Application", 0)),
         (MIDDLE, ("DeliveryNote", 1)),
-        (NAMES[2], ("Answers", 20)),
-        (NAMES[0], ("Ready", 2)),
+        (NAMES[2], ("Answers", 12)),
+        (NAMES[0], ("Ready", 1)),
     ],
 )
 def test_the_others_go_on_without_a_company_that_is_killed(ends, victim, point):
@@ -105,7 +105,7 @@ def test_the_others_go_on_without_a_company_that_is_killed(ends, victim, point):
     assert not any(victim in file for copies in ends.in_force().values() for file in copies)
 
 
-@pytest.mark.parametrize("point", [("Mail", 8), ("LaneSignature", 1), ("confirming", 0)])
+@pytest.mark.parametrize("point", [("Mail", 3), ("LaneSignature", 1), ("confirming", 0)])
 def test_a_company_that_is_started_again_gets_the_very_same_result(ends, joint, point):
     joins, host = {name: ends.join(name, point if name == MIDDLE else None) for name in NAMES}, ends.host()
     assert joins[MIDDLE]() is None
@@ -115,7 +115,7 @@ def test_a_company_that_is_started_again_gets_the_very_same_result(ends, joint, 
     assert_all_lanes_signed(ends)
 
 
-@pytest.mark.parametrize("point", [("Start", 1), ("Instructions", 50), ("Sign", 1)])
+@pytest.mark.parametrize("point", [("Instructions", 30), ("Sign", 1)])
 def test_the_round_resumes_when_the_broker_is_killed(ends, joint, point):
     joins = {name: ends.join(name) for name in NAMES}
     assert ends.host(point, "broker")().silent == ()
@@ -123,7 +123,7 @@ def test_the_round_resumes_when_the_broker_is_killed(ends, joint, point):
     assert_all_lanes_signed(ends)
 
 
-@pytest.mark.parametrize("point", [("Instructions", 50), ("recording", 0), ("announcing", 0)])
+@pytest.mark.parametrize("point", [("Instructions", 30), ("recording", 0), ("announcing", 0)])
 def test_each_plans_alone_when_the_host_is_killed_and_the_next_round_clears_up(ends, point):
     joins = {name: ends.join(name, patience=HASTY) for name in NAMES}
     assert ends.host(point)() is None

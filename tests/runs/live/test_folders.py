@@ -34,7 +34,7 @@ def test_split_never_replaces_keys(tmp_path, folders):
 def test_any_name_gets_a_folder_of_its_own(tmp_path):
     data = dict(chainpact.load_scenario("two-plants"))
     data["sites"] = [{"site": "Kassel", "entity": "../K*"}, {"site": "Dresden", "entity": "../k*"}]
-    folders = chainpact.split(chainpact.build_scenario(data), tmp_path)
+    folders = chainpact.split(chainpact.build_scenario(data, warn=lambda _: None), tmp_path)
     assert len({each.name.casefold() for each in folders.values()}) == 2
     assert {each.parent for each in folders.values()} == {tmp_path / "companies"}
 

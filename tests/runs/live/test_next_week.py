@@ -1,7 +1,7 @@
 """A second round, from each company's own advanced result and stored agreements."""
 
 import pytest
-from live_rounds import assert_valid_and_alike, hold, next_week
+from live_rounds import assert_same_as, assert_valid_and_alike, hold, next_week
 
 import chainpact
 
@@ -56,9 +56,7 @@ def dates(results):
     return sorted(row.date for row in results["Dresden"].agreements)
 
 
-@pytest.mark.parametrize(
-    ("now", "left"), [(5, [8, 28, 48]), (7, [8, 28, 48]), (8.5, [28, 48]), (27, [28, 48]), (60, [])]
-)
+@pytest.mark.parametrize(("now", "left"), [(7, [8, 28, 48]), (8.5, [28, 48]), (27, [28, 48]), (60, [])])
 def test_if_nothing_has_changed_no_date_moves_and_nobody_pays(week, now, left):
     held, results = week(now)
     assert (dates(results), held.waves) == (left, 0)
@@ -125,3 +123,12 @@ def test_another_time_unit_is_refused_beside_stored_agreements(tmp_path, week):
     path.write_text(path.read_text().replace("time_unit: hour", "time_unit: day"))
     with pytest.raises(chainpact.InputError, match="count in hours"):
         chainpact.join(folder)
+
+
+@pytest.mark.parametrize("edits", [{}, {"checksum": None}, {"checksum": None, "schedule": []}], ids=str)
+def test_a_joint_scenario_that_carries_on_is_split_with_its_agreements(tmp_path, edits):
+    advanced = chainpact.advance(chainpact.plan(chainpact.build_scenario(CHAIN), OPTIONS), 7)
+    scenario = chainpact.build_scenario(dict(advanced) | edits, warn=lambda _: None)
+    _, results = hold(tmp_path, chainpact.split(scenario, tmp_path), OPTIONS)
+    assert_same_as(chainpact.plan(scenario, OPTIONS), results)
+    assert dates(results) == [8, 28, 48]

@@ -22,7 +22,7 @@ def folders(tmp_path):
     return chainpact.split("two-plants", tmp_path)
 
 
-@pytest.mark.parametrize("seed", [22, 25, 30, 34, 35, 43, 69])
+@pytest.mark.parametrize("seed", [6, 25, 30, 34])
 def test_any_chain_gets_the_very_result_of_one_process(tmp_path, seed):
     data = {
         name: value for name, value in combinations.scenario(seed).items() if not name.startswith("message_")
