@@ -12,7 +12,6 @@ import networkx as nx
 
 from ..codec import MalformedMessageError, decode, encode
 from ..messages import Message, Receipt
-from ..sums import Summand
 from . import Answer, Item, Letter, Recipient
 
 _LONGEST_DELAY = 3
@@ -75,16 +74,8 @@ class Wire:
         return chance > 0 and self._rng.random() < chance
 
 
-class _Here(threading.local):
-    is_worker = False
-    hops = 0
-
-
 class InProcessChannel:
-    """Serves the round at time `at`. Parties can write to the mediator and their neighbours in `lanes`.
-
-    `hops` counts the messages that have had to wait for each other, as they would between hosts.
-    """
+    """Serves the round at time `at`. Parties can write to the mediator and their neighbours in `lanes`."""
 
     def __init__(
         self,
@@ -103,7 +94,7 @@ class InProcessChannel:
         self._neighbours = {name: {self.mediator, *nx.all_neighbors(lanes, name)} for name in parties}
         self._neighbours[self.mediator] = set(parties)
         self._faults, self._rng = faults, Random(f"faults {seed}")
-        self._threads, self._here = threads, _Here()
+        self._threads, self._here = threads, threading.local()
 
     @property
     def parties(self) -> Sequence[str]:
@@ -115,26 +106,9 @@ class InProcessChannel:
         tries = self._faults.tries(_LEAST_RISK if must_arrive else _RISK_IN_A_WAVE)
         return InProcessLine(self, wave, Wire(self._faults, Random(self._rng.random())), tries)
 
-    @property
-    def hops(self) -> int:
-        return self._here.hops
-
-    def count_hop(self) -> None:
-        self._here.hops += 1
-
     def side_by_side(self, task: Callable[[Item], Answer], items: Sequence[Item]) -> list[Answer]:
-        def counted(item: Item) -> tuple[Answer, int]:
-            before, answer = self.hops, task(item)
-            hops, self._here.hops = self.hops - before, before
-            return answer, hops
-
-        answers = self.on_workers(counted, items)
-        self._here.hops += max((hops for _, hops in answers), default=0)
-        return [answer for answer, _ in answers]
-
-    def on_workers(self, task: Callable[[Item], Answer], items: Sequence[Item]) -> list[Answer]:
         """Work that a worker hands out in turn stays on its thread, so that no worker waits for another."""
-        if self._threads is None or len(items) < 2 or self._here.is_worker:
+        if self._threads is None or len(items) < 2 or getattr(self._here, "is_worker", False):
             return [task(item) for item in items]
 
         def work(item: Item) -> Answer:
@@ -162,13 +136,8 @@ class InProcessLine:
 
     def exchange(self, instructions: Sequence[Message]) -> list[Message] | None:
         answers: list[Message] = []
-        messages, was_sum = instructions, False
+        messages = instructions
         while messages:
-            # Between hosts, all parts of a sum go to the mediator at once.
-            is_sum = isinstance(messages[0].body, Summand)
-            if not (is_sum and was_sum):
-                self._channel.count_hop()
-            was_sum = is_sum
             delivered = self.deliver(messages)
             if delivered is None:
                 return None
@@ -176,7 +145,7 @@ class InProcessLine:
             for message in delivered:
                 mail[message.recipient].append(message)
             answers += mail.pop(self._channel.mediator, ())
-            replies = self._channel.on_workers(self._hand_over, list(mail.values()))
+            replies = self._channel.side_by_side(self._hand_over, list(mail.values()))
             messages = [reply for batch in replies for reply in batch]
         return answers
 

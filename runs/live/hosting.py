@@ -289,4 +289,4 @@ def _restate(mediator: Mediator) -> list[WaveRecord]:
     exchange_news(mediator)
     mediator.settle_payments()
     mediator.close_round()
-    return [WaveRecord(0.0, mediator.end_wave())]
+    return [WaveRecord(0.0, *mediator.end_wave())]

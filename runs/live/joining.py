@@ -3,7 +3,7 @@
 import time
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -39,7 +39,7 @@ from ...protocols.channels.remote.notes import (
 from ...protocols.round import OnProgress
 from ...results.json_form import result_from_data, result_to_data
 from ...results.result import Result
-from ..coordination.round_settings import collecting_seldom, planner_settings
+from ..coordination.round_settings import collecting_seldom, planner_settings, thread_pool
 from ..options import Options, chosen_planner
 from . import DEFAULT_ADDRESS, JOIN_WAIT, PATIENCE
 from .agreements import AgreedPayment, SignedAgreement, Terms, is_confirmed
@@ -58,7 +58,7 @@ def join(
     scenario: str | Path | None = None,
     tls_ca: str | Path | None = None,
     planner: Planner | None = None,
-    workers: int = 1,
+    workers: int | None = None,
     wait: float = JOIN_WAIT,
     patience: float = PATIENCE,
     on_news: Callable[[str], None] = lambda news: None,
@@ -73,7 +73,7 @@ def join(
     participant = _Participant(
         folder, scenario, Options(planner=planner, workers=workers), on_news, on_progress
     )
-    with Lock(folder / "rounds", sole=True), ThreadPoolExecutor(workers) as searches:
+    with Lock(folder / "rounds", sole=True), thread_pool(workers) as searches:
         result = participant.take_part(broker, searches, wait, patience)
     for note in result.notes:
         warnings.warn(note, stacklevel=2)

@@ -180,13 +180,3 @@ def test_a_party_waits_for_its_mail_and_reads_it_in_the_mediators_order(monkeypa
     for seed in range(20):
         rng, under_way = Random(seed), []
         assert heard() == expected
-
-
-def test_meetings_side_by_side_count_the_hops_of_the_longest():
-    channel = InProcessChannel({name: Simple(name) for name in DIAMOND}, DIAMOND)
-    mediator = Mediator(channel, seed=0)
-    mediator.open_round()
-    meetings = [mediator.meet("AB"), mediator.meet("CD")]
-    assert channel.hops == 8
-    mediator.side_by_side(lambda meeting: meeting.tally(), meetings)
-    assert channel.hops == 10

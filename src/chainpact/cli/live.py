@@ -117,7 +117,7 @@ def join(
     host: Annotated[str, typer.Option(metavar="HOST:PORT", help="Where the broker is.")] = DEFAULT_ADDRESS,
     tls_ca: _Authority = None,
     scenario: _Workbook = None,
-    workers: Annotated[int, typer.Option(min=1, max=256, metavar="N", help="Threads for its searches.")] = 1,
+    workers: arg.Workers = None,
     wait: Annotated[
         float, typer.Option(metavar="SECONDS", callback=arg.positive, help="For a host that is not up yet.")
     ] = JOIN_WAIT,
