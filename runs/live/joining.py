@@ -85,7 +85,19 @@ class _ConfirmedError(Exception):
 
 
 class _AloneError(Exception):
-    """Nothing will be agreed. The argument is a sentence that says why."""
+    """Nothing will be agreed. The arguments say why, and only the first is told to the host."""
+
+
+def _negotiate(correspondence: Correspondence) -> None:
+    """A message can be well formed and still make no sense, such as one about an agreement that never was."""
+    try:
+        last = correspondence.carry_on()
+    except InputError:
+        raise
+    except (LookupError, AssertionError, ValueError) as error:
+        raise _AloneError("A message could not be followed.", f"It led to {error!r}.") from error
+    if not isinstance(last, Sign):
+        raise _AloneError("The host has broken the rules of the round.")
 
 
 class _Participant:
@@ -122,8 +134,8 @@ class _Participant:
         except RefusedError as error:
             raise InputError(str(error)) from None
         except _AloneError as error:
-            why = str(error)
-            self._end.send((HOST, Leaving(why)))
+            why = " ".join(error.args)
+            self._end.send((HOST, Leaving(error.args[0])))
         except BaseException:
             self._end.send((HOST, Leaving("It was stopped, or has a fault to put right.")))
             raise
@@ -158,8 +170,7 @@ class _Participant:
         began, party = time.perf_counter(), self._party(floor, before, start.companies)
         correspondence = Correspondence(end, self._card.company, party, start, now)
         end.send((HOST, Prepared(point.is_unchanged and not point.warnings)))
-        if not isinstance(correspondence.carry_on(), Sign):
-            raise _AloneError("The host has broken the rules of the round.")
+        _negotiate(correspondence)
         result, own = own_result(self._workbook, floor, report := party.report(), self._options)
         # A carrier's users stop listing it once its last run has left.
         silent = [

@@ -6,12 +6,16 @@ from contextlib import contextmanager
 
 import nats
 import pytest
-from live_rounds import assert_same_as, free_address, hold
+from live_rounds import assert_same_as, assert_valid_and_alike, free_address, hold
 
 import chainpact
+from chainpact.protocols.channels.remote.company_end import CompanyEnd
 from chainpact.protocols.channels.remote.connection import Connection
 from chainpact.protocols.channels.remote.keys import Key
 from chainpact.protocols.channels.remote.links import own_subjects, subject
+from chainpact.protocols.channels.remote.notes import Mail
+from chainpact.protocols.codec import decode, encode
+from chainpact.protocols.messages import Closing
 from chainpact.runs.live.broker import broker_at, own_broker, permissions
 from chainpact.runs.live.cards import read_cards
 from chainpact.runs.live.documents import Secrets
@@ -125,3 +129,33 @@ def test_any_broker_beyond_loopback_is_reached_by_tls_alone():
 def test_a_port_that_is_taken_is_named(tmp_path, folders):
     with socket.create_server(("127.0.0.1", 0)) as taken, pytest.raises(chainpact.InputError, match="in use"):
         chainpact.host(tmp_path / "host", listen=f"127.0.0.1:{taken.getsockname()[1]}")
+
+
+def test_a_company_that_is_told_nonsense_leaves_with_a_plan_of_its_own(tmp_path, folders, monkeypatch):
+    def misleading(message, serial):
+        is_chosen = message.recipient == "S2" and isinstance(message.body, Closing)
+        return encode(message._replace(body=Closing(999, 999)) if is_chosen else message, serial)
+
+    monkeypatch.setattr("chainpact.protocols.channels.remote.host_end.encode", misleading)
+    held, results = hold(tmp_path, folders, OPTIONS)
+    assert_valid_and_alike(results)
+    assert held.silent == ("S2",)
+    assert "could not be followed" in results["S2"].notes[0]
+
+
+def test_a_partner_cannot_write_under_another_name_or_instruct(tmp_path, folders, monkeypatch):
+    send, joint = CompanyEnd.send, chainpact.plan(CHAIN, OPTIONS)
+
+    def with_forgeries(end, *notes):
+        for partner, note in notes:
+            if isinstance(note, Mail):
+                real = decode(note.message)[1]
+                forged = [
+                    real._replace(sender=name) for name in (*folders, "mediator") if name != real.sender
+                ]
+                forged.append(real._replace(body=Closing(999, 999)))
+                send(end, *((partner, Mail(encode(each, 0))) for each in forged), (partner, Mail(b"\xc1")))
+        send(end, *notes)
+
+    monkeypatch.setattr(CompanyEnd, "send", with_forgeries)
+    assert_same_as(joint, hold(tmp_path, folders, OPTIONS)[1])
