@@ -96,10 +96,15 @@ def _unplanned_roots(wanted: Mapping[str, Job], situation: Situation) -> set[str
 
 
 def _share_of_work(wanted: Mapping[str, Job], unplanned: set[str], situation: Situation) -> float:
-    """A later round gets as much of the usual effort as a negotiation would."""
-    events = len(situation.news) + situation.is_stated
-    workload = Workload(len(wanted), sum(job.root in unplanned for job in wanted.values()), events)
-    return round_work(workload, situation.standing is None) / (round_work(workload, True) or 1.0)
+    """A later round gets as much of the usual effort as a negotiation would. A stated plan may have been
+    corrected anywhere, so it gets all.
+    """
+    workload = Workload(
+        len(wanted), sum(job.root in unplanned for job in wanted.values()), len(situation.news)
+    )
+    return round_work(workload, situation.standing is None or situation.is_stated) / (
+        round_work(workload, True) or 1.0
+    )
 
 
 def _beyond_the_horizon(

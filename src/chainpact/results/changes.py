@@ -98,7 +98,7 @@ class _Changes:
             and not is_sooner
             and (cause := self._slips.cause(parent, self._arrival(parent)))
         ):
-            return f"It is needed later: {cause}."
+            return f"{cause}, so it is needed later."
         if rival := self._new_order_near(job):
             return f"It could have stayed, but was planned again together with {rival}, which is new."
         if date is None:
