@@ -201,8 +201,10 @@ class Standing:
         elif details.parent is None:
             if purchase.is_agreed:
                 book.awards[job] = purchase.supplier
+        elif purchase.date is None:
+            # Its supplier has begun with it, but a stated schedule no longer has it.
+            book.is_stale = book.nets = True
         else:
-            assert purchase.date is not None
             deal = Deal(
                 purchase.supplier,
                 purchase.reference,

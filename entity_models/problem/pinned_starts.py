@@ -33,7 +33,7 @@ class PinnedStarts:
         for pin in pins:
             if pin.start is None or pin.start < self._since:
                 continue
-            stages = {way.site: stage for way in ways if (stage := pinned_stage(pin, way)) is not None}
+            stages = {way.site: stage for way in ways if (stage := _pinned_stage(pin, way)) is not None}
             for site, stage in stages.items():
                 price = _PIN_WEIGHT * self._stakes
                 yield Supply(f"{job}/ {stage}", site, pin.start, pin.start, wait_price=price, stage=stage)
@@ -50,7 +50,7 @@ class PinnedStarts:
         return replace(due, early_before=early_before, due=due.deadline, deadline=math.inf, late_rate=rate)
 
 
-def pinned_stage(pin: Pin, way: Way) -> int | None:
+def _pinned_stage(pin: Pin, way: Way) -> int | None:
     """The first of the way's stages that fits the pin."""
     for stage in way.stages:
         if pin.stage in (None, stage.number) and pin.machine in (None, *(o.machine for o in stage.options)):

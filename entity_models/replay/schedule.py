@@ -1,7 +1,7 @@
 """The stated schedule, carried on with from the stated state."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from ..domain.demand import Pin
@@ -11,9 +11,10 @@ from ..domain.material import Material
 from ..domain.plan import Plan
 from ..domain.scenario import Scenario
 from ..domain.situation import Situation
+from ..domain.standing import ScheduledStep
 from ..domain.tolerance import LOAD_SLACK, Tolerance
+from ..problem.model import Way
 from ..problem.past import PlanIndex, combine, fitted, open_jobs, settled, taken_from_lots
-from ..problem.pinned_starts import pinned_stage
 from ..problem.stated_material import stated_material
 from ..problem.stated_schedule import StatedSchedule
 from ..problem.ways import Catalogue, pinned
@@ -35,6 +36,8 @@ class CarriedOn:
         self._pins: dict[str, list[Pin]] = defaultdict(list)
         for pin in scenario.pins:
             self._pins[pin.job].append(pin)
+        self._origins = {row.tour: row.origin for row in scenario.tours}
+        self._slack = Tolerance.of(scenario).verified
         self.misfits: dict[str, str] = {}
         started, material = situation.started, stated_material(scenario) | situation.started.material
         jobs = explode(scenario, material)
@@ -74,40 +77,33 @@ class CarriedOn:
         if row.source in ("unserved", "undelivered"):
             may_be_left = job.order and (row.source == "undelivered" or job.order.unserved_cost is not None)
             return None if may_be_left else "orders"
-        if (
-            job.order is not None
-            and row.via is None
-            and row.arrives is not None
-            and row.site != job.order.customer
-        ):
+        stays = row.via is None and row.arrives is not None
+        if stays and job.order is not None and row.site != job.order.customer:
             return "orders"
         if row.source not in (job.cover.source, "outsource" if job.cover.source == "make" else None):
             return "progress"
         made_as = row.site, row.source == "outsource"
-        ways = tuple(way for way in self._catalogue.ways(job) if (way.site, way.outsourced) == made_as)
-        done = {
-            (step.stage, step.machine) for step in steps if step.start is not None and step.finish is not None
-        }
-        if not ways or len(ways[0].stages) != sum(step.stage is not None for step in steps):
+        way = next((way for way in self._catalogue.ways(job) if (way.site, way.outsourced) == made_as), None)
+        if way is None or not _follows(steps, way):
             return "operations"
-        for table, pins in ("operations", []), ("pins", self._pins.get(job.id, [])):
-            for pin in pins:
-                ways = pinned(ways, pin)
-            stages = ways[0].stages if ways else ()
-            if not ways or not all(any((s.number, o.machine) in done for o in s.options) for s in stages):
-                return table
-        slack = Tolerance.of(self._scenario).slack
-        for pin in self._pins.get(job.id, ()):
-            starts = (step.start or 0.0 for step in steps if step.stage == pinned_stage(pin, ways[0]))
-            is_moved = pin.start is not None and any(abs(start - pin.start) > slack for start in starts)
-            is_bought = (pin.machine or pin.start is not None) and row.source in ("outsource", "purchase")
-            if (
-                (is_moved and ways[0].stages)
-                or is_bought
-                or (row.source != "split" and pin.transport not in (None, row.via))
-            ):
-                return "pins"
-        return None
+        if self._origins.get(row.via or "", row.site) != row.site:
+            return "tours"
+        return None if all(self._obeys(steps, way, pin) for pin in self._pins.get(job.id, ())) else "pins"
+
+    def _obeys(self, steps: Sequence[ScheduledStep], way: Way, pin: Pin) -> bool:
+        row, allowed = steps[-1], pinned((way,), pin)
+        if row.source == "split":
+            return True  # The verifier holds its portions to the pin.
+        if not allowed or not _follows(steps, allowed[0]) or pin.transport not in (None, row.via):
+            return False
+        if pin.machine is None and pin.start is None:
+            return True
+        maker = self.schedule.steps.get(row.lot or "", steps)
+        first = (step for step in maker if step.machine and pin.stage in (None, step.stage))
+        step = next((step for step in first if pin.machine in (None, step.machine)), None)
+        if step is None:
+            return maker[-1].source not in ("outsource", "purchase") and not row.lot
+        return pin.start is None or abs((step.start or 0.0) - pin.start) <= self._slack
 
     def _with_stock(self, plan: Plan, jobs: Mapping[str, Job]) -> Plan:
         """Gives the stock out in the planned order. A job learns when its units are there, or is a misfit."""
@@ -131,6 +127,16 @@ class CarriedOn:
             elif job.id not in self._past.jobs and since is not None:
                 covers[job.id] = replace(job.cover, available=since)
         return replace(plan, material=plan.material | Material(covers))
+
+
+def _follows(steps: Sequence[ScheduledStep], way: Way) -> bool:
+    """Whether the rows have each stage of the way on a machine that can do it, and no other."""
+    timed = {
+        (step.stage, step.machine) for step in steps if step.start is not None and step.finish is not None
+    }
+    return len(way.stages) == sum(step.stage is not None for step in steps) and all(
+        any((stage.number, option.machine) in timed for option in stage.options) for stage in way.stages
+    )
 
 
 def _take(piles: list[list[float]], quantity: float) -> float | None:

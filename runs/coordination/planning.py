@@ -14,7 +14,9 @@ from ...entity_models.problem.amendments import known_at_now
 from ...entity_models.problem.pinned_starts import PinnedStarts
 from ...entity_models.problem.state import stated_situation
 from ...entity_models.verify import Verdict, verify
-from ...errors import InputError
+from ...entity_models.verify.tolerance import show
+from ...errors import InputError, quoted
+from ...io.clock import show_time
 from ...results.json_form import with_orders
 from ...results.result import EntityAccount, EventEffect, LocalStatus, Result, Status
 from ..options import Options
@@ -68,10 +70,12 @@ class Coordinator:
                 thorough = replace(options, effort=max(1.0, 10 * options.effort))
                 outcome = self._coordinate(scenario, thorough, situation, on_progress)
         except BrokenPlanError as error:
-            _refuse_broken_pins(error.violations)
+            _refuse_broken_pins(scenario, error.violations)
             raise
         if is_first and PinnedStarts(scenario, situation.now):
-            _refuse_broken_pins(verify(scenario, outcome.plan, events=situation.events, roots=()).violations)
+            _refuse_broken_pins(
+                scenario, verify(scenario, outcome.plan, events=situation.events, roots=()).violations
+            )
         return outcome
 
     def _coordinate(
@@ -100,12 +104,21 @@ def _is_central(scenario: Scenario, options: Options) -> bool:
     return options.mode == "central" or len(set(scenario.owners.values())) < 2
 
 
-def _refuse_broken_pins(violations: Sequence[object]) -> None:
-    """That a pinned start cannot be kept shows only in planning, but it is the input's fault."""
-    rule = "pinned_start: "
-    if broken := [text.removeprefix(rule) for text in map(str, violations) if text.startswith(rule)]:
-        remedy = "Its parts, its machine or its hours allow no better plan. Give a later start, or none."
-        raise InputError([f"pins, start: {text}. {remedy}" for text in broken])
+def _refuse_broken_pins(scenario: Scenario, violations: Sequence[object]) -> None:
+    """That a pinned start cannot be kept shows only in planning, but it is the input's fault.
+
+    A supplier has its own name for the job, so the pin is known by its time.
+    """
+    broken = " ".join(text for text in map(str, violations) if text.startswith("pinned_start"))
+    remedy = "Its parts, its machine or its hours are in the way. Give a later start, or none."
+    faults = [
+        f"pins, start: no plan was found that starts {quoted(pin.job)} "
+        f"at {show_time(pin.start, scenario)}. {remedy}"
+        for pin in scenario.pins
+        if pin.start is not None and f" is pinned to {show(pin.start)}," in broken
+    ]
+    if faults:
+        raise InputError(faults)
 
 
 def as_known(scenario: Scenario) -> tuple[Scenario, Situation]:

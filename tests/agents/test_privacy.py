@@ -143,7 +143,8 @@ def test_every_table_is_public_or_has_an_owner():
     }
     shown_by_the_floor = {"progress", "events", "perturbations"}
     known = {*partition._PUBLIC, *partition._BY_SITE, *dealt, *shown_by_the_floor, *Settings.model_fields}
-    assert Scenario.model_fields.keys() - known <= {"columns", "partners"}
+    kept_as_commitments = {"agreements", "schedule", "trips"}
+    assert Scenario.model_fields.keys() - known - kept_as_commitments <= {"columns", "partners"}
 
 
 def reachable(root):

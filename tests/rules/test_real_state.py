@@ -135,9 +135,11 @@ def test_a_pinned_start_holds_between_companies(job, start, mode):
 
 
 @pytest.mark.parametrize("mode", ["central", "negotiated"])
-def test_a_start_that_cannot_be_kept_is_the_inputs_fault(mode):
-    with pytest.raises(InputError, match="O1 is pinned to 2, but starts at 5"):
-        solved(built(CHAIN, "pins: [{job: O1, start: 2}]"), mode=mode)
+@pytest.mark.parametrize("job", ["O1", "O1/frame"])
+def test_a_start_that_cannot_be_kept_is_the_inputs_fault(job, mode):
+    stop = "downtime: [{site: S, machine: M, start: 5, end: 9}]"
+    with pytest.raises(InputError, match=f'no plan was found that starts "{job}" at 2'):
+        solved(built(CHAIN + stop, f"pins: [{{job: {job}, start: 2}}]"), mode=mode)
 
 
 def test_a_start_in_the_past_is_refused_and_a_missed_one_fails_the_check():

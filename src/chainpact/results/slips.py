@@ -19,6 +19,7 @@ _MISFITS = {
     "orders": "The order of {} has changed",
     "progress": "{} has begun in another way than was planned",
     "operations": "{} can no longer be made or bought as was planned",
+    "tours": "The tour of {} no longer leaves from its site",
     "pins": "{} is pinned otherwise than was planned",
     "stock": "The stock does not suffice for {}",
 }

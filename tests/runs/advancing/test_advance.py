@@ -161,6 +161,24 @@ def test_an_order_may_be_deleted_without_its_rows_in_the_schedule(week):
     } == {"O1/frame"}
 
 
+@pytest.mark.parametrize(
+    ("pin", "why"),
+    [
+        ({"job": "O2", "start": 13}, "O2 is pinned otherwise than was planned."),
+        ({"job": "O2/frame", "start": 7}, "O2/frame is pinned otherwise than was planned."),
+    ],
+)
+def test_a_new_pin_overrules_the_schedule(week, pin, why):
+    assert changes(planned(edited(advanced(week, 3), pins=[pin]), "negotiated"))["O2"] == (12, 15, why)
+
+
+@pytest.mark.parametrize("cell", [{"via": "T1"}, {"site": "Nowhere"}, {"machine": "saw"}, {"finish": None}])
+def test_a_row_of_the_schedule_that_makes_no_sense_is_planned_anew(week, cell):
+    scenario = advanced(week, 5)
+    rows = [row | cell if row["job"] == "O1" else row for row in scenario_to_data(scenario)["schedule"]]
+    assert planned(edited(scenario, schedule=rows), "negotiated").cost["lateness"] == 0
+
+
 AGREED = """
 sites: [{site: S}, {site: A}]
 components: [{product: bike, component: frame}]
