@@ -28,7 +28,8 @@ class Document(BaseModel):
         try:
             if path.stat().st_size > _LARGEST_FILE:
                 raise fault(path, f"this has more than {_LARGEST_FILE:,} bytes. {remedy}")
-            return cls.model_validate_json(path.read_bytes())
+            data = path.read_bytes()
+            return cls.model_validate_json(data.decode(json.detect_encoding(data), errors="replace"))
         except OSError as error:
             raise fault(path, f"{error.strerror}. {remedy}") from None
         except ValidationError as error:

@@ -162,6 +162,11 @@ class _Chair:
                 raise NoAgreementError(
                     f"{message} Check the broker's configuration, and host again."
                 ) from None
+            except (AssertionError, LookupError) as error:
+                message = f"An answer made no sense to the mediator, and led to {error!r}."
+                raise NoAgreementError(
+                    f"{message} Check that all use this version, and host again."
+                ) from error
             except CompanyLostError as error:
                 name, reason = error.args
                 self._losses[name] += 1

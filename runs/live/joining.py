@@ -2,7 +2,7 @@
 
 import time
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable
 from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import replace
@@ -13,6 +13,7 @@ from ...agents.parties import ReportingParty, new_party, plan_alone
 from ...agents.records import Commitments, FloorReport, RoundReport
 from ...entity_models.problem.solution import Planner
 from ...errors import InputError, quoted
+from ...io.clock import show_time
 from ...io.locks import Lock
 from ...protocols import NoAgreementError
 from ...protocols.channels.remote.company_end import (
@@ -23,12 +24,11 @@ from ...protocols.channels.remote.company_end import (
     RefusedError,
 )
 from ...protocols.channels.remote.connection import Broker
-from ...protocols.channels.remote.keys import Key, is_signed
+from ...protocols.channels.remote.keys import Key
 from ...protocols.channels.remote.notes import (
     Application,
     Call,
     DeliveryNote,
-    LaneSignature,
     Leaving,
     Prepare,
     Prepared,
@@ -42,13 +42,20 @@ from ...results.result import Result
 from ..coordination.round_settings import collecting_seldom, planner_settings, thread_pool
 from ..options import Options, chosen_planner
 from . import DEFAULT_ADDRESS, JOIN_WAIT, PATIENCE
-from .agreements import AgreedPayment, SignedAgreement, Terms, is_confirmed
+from .agreements import is_confirmed
 from .broker import broker_at
 from .cards import card_of
 from .company_folder import RoundStore, StoredRound, own_scenario, read_handover
 from .documents import KNOWN_KEYS_FILE, KnownKeys, Secrets, fault
 from .own_result import OwnPlan, own_result
+from .signing import lane_terms, signed_by_both
 from .starting_point import StartingPoint
+
+_OPTIONS = ("mode", "solver", "seed", "effort", "time_limit")
+_ASK = "Ask them by another way whether it has changed, and only then correct this file."
+_SILENT = "{} took no part in the round. Its dates stand, and new work that needs it has no plan."
+_ALONE = "This plan was made alone, under the dates that were agreed before."
+_IN_DOUBT = "New dates were signed but not confirmed. Join again, and the host will say whether they hold."
 
 
 def join(
@@ -192,6 +199,11 @@ class _Participant:
             raise fault(
                 self._folder, f"its agreements count in {counted}. Keep start and time_unit, and move now."
             )
+        if last is not None and self._workbook.now < last.now:
+            time = show_time(last.now, self._workbook)
+            raise fault(
+                self._folder, f"its last round was held at {time}. Set now to that time, or a later one."
+            )
         handover = read_handover(self._folder)
         return StartingPoint(self._workbook, self._secrets.references, last, handover)
 
@@ -218,17 +230,13 @@ class _Participant:
         self, start: Start, result: Result, own: OwnPlan, report: RoundReport, untold: dict[str, list[int]]
     ) -> StoredRound:
         """With the signatures of all partners who are there."""
-        end, name = self._end, self._card.company
-        terms = dict(self._terms({each.name: each.key for each in start.partners}, own, report))
-        signatures = {partner: self._key.sign(each.statement) for partner, each in terms.items()}
-        end.send(*((partner, LaneSignature(each)) for partner, each in signatures.items()))
-        agreements = []
-        for partner, each in terms.items():
-            theirs = end.expect(partner, LaneSignature).signature
-            if not is_signed(each.statement, theirs, each.parties[partner]):
-                raise _AloneError("The two ends of a lane did not sign the same terms.")
-            both = dict(sorted({name: signatures[partner], partner: theirs}.items()))
-            agreements.append(SignedAgreement(terms=each, signatures=both))
+        end, card, call_offs = self._end, self._card, list(own.open_call_offs())
+        terms = {
+            partner.name: lane_terms(end, card, self._workbook.now, partner, call_offs, report.payments)
+            for partner in start.partners
+        }
+        if (agreements := signed_by_both(end, card.company, self._key, terms)) is None:
+            raise _AloneError("The two ends of a lane did not sign the same terms.")
         return StoredRound(
             round=end.session.attempt.hex(),
             time_unit=self._card.time_unit,
@@ -241,32 +249,6 @@ class _Participant:
             untold=untold,
             result=result_to_data(result),
         )
-
-    def _terms(
-        self, keys: Mapping[str, str], own: OwnPlan, report: RoundReport
-    ) -> Iterator[tuple[str, Terms]]:
-        card, call_offs = self._card, sorted(own.open_call_offs(), key=lambda row: (row.buyer, row.reference))
-        payments = sorted((each.payer, each.payee, each.amount) for each in report.payments)
-        assert self._end.host is not None
-        for partner, key in keys.items():
-            yield (
-                partner,
-                Terms(
-                    round=self._end.session.attempt.hex(),
-                    host=self._end.host,
-                    parties=dict(sorted({card.company: card.key, partner: key}.items())),
-                    time_unit=card.time_unit,
-                    timezone=card.timezone,
-                    start=card.start,
-                    now=self._workbook.now,
-                    call_offs=tuple(row for row in call_offs if partner in (row.supplier, row.buyer)),
-                    payments=tuple(
-                        AgreedPayment(payer=payer, payee=payee, amount=amount)
-                        for payer, payee, amount in payments
-                        if partner in (payer, payee)
-                    ),
-                ),
-            )
 
     def _hear_call(self, call: Call) -> None:
         store, confirmed = self._store, call.confirmed
@@ -319,10 +301,3 @@ class _Participant:
         result, _ = own_result(self._workbook, floor, party.report(), self._options)
         notes = [f"{why} {_ALONE}", *([_IN_DOUBT] if self._signed else []), *result.notes, *point.warnings]
         return replace(result, notes=tuple(notes), seconds=time.perf_counter() - began)
-
-
-_OPTIONS = ("mode", "solver", "seed", "effort", "time_limit")
-_ASK = "Ask them by another way whether it has changed, and only then correct this file."
-_SILENT = "{} took no part in the round. Its dates stand, and new work that needs it has no plan."
-_ALONE = "This plan was made alone, under the dates that were agreed before."
-_IN_DOUBT = "New dates were signed but not confirmed. Join again, and the host will say whether they hold."

@@ -7,7 +7,7 @@ import pytest
 
 import chainpact
 from chainpact.runs.live.cards import read_cards
-from chainpact.runs.live.documents import Secrets
+from chainpact.runs.live.documents import KnownKeys, Secrets
 
 
 @pytest.fixture
@@ -89,3 +89,11 @@ def test_a_damaged_file_is_named_before_any_connection(tmp_path, monkeypatch, na
     (folder / name).write_bytes(content)
     with pytest.raises(chainpact.InputError, match=name.rpartition("/")[2]):
         chainpact.join(folder)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_known_keys_may_be_saved_by_any_editor(folders, encoding):
+    folder = folders["Frame Shop"]
+    known, path = KnownKeys.of(folder), folder / "known_keys.json"
+    path.write_text(path.read_text(), encoding, newline="\r\n")
+    assert KnownKeys.of(folder) == known

@@ -132,3 +132,12 @@ def test_a_joint_scenario_that_carries_on_is_split_with_its_agreements(tmp_path,
     _, results = hold(tmp_path, chainpact.split(scenario, tmp_path), OPTIONS)
     assert_same_as(chainpact.plan(scenario, OPTIONS), results)
     assert dates(results) == [8, 28, 48]
+
+
+def test_a_round_cannot_go_back_before_the_last(tmp_path, week):
+    path = tmp_path / "companies" / "Kassel" / "scenario.yaml"
+    first = path.read_text()
+    week(20)
+    path.write_text(first)
+    with pytest.raises(chainpact.InputError, match="held at 20"):
+        chainpact.join(path.parent)

@@ -13,6 +13,7 @@ from chainpact.protocols.channels.remote.links import Seal
 from chainpact.protocols.channels.remote.notes import Answers, Frame, Mail, unpack
 from chainpact.protocols.codec import decode
 from chainpact.results.json_form import result_from_data, result_to_data
+from chainpact.runs.live.own_result import OwnPlan
 
 OPTIONS = chainpact.Options(solver="search", effort=0.02)
 
@@ -117,3 +118,13 @@ def test_with_tls_a_company_talks_only_to_the_broker_that_it_trusts(tmp_path, fo
 def test_join_gives_up_on_a_host_that_never_comes(folders):
     with pytest.raises(ValueError, match="No host has called"):
         chainpact.join(folders["Kassel"], free_address(), wait=0.1)
+
+
+def test_nothing_takes_effect_if_the_two_ends_of_a_lane_differ(tmp_path, folders, monkeypatch):
+    call_offs = OwnPlan.open_call_offs
+    monkeypatch.setattr(
+        OwnPlan, "open_call_offs", lambda own: list(call_offs(own))[own.scenario.company == "Kassel" :]
+    )
+    _, results = hold(tmp_path, folders, OPTIONS, patience=2)
+    assert all("did not sign the same terms" in result.notes[0] for result in results.values())
+    assert not list(tmp_path.glob("companies/*/rounds/*"))
