@@ -60,8 +60,8 @@ class Coordinator:
                 return unchanged
             if not _is_central(scenario, options):
                 situation = with_agreed_work(scenario, situation)
-            if not _is_central(scenario, options) and not scenario.schedule:
-                options = replace(options, effort=options.effort * effort_for_all(scenario))
+                if not scenario.schedule:
+                    options = replace(options, effort=options.effort * effort_for_all(scenario))
         try:
             outcome = self._coordinate(scenario, options, situation, on_progress)
             if outcome.faults and situation.is_stated and is_first:

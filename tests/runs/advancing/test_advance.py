@@ -1,6 +1,7 @@
 """What `advance` writes, and how the next round goes on from it."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 import yaml
@@ -232,3 +233,10 @@ def test_if_nothing_goes_otherwise_nothing_moves_and_corrections_can_be_planned(
     for later in moments(following, seed)[:1]:
         assert_nothing_moves(following, later, trial.mode)
     planned(corrected(following.scenario, seed), trial.mode)
+
+
+@pytest.mark.parametrize("name", ["ferry", "glass", "mixed", "run", "stock"])
+def test_a_released_result_can_be_advanced(name):
+    result = chainpact.load_result(Path(__file__).parents[2] / "samples" / "released" / "b37708b" / name)
+    arrivals = [row.arrives for row in result.plan.jobs if row.arrives]
+    assert advanced(result, (result.scenario.now + max(arrivals)) / 2).schedule
