@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 from inputs import assert_one_fault, chain, fail_unless_idle, faults_of
 
+from chainpact.entity_models.domain.checksum import is_unchanged
 from chainpact.io import build_scenario, load_scenario, scenario_to_data
 
 FORMS = ["sample.json", "sample.xlsx", "sample"]
@@ -48,3 +49,10 @@ def test_format_2_is_written_and_format_1_may_use_all_of_it():
 )  # fmt: skip
 def test_another_format_is_refused(added, words):
     assert_one_fault(faults_of(chain, added), "format", words)
+
+
+def test_the_frozen_sample_that_advance_wrote_still_counts_as_unchanged():
+    scenario = sample(2, "advanced.yaml")
+    assert all((scenario.schedule, scenario.trips, scenario.agreements, scenario.machines))
+    assert is_unchanged(scenario, ())
+    assert not is_unchanged(scenario.model_copy(update={"orders": scenario.orders[1:]}), ())
