@@ -70,9 +70,10 @@ def calibrate(annealer: Annealer, traits: Traits, work: int, heat: float) -> Coo
     cold = _COLD * scale
     # Few moves meet a fee, but the plan has to get over them.
     hot = max(_HOT * thoroughness**0.4 * scale, min(0.05 * thoroughness, 0.25) * traits.typical_fee)
-    # Loads regroup only while it is about as hot as a vehicle is dear, and need many moves to settle again.
-    vehicle = traits.vehicle_cost * min(work / WORK_PER_MOVE / traits.size / _MOVES_TO_REGROUP, 1.0)
-    hot, cold = max(hot, _VEHICLE_HOT * vehicle), max(cold, _VEHICLE_COLD * vehicle)
+    if traits.has_components:
+        # Loads along a chain regroup only while it is about as hot as a vehicle is dear, and settle slowly.
+        vehicle = traits.vehicle_cost * min(work / WORK_PER_MOVE / traits.size / _MOVES_TO_REGROUP, 1.0)
+        hot, cold = max(hot, _VEHICLE_HOT * vehicle), max(cold, _VEHICLE_COLD * vehicle)
     return Cooling(max(heat * hot, cold), cold, traits)
 
 
