@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from graphlib import TopologicalSorter
 
 from ...domain.demand import Pin
-from ...domain.jobs import Job, encode_name, root_of
+from ...domain.jobs import Job, encode_name, lineage, root_of
 from ...domain.scenario import Scenario
 from ...domain.situation import Situation
 from ...problem.build import order_due
@@ -51,8 +51,8 @@ class MaterialProblem:
         self.pins: dict[str, list[Pin]] = defaultdict(list)
         for pin in scenario.pins:
             self.pins[pin.job].append(pin)
-        self.pinned = {job for pinned in self.pins for job in _path_up(pinned)}
-        self.above_pins = {job for pinned in self.pins for job in _path_up(pinned)[1:]}
+        self.pinned = {job for pinned in self.pins for job in lineage(pinned)}
+        self.above_pins = {job for pinned in self.pins for job in lineage(pinned) if job != pinned}
         self.on_machines = {pin.job for pin in scenario.pins if pin.machine}
         self.calls_off = bool(terms.offer or terms.supplies)
         self._call_offs: dict[tuple[str, str], Source] = {}
@@ -105,12 +105,6 @@ class MaterialProblem:
             source = Source("call_off", product, site, holding, self.now, cost=charge, shared=charge > 0)
             self._call_offs[product, site] = source
         return self._call_offs[product, site]
-
-
-def _path_up(pinned: str) -> list[str]:
-    """A pin names its job by the path from its order: that job, and each that it is for."""
-    steps = pinned.split("/")
-    return ["/".join(steps[:length]) for length in range(len(steps), 0, -1)]
 
 
 def _requirements(
