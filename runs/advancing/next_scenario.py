@@ -69,13 +69,12 @@ def _agreed(result: Result, time: float) -> Iterable[Agreement]:
 
 
 def _still_to_come(result: Result, floor: Floor) -> list[Event]:
-    """In a run, a lower quantity may still be waiting for work to be finished."""
-    done = {(row.order, row.quantity) for row in floor.events}
-    waiting = (
-        row for row in result.scenario.events if row.quantity and (row.order, row.quantity) not in done
-    )
-    later = [row for row in result.scenario.events if row.at > floor.now + floor.instant]
-    return later if result.rounds is None else later + [row for row in waiting if row not in later]
+    """The later events, and each lower quantity that is still waiting for work to be finished."""
+    scenario, done = result.scenario, {(row.order, row.quantity) for row in floor.events}
+    known = scenario.past_events if result.rounds is None else scenario.events
+    waiting = (row for row in known if row.quantity and (row.order, row.quantity) not in done)
+    later = [row for row in scenario.events if row.at > floor.now + floor.instant]
+    return later + [row for row in waiting if row not in later]
 
 
 def _to_the_second(row: _Row, floor: Floor) -> _Row:

@@ -103,6 +103,9 @@ class _Changes:
             return f"It could have stayed, but was planned again together with {rival}, which is new."
         if date is None:
             return "It could have stayed, but is no longer needed from there."
+        if self._new:
+            # New orders change the lots, and the plan need not be any better for that.
+            return "It could have stayed, but moved when the new orders were planned in."
         return "It could have stayed, but a better plan was found."
 
     def _arrival(self, job: str) -> float | None:

@@ -108,6 +108,42 @@ def test_a_lot_and_a_purchase_under_way_are_named_and_a_late_supplier_holds_thei
     assert changes(late)["O1"] == (6, 10, "The supply delay of kit at P from 2.")
 
 
+def test_a_lower_quantity_that_had_to_wait_is_not_forgotten():
+    shop = """
+    now: 6
+    sites: [{site: P}]
+    operations:
+      - {site: P, product: a, stage: 1, machine: M, time: 2}
+      - {site: P, product: a, stage: 2, machine: N, time: 2}
+    couriers: [{courier: V, from: P, to: C, transit: 1, unit_cost: 1}]
+    orders: [{order: O1, product: a, quantity: 10, customer: C, due: 30, early_cost: 1, late_cost: 1}]
+    progress: [{job: O1, stage: 1, start: 5}]
+    pins: [{job: O1, stage: 2, start: 7}]
+    events: [{at: 6, event: quantity_change, order: O1, quantity: 4}]
+    """
+    with pytest.warns(UserWarning, match="O1 keeps its quantity"):
+        first = chainpact.plan(built(shop), chainpact.Options("central", "search", effort=0.02))
+    assert first.cost["transport"] == 10
+    assert planned(advanced(first, 12), "central").cost["transport"] == 4
+
+
+def test_a_date_that_moves_beside_a_new_order_is_not_put_down_to_a_better_plan():
+    shop = """
+    sites: [{site: P}]
+    operations: [{site: P, product: a, machine: M, time: 1}, {site: P, product: b, machine: N, time: 9}]
+    tours: [{tour: T, from: P, to: C, transit: 1, available: 3}]
+    orders: [{order: A, product: a, customer: C, due: 4, late_cost: 1}]
+    """
+    scenario = advanced(planned(built(shop), "central"), 0)
+    rush = {"order": "B", "product": "b", "customer": "C", "due": 10, "late_cost": 9}
+    result = planned(edited(scenario, orders=[*scenario_to_data(scenario)["orders"], rush]), "central")
+    assert changes(result)["A"] == (
+        4,
+        10,
+        "It could have stayed, but moved when the new orders were planned in.",
+    )
+
+
 def test_a_changeover_under_way_goes_on():
     paint = """
     sites: [{site: P}]

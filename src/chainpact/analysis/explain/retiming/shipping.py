@@ -42,7 +42,7 @@ class Lanes:
         self.timetable, self.roads = Timetable(scenario), RoadNetwork(scenario.roads)
         self.calendars = Calendars(scenario)
         self.trips = grouped(around.audit.plan.routes, lambda route: (route.fleet, route.vehicle))
-        hits = (factor for factor in around.events if factor.event != "transit" and not factor.site)
+        hits = (each for each, rows in around.events.items() if rows[0].transport and each.event != "transit")
         self.events = grouped(hits, lambda factor: self.timetable.identify(factor.subject)[0])
         self._tours = grouped(scenario.tours, lambda row: (row.origin, row.to))
         self._couriers = grouped(scenario.couriers, lambda row: (row.origin, row.to))
