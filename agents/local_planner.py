@@ -97,13 +97,13 @@ class LocalPlanner:
 
     def ask(self, book: Book, terms: Terms, stance: Stance, *, is_opening: bool) -> Question:
         if self._starts:
-            terms = terms._replace(dues=self._starts.yielding(terms.dues))
+            terms = terms._replace(dues=self._starts.priced_deadlines(terms.dues))
         local = self._local_problem(book, terms)
         start = book.schedule.plan
         if book.is_stale and (is_opening or book.nets):
             start = remainder(start, local.problem, self._orders.situation.started)
         if is_opening:
-            terms = terms._replace(dues=terms.dues | self._starts.yielding(self._optional_dues(book)))
+            terms = terms._replace(dues=terms.dues | self._starts.priced_deadlines(self._optional_dues(book)))
             stance = replace(stance, effort=self._opening_effort(len(book.made)))
         before, solver = self.work, self._solver(local, terms, stance, start)
         is_search = self._settings.searches and not stance.thorough

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from hashlib import blake2b
 
 from .columns import Row
-from .events import Event
+from .events import EVENTS_OF_RUNS_ONLY, Event
 from .scenario import Scenario
 
 # None of these bears on whether the standing plan is still the one to follow.
@@ -13,7 +13,7 @@ _LEFT_OUT = {"checksum", "name", "format", "columns", "events", "perturbations",
 
 def checksum_of(scenario: Scenario, events: Iterable[Event]) -> str:
     """Of the tables and the known `events`. Blank cells do not count, nor a number's last digits."""
-    known = sorted(_cells(row) for row in events if row.event not in ("silence", "transit"))
+    known = sorted(_cells(row) for row in events if row.event not in EVENTS_OF_RUNS_ONLY)
     parts: list[object] = [
         known,
         scenario.start and scenario.start.timestamp() if scenario.timezone else str(scenario.start),

@@ -22,6 +22,8 @@ EventKind = Literal[
     "supply_delay",
     "quantity_change",
 ]
+# A plan can make nothing of these, even if they lie before its `now`.
+EVENTS_OF_RUNS_ONLY = ("silence", "transit")
 
 
 class Event(Row):

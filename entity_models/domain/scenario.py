@@ -10,7 +10,7 @@ from pydantic import Field, ValidationInfo, field_validator
 
 from .columns import Amount, Confidence, Duration, LossShare, Moment, Name, Period, Rate, Row, Share
 from .demand import Order, Pin, Progress
-from .events import Event, Perturbation
+from .events import EVENTS_OF_RUNS_ONLY, Event, Perturbation
 from .money import Bluff, Contract, Partner, SharingRule
 from .production import (
     Break,
@@ -187,7 +187,7 @@ class Scenario(Settings):
     def past_events(self) -> tuple[Event, ...]:
         """Those that a plan knows of: up to a stated `now`, apart from those that only a run can act on."""
         past = (row for row in self.events if row.at < self.now or row.at == self.now > 0)
-        return tuple(row for row in past if row.event not in ("silence", "transit"))
+        return tuple(row for row in past if row.event not in EVENTS_OF_RUNS_ONLY)
 
     @property
     def warehouses(self) -> list[str]:

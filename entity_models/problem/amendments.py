@@ -47,12 +47,12 @@ class Amendments:
         started: Plan,
         events: Sequence[Event],
     ) -> tuple["Amendments", list[Event]]:
-        """With the cancellations that it takes. `events` are those so far."""
-        known, name, wanted = (
-            {row.order: row for row in self.applied(orders)},
-            event.order or "",
-            event.quantity,
-        )
+        """The amendments after a `quantity_change`, and the cancellations that it needs.
+
+        `events` are those so far.
+        """
+        known = {row.order: row for row in self.applied(orders)}
+        name, wanted = event.order or "", event.quantity
         gone = {each.order for each in events if each.event == "order_cancelled"}
         parts = [part for part in self.parts.get(name, (name,)) if part in known and part not in gone]
         if wanted is None or all(_is_delivered(known[part], started, event.at) for part in parts):
@@ -110,7 +110,7 @@ def _without_fees(order: Order, quantity: float) -> dict[str, object]:
     return {"early_fee": 0.0, "late_fee": order.late_fee and 0.0, "unserved_cost": unserved}
 
 
-class Known(NamedTuple):
+class KnownAtNow(NamedTuple):
     """What a plan knows: the `events` up to `now`, and the `orders` that they have changed or added.
 
     Those that are `put_off` would throw half-done work away.
@@ -121,10 +121,10 @@ class Known(NamedTuple):
     put_off: tuple[Event, ...] = ()
 
 
-def known_at_now(scenario: Scenario) -> Known:
+def known_at_now(scenario: Scenario) -> KnownAtNow:
     past = scenario.past_events
     if all(event.event != "quantity_change" for event in past):
-        return Known(past)
+        return KnownAtNow(past)
     started, amendments, put_off = stated_situation(scenario).started, Amendments(), []
     jobs = explode(scenario, started.material)
     events: list[Event] = []
@@ -139,4 +139,4 @@ def known_at_now(scenario: Scenario) -> Known:
             put_off.append(event)
         else:
             amendments, events = amended, [*events, event, *cancelled]
-    return Known(tuple(events), tuple(amendments.orders.values()), tuple(put_off))
+    return KnownAtNow(tuple(events), tuple(amendments.orders.values()), tuple(put_off))

@@ -85,7 +85,7 @@ class _Builder:
                 # A job that takes from a lot is made on the lot's machine.
                 self._pins[taker.cover.lot].append(pin.model_copy(update={"transport": None}))
         self._starts = PinnedStarts(scenario, situation.now)
-        self._dues = self._starts.yielding(self._find_dues())
+        self._dues = self._starts.priced_deadlines(self._find_dues())
         self._supplies = self._find_supplies()
         self._ways = {job.id: self._allowed_ways(job) for job in self._jobs.values()}
 

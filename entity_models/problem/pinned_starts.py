@@ -36,13 +36,14 @@ class PinnedStarts:
             stages = {way.site: stage for way in ways if (stage := _pinned_stage(pin, way)) is not None}
             for site, stage in stages.items():
                 price = _PIN_WEIGHT * self._stakes
+                # The space keeps this id apart from those of the job's parts.
                 yield Supply(f"{job}/ {stage}", site, pin.start, pin.start, wait_price=price, stage=stage)
 
-    def yielding(self, dues: Mapping[str, Due]) -> dict[str, Due]:
+    def priced_deadlines(self, dues: Mapping[str, Due]) -> dict[str, Due]:
         """With a price in place of each deadline, unless lateness has its own before that."""
-        return {job: self._yielding(due) if self else due for job, due in dues.items()}
+        return {job: self._priced(due) if self else due for job, due in dues.items()}
 
-    def _yielding(self, due: Due) -> Due:
+    def _priced(self, due: Due) -> Due:
         if math.isinf(due.deadline) or (due.deadline > due.due and (due.late_rate or due.late_fee)):
             return due
         rate = due.late_rate + _DEADLINE_WEIGHT * self._stakes

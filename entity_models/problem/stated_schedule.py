@@ -46,9 +46,8 @@ class StatedSchedule:
         stated = {row.job for row in self._scenario.progress}
         facts = Plan(tuple(PlannedJob(job, "", False, None, None, None, None) for job in stated))
         surplus = {name: lot.quantity - taken[name] for name, lot in lots.items()}
-        return fitted(Plan(material=Material(covers, lots)), self._scenario, facts, self.has, surplus)[
-            0
-        ].material
+        kept, _ = fitted(Plan(material=Material(covers, lots)), self._scenario, facts, self.has, surplus)
+        return kept.material
 
     def has(self, job: Job) -> bool:
         """Whether it has rows for these very goods."""
@@ -91,7 +90,7 @@ class StatedSchedule:
 
     def _lot(self, name: str) -> Lot | None:
         row = self.last.get(name)
-        if row is None or row.site not in self._scenario.owners or row.site is None:
+        if row is None or row.site is None or row.site not in self._scenario.owners:
             return None
         return Lot(
             row.site,

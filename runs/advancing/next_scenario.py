@@ -20,13 +20,13 @@ from ...io.tables import columns_of
 from ...results.result import Result
 from ...words import counted
 from ..simulation.execution.floor import Floor
+from .carrying_out import floor_at
 from .goods import Goods
-from .history import floor_at
 from .state_tables import StateTables
 
 _Row = TypeVar("_Row", bound=Row)
 _CHOICES = ("site", "machine", "start", "transport")
-_PASSING = ("breakdown", "slowdown", "road_closed", "silence")
+_TEMPORARY = ("breakdown", "slowdown", "road_closed", "silence")
 
 
 def advance(result: Result, to: float, warn: Callable[[str], object]) -> Scenario:
@@ -162,9 +162,9 @@ class _Remaining:
         return transport not in self._gone and (order is None or order in self._goods.orders)
 
     def _lasts(self, event: Event) -> bool:
-        """What the others did is in the orders, the stock and the progress."""
+        """Whether it still has an effect that the orders, the stock and the progress do not show."""
         is_running = event.at + (event.duration or 0.0) > self._floor.now
-        if event.event in _PASSING:
+        if event.event in _TEMPORARY:
             return is_running
         if event.transport is None or event.event == "transit" or self._is_over(event.transport):
             return False

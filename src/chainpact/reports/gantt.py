@@ -18,6 +18,7 @@ from ..words import amount
 
 # Beyond this many weeks, a machine's closed hours would be too fine to see and too many to store.
 _MOST_WEEKS_SHADED = 110
+# Bars that overlap by less than this share a lane.
 _TOUCHING = 1e-4
 _KINDS = ("machine", "outsourced", "transport")
 

@@ -87,9 +87,9 @@ def machine_loads(ledger: Ledger, days: int) -> Iterator[Load]:
         for start, until in pairwise(edges):
             first, last = closed.outside(max(start, scenario.now)), closed.outside(until)
             busy = [round(each.inside(last) - each.inside(first), 9) for each in (work, setup)]
-            is_open = round(last - first, 9)
-            load = round(sum(busy) / is_open, 9) if is_open else None
-            yield Load(site, machine, start, is_open, busy[0], busy[1], load)
+            open_time = round(last - first, 9)
+            load = round(sum(busy) / open_time, 9) if open_time else None
+            yield Load(site, machine, start, open_time, busy[0], busy[1], load)
 
 
 def _edges(ledger: Ledger, days: int, end: float) -> list[float]:

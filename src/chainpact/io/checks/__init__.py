@@ -17,7 +17,7 @@ from .no_effect import warn_of_no_effect
 from .partners import check_partners
 from .references import check_duplicates, check_made, check_references
 from .spellings import check_spellings
-from .standing import check_standing, check_trips
+from .standing import check_agreements, check_trips
 from .state import check_state
 from .transports import check_transports
 from .working_time import check_working_time
@@ -39,7 +39,7 @@ def check_scenario(inspection: Inspection) -> None:
         check_lanes(inspection, jobs)
         check_material(inspection, jobs)
         check_state(inspection, jobs)
-        check_standing(inspection, jobs)
+        check_agreements(inspection, jobs)
         # In one company's scenario, any row may matter to a call-off that is yet to come.
         if not inspection.has_faults and inspection.scenario.company is None:
             warn_of_no_effect(inspection, jobs)

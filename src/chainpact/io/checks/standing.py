@@ -12,7 +12,7 @@ from .inspection import Inspection
 from .working_time import check_in_order
 
 
-def check_standing(inspection: Inspection, jobs: Mapping[str, Job]) -> None:
+def check_agreements(inspection: Inspection, jobs: Mapping[str, Job]) -> None:
     """An agreed date whose order was deleted or changed since `advance` wrote it is simply void."""
     scenario = inspection.scenario
     if not scenario.agreements or inspection.has_faults:

@@ -26,10 +26,8 @@ def check_state(inspection: Inspection, jobs: Mapping[str, Job]) -> None:
     is_sound = not inspection.has_faults
     if is_sound and (material := stated_material(scenario)):
         # The schedule binds nothing but the jobs above those that have begun.
-        stated, begun = (
-            explode(scenario, material),
-            {name for row in scenario.progress for name in lineage(row.job)},
-        )
+        stated = explode(scenario, material)
+        begun = {name for row in scenario.progress for name in lineage(row.job)}
         jobs = {**stated, **jobs, **{name: job for name, job in stated.items() if name in begun}}
     by_job: dict[str, list[_Statement]] = defaultdict(list)
     for row in statements:

@@ -33,10 +33,8 @@ class _Past:
     def __init__(self, inspection: Inspection, jobs: Mapping[str, Job]) -> None:
         self._inspection, self._jobs = inspection, jobs
         self._plan = stated_situation(inspection.scenario).started
-        self._calendars, self._slack = (
-            Calendars(inspection.scenario),
-            Tolerance.of(inspection.scenario).verified,
-        )
+        self._calendars = Calendars(inspection.scenario)
+        self._slack = Tolerance.of(inspection.scenario).verified
         self._doubts: dict[str, list[tuple[Progress, str, str]]] = defaultdict(list)
         self._records = {record.job: record for record in self._plan.jobs}
         self._rows: dict[str, list[Progress]] = defaultdict(list)

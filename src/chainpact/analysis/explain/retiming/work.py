@@ -83,10 +83,8 @@ class MachineWork(Step):
         quantity = self.own_quantity if RIVALS in removed else self.entry.job.quantity
         time = 0.0 if LEAD_TIME in removed else row.time + row.unit_time * quantity
         calendar, slack = self._calendar(row, removed), self.around.negligible
-        state, now = (
-            self.around.tables.set_up_for.get((row.site, row.machine)),
-            self.around.audit.scenario.now,
-        )
+        state = self.around.tables.set_up_for.get((row.site, row.machine))
+        now = self.around.audit.scenario.now
         family, idle = (state.family, max(now, state.ready or now)) if state else (None, now)
         if self.previous and row is self._row:
             family, idle = self.previous.entry.job.family, max(idle, free)
