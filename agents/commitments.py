@@ -135,6 +135,8 @@ def valuation(orders: OrderBook, book: Book) -> Offer:
         if job in orders.agreed and orders.agreed[job][2] != deal.date:
             cost += change_cost
             rebooked += job in orders.purchases and orders.purchases[job].is_frozen
+    withdrawn = (job for job in orders.purchases if job in orders.agreed and job not in book.purchases)
+    cost += change_cost * sum(1 for _ in withdrawn) if change_cost else 0.0
     for root in sorted(book.left_out):
         price = unserved_cost(orders, root)
         undelivered, cost = undelivered + (price is None), cost + (price or 0.0)

@@ -33,7 +33,7 @@ from .reconsideration import Reconsideration
 from .schedule import Terms
 from .sourcing import vary_sources
 from .tendering import Tendering
-from .terms import regrouped, terms_of
+from .terms import regrouped, terms_of, with_new_sales_last
 
 _FREE_NETTINGS = 2
 _Dates = dict[str, list[tuple[int, float]]]
@@ -66,6 +66,8 @@ class Negotiator:
         self._company, self.book, self._partners = company, book, partners
         self._alternative = alternative
         self._question: Question | None = None
+        self._only_adds = False
+        """An opening adds new work to the lots and call-offs that stand. The waves judge any change."""
         self._tendering = Tendering(company.rng)
         self._post: Post = []
         self._orders, self._buyer = company.orders, company.buyer
@@ -109,6 +111,7 @@ class Negotiator:
                 if deal.partner in self._partners:
                     deals[job] = deal._replace(promised=None, cushion=self._orders.scenario.buffer)
         book.is_stale = book.is_stale or afresh
+        self._only_adds = bool(book.made) and not afresh
         self._expect_all_trucks()
         self._buyer.place_orders(roots)
 
@@ -223,6 +226,8 @@ class Negotiator:
     def _terms(self, stance: Stance, news: Collection[str]) -> Terms:
         book, company = self.book, self._company
         terms = terms_of(book, stance, self._partners, company.rng, company.market.step, news)
+        if self._only_adds and (self._orders.situation.is_stated or self._orders.scenario.change_cost):
+            terms = with_new_sales_last(terms, book)
         return terms._replace(focus=terms.focus or [job for job in news if job in book.made])
 
     def _replan(self, stance: Stance, news: Collection[str] = ()) -> None:
@@ -256,7 +261,7 @@ class Negotiator:
         effort = self._company.planner.netting_effort(book, stance, is_opening=self._is_opening)
         partners, self._nettings = () if stance.thorough else self._partners, self._nettings + 1
         # A fresh bid always looks better than a real promise, so an opening must stop changing its mind.
-        is_settled = self._is_opening and self._nettings > _FREE_NETTINGS
+        is_settled = self._only_adds or (self._is_opening and self._nettings > _FREE_NETTINGS)
         choice = netting.choose(
             book,
             terms,
@@ -265,6 +270,7 @@ class Negotiator:
             charges,
             may_drop=self._is_opening,
             is_settled=is_settled,
+            only_adds=self._only_adds,
             afresh=self._has_new_sources,
         )
         self._has_new_sources = False

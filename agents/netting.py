@@ -50,11 +50,12 @@ class Netting:
         *,
         may_drop: bool,
         is_settled: bool,
+        only_adds: bool,
         afresh: bool,
     ) -> MaterialChoice:
         """Once it `is_settled`, the call-offs for all jobs that are still wanted stay.
 
-        With `afresh`, the book's material is not among the choices.
+        With `afresh`, the book's material is not among the choices. With `only_adds`, it is the only one.
         """
         orders, bids = self._orders, self._bids
         dues = {root: self._due(root, terms, may_drop) for root in book.made if root in orders.tops}
@@ -88,6 +89,7 @@ class Netting:
             extra_stock=orders.freed_deliveries(),
             delivery_costs=charges,
             avoided=book.avoided,
+            keeps_start=only_adds,
         )
         tops, situation = orders.material_scope(dues)
         start = None if afresh else book.material or None

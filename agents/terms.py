@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from random import Random
 
 from ..entity_models.problem.model import Due, Supply
@@ -34,6 +35,12 @@ def terms_of(
         supplies[deal.parent].append(supply)
     focus = set() if stance.jobs is None else {*sales, *(book.purchases[job].parent for job in purchases)}
     return Terms(dues, {job: tuple(listed) for job, listed in supplies.items()}, focus)
+
+
+def with_new_sales_last(terms: Terms, book: Book) -> Terms:
+    """A new call-off comes as soon as it can without breaking a date that stands."""
+    new = (job for job, deal in book.sales.items() if deal.anchor is None)
+    return terms._replace(dues=terms.dues | {job: replace(terms.dues[job], deadline=math.inf) for job in new})
 
 
 def regrouped(terms: Terms, book: Book) -> Terms:

@@ -66,7 +66,13 @@ class Choosing:
     def search(self) -> None:
         is_quick = self._effort.work <= QUICK_WORK
         if self._start is not None:
-            self.draft(self._first, given=self._start)
+            netting = self.draft(self._first, given=self._start).netting
+            if (
+                self.problem.terms.keeps_start
+                and netting.policy == self._first
+                and not netting.loading.overloaded
+            ):
+                return
         self.draft(self._first)
         for policy in self._variations(is_quick):
             if time.monotonic() > self._deadline:

@@ -13,6 +13,7 @@ from ...domain.plan import Plan, PlannedJob
 from ...domain.production import Stock
 from ...domain.scenario import Scenario
 from ...domain.situation import Situation
+from ...domain.tolerance import Tolerance
 from ...problem.arrivals import Arrivals
 from ...problem.past import PlanIndex, open_jobs
 from ...problem.ways import Catalogue
@@ -174,8 +175,16 @@ class History:
 
     def _free(self, rows: list[Stock]) -> list[Stock]:
         piles: dict[tuple[str, str], dict[float, float]] = defaultdict(lambda: defaultdict(float))
-        for row in (*rows, *self._surpluses(), *self._leftovers()):
-            piles[row.site, row.product][row.available] += row.quantity
+        second = Tolerance.of(self._scenario).hour / 3600
+        finished_first = sorted(self._surpluses(), key=lambda surplus: surplus[0] is not None)
+        for lot, row in (*((None, row) for row in (*rows, *self._leftovers())), *finished_first):
+            pile, date = piles[row.site, row.product], row.available
+            if lot is not None:
+                # A pile is known by its date, and goods that are there must not wait for this lot.
+                while date in pile:
+                    date += second
+                self.unfinished[row.site, row.product, date] = lot
+            pile[date] += row.quantity
         for name, cover in self.kept.items():
             if cover.source == "stock" and self._has_goods(name):
                 job = self.jobs[name]
@@ -197,17 +206,17 @@ class History:
 
         return distance
 
-    def _surpluses(self) -> Iterator[Stock]:
+    def _surpluses(self) -> Iterator[tuple[str | None, Stock]]:
+        """Each with its lot, if that has stages still to come."""
         for name, lot in self.lots.items():
             if row := self.past.jobs.get(name):
                 finish = row.finish
                 if finish is None:
                     finish = max(self.past.last_finish(name), self._situation.now)
-                    self.unfinished[lot.site, lot.product, finish] = name
                 takers = (job for job in self._takers[name] if job.id in self.kept)
                 taken = (job.quantity for job in takers if self._has_goods(job.id))
                 rest = lot.quantity - math.fsum(taken) - self._incomplete(self.jobs[name])
-                yield _stock(lot.site, lot.product, rest, finish)
+                yield name if row.finish is None else None, _stock(lot.site, lot.product, rest, finish)
 
     def _incomplete(self, lot: Job) -> float:
         """The units of a begun lot whose order has stopped before their parts for a later stage had left."""
