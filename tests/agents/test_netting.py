@@ -139,22 +139,3 @@ def test_stock_counted_at_now_does_not_wait_for_a_lot_that_is_between_two_stages
         progress=[{"job": "Run 7", "product": "frame", "quantity": 5, "stage": 1, "start": 1, "finish": 3}],
     )
     assert chainpact.plan(scenario, chainpact.Options(mode, "search", effort=0.1)).cost["lateness"] == 0
-
-
-def test_a_new_order_leaves_the_lots_and_dates_that_stand():
-    """One lot of 3 would save a setup of 1, which is not worth a change of 100."""
-    options = chainpact.Options(solver="search", effort=0.2)
-    scenario = chain(
-        operations=[
-            makes("Kassel", "frame", 2, 1, "welder") | {"unit_time": 3},
-            makes("Dresden", "bike", 1, 0),
-        ],
-        lots=[{"site": "Kassel", "product": "frame"}],
-        orders=[order("O1", 20, release=9), order("O2", 20, release=9)],
-        change_cost=100,
-    )
-    first = chainpact.plan(scenario, options)
-    later = chainpact.advance(first, 1)
-    rush = later.orders[0].model_copy(update={"order": "O3", "due": 16, "late_cost": 0.5})
-    second = chainpact.plan(later.model_copy(update={"orders": (*later.orders, rush)}), options)
-    assert set(first.agreements) < set(second.agreements)

@@ -210,13 +210,17 @@ class History:
         """Each with its lot, if that has stages still to come."""
         for name, lot in self.lots.items():
             if row := self.past.jobs.get(name):
-                finish = row.finish
-                if finish is None:
-                    finish = max(self.past.last_finish(name), self._situation.now)
+                finish = self._earliest_finish(name) if row.finish is None else row.finish
                 takers = (job for job in self._takers[name] if job.id in self.kept)
                 taken = (job.quantity for job in takers if self._has_goods(job.id))
                 rest = lot.quantity - math.fsum(taken) - self._incomplete(self.jobs[name])
                 yield name if row.finish is None else None, _stock(lot.site, lot.product, rest, finish)
+
+    def _earliest_finish(self, lot: str) -> float:
+        """Of a lot that is between two stages."""
+        ways = Catalogue(self._scenario).remaining_ways(self.jobs[lot], self.past)
+        times = (sum(min(each.time for each in stage.options) for stage in way.stages) for way in ways)
+        return max(self.past.last_finish(lot), self._situation.now) + min(times, default=0.0)
 
     def _incomplete(self, lot: Job) -> float:
         """The units of a begun lot whose order has stopped before their parts for a later stage had left."""
