@@ -248,15 +248,14 @@ class Annealer:
         self.restore_best()
 
     def delay_share(self) -> float:
-        """The share of lateness and makespan in the best plan's avoidable cost. 1 past a deadline."""
+        """The share of lateness and makespan in the best plan's avoidable cost."""
         jobs, dues, totals = self._rows("jobs", BEST), self._tables["dues"], self._tables["totals"][BEST]
-        if totals["missed"] > self._state["tolerance"]:
-            return 1.0
         ways = jobs["way"]
         late = np.maximum(jobs["arrives"] + jobs["margin"] - dues["due"], 0.0) * (ways != NONE)
         delay = totals["makespan_cost"] + late @ dues["late_rate"] + (late > 0) @ dues["late_fee"]
         fixed = self._tables["ways"]["least_cost"][ways[ways != NONE]].sum()
-        return float(delay / max(totals["cost"] - fixed, delay)) if delay > 0 else 0.0
+        avoidable = max(totals["cost"] - fixed, delay)
+        return float(delay / avoidable) if avoidable > 1e-6 else float(self.score().missed > 0)
 
     def score(self, copy: int = BEST) -> Score:
         totals: Any = self._tables["totals"][copy]

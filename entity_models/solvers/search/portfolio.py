@@ -10,6 +10,8 @@ from .traits import Traits
 
 # The shop methods are tried where at least this much of the avoidable cost is for delay.
 _LEAST_DELAY_SHARE = 0.5
+# With a smaller share of delay, there is much that only the annealer sees.
+_NEARLY_ALL = 0.9
 # Shares of the budget: a trial of one method, and what is kept back from the winners for the others.
 _TRIAL, _RESERVE = 0.03, 0.2
 # The annealer stays among the winners if its trial ends no further behind than this.
@@ -38,7 +40,7 @@ class Portfolio:
             budget.anneal(budget.left, heat)
 
     def _is_delayed(self) -> bool:
-        return self._annealer.delay_share() >= _LEAST_DELAY_SHARE
+        return self._annealer.score().missed > 0 or self._annealer.delay_share() >= _LEAST_DELAY_SHARE
 
     def _hold_trials(self, heat: float) -> None:
         """The annealer sets out from the first plan. So do the methods, which build on each other."""
@@ -52,13 +54,16 @@ class Portfolio:
         methods: list[Maker] = [shop.greedy, shop.dispatch, shop.tabu_for_deadlines, shop.tabu]
         trials = {method: paid for method in methods if (paid := self._pays(method, _TRIAL)) is not None}
         winners = [method for method in trials if trials[method]]
-        if trials and not annealed.score.beats(annealer.score()):
+        best, is_all_delay = annealer.score(), annealer.delay_share() >= _NEARLY_ALL
+        has_gained = best[:3] != first.score[:3] or first.score.cost - best.cost > _CLOSE * abs(best.cost)
+        if trials and not annealed.score.beats(best) and (is_all_delay or has_gained):
             # From a good start, a trial is often too short for anything to pay.
             winners = winners or list(trials)
-            is_close = _is_close(annealed.score, annealer.score(), first.score)
-            self._favour(winners, [method for method in trials if method not in winners], is_close)
+            with_annealer = not is_all_delay or _is_close(annealed.score, best, first.score)
+            self._favour(winners, [method for method in trials if method not in winners], with_annealer)
         else:
-            annealer.revert(annealed)
+            if annealed.score.beats(best):
+                annealer.revert(annealed)
             budget.anneal(budget.left - _TRIAL * len(winners), heat)
             for method in winners:
                 self._pays(method, _TRIAL)

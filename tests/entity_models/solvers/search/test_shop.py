@@ -11,8 +11,10 @@ from small_problems import problem_of
 from chainpact.entity_models.problem.score import score
 from chainpact.entity_models.problem.solution import Effort
 from chainpact.entity_models.solvers.search import Search, portfolio, search
+from chainpact.entity_models.solvers.search.budgets import WorkBudget
 from chainpact.entity_models.solvers.search.shop import Shop
 from chainpact.entity_models.verify import verify
+from chainpact.generators import generate_chain
 from chainpact.io import build_scenario
 
 APPLIES = {
@@ -130,6 +132,18 @@ def test_deadlines_that_only_a_very_good_plan_keeps_are_kept():
     ]
     tables = scenario.model_dump(exclude_defaults=True) | {"sites": [{"site": "F1"}], "orders": orders}
     assert Search(problem_of(build_scenario(tables))).solve(moves=20_000, seed=1).score.missed == 0
+
+
+def test_a_deadline_that_cannot_be_kept_does_not_take_the_effort_from_the_annealer(monkeypatch):
+    tables = generate_chain("serial", 2, 6).model_dump(exclude_defaults=True, by_alias=True)
+    first, *others = tables["orders"]
+    searcher = Search(
+        problem_of(build_scenario(tables | {"orders": [first | {"due": 1, "deadline": 1}, *others]}))
+    )
+    start, shares, anneal = searcher.solve(moves=10_000), [], WorkBudget.anneal
+    monkeypatch.setattr(WorkBudget, "anneal", lambda *given: shares.append(given[1]) or anneal(*given))
+    assert searcher.solve(start.plan, moves=10_000).score.missed > 0
+    assert max(shares) > 0.8
 
 
 def test_threads_under_a_time_limit_run_the_methods_too(monkeypatch):
