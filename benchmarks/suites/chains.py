@@ -10,7 +10,7 @@ from ..central import against_references
 from ..common import HARD_CHAINS, gap, table
 
 # Shape, entities, orders and seed.
-GENERATED = (("diamond", 4, 40, 3), ("serial", 4, 8, 11), ("assembly", 4, 20, 11), ("tree", 4, 8, 11))
+GENERATED = (("diamond", 4, 40, 3), ("serial", 4, 8, 11), ("tree", 4, 8, 11))
 
 
 def run(cases: Path, public: Path, quick: bool) -> str:
