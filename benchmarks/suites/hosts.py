@@ -14,7 +14,12 @@ from typing import Any, NamedTuple
 import psutil
 
 import chainpact
+from chainpact.entity_models.domain.jobs import explode
+from chainpact.entity_models.problem.past import settled
+from chainpact.entity_models.verify import verify
 from chainpact.results.json_form import result_from_data
+from chainpact.runs.coordination.job_names import JobNames
+from chainpact.runs.live.company_folder import RoundStore
 
 from ..common import best_known, gap, table
 from ..delay import delaying_proxy
@@ -117,7 +122,20 @@ def _live(case: Path, options: tuple[str, ...] = (), delay: float = 0.0) -> Live
         ]
         if faults or held["silent"]:
             raise AssertionError(f"{case.stem}: {faults or held['silent']}")
-    return Live(held, results, seconds, megabytes)
+        live, cost = Live(held, results, seconds, megabytes), _joint_cost(case, folders)
+    if abs(live.cost - cost) > 1e-6 * cost:
+        raise AssertionError(f"{case.stem}: the companies' costs add up to {live.cost}, not to {cost}")
+    return live
+
+
+def _joint_cost(case: Path, folders: dict[str, Path]) -> float:
+    """Of the stored plans put together again, as the verifier finds it under the joint scenario."""
+    stored = {name: last.commitments for name, own in folders.items() if (last := RoundStore(own).last)}
+    scenario, plan = chainpact.load_scenario(case), JobNames(stored).merged_plan()
+    verdict = verify(scenario, settled(plan, explode(scenario, plan.material)))
+    if not verdict.valid:
+        raise AssertionError(f"{case.stem}: {verdict.violations[0]}")
+    return verdict.cost["total"]
 
 
 def _peak_until_ended(processes: list[subprocess.Popen[bytes]]) -> float:
