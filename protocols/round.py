@@ -1,10 +1,10 @@
 """A whole round, as the mediator holds it: the opening, the waves, each party's own check, the payments."""
 
 import time
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ..progress import OnProgress
 from .mediator import Budget, Mediator, NegotiationProtocol
 from .messages import TOLERANCE, Workload
 from .proposals import insist
@@ -23,8 +23,6 @@ _PROGRESS_STEP = 0.01
 # The share of a time limit that the companies' MIPs may take together.
 SHARE_FOR_MIPS = 0.03
 _MOST_PARTIES_FOR_TWO_MIPS = 100
-
-OnProgress = Callable[[float, float, str], None]
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,8 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ..entity_models.domain.scenario import Scenario
+from ..progress import OnProgress
 from ..results.result import Result
-from .coordination.planning import OnProgress, plan_scenario
+from .coordination.planning import plan_scenario
 from .options import Mode, Options
 from .simulation import run_scenario
 

@@ -2,11 +2,11 @@
 
 import math
 import time
-from collections.abc import Callable
 from contextlib import AbstractContextManager
 
 from ...entity_models.domain.scenario import Scenario
 from ...entity_models.solvers.pulse import listening
+from ...progress import OnProgress
 from ..options import Options
 
 # About what an effort of 1 takes.
@@ -14,7 +14,7 @@ _SECONDS, _SECONDS_AN_ORDER = 3.0, 0.02
 
 
 def central_progress(
-    scenario: Scenario, options: Options, on_progress: Callable[[float, float, str], None] | None
+    scenario: Scenario, options: Options, on_progress: OnProgress | None
 ) -> AbstractContextManager[None]:
     """The share of the time limit. Without one the work is not known beforehand, so the share is a guess."""
     began = time.monotonic()

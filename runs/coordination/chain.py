@@ -18,9 +18,10 @@ from ...agents.records import Commitments
 from ...entity_models.domain.jobs import explode
 from ...entity_models.domain.scenario import Scenario
 from ...entity_models.domain.situation import Situation
+from ...progress import OnProgress
 from ...protocols.channels.in_process import Faults, InProcessChannel
 from ...protocols.mediator import Mediator
-from ...protocols.round import OnProgress, hold_round
+from ...protocols.round import hold_round
 from ..options import Options, chosen_planner
 from .call_offs import implied_commitments
 from .floors import floor_reports, with_stock_dates

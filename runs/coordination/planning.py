@@ -2,7 +2,7 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -17,6 +17,7 @@ from ...entity_models.verify import Verdict, verify
 from ...entity_models.verify.tolerance import show
 from ...errors import InputError, quoted
 from ...io.clock import show_time
+from ...progress import OnProgress
 from ...results.json_form import with_orders
 from ...results.result import EntityAccount, EventEffect, LocalStatus, Result, Status
 from ..options import Options
@@ -26,7 +27,6 @@ from .outcome import BrokenPlanError, Outcome
 if TYPE_CHECKING:
     from .chain import Chain
 
-OnProgress = Callable[[float, float, str], None]
 
 _SLACK = 1e-5
 _PUT_OFF = "{} keeps its quantity, as one of its jobs is between two stages. Lower it when that is finished."

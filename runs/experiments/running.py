@@ -13,7 +13,7 @@ from ...entity_models.solvers.cores import usable_cores
 from ...errors import InputError, quoted
 from ...io import scenario_to_data
 from ...io.replacing import ensure_replaceable
-from ..coordination.planning import OnProgress
+from ...progress import OnProgress
 from ..simulation.store import Store, options_to_data
 from .design import Design, Experiment, design_of
 from .outcome import FILES, ExperimentResult, result_of

@@ -13,6 +13,7 @@ from pydantic import ValidationError
 
 from ...errors import InputError, quoted
 from ...io.locks import Lock
+from ...progress import OnProgress
 from ...protocols import NoAgreementError
 from ...protocols.channels.remote.connection import TICK
 from ...protocols.channels.remote.host_end import CompanyLostError, HostEnd, RemoteChannel, StalledError
@@ -30,7 +31,7 @@ from ...protocols.channels.remote.notes import (
     Welcome,
 )
 from ...protocols.mediator import Mediator
-from ...protocols.round import OnProgress, WaveRecord, hold_round
+from ...protocols.round import WaveRecord, hold_round
 from ...protocols.upstream import exchange_news
 from ..coordination.round_settings import agenda_of, collecting_seldom, round_seed
 from ..options import Options

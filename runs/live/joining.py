@@ -15,6 +15,7 @@ from ...entity_models.problem.solution import Planner
 from ...errors import InputError, quoted
 from ...io.clock import show_time
 from ...io.locks import Lock
+from ...progress import OnProgress
 from ...protocols import NoAgreementError
 from ...protocols.channels.remote.company_end import (
     HOST,
@@ -36,7 +37,6 @@ from ...protocols.channels.remote.notes import (
     Sign,
     Start,
 )
-from ...protocols.round import OnProgress
 from ...results.json_form import result_from_data, result_to_data
 from ...results.result import Result
 from ..coordination.round_settings import collecting_seldom, planner_settings, thread_pool

@@ -8,7 +8,7 @@ from statistics import median
 
 from ...entity_models.domain.scenario import SECONDS_PER_UNIT, Scenario
 from ...io.clock import date_of
-from ..coordination.planning import OnProgress
+from ...progress import OnProgress
 from .execution.floor import Floor, last_moment
 
 _PER_SECOND = 1_000_000

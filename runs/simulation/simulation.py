@@ -14,10 +14,11 @@ from ...entity_models.domain.situation import Situation
 from ...entity_models.verify import Verdict, Violation, verify
 from ...errors import InputError, quoted
 from ...io import build_addition
+from ...progress import OnProgress
 from ...results.json_form import with_orders
 from ...results.result import Result, Round
 from ..coordination.outcome import BrokenPlanError, Outcome
-from ..coordination.planning import Coordinator, OnProgress, dates_kept, verified_result
+from ..coordination.planning import Coordinator, dates_kept, verified_result
 from ..options import Options
 from .archive import put_away
 from .clock import Clock, Meter

@@ -1,7 +1,7 @@
 """Draws the samples of a plan and sums them up."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from ...entity_models.domain.demand import Order
 from ...entity_models.replay.times import Times
 from ...errors import InputError, quoted
+from ...progress import OnProgress
 from ...results.json_form import with_orders
 from ...results.result import Result
 from .sampling import Batch
@@ -75,7 +76,7 @@ def assess_risk(
     samples: int = 100_000,
     seed: int = 0,
     budgets: Sequence[float] | None = None,
-    on_progress: Callable[[float, float, str], None] | None = None,
+    on_progress: OnProgress | None = None,
 ) -> Risk:
     """Carries the plan out `samples` times. `budgets` default to 1, 1.05, ... 1.55 times the planned cost."""
     _check(result, samples, seed, budgets or ())
@@ -125,7 +126,7 @@ def _sample_costs(
     tally: Tally,
     samples: int,
     seed: int,
-    on_progress: Callable[[float, float, str], None] | None,
+    on_progress: OnProgress | None,
 ) -> Times:
     random, costs = np.random.default_rng(seed), np.empty(samples)
     size = min(max(_CELLS // (1 + len(trials.steps)), _BATCH_SIZES[0]), _BATCH_SIZES[1])
