@@ -132,7 +132,7 @@ def valuation(orders: OrderBook, book: Book) -> Offer:
         cost += deal.early_price * (deal.date - schedule.arrivals[job] + schedule.margins[job])
     for job, deal in book.purchases.items():
         cost += deal.early_price * (schedule.needs[job] - deal.date)
-        if job in orders.agreed and orders.agreed[job][2] != deal.date:
+        if job in orders.agreed and orders.agreed[job].date != deal.date:
             cost += change_cost
             rebooked += job in orders.purchases and orders.purchases[job].is_frozen
     withdrawn = (job for job in orders.purchases if job in orders.agreed and job not in book.purchases)

@@ -5,6 +5,7 @@ from collections import defaultdict, deque
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 from ..entity_models.domain.company import call_off_reference, sold_job
 from ..entity_models.domain.demand import Order, Pin
@@ -26,6 +27,14 @@ from .records import Commitments, FloorReport, Purchase, Sale
 # The parent of a job whose real parent only its buyer knows.
 ELSEWHERE = ""
 _MOST_PASSES = 3
+
+
+class AgreedDate(NamedTuple):
+    """For the call-off with this `reference`, on the lane to the `partner`."""
+
+    partner: str
+    reference: int
+    date: float
 
 
 class _Jobs(dict[str, Job]):
@@ -74,7 +83,7 @@ class OrderBook:
             commitments.plan.undelivered.keys() & self._material.lots.keys(),
         )
         self.has_material = bool(self._material) or _has_material_rows(self.scenario)
-        self.agreed: dict[str, tuple[str, int, float]] = {}
+        self.agreed: dict[str, AgreedDate] = {}
         self.begun: set[str] = set()
         self.frozen: set[str] = set()
         self._sold: dict[tuple[str, int], str] = {}
@@ -426,7 +435,7 @@ class OrderBook:
     def anchor(self, job: str, partner: str, reference: int) -> float | None:
         """The date that stands from the last round, if it was agreed for this very call-off."""
         agreed = self.agreed.get(job)
-        return agreed[2] if agreed is not None and agreed[:2] == (partner, reference) else None
+        return agreed.date if agreed and (agreed.partner, agreed.reference) == (partner, reference) else None
 
     def running_trucks(self, plan: Plan, buyer: str) -> tuple[tuple[str, float], ...]:
         """The arrival of each tour that runs, of those that the buyer may send on."""

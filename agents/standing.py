@@ -15,7 +15,7 @@ from ..protocols.messages import Advice, Allotment, Body, Booking, Dispatch, Enq
 from ..protocols.party import Post
 from .carry_over import CarryOver
 from .commitments import Book, Deal
-from .order_book import OrderBook
+from .order_book import AgreedDate, OrderBook
 from .records import Commitments, Purchase
 from .schedule import Schedule
 
@@ -175,7 +175,9 @@ class Standing:
                 book.sales[root] = _standing_deal(deal, sale.date, arrivals.get(root))
         deals = (*book.purchases.items(), *book.sales.items())
         orders.agreed = {
-            job: (deal.partner, deal.reference, deal.anchor) for job, deal in deals if deal.anchor is not None
+            job: AgreedDate(deal.partner, deal.reference, deal.anchor)
+            for job, deal in deals
+            if deal.anchor is not None
         }
         book.schedule, book.booked = Schedule(plan), orders.shared_loads(plan)
         book.told = {buyer: orders.running_trucks(plan, buyer) for buyer in orders.partners.handovers}
