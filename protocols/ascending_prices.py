@@ -14,9 +14,10 @@ from .proposals import between
 from .stance import Stance
 
 _PASSES, _FIRST_PRICE, _LAST_PRICE, _FIRST_HEAT, _LAST_HEAT = 11, 0.1, 4.0, 8.0, 2.0
-# The larger the chain, the less the later waves can add.
 _LEAST_SHARE, _MOST_SHARE, _SHARE_PER_JOB = 0.3, 0.75, 0.006
 _TRIAL_EFFORT, _MOST_EFFORT, _JOBS_AN_EFFORT, _LEAST_JOBS = 0.3, 12.0, 12, 16
+# Another wave of this kind is held only if there is time for this share of the last one's effort.
+_LEAST_OF_THE_LAST_EFFORT = 0.7
 # Of one alternative at the trial effort, and the part of that which grows with the effort.
 _TRIAL_WORK_PER_JOB, _SHARE_OF_SEARCHING = 1.3e-3, 0.45
 
@@ -26,9 +27,7 @@ def start_afresh(mediator: Mediator, alternatives: int) -> Iterator[None]:
 
     A small chain has time for several more.
     """
-    has_choices = any(map(mediator.can_reconsider, mediator.graph))
-    share = min(max(_LEAST_SHARE, _SHARE_PER_JOB * mediator.jobs), _MOST_SHARE)
-    share, effort = _LEAST_SHARE if has_choices else share, _TRIAL_EFFORT
+    share, effort = _share_of_the_round(mediator), _TRIAL_EFFORT
     if mediator.jobs < _LEAST_JOBS or share * mediator.work_per_job < _TRIAL_WORK_PER_JOB * alternatives:
         return
     most = min(_MOST_EFFORT, mediator.jobs / _JOBS_AN_EFFORT)
@@ -45,7 +44,7 @@ def start_afresh(mediator: Mediator, alternatives: int) -> Iterator[None]:
         fixed = _TRIAL_EFFORT * (1 / _SHARE_OF_SEARCHING - 1)
         affordable = (share - mediator.progress) / max(mediator.progress - before, TOLERANCE)
         last, effort = effort, min(most, (effort + fixed) * affordable - fixed)
-        if effort < 0.7 * last:
+        if effort < _LEAST_OF_THE_LAST_EFFORT * last:
             return
 
 
@@ -58,6 +57,13 @@ def rearrange(meeting: Meeting, proposer: str, rng: Random) -> None:
         (meeting.send_promises if number % 2 else meeting.send_requests)(stance)
     meeting.send_promises(replace(passes[-1], hurry_price=None, eager=False))
     meeting.send_requests(Stance(eager=True, effort=_TRIAL_EFFORT))
+
+
+def _share_of_the_round(mediator: Mediator) -> float:
+    """The larger the chain, the less the later waves can add. But only they reconsider its choices."""
+    if any(map(mediator.can_reconsider, mediator.graph)):
+        return _LEAST_SHARE
+    return min(max(_LEAST_SHARE, _SHARE_PER_JOB * mediator.jobs), _MOST_SHARE)
 
 
 def _set_all_dates(mediator: Mediator, meeting: Meeting, effort: float) -> None:

@@ -45,8 +45,6 @@ def all_bundle(meeting: Meeting, proposer: str, rng: Random) -> None:
 
 def search_delivery_size(mediator: Mediator) -> Iterator[None]:
     """The first waves where suppliers have lots: the size grows, or else shrinks, as long as that pays."""
-    if not buyers_from_lots(mediator, mediator.graph):
-        return
     size, factor, has_turned = _USUAL_SIZE, _STEP, False
     # What the best size so far costs above the agreement in force.
     best_size, best = size, math.inf

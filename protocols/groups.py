@@ -1,6 +1,6 @@
 """Cuts the graph into groups of neighbours that can meet side by side."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import cache
 from random import Random
 from typing import Literal, NamedTuple
@@ -18,6 +18,13 @@ _NEAR_SIZE, _WIDE_SIZE = 6, 80
 class Group(NamedTuple):
     proposer: str
     members: frozenset[str]
+
+
+def dated_lanes(mediator: Mediator, members: Collection[str]) -> list[tuple[str, str]]:
+    """A customer awards its orders whole, so it has no dates to negotiate."""
+    graph = mediator.graph
+    buyers = (name for name in members if graph.nodes[name]["role"] != "customer")
+    return [(supplier, buyer) for buyer in buyers for supplier in graph.pred[buyer] if supplier in members]
 
 
 class Groups:

@@ -42,7 +42,6 @@ class Stance:
     """First set each charge so that a delivery of about this many call-offs would be cheapest."""
     lot_sizing: bool = False
     """Choose the lots with the MIP, and with the charges for deliveries."""
-
     tender: bool = False
     """Only ask rival makers for marginal bids, which the next `reconsider` follows."""
 
