@@ -10,8 +10,8 @@ from ..protocols.messages import TOLERANCE, Claim, Damage, Offer, Promise
 from ..protocols.settlement import Account, Position
 from ..protocols.stance import FIRM
 from .commitments import Book, Deal, unserved_cost, valuation
+from .departments import Departments
 from .liability import Liability, broken_dates, contract_rate
-from .negotiator import Departments
 from .records import Commitments, FloorReport, RoundReport
 from .self_check import SelfCheck, self_check
 from .terms import terms_of

@@ -28,8 +28,9 @@ from ..protocols.party import Party, Post
 from ..protocols.stance import FIRM, Stance
 from .accounts import Bookkeeper, CompanyAccount
 from .commitments import Book, Deal, unserved_cost, valuation, whole_plan
+from .departments import Departments
 from .local_planner import LocalPlanner, PlannerSettings
-from .negotiator import Departments, Negotiator
+from .negotiator import Negotiator
 from .netting import Netting
 from .order_book import OrderBook
 from .procurement import Buyer
