@@ -197,20 +197,20 @@ class _Chair:
 
     @collecting_seldom()
     def _attempt(self, present: list[str]) -> HostedRound:
-        end, name = self._end, "mediator"
-        while name in self._cards:
-            name += "'"
+        end, own_name = self._end, "mediator"
+        while own_name in self._cards:
+            own_name += "'"
         end.status = "Preparing"
         applications = end.ask(dict.fromkeys(present, Welcome()), Application)
         cards, now = self._checked_cards(applications), applications[present[0]].now
         effort = self._options.effort * max(each.effort for each in applications.values())
         options = replace(self._options, effort=effort)
-        end.ask(self._starts(name, cards, applications, options), Ready)
+        end.ask(self._starts(own_name, cards, applications, options), Ready)
         prepared = end.ask(dict.fromkeys(present, Prepare()), Prepared)
         began, end.status = time.perf_counter(), "Opening"
         agenda = agenda_of(options, began, is_first=all(each.is_first for each in applications.values()))
         with ThreadPoolExecutor(_MOST_MEETINGS_AT_ONCE) as threads:
-            mediator = Mediator(RemoteChannel(end, name, now, threads), round_seed(options, now))
+            mediator = Mediator(RemoteChannel(end, own_name, now, threads), round_seed(options, now))
             if all(each.is_unchanged for each in prepared.values()):
                 waves = _restate(mediator)
             else:
