@@ -3,12 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection
 
-from ..protocols.messages import (
-    Booking,
-    Promise,
-    Request,
-    Trucks,
-)
+from ..protocols.messages import Booking, Promise, Request, Trucks
 from ..protocols.party import Post
 from .commitments import Book
 from .departments import Departments

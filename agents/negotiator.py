@@ -4,16 +4,7 @@ import math
 from collections.abc import Collection, Iterator
 from contextlib import nullcontext
 
-from ..protocols.messages import (
-    TOLERANCE,
-    Allotment,
-    Cue,
-    Dated,
-    MarginalBids,
-    Promise,
-    Request,
-    Tender,
-)
+from ..protocols.messages import TOLERANCE, Allotment, Cue, Dated, MarginalBids, Promise, Request, Tender
 from ..protocols.party import Post
 from ..protocols.stance import Stance
 from .commitments import Book, Deal

@@ -60,7 +60,7 @@ def rearrange(meeting: Meeting, proposer: str, rng: Random) -> None:
 
 
 def _share_of_the_round(mediator: Mediator) -> float:
-    """The larger the chain, the less the later waves can add. But only they reconsider its choices."""
+    """The larger the chain, the less the later waves can add. But choices of maker need them."""
     if any(map(mediator.can_reconsider, mediator.graph)):
         return _LEAST_SHARE
     return min(max(_LEAST_SHARE, _SHARE_PER_JOB * mediator.jobs), _MOST_SHARE)
