@@ -52,6 +52,8 @@ from .signing import lane_terms, signed_by_both
 from .starting_point import StartingPoint
 
 _OPTIONS = ("mode", "solver", "seed", "effort", "time_limit")
+# In seconds. A host that is still there calls several times in this while.
+_SILENCE_AFTER_THE_END = 3.0
 _ASK = "Ask them by another way whether it has changed, and only then correct this file."
 _SILENT = "{} took no part in the round. Its dates stand, and new work that needs it has no plan."
 _ALONE = "This plan was made alone, under the dates that were agreed before."
@@ -124,6 +126,8 @@ class _Participant:
         self._signed: Result | None = None
         self._present: set[str] = set()
         self._is_called = False
+        self._ending: str | None = None
+        """Why it has no new dates, if the last call said that the round is over."""
 
     def take_part(self, broker: Broker, searches: Executor | None, wait: float, patience: float) -> Result:
         self._store, self._broker, self._searches = RoundStore(self._folder), broker, searches
@@ -262,8 +266,11 @@ class _Participant:
         if call.state == "over" and store.last is not None:
             self._end.tell_stored(store.last.round)
         # A round that was over before the company came is not the one that it waits for.
-        if call.state == "over" and self._is_called:
-            raise _AloneError(f"{call.status}, and {self._card.company} has no new dates.")
+        is_over = call.state == "over" and self._is_called
+        self._ending = f"{call.status}, and {self._card.company} has no new dates." if is_over else None
+        # The end of another attempt may be a replay, so that counts only once the calls have stopped.
+        if is_over and call.attempt == self._end.session.attempt:
+            raise _AloneError(self._ending)
         self._is_called = self._is_called or call.state != "over"
         for name in set(call.present) - self._present:
             self._present.add(name)
@@ -274,6 +281,8 @@ class _Participant:
     def _bear_silence(self, seconds: float) -> None:
         connection, where = self._end.connection, self._broker.address
         if self._is_called:
+            if self._ending and seconds > _SILENCE_AFTER_THE_END:
+                raise _AloneError(self._ending)
             if seconds > self._patience:
                 raise _AloneError("The host has stopped answering.")
         elif self._end.stranger is not None:

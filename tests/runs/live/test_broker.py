@@ -12,8 +12,8 @@ import chainpact
 from chainpact.protocols.channels.remote.company_end import CompanyEnd
 from chainpact.protocols.channels.remote.connection import Connection
 from chainpact.protocols.channels.remote.keys import Key
-from chainpact.protocols.channels.remote.links import own_subjects, subject
-from chainpact.protocols.channels.remote.notes import Mail
+from chainpact.protocols.channels.remote.links import Link, own_subjects, subject
+from chainpact.protocols.channels.remote.notes import Call, Instructions, Mail
 from chainpact.protocols.codec import decode, encode
 from chainpact.protocols.messages import Closing
 from chainpact.runs.live.broker import broker_at, own_broker, permissions
@@ -93,6 +93,30 @@ def test_rubbish_and_replays_between_the_real_messages_do_no_harm(tmp_path, fold
     held, results = hold(tmp_path, folders, OPTIONS)
     assert_same_as(chainpact.plan(CHAIN, OPTIONS), results)
     assert held.refused > 0
+
+
+def test_the_replayed_end_of_an_earlier_round_does_not_end_this_one(tmp_path, folders, monkeypatch):
+    send, earlier = Link.send, Call(bytes(32), 1, "over", (), 1.0, "The round has ended", None)
+
+    def with_replay(link, note):
+        if isinstance(note, Instructions):
+            link._seal.send(earlier)
+        send(link, note)
+
+    monkeypatch.setattr(Link, "send", with_replay)
+    held, results = hold(tmp_path, folders, OPTIONS, patience=2)
+    assert not any(result.notes for result in results.values())
+    assert held.silent == ()
+
+
+def test_a_company_that_still_waits_hears_that_the_host_has_given_up(tmp_path, folders, monkeypatch):
+    def stop(news):
+        if "is here" in news:
+            raise RuntimeError("stopped")
+
+    monkeypatch.setattr("chainpact.runs.live.joining._SILENCE_AFTER_THE_END", 0.3)
+    _, results = hold(tmp_path, {"S2": folders["S2"]}, OPTIONS, {"patience": 60}, on_news=stop)
+    assert "The host has ended the round without an agreement" in results["S2"].notes[0]
 
 
 def test_a_lane_on_which_nothing_arrives_ends_the_round(tmp_path, folders, monkeypatch):
