@@ -104,7 +104,7 @@ def test_the_replayed_end_of_an_earlier_round_does_not_end_this_one(tmp_path, fo
         send(link, note)
 
     monkeypatch.setattr(Link, "send", with_replay)
-    held, results = hold(tmp_path, folders, OPTIONS, patience=2)
+    held, results = hold(tmp_path, folders, OPTIONS)
     assert not any(result.notes for result in results.values())
     assert held.silent == ()
 
