@@ -31,6 +31,10 @@ _LONGEST, _MOST_CELLS = 20_000, 5e6
 _FEWEST_TICKS, _MOST_TICKS = 2, 60
 # Subgradient steps: the newest paths' weight in the direction, and a step that shrinks when none pays.
 _NEWEST, _FIRST_STEP, _LEAST_STEP, _SHRINKING, _PATIENCE = 0.3, 0.3, 2e-3, 0.6, 12
+# A direction this short means that the prices have settled. A step along it would be huge.
+_SHORTEST_DIRECTION = 1e-3
+# Prices are paid and paid back in floating point, so this share more is paid back to cover its errors.
+_ROUNDING = 1e-11
 _WHOLE_VEHICLES_UP_TO = 200
 # The ticks go on to the last due date, but to no more than this many times the plan's length.
 _BEYOND_THE_PLAN = 1.5
@@ -59,7 +63,7 @@ def queue_bound(
     if bound == math.inf:
         return 0.0  # The plan in hand exists, so only a rounding error can have ruled all plans out.
     shared = _with_vehicles(offers, vehicles, network, prices, work * _COLUMNS, deadline)
-    return max(bound - least, shared - least, 0.0)
+    return float(max(bound - least, shared - least, 0.0))
 
 
 def _network(offers: Offers, plan: Plan, work: float) -> Network | None:
@@ -121,9 +125,9 @@ class _Prices:
         while bound < target and step > _LEAST_STEP and tries > 0 and time.monotonic() < deadline:
             pulse()
             free = np.where((prices > 0) | (direction > 0), direction, 0.0)
-            if not free.any():
+            if (square := np.square(free).sum()) < _SHORTEST_DIRECTION**2:
                 break
-            prices = np.maximum(prices + step * (target - value) / np.square(free).sum() * free, 0.0)
+            prices = np.maximum(prices + step * (target - value) / square * free, 0.0)
             value, excess, tried = self._try(prices)
             direction = (1 - _NEWEST) * direction + _NEWEST * excess
             tries -= tried + _TRIES_A_ROUND + 2 * prices.size
@@ -147,7 +151,11 @@ class _Prices:
         paid, used = np.zeros((2, len(prices), prices.shape[1] + 1))
         np.cumsum(prices, axis=1, out=paid[:, 1:])
         total, tried = self._kernel(*self._tables, paid, used, rows, table, margin)
-        return total - paid[:, -1].sum(), used.cumsum(axis=1)[:, :-1] - 1.0, tried
+        return total - _paid_back(prices), used.cumsum(axis=1)[:, :-1] - 1.0, tried
+
+
+def _paid_back(prices: Array) -> float:
+    return float(prices.sum()) * (1 + _ROUNDING)
 
 
 def _with_vehicles(
@@ -171,7 +179,7 @@ def _with_vehicles(
     loads = (tree.tasks[0].load for tree in network.trees)
     demands, whole = Counter(map(Demand.of, loads, costs)), sum(map(len, costs)) <= _WHOLE_VEHICLES_UP_TO
     loading = least_loading(offers.problem, vehicles, demands, deadline, whole=whole)
-    return sum(min(own.values()) for own in costs) + loading - float(prices.best.sum())
+    return sum(min(own.values()) for own in costs) + loading - _paid_back(prices.best)
 
 
 def _kinds_for_orders(offers: Offers) -> dict[int, int]:

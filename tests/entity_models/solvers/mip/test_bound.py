@@ -65,6 +65,18 @@ def test_orders_that_wait_for_one_machine_are_late():
     assert 59 < with_queues(scenario) <= 60 + 1e-6
 
 
+@pytest.mark.parametrize("late_cost", [3, 7.3, 10])
+def test_a_price_that_can_rise_without_effect_proves_no_dearer_plan(late_cost):
+    """O1's deadline holds it to the first two hours whatever they cost, so O2 is 2 hours late at best."""
+    orders = [order("O1", due=3, deadline=3), order("O2", due=3, late_cost=late_cost)]
+    problem = problem_of(shop(orders=orders))
+    best = search(problem, Effort(work=0.02))
+    assert best.score == pytest.approx((0, 0, 0, 2 * late_cost))
+    for dearer in range(21, 60, 3):
+        bound = least_score(problem, best.score._replace(cost=dearer), work=1.0, plan=best.plan).cost
+        assert bound == pytest.approx(2 * late_cost), dearer
+
+
 def test_orders_that_share_a_vehicle_cannot_both_be_on_time():
     """Two tours cost 20. One costs 10, and 4 for the order that it brings four hours early."""
     scenario = shop(
