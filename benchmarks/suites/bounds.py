@@ -27,4 +27,6 @@ def _row(path: Path) -> tuple[object, ...]:
     found, began = search(problem, Effort(work=0.1)), time.process_time()
     bound = with_quick_bound(problem, found, work=1.0).bound
     assert best is not None and bound is not None
+    if bound > best + 1e-5:
+        raise AssertionError(f"{path.stem}: the bound of {bound} exceeds a known cost of {best}")
     return path.stem, best, bound, -gap(bound, best), time.process_time() - began

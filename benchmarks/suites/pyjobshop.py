@@ -3,10 +3,7 @@
 import statistics
 from pathlib import Path
 
-from chainpact.entity_models.domain.jobs import explode
 from chainpact.entity_models.domain.scenario import Scenario
-from chainpact.entity_models.domain.situation import Situation
-from chainpact.entity_models.problem.build import build_problem
 from chainpact.entity_models.solvers.cores import usable_cores
 from chainpact.generators import generate_plant
 from chainpact.io import load_scenario
@@ -14,7 +11,7 @@ from chainpact.runs.coordination.planning import plan_scenario
 from chainpact.runs.options import Options
 
 from ..baselines.answer import Answer
-from ..common import best_known, checked_cost, gap, in_own_process, table
+from ..common import best_known, checked_cost, gap, in_own_process, problem_of, table
 
 # CP-SAT runs its whole portfolio only from about eight workers on, so both counts are tried.
 WORKERS = sorted({usable_cores(), max(usable_cores(), 8)})
@@ -43,4 +40,4 @@ def run(cases: Path, public: Path, quick: bool) -> str:
 def _peer(scenario: Scenario, seconds: float, workers: int) -> Answer:
     from ..baselines.pyjobshop_model import solve
 
-    return solve(build_problem(scenario, explode(scenario), Situation()), seconds, workers)
+    return solve(problem_of(scenario), seconds, workers)

@@ -19,7 +19,7 @@ from .ruin.state import NEVER, NONE
 
 # What a `work` of 1 buys.
 _STEPS_A_CLIENT, _MOST_STEPS = 1_500, 600_000
-_STEPS_A_SECOND, _STEPS_A_CLIENT_TO_MELT = 100_000, 200
+_STEPS_A_SECOND, _STEPS_A_CLIENT_FOR_FULL_HEAT = 100_000, 200
 _MOST_AT_ONCE, _LEAST_TEMPERATURES = 500, 8
 _REACH, _ROWS_AT_ONCE = 100, 500
 # Temperatures are shares of the mean cost of a hop between two clients in the first routes.
@@ -88,8 +88,8 @@ class _Search:
         steps = budget.work * min(_STEPS_A_CLIENT * len(links), _MOST_STEPS)
         steps = steps if seconds is None else seconds * _STEPS_A_SECOND
         at_once = int(min(_MOST_AT_ONCE, 1 + steps / _LEAST_TEMPERATURES))
-        # A short search must not melt more than it has the time to rebuild.
-        hot = max(_COLD, _HOT * min(1.0, steps / (_STEPS_A_CLIENT_TO_MELT * len(links))))
+        # A short search starts cooler, as it has less time to make up for the worse routes that it accepts.
+        hot = max(_COLD, _HOT * min(1.0, steps / (_STEPS_A_CLIENT_FOR_FULL_HEAT * len(links))))
         for progress in budget.progress(round(steps / at_once)):
             if stopped.is_set():
                 return
