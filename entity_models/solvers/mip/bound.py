@@ -67,6 +67,11 @@ def _vehicles_surplus(offers: Offers, vehicles: list[int], deadline: float) -> f
         demands[Demand.of(task.load, costs)] += 1
     if not 0 < sum(len(demand.extras) for demand in demands) <= _MOST_COLUMNS:
         return 0.0
+    # An optional order can take the room that is left in those vehicles, and then pays no share.
+    for tree in offers.trees:
+        if tree.possible and offers.is_optional(tree):
+            own = sum(min(offer.cost + offer.due_cost for offer in offers.of[task.id]) for task in tree.tasks)
+            shares += max(offers.least_cost_of(tree) - own, 0.0)
     return max(least_loading(offers.problem, vehicles, demands, deadline, whole=True) - shares, 0.0)
 
 

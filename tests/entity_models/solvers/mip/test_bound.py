@@ -28,6 +28,16 @@ def test_vehicles_are_bought_whole_and_only_those_there_are(orders, cost):
     assert least(scenario).cost == pytest.approx(cost)
 
 
+@pytest.mark.parametrize("unserved_cost", [2, 99])
+def test_an_optional_order_rides_free_on_a_vehicle_that_is_bought_whole(unserved_cost):
+    scenario = shop(
+        tours=[lane("tour", "T", transit=1, capacity=2, cost=10)],
+        couriers=[],
+        orders=[order("O1"), order("O2", unserved_cost=unserved_cost)],
+    )
+    assert least(scenario).cost == pytest.approx(10)
+
+
 def test_lateness_that_no_plan_avoids_is_counted():
     assert least(shop(orders=[order(due=1, late_cost=5, deadline=2)]), missed=1) == (0, 0, 1, 10)
 
