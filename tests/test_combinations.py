@@ -35,3 +35,15 @@ def test_the_seeds_cover_every_feature_command_mode_and_unit():
     assert set().union(*map(features, SEEDS)) == set(FEATURES)
     assert {(each.command, each.mode) for each in TRIALS} == {(c, m) for c in COMMANDS for m in MODES}
     assert {(each.command, each.unit) for each in TRIALS} == {(c, u) for c in COMMANDS for u in UNITS}
+
+
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(30_377, id="a quantity changes after a lot was given up"),
+        pytest.param(30_422, id="a quantity changes while a supplier with freed goods is silent"),
+        pytest.param(30_443, id="a lot whose surplus is given out is held up"),
+    ],
+)
+def test_a_rare_combination_at_the_least_effort_ends_with_a_result_that_passes_the_check(seed):
+    replace(trial_of(seed), solver="search", effort=0.01).carry_out()

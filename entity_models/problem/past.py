@@ -168,6 +168,7 @@ def fitted(
     firm = {name for row in started.jobs for name in lineage(row.job)}
     begun, material, dropped = {row.job for row in started.jobs}, plan.material | started.material, set[str]()
     planned = {*(row.job for row in plan.jobs), *material.covers, *material.lots} - begun
+    planned -= material.lots.keys() & started.undelivered.keys()  # A lot that was given up stays on record.
     while True:
         jobs = explode(scenario, material)
         taken = taken_from_lots(jobs.values())

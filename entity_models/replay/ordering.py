@@ -207,7 +207,8 @@ class Replay:
         job, task = self._jobs[row.job], self.problem.tasks[row.job]
         stages = {part: self._jobs[part].stage if part in self._jobs else None for part in self._parts(job)}
         stages |= {supply.job: supply.stage for supply in task.supplies}
-        stages |= {job.cover.lot: None} if job.cover.lot and not task.supplies else {}
+        if job.cover.lot and (job.cover.lot in self.planned or not task.supplies):
+            stages[job.cover.lot] = None
         expected = {supply.job: supply.earliest for supply in task.supplies if supply.site == row.site}
         first = way.stages[0].number if way.stages else None
         release = -math.inf if job.cover.source == "split" else math.inf if is_overtaken else task.release

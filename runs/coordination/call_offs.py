@@ -14,7 +14,7 @@ from ...entity_models.domain.situation import Situation
 from ...entity_models.domain.tolerance import Tolerance
 from ...entity_models.problem.arrivals import Arrivals
 from ...entity_models.problem.build import build_problem
-from ...entity_models.problem.past import PlanIndex
+from ...entity_models.problem.past import PlanIndex, open_jobs
 from ...entity_models.problem.solution import Effort
 from ...entity_models.problem.ways import Catalogue
 from ...protocols.messages import CallOff, OrderTerms
@@ -36,6 +36,7 @@ def implied_commitments(partition: Partition, situation: Situation) -> dict[str,
     )
     until, slack = situation.now + partition.joint.frozen, Tolerance.of(partition.joint).verified
     frozen = {job for job, date in dates.items() if situation.now <= date < until and job in rows}
+    wanted = open_jobs(partition.joint, jobs, situation, past)
     purchases: dict[str, list[Purchase]] = defaultdict(list)
     sales: dict[str, list[Sale]] = defaultdict(list)
     made: dict[str, dict[str, str]] = defaultdict(dict)
@@ -68,7 +69,8 @@ def implied_commitments(partition: Partition, situation: Situation) -> dict[str,
             purchases[buyer].append(
                 Purchase(name, maker, reference, place, is_agreed, date, is_frozen=is_frozen)
             )
-            sales[maker].append(Sale(buyer, _call_off(jobs, job, place, reference), is_agreed, date))
+            call_off = _call_off(jobs, job, place, reference)
+            sales[maker].append(Sale(buyer, call_off, is_agreed, date, is_closed=job.root not in wanted))
         if is_agreed and not past.has_left(job.id):
             made[maker][own] = sites[job.id]
         if job.id in material.covers:
