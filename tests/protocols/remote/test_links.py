@@ -120,7 +120,11 @@ def test_a_signature_holds_for_one_statement_and_one_key():
     )
 
 
-@pytest.mark.parametrize("text", ["", "U", A.public[:-1], A.public.lower(), A.seed, "U" + "A" * 55, "Ü" * 56])
+@pytest.mark.parametrize(
+    "text",
+    ["", "U", A.public[:-1], A.public.lower(), A.seed, "U" + "A" * 55, "Ü" * 56],
+    ids=["empty", "prefix", "short", "lower case", "private", "bad checksum", "not ASCII"],
+)
 def test_what_is_not_a_public_key_is_refused(text):
     with pytest.raises(ValueError, match="not a public key"):
         checked_key(text)
