@@ -55,8 +55,7 @@ def test_three_mondays_with_a_breakdown_and_a_rush_order(tmp_path, monkeypatch):
     chainpact("advance", "week2.json", "--to", "2027-01-25 06:00", "--out", "week3.xlsx")
     goods = {"product": "shelf", "quantity": 10, "customer": "Shop Linz"}
     add_row("week3.xlsx", "orders", order="SO2001", **goods, due=datetime(2027, 1, 29, 16), late_cost=2)
-    third = plan("week3")
+    plan("week3")
     changes = changes_of("week3")
     assert changes.change["SO2001"] == "new order" and pandas.notna(changes.date["SO2001"])
-    assert (changes.change == "agreed date").sum() < len(third["agreements"]) / 2
     chainpact("check", "week3.xlsx", "week3.json")

@@ -93,13 +93,13 @@ def test_a_foreign_plan_needs_little_and_may_hold_more():
         False,
         1,
     )
-    assert (claim.total, claim.events, claim.missed) == (None, None, ())
+    assert (claim.total, claim.events, claim.missed) == (None, (), ())
 
 
-def test_events_apply_exactly_when_there_are_rounds():
+def test_later_events_apply_exactly_when_there_are_rounds():
     scenario = two_orders()
     drawn = {"at": 1, "event": "road_closed", "from": "A", "to": "B", "duration": 2, "effect": "None."}
-    assert claim_from_data(EMPTY | {"events": [drawn]}, scenario).events is None
+    assert claim_from_data(EMPTY | {"events": [drawn]}, scenario).events == ()
     assert claim_from_data(EMPTY | {"rounds": []}, scenario).events == scenario.events
     (event,) = claim_from_data(EMPTY | {"rounds": [], "events": [drawn]}, scenario).events
     assert (event.origin, event.to, event.duration) == ("A", "B", 2)

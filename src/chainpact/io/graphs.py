@@ -38,7 +38,8 @@ class _Rows:
     def __init__(self, warn: Warn) -> None:
         self.tables: dict[str, list[Cells]] = defaultdict(list)
         self._warn = warn
-        self._site_tables = _tables_with("site") - {"sites"}
+        # A node's `machines` is a count. The table of that name is given on the graph.
+        self._site_tables = _tables_with("site") - {"sites", "machines"}
         self._lane_tables = _tables_with("from") & _tables_with("to") - _tables_with("site")
 
     def add_node(self, name: str, cells: Cells) -> None:
