@@ -37,7 +37,8 @@ def dtype_of(struct: type) -> np.dtype[np.void]:
 class _PointerType(types.Type):  # type: ignore[misc]
     def __init__(self, row: type) -> None:
         self.row = numba_type(row)
-        super().__init__(name=f"Pointer[{row.__name__}]")
+        # Numba tells types apart by name alone, and several kernels have a row such as `Job`.
+        super().__init__(name=f"Pointer[{row.__module__}.{row.__qualname__}]")
 
 
 class _StructType(types.Record):  # type: ignore[misc]
