@@ -19,7 +19,8 @@ _OWNER_ONLY, _OTHERS = 0o600, 0o077
 
 
 class Document(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+    # Not deferred: while one thread builds a model, pydantic 2.11 can give another its parent's fields.
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     format: Literal[1] = 1
 
