@@ -78,7 +78,7 @@ class Netting:
         known = MaterialTerms(
             dues=dues,
             supplies={job: (orders.jobs[job].quantity, supply) for job, supply in supplies.items()},
-            firm=frozenset(firm),
+            firm=firm,
             offer=offer,
             limits={
                 product: [self._buyer.left_at(name, product, with_purchases=False) for name in suppliers]

@@ -214,6 +214,9 @@ class Buyer:
         details = self._orders.jobs[job]
         if job in self._book.sales:
             return self._book.sales[job].late_price
+        if job in self._orders.sales and details.order is None:
+            # A lot may outlast the call-off that it was first for.
+            return self._orders.sales[job].late_price
         if details.is_lot:
             return self.urgency(self._orders.top_for(job))
         if job != details.root:

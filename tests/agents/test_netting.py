@@ -139,3 +139,22 @@ def test_stock_counted_at_now_does_not_wait_for_a_lot_that_is_between_two_stages
         progress=[{"job": "Run 7", "product": "frame", "quantity": 5, "stage": 1, "start": 1, "finish": 3}],
     )
     assert chainpact.plan(scenario, chainpact.Options(mode, "search", effort=0.1)).cost["lateness"] == 0
+
+
+@pytest.mark.parametrize("cancelled", ["O1", "O2"])
+@pytest.mark.parametrize("mode", MODES)
+def test_a_suppliers_lot_still_gets_its_parts_when_one_of_its_call_offs_is_withdrawn(mode, cancelled):
+    mill = {
+        "sites": [{"site": "Mill"}],
+        "components": [{"product": "frame", "component": "tube"}],
+        "operations": [makes("Mill", "tube", 4, 0, "saw")],
+        "couriers": [courier("Cart", "Mill", "Kassel", cost=0)],
+    }
+    scenario = chain(
+        mill,
+        lots=[{"site": "Kassel", "product": "frame", "min_lot": 50}],
+        orders=[order(name, 30, quantity=10) for name in ("O1", "O2")],
+        events=[{"at": 1, "event": "order_cancelled", "order": cancelled}],
+    )
+    result = chainpact.run(scenario, chainpact.Options(mode, "search", effort=0.05))
+    assert result.cost["total"] == pytest.approx(50 * 3 + 10 * 2)

@@ -36,7 +36,7 @@ class MaterialTerms:
 
     dues: Mapping[str, Due] = field(default_factory=dict)
     supplies: Mapping[str, tuple[float, Supply]] = field(default_factory=dict)
-    firm: Collection[str] = ()
+    firm: Sequence[str] = ()
     offer: Offer | None = None
     limits: Mapping[str, Sequence[float]] = field(default_factory=dict)
     may_call_off: Callable[[str], bool] = lambda job: True

@@ -135,7 +135,7 @@ def test_stock_replaces_a_call_off_in_part_unless_that_is_firm():
     terms = {"offer": at_once, "extra_stock": [Stock(site="P", product="b", quantity=4)]}
     free = chosen(scenario, **terms)
     assert (free.material.covers["O1/b"].quantities, free.called_off) == ((4, 6), {"O1/b/#2", "O2/b"})
-    firm = chosen(scenario, **terms, supplies={"O1/b": (10, Supply("O1/b", "P", 5, 5))}, firm={"O1/b"})
+    firm = chosen(scenario, **terms, supplies={"O1/b": (10, Supply("O1/b", "P", 5, 5))}, firm=["O1/b"])
     assert firm.called_off == {"O1/b", "O2/b/#2"}
 
 
