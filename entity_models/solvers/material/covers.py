@@ -1,6 +1,5 @@
 """Writes the outcome of netting as covers and lots."""
 
-from dataclasses import replace
 from typing import Literal
 
 from ...domain.jobs import MADE, part_id, portion_id
@@ -41,10 +40,6 @@ def choice_of(netting: Netting, cost: float) -> MaterialChoice:
             # Other sites may have other limits on lots.
             is_limited = any(other.has_limits for other in netting.problem.sources.of[source.product])
             cover = _cover(batch, is_limited or batch in bound or len(batch.takes) > 1)
-            if source.kind == "stock" and (
-                lot := history.unfinished.get((source.site, source.product, batch.time))
-            ):
-                cover = replace(cover, lot=lot)
             if cover != MADE:
                 covers.update((take.job, cover) for take in batch.takes)
             elif batch.takes[0].job in covers:
@@ -59,7 +54,7 @@ def _cover(batch: Batch, is_bound: bool) -> Cover:
     if batch.name is not None:
         return Cover("lot", source.site, lot=batch.name)
     if source.kind == "stock":
-        return Cover("stock", source.site, available=source.earliest)
+        return Cover("stock", source.site, lot=source.lot, available=source.earliest)
     if source.kind == "purchase":
         return Cover("purchase", source.site, source.supplier)
     return Cover("make", source.site) if is_bound or batch.takes[0].route.warehouses else MADE

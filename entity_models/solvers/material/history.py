@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 from ...domain.events import delayed_stock
 from ...domain.jobs import MADE, BillOfMaterials, Job, part_id
@@ -13,7 +14,6 @@ from ...domain.plan import Plan, PlannedJob
 from ...domain.production import Stock
 from ...domain.scenario import Scenario
 from ...domain.situation import Situation
-from ...domain.tolerance import Tolerance
 from ...problem.arrivals import Arrivals
 from ...problem.past import PlanIndex, open_jobs
 from ...problem.ways import Catalogue
@@ -22,7 +22,20 @@ from .terms import NO_TERMS, MaterialTerms
 _NOISE = 1e-9
 
 
-def free_stock(scenario: Scenario, tops: Sequence[Job], situation: Situation) -> list[Stock]:
+class Pile(NamedTuple):
+    """Goods that are free to be given out. The surplus of a `lot` with stages to come must wait for it."""
+
+    site: str
+    product: str
+    quantity: float
+    available: float
+    lot: str | None = None
+
+
+_DateAndLot = tuple[float, str | None]
+
+
+def free_stock(scenario: Scenario, tops: Sequence[Job], situation: Situation) -> list[Pile]:
     """What can still be given out: stock, the surplus of begun lots, and what stopped orders have left."""
     return History(scenario, tops, situation).stock
 
@@ -32,7 +45,6 @@ class History:
 
     `kept` has the cover of each job that must keep it. A job that is to be made may still change its lot,
     unless that is one of the `lots` that stay. `material` is the part that no choice touches.
-    Stock of the site, product and date of an `unfinished` lot is its surplus, and must wait for it.
     """
 
     def __init__(
@@ -68,7 +80,6 @@ class History:
         self._keep([*self.past.jobs, *firm, *sorted(self.frozen), *self._held, *closed, *given_up])
         covers = {job: cover for job, cover in self.kept.items() if cover != MADE}
         self.material = Material(covers, self.lots | self.dissolved)
-        self.unfinished: dict[tuple[str, str, float], str] = {}
         stock = delayed_stock(scenario.stock, situation.events, scenario.now)
         self.stock = self._free([*stock, *terms.extra_stock])
 
@@ -79,6 +90,12 @@ class History:
         if job in self.frozen:
             return self.standing.jobs[job].site
         return self.kept[job].site or next(self._sites_of_parts(self.jobs[job]), None)
+
+    def feeding_kept_lots(self) -> Iterator[str]:
+        """The jobs that cannot be dropped, as their parts go into a lot that stays."""
+        for name in self.lots:
+            if self.jobs[name].children:
+                yield from (taker.id for taker in self._takers[name] if taker.id in self.kept)
 
     def _sites_of_parts(self, job: Job) -> Iterator[str]:
         for part in job.children:
@@ -91,9 +108,13 @@ class History:
                 yield next(self._arrivals.supplies(job, None)).site
 
     @cached_property
+    def _catalogue(self) -> Catalogue:
+        return Catalogue(self._scenario)
+
+    @cached_property
     def _arrivals(self) -> Arrivals:
         plans = self.past, self.standing
-        return Arrivals(self._scenario, self.jobs, self._situation, plans, Catalogue(self._scenario))
+        return Arrivals(self._scenario, self.jobs, self._situation, plans, self._catalogue)
 
     def _above(self, job: Job) -> Job | None:
         """The job that this one is for. A part that goes into a lot is for a taker, or for the surplus."""
@@ -173,27 +194,21 @@ class History:
             self.dissolved[job.id] = lot
         return []
 
-    def _free(self, rows: list[Stock]) -> list[Stock]:
-        piles: dict[tuple[str, str], dict[float, float]] = defaultdict(lambda: defaultdict(float))
-        second = Tolerance.of(self._scenario).hour / 3600
-        finished_first = sorted(self._surpluses(), key=lambda surplus: surplus[0] is not None)
-        for lot, row in (*((None, row) for row in (*rows, *self._leftovers())), *finished_first):
-            pile, date = piles[row.site, row.product], row.available
-            if lot is not None:
-                # A pile is known by its date, and goods that are there must not wait for this lot.
-                while date in pile:
-                    date += second
-                self.unfinished[row.site, row.product, date] = lot
-            pile[date] += row.quantity
+    def _free(self, rows: list[Stock]) -> list[Pile]:
+        piles: dict[tuple[str, str], dict[_DateAndLot, float]] = defaultdict(lambda: defaultdict(float))
+        stated = (Pile(row.site, row.product, row.quantity, row.available) for row in rows)
+        for pile in (*stated, *self._leftovers(), *self._surpluses()):
+            piles[pile.site, pile.product][pile.available, pile.lot] += pile.quantity
         for name, cover in self.kept.items():
             if cover.source == "stock" and self._has_goods(name):
                 job = self.jobs[name]
-                _take(piles[cover.site or "", job.product], job.quantity - cover.lacking, self._dates(job))
+                quantity = job.quantity - cover.lacking
+                _take(piles[cover.site or "", job.product], quantity, cover.lot, self._dates(job))
         return [
-            _stock(site, product, round(quantity, 9), available)
-            for (site, product), pile in piles.items()
-            for available, quantity in sorted(pile.items())
-            if quantity > _NOISE and site in self._sites
+            Pile(site, product, round(quantities[key], 9), *key)
+            for (site, product), quantities in piles.items()
+            for key in sorted(quantities, key=lambda key: (key[0], key[1] or ""))
+            if quantities[key] > _NOISE and site in self._sites
         ]
 
     def _dates(self, job: Job) -> Callable[[float], float]:
@@ -206,19 +221,18 @@ class History:
 
         return distance
 
-    def _surpluses(self) -> Iterator[tuple[str | None, Stock]]:
-        """Each with its lot, if that has stages still to come."""
+    def _surpluses(self) -> Iterator[Pile]:
         for name, lot in self.lots.items():
             if row := self.past.jobs.get(name):
                 finish = self._earliest_finish(name) if row.finish is None else row.finish
                 takers = (job for job in self._takers[name] if job.id in self.kept)
                 taken = (job.quantity for job in takers if self._has_goods(job.id))
                 rest = lot.quantity - math.fsum(taken) - self._incomplete(self.jobs[name])
-                yield name if row.finish is None else None, _stock(lot.site, lot.product, rest, finish)
+                yield Pile(lot.site, lot.product, rest, finish, name if row.finish is None else None)
 
     def _earliest_finish(self, lot: str) -> float:
         """Of a lot that is between two stages."""
-        ways = Catalogue(self._scenario).remaining_ways(self.jobs[lot], self.past)
+        ways = self._catalogue.remaining_ways(self.jobs[lot], self.past)
         times = (sum(min(each.time for each in stage.options) for stage in way.stages) for way in ways)
         return max(self.past.last_finish(lot), self._situation.now) + min(times, default=0.0)
 
@@ -228,7 +242,7 @@ class History:
         takers = (self._taker_by_part[part] for part in staged if part in self._taker_by_part)
         return math.fsum({job.id: job.quantity for job in takers if not self._has_goods(job.id)}.values())
 
-    def _leftovers(self) -> Iterator[Stock]:
+    def _leftovers(self) -> Iterator[Pile]:
         given_up = self._situation.started.undelivered
         for row in self.past.jobs.values():
             job = self.jobs.get(row.job)
@@ -239,9 +253,9 @@ class History:
                 continue
             is_stopped = job.root in self.dissolved or not (job.id in self._held or self._is_wanted(job))
             if is_stopped and row.arrives is None:
-                yield _stock(row.site, job.product, job.quantity, row.finish)
+                yield Pile(row.site, job.product, job.quantity, row.finish)
             elif is_stopped and row.arrives is not None and (site := self._destination(job, row)):
-                yield _stock(site, job.product, job.quantity, row.arrives)
+                yield Pile(site, job.product, job.quantity, row.arrives)
 
     def _is_wanted(self, job: Job) -> bool:
         """A job that has left is no longer open, but the one that it is for still is."""
@@ -262,12 +276,11 @@ class History:
         return planned.site if planned else next(agreed, None)
 
 
-def _stock(site: str, product: str, quantity: float, available: float) -> Stock:
-    return Stock.model_construct(site=site, product=product, quantity=quantity, available=available)
-
-
-def _take(pile: dict[float, float], quantity: float, distance: Callable[[float], float]) -> None:
-    for date in sorted((date for date in pile if distance(date) < math.inf), key=distance):
-        taken = min(quantity, pile[date])
-        pile[date] -= taken
+def _take(
+    piles: dict[_DateAndLot, float], quantity: float, lot: str | None, distance: Callable[[float], float]
+) -> None:
+    suitable = (key for key in piles if distance(key[0]) < math.inf)
+    for key in sorted(suitable, key=lambda key: (key[1] != lot, distance(key[0]))):
+        taken = min(quantity, piles[key])
+        piles[key] -= taken
         quantity -= taken

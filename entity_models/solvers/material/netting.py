@@ -238,6 +238,9 @@ class Netting:
 
     def _follow(self, need: Need, given: Material) -> bool:
         """False if the need can no longer be covered as in that material."""
+        is_new = need.id not in given.covers and need.id not in self._history.standing.jobs
+        if is_new and self.problem.terms.keeps_start:
+            return False
         portions = list(self._portions(need, need.id, need.quantity, given))
         is_whole = len(portions) == 1 or not need.whole
         if not is_whole or abs(sum(portion[1] for portion in portions) - need.quantity) > NOISE:
@@ -262,7 +265,7 @@ class Netting:
         if cover.source == "stock":
             for pile in self._piles:
                 is_same = pile.source.site == cover.site and abs(pile.time - cover.available) < NOISE
-                if is_same and pile.room >= quantity - NOISE:
+                if is_same and pile.source.lot in (None, cover.lot) and pile.room >= quantity - NOISE:
                     option = self.options.along(need, quantity, pile.source, job, via)
                     return option and (option, pile)
             return None

@@ -9,7 +9,7 @@ from ...domain.jobs import BillOfMaterials, Job, root_of
 from ...domain.plan import Plan
 from ...domain.scenario import Scenario
 from ...domain.situation import Situation
-from ...problem.build import build_problem
+from ...problem.build import Border, build_problem
 from ...problem.model import Problem
 from ...problem.past import remainder, settled
 from ...problem.solution import Effort, Planner, Score, Solution
@@ -196,7 +196,8 @@ class _Planning:
         jobs = BillOfMaterials(self._scenario).explode(self._tops, choice.material)
         absent = dict.fromkeys(sorted(choice.uncovered | choice.dissolved), situation.now)
         started = replace(situation.started, undelivered=absent | dict(situation.started.undelivered))
-        problem = build_problem(self._scenario, jobs, replace(situation, started=started))
+        border = Border(self._material_problem.dues)
+        problem = build_problem(self._scenario, jobs, replace(situation, started=started), border)
         if self._start is None:
             solution = self._planner(problem, effort, None)
         else:

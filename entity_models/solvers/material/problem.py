@@ -30,7 +30,7 @@ class MaterialProblem:
         self.scenario, self.terms, self.now = scenario, terms, situation.now
         self.history = history = History(scenario, tops, situation, terms)
         self.tops = {top.id: top for top in history.tops}
-        self._begun = {root_of(job) for job in history.past.jobs}
+        self._committed = {root_of(job) for job in (*history.past.jobs, *history.feeding_kept_lots())}
         self.dues = {top.id: self._due(top) for top in history.tops}
         self.last_due, self.sites = scenario.last_due, scenario.owners
         self.sizes = {row.product: row.size for row in scenario.products}
@@ -46,8 +46,11 @@ class MaterialProblem:
         self.stock: dict[str, list[Source]] = defaultdict(list)
         for row in history.stock:
             holding = self.sources.holding(row.site, row.product)
-            pile = Source("stock", row.product, row.site, holding, row.available, max_lot=row.quantity)
-            self.stock[row.product].append(pile)
+            self.stock[row.product].append(
+                Source(
+                    "stock", row.product, row.site, holding, row.available, max_lot=row.quantity, lot=row.lot
+                )
+            )
         self.pins: dict[str, list[Pin]] = defaultdict(list)
         for pin in scenario.pins:
             self.pins[pin.job].append(pin)
@@ -61,7 +64,7 @@ class MaterialProblem:
     def _due(self, top: Job) -> Due:
         if top.order is None or top.id in self.terms.dues:
             return self.terms.dues[top.id]
-        return order_due(top.order, optional=top.id not in self._begun)
+        return order_due(top.order, optional=top.id not in self._committed)
 
     def needs(self) -> Iterator[Need]:
         for top in self.tops.values():

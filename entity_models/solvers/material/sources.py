@@ -38,7 +38,7 @@ class Source:
     """One way to get a product at a site, in batches that start from `earliest` on.
 
     Several jobs may take from one batch of a `shared` source. `holding` is the site's rate.
-    Stock is one batch of `max_lot`.
+    Stock is one batch of `max_lot`, which waits for its `lot` if that is unfinished.
     """
 
     kind: Kind
@@ -57,6 +57,7 @@ class Source:
     multiple: float | None = None
     stages: tuple[tuple[Work, ...], ...] = ()
     parts: tuple[Part, ...] = ()
+    lot: str | None = None
 
     @property
     def has_limits(self) -> bool:

@@ -74,7 +74,7 @@ def test_the_parts_of_a_cancelled_order_are_free_but_not_those_of_one_on_hold():
     def free(events=(), **plan):
         return free_stock(scenario, tops_of(scenario), Situation(3, plan_of(part, **plan), events=events))
 
-    assert free(cancelled) == [Stock(site="P", product="b", quantity=10, available=2)]
+    assert free(cancelled) == [("P", "b", 10, 2, None)]
     assert free() == free(undelivered={"O1": math.inf}) == []
 
 

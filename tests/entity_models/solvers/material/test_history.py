@@ -164,3 +164,21 @@ def test_a_part_that_has_spoiled_on_the_way_goes_into_no_other_order(mode):
     """
     result = run(mode, SUPPLIED_LOTS, tables, orders({}, {"placed": 25, "due": 40}, early_cost=1))
     assert (list(result.plan.undelivered), result.cost["processing"]) == (["O1"], 2 * 3 + 10)
+
+
+def test_an_optional_order_is_not_dropped_from_a_lot_that_must_stay_and_needs_its_parts():
+    tables = """
+    frozen: 9
+    sites: [{site: A}]
+    components: [{product: bike, component: bell}]
+    operations:
+      - {site: A, product: bike, stage: 1, machine: M, time: 4, cost: 50}
+      - {site: A, product: bike, stage: 2, machine: N, time: 1}
+      - {site: A, product: bell, machine: B, time: 1}
+    lots: [{site: A, product: bike, max_lot: 5}]
+    holding: [{site: A, cost: 0.1}]
+    events: [{at: 0.5, event: breakdown, site: A, machine: N, duration: 20}]
+    replan_on_event: true
+    """
+    result = run("central", tables, orders({}, {"late_cost": 10, "unserved_cost": 60}, customer="A", due=7))
+    assert (result.plan.unserved, result.cost["lateness"]) == ((), pytest.approx(11 * 14.5))
