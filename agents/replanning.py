@@ -1,6 +1,7 @@
 """Gives a draft a new schedule, and first new lots and sources if it nets its material."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 from ..entity_models.problem.solution import Score
 from ..protocols.stance import Stance
@@ -8,9 +9,10 @@ from .commitments import Book
 from .departments import Departments
 from .local_planner import Question
 from .schedule import Terms
-from .terms import regrouped, terms_of, with_new_sales_last
+from .terms import on_agreed_dates, regrouped, terms_of, with_new_sales_last
 
 _FREE_NETTINGS = 2
+_EFFORT_TO_KEEP_DATES, _TRIES_TO_KEEP_DATES = 10.0, 3
 
 
 class Replanner:
@@ -18,10 +20,15 @@ class Replanner:
 
     def __init__(self, company: Departments, book: Book, partners: Collection[str]) -> None:
         self._company, self._orders, self._book, self._partners = company, company.orders, book, partners
-        self._nettings = 0
+        self._nettings, self._standing = 0, book.schedule
+        self._values_agreed_dates = self._orders.situation.is_stated or self._orders.scenario.change_cost > 0
         self.is_opening = self.has_new_sources = False
         self.only_adds = False
         """An opening adds new work to the lots and call-offs that stand. The waves judge any change."""
+
+    @property
+    def _only_fits_in(self) -> bool:
+        return self.only_adds and self._values_agreed_dates
 
     def ask(self, stance: Stance, news: Collection[str]) -> Question:
         """For a draft that has jobs and does not net. `take_answer` completes it."""
@@ -31,6 +38,7 @@ class Replanner:
     def take_answer(self, question: Question) -> list[str]:
         """Gives the lost jobs."""
         self._book.schedule = self._company.planner.schedule(self._book, question, is_opening=self.is_opening)
+        self._try_to_keep_dates(question.terms, question.stance)
         return self._after_netting(self._lost_jobs(), question.terms, question.stance)
 
     def replan(self, stance: Stance, news: Collection[str]) -> list[str]:
@@ -42,9 +50,18 @@ class Replanner:
     def _terms(self, stance: Stance, news: Collection[str]) -> Terms:
         book, company = self._book, self._company
         terms = terms_of(book, stance, self._partners, company.rng, company.market.step, news)
-        if self.only_adds and (self._orders.situation.is_stated or self._orders.scenario.change_cost):
+        if self._values_agreed_dates and (self.only_adds or stance.thorough):
+            terms = on_agreed_dates(terms, book)
+        if self._only_fits_in:
             terms = with_new_sales_last(terms, book)
+            self._return_to_standing_schedule()
         return terms._replace(focus=terms.focus or [job for job in news if job in book.made])
+
+    def _return_to_standing_schedule(self) -> None:
+        """New work is fitted in anew. Where it first stood, its late parts would hold up the rest."""
+        book = self._book
+        if book.schedule is not self._standing:
+            book.schedule, book.is_stale = replace(book.schedule, plan=self._standing.plan), True
 
     def _after_netting(self, lost: list[str], terms: Terms, stance: Stance) -> list[str]:
         """The jobs that stay lost. A draft begins to net its material if that could save them."""
@@ -57,7 +74,18 @@ class Replanner:
     def _schedule(self, terms: Terms, stance: Stance) -> list[str]:
         book = self._book
         book.schedule = self._company.planner.replan(book, terms, stance, is_opening=self.is_opening)
+        self._try_to_keep_dates(terms, stance)
         return self._lost_jobs()
+
+    def _try_to_keep_dates(self, terms: Terms, stance: Stance) -> None:
+        """Whatever the round's effort, a quick search is no reason to put off old work for new."""
+        book, harder = self._book, replace(stance, effort=_EFFORT_TO_KEEP_DATES)
+        for attempt in range(_TRIES_TO_KEEP_DATES if self._only_fits_in else 0):
+            missed, _ = book.schedule.at_border(terms)
+            if not missed and (attempt or not self._orders.situation.is_stated):
+                return
+            book.is_stale = False
+            book.schedule = self._company.planner.replan(book, terms._replace(focus=()), harder)
 
     def _net_and_schedule(self, terms: Terms, stance: Stance) -> list[str]:
         """New lots under the same call-offs must prove better on the schedule. The group judges the rest."""

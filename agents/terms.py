@@ -37,6 +37,29 @@ def terms_of(
     return Terms(dues, {job: tuple(listed) for job, listed in supplies.items()}, focus)
 
 
+def on_agreed_dates(terms: Terms, book: Book) -> Terms:
+    """Without the room that a partner has beyond an agreed date, as using it would move that date."""
+
+    def due_of(due: Due, deal: Deal) -> Due:
+        if deal.anchor is None or deal.promised is None or deal.date >= due.due:
+            return due
+        deadline = deal.date if due.deadline == due.due else due.deadline
+        return replace(due, early_before=deal.date, due=deal.date, deadline=deadline)
+
+    def supply_of(supply: Supply, deal: Deal) -> Supply:
+        if deal.anchor is None or not deal.fits or deal.date + deal.cushion <= supply.date:
+            return supply
+        return replace(supply, earliest=deal.date + deal.cushion, date=deal.date + deal.cushion)
+
+    return terms._replace(
+        dues={job: due_of(due, book.sales[job]) for job, due in terms.dues.items()},
+        supplies={
+            parent: tuple(supply_of(supply, book.purchases[supply.job]) for supply in listed)
+            for parent, listed in terms.supplies.items()
+        },
+    )
+
+
 def with_new_sales_last(terms: Terms, book: Book) -> Terms:
     """A new call-off comes as soon as it can without breaking a date that stands."""
     new = (job for job, deal in book.sales.items() if deal.anchor is None)

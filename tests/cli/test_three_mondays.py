@@ -58,4 +58,5 @@ def test_three_mondays_with_a_breakdown_and_a_rush_order(tmp_path, monkeypatch):
     plan("week3")
     changes = changes_of("week3")
     assert changes.change["SO2001"] == "new order" and pandas.notna(changes.date["SO2001"])
+    assert (changes.change == "agreed date").sum() < len(load_result("week3.json").agreements) / 10
     chainpact("check", "week3.xlsx", "week3.json")

@@ -236,6 +236,30 @@ def test_an_agreed_date_moves_only_if_that_pays_and_it_is_not_frozen(settings, d
     assert (result.cost["total"], result.change_cost) == (pytest.approx(date - 5), fee)
 
 
+# The welder is busy until 12, and the frames are agreed for 5, 9 and 13.
+BUSY = """
+sites: [{site: S}, {site: A}]
+components: [{product: bike, component: frame}]
+operations: [{site: S, product: frame, machine: M, time: 4}, {site: A, product: bike, machine: M, time: 1}]
+couriers: [{courier: T, from: S, to: A, transit: 1}]
+holding: [{site: S, cost: 0.1}, {site: A, cost: 0.2}]
+orders:
+  - {order: O1, product: bike, customer: A, due: 6, late_cost: 1}
+  - {order: O2, product: bike, customer: A, due: 10, late_cost: 1}
+  - {order: O3, product: bike, customer: A, due: 14, late_cost: 1}
+"""
+
+
+@pytest.mark.parametrize("lots", ["", "lots: [{site: S, product: frame, max_lot: 1}]"])
+@pytest.mark.parametrize(("due", "price", "arrives"), [(10, 1000, 18), (90, 0, 90)])
+def test_a_new_order_moves_no_date_that_is_worth_more_than_its_lateness(lots, due, price, arrives):
+    scenario = advanced(planned(built(BUSY, lots), "negotiated"), 1)
+    new = {"order": "X", "product": "bike", "customer": "A", "due": due, "late_cost": 5}
+    orders = [*scenario_to_data(scenario)["orders"], new]
+    moved = changes(planned(edited(scenario, orders=orders, change_cost=price), "negotiated"))
+    assert list(moved) == ["X"] and 18 <= moved["X"][1] <= arrives
+
+
 @pytest.mark.parametrize(
     ("table", "words"),
     [
