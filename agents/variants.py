@@ -84,7 +84,7 @@ class Variants:
         orders = self._orders
         tops, situation = orders.material_scope(())
         found = defaultdict(list)
-        for row in (*free_stock(orders.scenario, tops, situation), *orders.freed_deliveries()):
+        for row in free_stock(orders.scenario, tops, situation, orders.freed_deliveries()):
             found[row.product].append((row.available, row.site, row.quantity))
         return {product: sorted(rows) for product, rows in found.items()}
 

@@ -34,6 +34,14 @@ def test_a_machine_that_is_already_set_up_has_no_changeover():
     assert rows(result, "operations", "changeover") == [[None], ["red to blue"]]
 
 
+def test_the_work_list_has_the_changeovers_of_a_feeder():
+    fed = """
+    feeders: [{site: S, feeder: Tank, machine: M}]
+    setups: [{site: S, machine: M, to: red, time: 1}, {site: S, machine: Tank, to: blue, time: 2}]
+    """
+    assert rows(shift_result(fed), "operations", "changeover") == [["to red"], ["Tank: red to blue"]]
+
+
 def test_load_counts_work_and_changeovers_in_open_time():
     monday = pytest.approx(3.005)
     assert rows(shift_result(), "load_by_day", "machine start open work setup utilisation") == [

@@ -35,9 +35,11 @@ class Pile(NamedTuple):
 _DateAndLot = tuple[float, str | None]
 
 
-def free_stock(scenario: Scenario, tops: Sequence[Job], situation: Situation) -> list[Pile]:
+def free_stock(
+    scenario: Scenario, tops: Sequence[Job], situation: Situation, extra: Sequence[Stock] = ()
+) -> list[Pile]:
     """What can still be given out: stock, the surplus of begun lots, and what stopped orders have left."""
-    return History(scenario, tops, situation).stock
+    return History(scenario, tops, situation, MaterialTerms(extra_stock=extra)).stock
 
 
 class History:

@@ -31,7 +31,8 @@ class MaterialTerms:
     `may_call_off`. `limits` has the quantities of a product at suppliers who only have stock.
     `trucks` has the arrival of each inbound tour. `extra_stock` came from suppliers and is
     free. `delivery_costs` is a notional charge for each date on which a product is called off.
-    With `keeps_start`, the start only gains what it lacks, if that covers every job. New jobs may take what is free.
+    With `keeps_start`, the start only gains what it lacks, if that covers every job.
+    New jobs may still take the stock and the surplus that it leaves.
     """
 
     dues: Mapping[str, Due] = field(default_factory=dict)

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 
 from ..analysis.explain import Explainer, Explanation
+from ..entity_models.domain.jobs import lots_of
+from ..io.clock import show_roughly
 from ..io.spreadsheets import Sheet
 from ..results.ledger import Ledger
 from ..results.orders import OrderOutcome
@@ -21,11 +23,32 @@ def explanations_of(ledger: Ledger, most: int = 200) -> dict[str, Explanation]:
 def at_risk_table(ledger: Ledger, explanations: Mapping[str, Explanation]) -> Sheet:
     tight = [(row.order.order, "no time to spare", row.due, None, None) for row in without_slack(ledger)]
     missed = set(ledger.result.missed)
-    troubled = [_row(row, missed, explanations.get(row.order.order)) for row in in_trouble(ledger)]
+    causes = _late_parts(ledger) | {name: each.main_cause for name, each in explanations.items()}
+    troubled = [_row(row, missed, causes.get(row.order.order)) for row in in_trouble(ledger)]
     return Sheet(("order", "status", "due", "late_by", "main_cause"), troubled + tight)
 
 
-def _row(outcome: OrderOutcome, missed: set[str], explanation: Explanation | None) -> tuple[object, ...]:
+def _late_parts(ledger: Ledger) -> dict[str, str | None]:
+    """The cause that an entity can tell by itself: a supplier's part comes only after the order is due."""
+    late = {root: row for row in in_trouble(ledger) if row.lateness for root in lots_of(row.order)}
+    arrivals = [
+        (arrives, part)
+        for part in ledger.agreements
+        if part.buyer == ledger.entity and part.job in ledger.planned
+        if (arrives := ledger.planned[part.job].arrives) is not None
+    ]
+    causes: dict[str, str | None] = {}
+    for arrives, part in sorted(arrivals, key=lambda arrival: arrival[0]):
+        job = ledger.jobs[part.job]
+        if (outcome := late.get(job.root)) and arrives >= outcome.due:
+            date = show_roughly(arrives, ledger.scenario)
+            causes[outcome.order.order] = (
+                f"{part.supplier} delivers {job.product} to {part.site} only at {date}."
+            )
+    return causes
+
+
+def _row(outcome: OrderOutcome, missed: set[str], cause: str | None) -> tuple[object, ...]:
     name = outcome.order.order
     status = "past deadline" if name in missed and outcome.status == "late" else outcome.status
-    return name, status, outcome.due, outcome.lateness or None, explanation and explanation.main_cause
+    return name, status, outcome.due, outcome.lateness or None, cause

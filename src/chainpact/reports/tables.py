@@ -9,7 +9,7 @@ from ..io.clock import date_of, show_roughly
 from ..io.spreadsheets import Sheet
 from ..results.changes import Change, changes_of
 from ..results.ledger import Ledger
-from ..results.machines import Load, changeovers, machine_loads
+from ..results.machines import Load, changeovers, feeder_changeovers, machine_loads
 from ..results.material import (
     MadeLot,
     Purchase,
@@ -103,9 +103,11 @@ def _jobs(ledger: Ledger) -> Rows:
 
 
 def _operations(ledger: Ledger) -> Rows:
-    setups = changeovers(ledger, ledger.result.plan)
+    setups, of_feeders = changeovers(ledger, ledger.result.plan), feeder_changeovers(ledger)
     for site, step in ledger.own_operations(ledger.result.plan):
-        setup = (str(each), each.start, each.time) if (each := setups.get(step)) else (None, None, None)
+        own = setups.get(step)
+        text = "; ".join(str(each) for each in (own, of_feeders.get(step)) if each) or None
+        setup = (text, own.start, own.time) if own else (text, None, None)
         yield site, step.machine, step.start, step.finish, *_goods(ledger, step.job), step.stage, *setup
 
 

@@ -40,6 +40,26 @@ class Load(NamedTuple):
     utilisation: float | None
 
 
+def feeder_changeovers(ledger: Ledger) -> dict[PlannedOperation, str]:
+    """Like "furnace: red to blue", at the first operation that needs the feeder's new family."""
+    scenario, found = ledger.scenario, {}
+    feeders = {(row.site, row.machine): row.feeder for row in scenario.feeders}
+    if not feeders:
+        return {}
+    tables = Tables(scenario, ())
+    fed = (row for row in ledger.own_operations(ledger.result.plan) if (row[0], row[1].machine) in feeders)
+    for (site, feeder), rows in grouped(fed, lambda row: (row[0], feeders[row[0], row[1].machine])).items():
+        state = tables.set_up_for.get((site, feeder))
+        family = state.family if state else None
+        for step in sorted((step for _, step in rows), key=lambda step: (step.start, step.finish)):
+            if step.job not in ledger.jobs or (state and step.start < scenario.now):
+                continue
+            before, family = family, ledger.jobs[step.job].family
+            if before != family and (setup := tables.setup(site, feeder, before, family, feeder=True)):
+                found[step] = f"{feeder}: {Changeover(before, family, step.start - setup.time, setup.time)}"
+    return found
+
+
 def changeovers(ledger: Ledger, plan: Plan, since: float = -math.inf) -> dict[PlannedOperation, Changeover]:
     """Of the plan's operations from `since` on, which follow those that the result has before then."""
     scenario, found = ledger.scenario, {}

@@ -236,7 +236,12 @@ def test_an_agreed_date_moves_only_if_that_pays_and_it_is_not_frozen(settings, d
     assert (result.cost["total"], result.change_cost) == (pytest.approx(date - 5), fee)
 
 
-# The welder is busy until 12, and the frames are agreed for 5, 9 and 13.
+def test_a_buyer_s_own_report_names_the_part_that_comes_after_the_due_date():
+    result = planned(built(AGREED, "frozen: 16"), "negotiated")
+    assert "S delivers frame to A only at 15." in chainpact.report(result, entity="A")
+
+
+# The supplier is busy until 12, and the frames are agreed for 5, 9 and 13.
 BUSY = """
 sites: [{site: S}, {site: A}]
 components: [{product: bike, component: frame}]
