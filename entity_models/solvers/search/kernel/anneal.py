@@ -2,8 +2,8 @@
 
 import math
 
+from ...compiled.chance import chance, uniform
 from ...compiled.compiling import compiled
-from .chance import chance, uniform
 from .evaluate import beats, evaluate, worsening
 from .given import NONE
 from .job_moves import change_way, rebuild_trees, refit_jobs, swap_jobs

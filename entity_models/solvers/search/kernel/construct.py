@@ -1,9 +1,9 @@
 """Gets a first valid plan: loads a start, fits in what it lacks, and mends what breaks a hard rule."""
 
+from ...compiled.chance import uniform
 from ...compiled.compiling import compiled
 from ...compiled.native import copy_rows
 from .cargo import reload
-from .chance import uniform
 from .consignments import join_consignment, shares_fee
 from .evaluate import beats, evaluate
 from .given import NONE

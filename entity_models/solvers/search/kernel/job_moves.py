@@ -1,8 +1,8 @@
 """Moves that take a job's machines and transport along together. Each returns False if it does not apply."""
 
+from ...compiled.chance import between, chance, uniform, wobble
 from ...compiled.compiling import compiled
 from .cargo import unload
-from .chance import between, chance, uniform, wobble
 from .evaluate import retime
 from .given import NONE
 from .machine_moves import exchange_ops, exchange_ranks

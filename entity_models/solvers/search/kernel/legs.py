@@ -2,12 +2,12 @@
 
 import math
 
+from ...compiled.chance import uniform
 from ...compiled.compiling import compiled, inlined
 from ...compiled.costs import due_cost, fresh_from
 from .agenda import op_needing
 from .calendar import handover, has_hours, last_departure, leave_by, next_departure
 from .cargo import allowance, has_room, reload
-from .chance import uniform
 from .departures import first_taking
 from .given import NONE, Lane
 from .state import State

@@ -2,8 +2,8 @@
 
 import math
 
+from ...compiled.chance import between, chance, stride, wobble
 from ...compiled.compiling import compiled
-from .chance import between, chance, stride, wobble
 from .forward import components_ready
 from .given import NONE
 from .neighbours import near_in_time, some_op, some_option, steps

@@ -1,7 +1,7 @@
 """Picks jobs and operations that are near each other in the plan."""
 
+from ...compiled.chance import between, chance, stride, wobble
 from ...compiled.compiling import compiled
-from .chance import between, chance, stride, wobble
 from .given import NONE
 from .sequences import last_starting_by, stage_of
 from .state import State

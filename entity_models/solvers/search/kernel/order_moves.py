@@ -2,8 +2,8 @@
 
 import math
 
+from ...compiled.chance import chance, stride, uniform
 from ...compiled.compiling import compiled
-from .chance import chance, stride, uniform
 from .evaluate import retime
 from .given import NONE
 from .neighbours import partner

@@ -1,8 +1,8 @@
 """Places all the operations of one job on machines."""
 
+from ...compiled.chance import uniform
 from ...compiled.compiling import compiled
 from .agenda import plan_components, plan_op_backward, plan_op_forward, plan_trip_forward
-from .chance import uniform
 from .forward import components_ready, stage_ready
 from .given import NONE
 from .journal import touch_job, touch_op

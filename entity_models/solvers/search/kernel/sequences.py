@@ -2,9 +2,9 @@
 
 import math
 
+from ...compiled.chance import uniform
 from ...compiled.compiling import compiled, inlined
 from .agenda import plan_op_backward, plan_op_forward
-from .chance import uniform
 from .given import NONE, Changeover
 from .journal import NOW, touch_op
 from .state import State

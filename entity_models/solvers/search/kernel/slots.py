@@ -6,8 +6,8 @@ Work that fits there delays nothing.
 
 import math
 
+from ...compiled.chance import uniform
 from ...compiled.compiling import compiled, inlined
-from .chance import uniform
 from .given import NONE
 from .sequences import changeover, last_starting_by, stage_of
 from .state import State

@@ -1,9 +1,9 @@
 """Moves that change legs and departures. Each returns False if it does not apply."""
 
+from ...compiled.chance import between, chance, stride, uniform, wobble
 from ...compiled.compiling import compiled
 from .agenda import plan_op_backward, plan_trip_backward
 from .cargo import has_room, load, reload, unload
-from .chance import between, chance, stride, uniform, wobble
 from .consignments import join_consignment, shares_fee
 from .given import NONE
 from .journal import touch_job, touch_trip

@@ -2,11 +2,11 @@
 
 import math
 
+from ...compiled.chance import uniform
 from ...compiled.compiling import compiled
 from .agenda import op_needing, plan_op_backward, plan_op_forward, plan_takers
 from .calendar import arrival, lone_departure
 from .cargo import load, unload
-from .chance import uniform
 from .forward import components_ready
 from .given import NONE, ON_SITE
 from .journal import touch_job, touch_op

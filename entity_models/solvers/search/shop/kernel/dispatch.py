@@ -2,11 +2,12 @@
 
 import math
 
+from ....compiled.chance import between, chance, uniform
 from ....compiled.compiling import compiled, inlined
 from ....compiled.native import copy_rows
 from .graph import BEST, NOW, changeover, copy_plan, ready_time, total_cost
 from .state import Graph, Node, Pool
-from .walk import accepts, between, chance, is_cheaper, later, uniform
+from .walk import accepts, is_cheaper, later
 
 _RULE_SHARE = 0.03
 _MOST_THRIFT = 6.0

@@ -2,10 +2,11 @@
 
 import math
 
+from ....compiled.chance import between, chance
 from ....compiled.compiling import compiled
 from .lines import best_place, reach_value, time_line
 from .state import NONE, Lines
-from .walk import accepts, between, chance, is_cheaper, later, price
+from .walk import accepts, is_cheaper, later, price
 
 _MOST_REMOVED = 8
 # Rival lines aim to beat the best plan by this share of an operation's time.

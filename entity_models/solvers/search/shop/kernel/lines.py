@@ -2,10 +2,11 @@
 
 import math
 
+from ....compiled.chance import chance, uniform
 from ....compiled.compiling import compiled, inlined
 from ....compiled.native import copy_rows
 from .state import NONE, Line, Lines, Route
-from .walk import chance, later, price, uniform
+from .walk import later, price
 
 # Now and then a place is passed over, or the jobs would too often go back to where they were.
 _SKIPPED_SHARE = 0.01

@@ -6,6 +6,7 @@ best place on another machine (Mastrolilli and Gambardella).
 
 import math
 
+from ....compiled.chance import between, chance, uniform
 from ....compiled.compiling import compiled, inlined
 from .estimates import cost_if_shifted, cost_if_transferred
 from .graph import (
@@ -23,7 +24,7 @@ from .graph import (
     total_cost,
 )
 from .state import NONE, Graph
-from .walk import accepts, between, chance, is_cheaper, later, price, uniform
+from .walk import accepts, is_cheaper, later, price
 
 TABU_ROWS = 1 << 15
 _ALLOWED, _RANDOM = range(2)

@@ -2,27 +2,11 @@
 
 import math
 
+from ....compiled.chance import uniform
 from ....compiled.compiling import compiled, inlined
 from .state import Date, Walk
 
-_MANTISSA = (1 << 53) - 1
 _REMEMBERED_RISES = 500
-
-
-@inlined
-def uniform(s: Walk) -> float:
-    s.random = s.random * 6364136223846793005 + 1442695040888963407
-    return ((s.random >> 11) & _MANTISSA) / (_MANTISSA + 1.0)
-
-
-@inlined
-def chance(s: Walk, probability: float) -> bool:
-    return uniform(s) < probability
-
-
-@inlined
-def between(s: Walk, first: int, end: int) -> int:
-    return first + int(uniform(s) * (end - first))
 
 
 @inlined
