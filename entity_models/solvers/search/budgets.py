@@ -15,7 +15,7 @@ from .traits import Traits
 _LEAST_STEPS = 8
 
 
-class Budget(Protocol):
+class SearchBudget(Protocol):
     """`work` is about how much one thread gets in all. `deadline` is on `time.perf_counter`."""
 
     work: int

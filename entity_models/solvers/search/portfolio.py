@@ -4,7 +4,7 @@ from itertools import count
 
 from ...problem.solution import Score
 from .annealer import Annealer
-from .budgets import Budget
+from .budgets import SearchBudget
 from .shop import Maker, Method, Shop
 from .traits import Traits
 
@@ -24,7 +24,9 @@ _LINES_SHARE = 0.6
 class Portfolio:
     """The annealer holds the best plan throughout, and a method's plan counts only once it has priced it."""
 
-    def __init__(self, annealer: Annealer, traits: Traits, shop: Shop, budget: Budget, seed: int) -> None:
+    def __init__(
+        self, annealer: Annealer, traits: Traits, shop: Shop, budget: SearchBudget, seed: int
+    ) -> None:
         self._annealer, self._traits, self._shop, self._budget = annealer, traits, shop, budget
         self._seeds = count(seed * 1009)
 

@@ -9,7 +9,7 @@ from ..traits import Traits
 from .graphs import Dispatch, Tabu
 from .lines import Greedy, Layout
 from .method import Method
-from .network import Network
+from .view import ShopView
 
 Maker = Callable[[Annealer, Traits], Method | None]
 
@@ -35,18 +35,18 @@ class Shop:
         has_path = any(all(len(stage.options) == 1 for stage in way.stages) for way in ways)
         return has_path and any(len(line) > 1 for line in self._layout.machines)
 
-    def _network(self, annealer: Annealer, traits: Traits, worst_miss: bool = False) -> Network:
+    def _view(self, annealer: Annealer, traits: Traits, worst_miss: bool = False) -> ShopView:
         slack = self._packed.problem.tolerance.slack
-        return Network(annealer.best_tables(), traits.typical_rate, slack, worst_miss)
+        return ShopView(annealer.best_tables(), traits.typical_rate, slack, worst_miss)
 
     def greedy(self, annealer: Annealer, traits: Traits) -> Method | None:
-        return Greedy.of(self._network(annealer, traits), self._layout) if self._layout.courses else None
+        return Greedy.of(self._view(annealer, traits), self._layout) if self._layout.courses else None
 
     def dispatch(self, annealer: Annealer, traits: Traits) -> Method | None:
-        return Dispatch.of(self._network(annealer, traits))
+        return Dispatch.of(self._view(annealer, traits))
 
     def tabu_for_deadlines(self, annealer: Annealer, traits: Traits) -> Method | None:
-        return Tabu.of(self._network(annealer, traits, worst_miss=True)) if annealer.score().missed else None
+        return Tabu.of(self._view(annealer, traits, worst_miss=True)) if annealer.score().missed else None
 
     def tabu(self, annealer: Annealer, traits: Traits) -> Method | None:
-        return Tabu.of(self._network(annealer, traits))
+        return Tabu.of(self._view(annealer, traits))

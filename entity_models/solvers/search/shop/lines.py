@@ -12,7 +12,7 @@ from ..kernel.given import FREE_RANK, NONE, ON_SITE
 from ..plans import Start
 from .kernel import entry, state
 from .method import Method, start_from
-from .network import Network, options_of
+from .view import ShopView, options_of
 
 # An insertion grows with the square of the jobs on a line, and cannot be interrupted.
 _MOST_JOBS, _MOST_STEPS = 1000, 50_000_000
@@ -98,29 +98,29 @@ class _Route(NamedTuple):
 class _Routes:
     """The jobs that move, and the routes of each. All other work is taken to cause no delay."""
 
-    def __init__(self, network: Network, layout: Layout) -> None:
-        self._network, self._layout, tables = network, layout, network.tables
+    def __init__(self, view: ShopView, layout: Layout) -> None:
+        self._view, self._layout, tables = view, layout, view.tables
         self._tasks = tables["tasks"][["first_way", "end_way", "first_child", "parent", "load"]].tolist()
-        self._plan = network.jobs[["way", "leg", "margin", "fare", "last_op"]].tolist()
+        self._plan = view.jobs[["way", "leg", "margin", "fare", "last_op"]].tolist()
         self._sites, self._way_costs = tables["ways"]["site"].tolist(), tables["ways"]["cost"].tolist()
-        self._dates = {node: k for k, node in enumerate(network.dates["node"].tolist())}
+        self._dates = {node: k for k, node in enumerate(view.dates["node"].tolist())}
         self._lags: dict[int, dict[int, float]] = {}
         self.jobs = self._moving()
         self._moves, self.is_nested = set(self.jobs), False
         self.routes = [route for job in range(len(self.jobs)) for route in self._routes(job)]
 
     def _moving(self) -> list[int]:
-        network, layout = self._network, self._layout
-        ops = network.ops
+        view, layout = self._view, self._layout
+        ops = view.ops
         frozen = set(ops["job"][ops["active"] & (ops["rank"] != FREE_RANK)].tolist())
-        is_ranked, fixed = network.tables["sites"]["permutation"], network.tables["tasks"]["fixed_rank"]
+        is_ranked, fixed = view.tables["sites"]["permutation"], view.tables["tasks"]["fixed_rank"]
         free = [
             j
-            for j in network.planned
+            for j in view.planned
             if (way := self._plan[j][0]) in layout.courses
             and not (fixed[j] if is_ranked[self._sites[way]] else j in frozen)
         ]
-        busiest = max(range(len(layout.sites)), key=lambda line: network.loads[layout.machines[line]].max())
+        busiest = max(range(len(layout.sites)), key=lambda line: view.loads[layout.machines[line]].max())
         choices = {frozenset(self._sites[way] for way in self._ways(j)) for j in free}
         sites = {layout.sites[busiest]}
         while rivals := {site for choice in choices if choice & sites for site in choice} - sites:
@@ -134,19 +134,19 @@ class _Routes:
         return [way for way in ways if way in self._layout.courses]
 
     def _routes(self, job: int) -> Iterator[_Route]:
-        j, network = self.jobs[job], self._network
+        j, view = self.jobs[job], self._view
         present_way, present_leg, margin, present_fare, _ = self._plan[j]
         for way in self._ways(j):
             leg, fare = (present_leg, present_fare) if way == present_way else self._courier(j, way)
             if fare < math.inf:
-                lags = self._longest(network.arcs_after(j, way, leg, margin))
-                release, cost = network.working(self._release(j, way)), self._way_costs[way] + fare
+                lags = self._longest(view.arcs_after(j, way, leg, margin))
+                release, cost = view.working(self._release(j, way)), self._way_costs[way] + fare
                 for course in self._layout.courses[way]:
                     yield _Route(job, way, leg, course, release, cost + course.cost, lags)
 
     def _courier(self, j: int, way: int) -> tuple[int, float]:
         """The cheapest one from another site, and its fare. That is infinite if there is none."""
-        tables, (*_, parent, load) = self._network.tables, self._tasks[j]
+        tables, (*_, parent, load) = self._view.tables, self._tasks[j]
         offset = 0 if parent == NONE else self._plan[parent][0] - self._tasks[parent][0]
         lane = tables["hops"]["lane"][tables["ways"]["first_hop"][way] + offset]
         couriers = range(*tables["lanes"].item(lane)[:2]) if lane >= 0 else ()
@@ -156,8 +156,8 @@ class _Routes:
         return min(fares, key=lambda offer: offer[1], default=(NONE, 0.0 if lane == ON_SITE else math.inf))
 
     def _release(self, j: int, way: int) -> float:
-        tasks, jobs = self._network.tables["tasks"], self._network.jobs
-        release, child = self._network.tables["inbounds"]["release"][way], self._tasks[j][2]
+        tasks, jobs = self._view.tables["tasks"], self._view.jobs
+        release, child = self._view.tables["inbounds"]["release"][way], self._tasks[j][2]
         while child != NONE:
             release = max(release, jobs["reach"][child]) if jobs["stage"][child] == 0 else release
             child = tasks["next_sibling"][child]
@@ -172,13 +172,13 @@ class _Routes:
 
     def _lags_from(self, node: int) -> dict[int, float]:
         if node not in self._lags:
-            network, last, time = self._network, node, 0.0
-            if node < len(network.ops):
-                j = network.ops["job"][node]
+            view, last, time = self._view, node, 0.0
+            if node < len(view.ops):
+                j = view.ops["job"][node]
                 self.is_nested |= j in self._moves
                 last = self._plan[j][4]
-                time = float(network.ops["time"][node : last + 1].sum())
-            lags = self._longest([(other, time + lag) for other, lag in network.arcs.get(last, ())])
+                time = float(view.ops["time"][node : last + 1].sum())
+            lags = self._longest([(other, time + lag) for other, lag in view.arcs.get(last, ())])
             self._lags[node] = lags | {self._dates[node]: 0.0} if node in self._dates else lags
         return self._lags[node]
 
@@ -187,30 +187,30 @@ class Greedy(Method):
     command, heats = entry.GREEDY, (1.5, 0.2)
 
     @classmethod
-    def of(cls, network: Network, layout: Layout) -> "Greedy | None":
-        if not len(network.dates) or len(network.planned) > 10 * _MOST_JOBS:
+    def of(cls, view: ShopView, layout: Layout) -> "Greedy | None":
+        if not len(view.dates) or len(view.planned) > 10 * _MOST_JOBS:
             return None
-        found = _Routes(network, layout)
+        found = _Routes(view, layout)
         if found.is_nested or not 1 < len(found.jobs) <= _MOST_JOBS:
             return None
         steps = max(
             route.course.end_step - route.course.first_step + len(route.lags) for route in found.routes
         )
-        return cls(network, layout, found) if steps * len(found.jobs) ** 2 <= _MOST_STEPS else None
+        return cls(view, layout, found) if steps * len(found.jobs) ** 2 <= _MOST_STEPS else None
 
-    def __init__(self, network: Network, layout: Layout, found: _Routes) -> None:
-        self._network, self._layout, self._found = network, layout, found
+    def __init__(self, view: ShopView, layout: Layout, found: _Routes) -> None:
+        self._view, self._layout, self._found = view, layout, found
         self._rows = np.array(found.jobs)
-        self._moves = np.zeros(len(network.jobs), dtype=bool)
+        self._moves = np.zeros(len(view.jobs), dtype=bool)
         self._moves[self._rows] = True
         tables = self._routes()
         tables |= self._cells(tables["lines"]) | {"jobs": self._jobs(), "waiting": self._longest_last()}
-        dates = network.dates.copy()
-        tables |= {"steps": layout.steps, "dates": dates, "placed": blank(state.Placed, len(network.ops))}
-        times = network.ops["time"][network.ops["active"] & self._moves[network.ops["job"]]]
+        dates = view.dates.copy()
+        tables |= {"steps": layout.steps, "dates": dates, "placed": blank(state.Placed, len(view.ops))}
+        times = view.ops["time"][view.ops["active"] & self._moves[view.ops["job"]]]
         settings = {"line_count": len(tables["lines"]), "job_count": len(found.jobs)}
         super().__init__(
-            network, state.Lines, tables, settings | {"typical_time": max(times.mean(), network.tolerance)}
+            view, state.Lines, tables, settings | {"typical_time": max(times.mean(), view.tolerance)}
         )
         self._execute(self._address, entry.BEGIN_GREEDY)
 
@@ -240,7 +240,7 @@ class Greedy(Method):
         return {"lines": lines, "routes": routes.array(), "links": links.array()}
 
     def _cells(self, lines: Array) -> dict[str, Array]:
-        network, machines = self._network, self._network.tables["machines"]
+        view, machines = self._view, self._view.tables["machines"]
         lines["width"] = [len(line) for line in self._layout.machines]
         sizes = np.bincount([route.course.line for route in self._found.routes], minlength=len(lines)) + 1
         cells = sizes * lines["width"]
@@ -249,12 +249,12 @@ class Greedy(Method):
         tails = blank(state.Tail, cells.sum())
         gaps["reach"] = gaps["late_reach"] = tails["time"] = -math.inf
         # A line opens once its frozen work is done.
-        free, families = network.working(machines["free"]).copy(), np.zeros(len(machines), dtype=int)
-        ops = network.ops
+        free, families = view.working(machines["free"]).copy(), np.zeros(len(machines), dtype=int)
+        ops = view.ops
         frozen = ops[ops["active"] & (ops["machine"] != NONE) & ~self._moves[ops["job"]]]
         frozen = frozen[np.argsort(frozen["end"], kind="stable")]
         free[frozen["machine"]], families[frozen["machine"]] = (
-            network.working(frozen["end"]),
+            view.working(frozen["end"]),
             frozen["family"],
         )
         for line, columns in zip(lines, self._layout.machines, strict=True):
@@ -264,10 +264,10 @@ class Greedy(Method):
         return {"gaps": gaps, "heads": heads, "tails": tails, "scratch": blank(state.Head, len(machines))}
 
     def _jobs(self) -> Array:
-        routes, ops, jobs = self._found.routes, self._network.ops, blank(state.Job, len(self._rows))
+        routes, ops, jobs = self._found.routes, self._view.ops, blank(state.Job, len(self._rows))
         bounds = np.searchsorted([route.job for route in routes], np.arange(len(jobs) + 1))
         jobs["first_route"], jobs["end_route"] = bounds[:-1], bounds[1:]
-        first_ops = ops[self._network.tables["tasks"]["first_op"][self._rows]]
+        first_ops = ops[self._view.tables["tasks"]["first_op"][self._rows]]
         options = self._layout.steps["option"][[route.course.first_step for route in routes]]
         present = np.flatnonzero(options == np.repeat(first_ops["option"], np.diff(bounds)))
         jobs["kept_route"], counts = present, Counter[int]()
@@ -278,15 +278,15 @@ class Greedy(Method):
         return jobs
 
     def _longest_last(self) -> Array:
-        waiting, ways = blank(state.Index, len(self._rows)), self._network.jobs["way"][self._rows]
-        waiting["item"] = np.argsort(self._network.tables["ways"]["quickest"][ways], kind="stable")
+        waiting, ways = blank(state.Index, len(self._rows)), self._view.jobs["way"][self._rows]
+        waiting["item"] = np.argsort(self._view.tables["ways"]["quickest"][ways], kind="stable")
         return waiting
 
     def proposal(self) -> Start:
-        network, placed, ops = self._network, self._tables["placed"], self._network.ops
-        placed["option"], placed["start"] = ops["option"], network.working(ops["head"])
+        view, placed, ops = self._view, self._tables["placed"], self._view.ops
+        placed["option"], placed["start"] = ops["option"], view.working(ops["head"])
         self._execute(self._address, entry.WRITE_GREEDY)
-        jobs, best = network.jobs.copy(), self._tables["jobs"]
+        jobs, best = view.jobs.copy(), self._tables["jobs"]
         routes = [self._found.routes[route] for route in best["best_route"].tolist()]
         jobs["way"][self._rows], jobs["leg"][self._rows] = [r.way for r in routes], [r.leg for r in routes]
         jobs["rank"][self._rows] = best["best_place"] + 1
@@ -294,4 +294,4 @@ class Greedy(Method):
             self._layout.steps["op"][route.course.first_step : route.course.end_step] for route in routes
         ]
         others = np.flatnonzero(ops["active"] & ~self._moves[ops["job"]])
-        return start_from(network, jobs, np.concatenate([others, *moved]), placed)
+        return start_from(view, jobs, np.concatenate([others, *moved]), placed)

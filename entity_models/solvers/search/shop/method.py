@@ -10,7 +10,7 @@ from ...compiled.rows import Array, blank
 from ..kernel.given import NONE
 from ..plans import Start
 from .kernel import entry, state
-from .network import Network
+from .view import ShopView
 
 # The kernel counts its work in steps, of which this many take as long as a unit of the annealer's work.
 _STEPS_PER_WORK = 14
@@ -24,12 +24,12 @@ class Method:
     heats: ClassVar[tuple[float, float]]
 
     def __init__(
-        self, network: Network, struct: type, tables: Mapping[str, Array], settings: Mapping[str, float]
+        self, view: ShopView, struct: type, tables: Mapping[str, Array], settings: Mapping[str, float]
     ) -> None:
-        self._network, self._execute, self._header = network, entry.load_kernel(), blank(struct, 1)
-        self._tables = {**tables, "walk": blank(state.Walk, 1), "changeovers": network.tables["changeovers"]}
+        self._view, self._execute, self._header = view, entry.load_kernel(), blank(struct, 1)
+        self._tables = {**tables, "walk": blank(state.Walk, 1), "changeovers": view.tables["changeovers"]}
         self._walk, self._address = self._tables["walk"][0], self._header.ctypes.data
-        self._walk["tolerance"], self._walk["best_cost"] = network.tolerance, math.inf
+        self._walk["tolerance"], self._walk["best_cost"] = view.tolerance, math.inf
         self._walk["kept_cost"] = math.inf
         addresses = {name: table.ctypes.data for name, table in self._tables.items()}
         for name, value in {**settings, **addresses}.items():
@@ -57,10 +57,10 @@ class Method:
         raise NotImplementedError
 
 
-def start_from(network: Network, jobs: Array, rows: Array, placed: Array) -> Start:
+def start_from(view: ShopView, jobs: Array, rows: Array, placed: Array) -> Start:
     """These jobs, with the operations in those `rows` as they are `placed`."""
-    placed, tasks = placed[rows], network.tables["tasks"]
-    finishes = placed["start"] + network.tables["options"]["time"][placed["option"]]
+    placed, tasks = placed[rows], view.tables["tasks"]
+    finishes = placed["start"] + view.tables["options"]["time"][placed["option"]]
     order = np.lexsort((rows, placed["place"], finishes.round(9), placed["start"].round(9)))
     columns = placed["start"], finishes, placed["place"], rows, placed["option"]
     return Start(

@@ -19,7 +19,7 @@ from .kernel import state
 _DEADLINE_WEIGHT = 100
 
 
-class Network:
+class ShopView:
     """Nodes are the annealer's rows of operations, and behind them departures and dates.
 
     `tables` has the problem and one plan for it. `arcs` has the nodes that wait for each, with a lag.
