@@ -31,6 +31,14 @@ class Snapshot(NamedTuple):
     score: Score
 
 
+class Current(NamedTuple):
+    """The plan that an annealer is changing. Unless `strict`, it may break hard rules."""
+
+    tables: Mapping[str, Array]
+    stamp: int
+    strict: bool
+
+
 class Annealer:
     """Owns every array that the kernel points into, so they live as long as it does."""
 
@@ -215,12 +223,21 @@ class Annealer:
     def restore_best(self) -> None:
         self._execute(self._address, entry.RESTORE)
 
-    def adopt(self, other: "Annealer") -> None:
-        """Carry on from the other's plan. This one's best plan is kept."""
-        for name in _CHANGING[:-1]:
-            self._rows(name, NOW).view(np.uint8)[:] = other._rows(name, NOW).view(np.uint8)
-        self._tables["totals"][NOW] = other._tables["totals"][NOW]
-        self._state["stamp"] = max(self._state["stamp"], other._state["stamp"])
+    def _current_bytes(self) -> dict[str, Array]:
+        tables = {name: self._rows(name, NOW) for name in _CHANGING[:-1]}
+        tables["totals"] = self._tables["totals"][NOW : NOW + 1]
+        return {name: table.view(np.uint8) for name, table in tables.items()}
+
+    def current(self) -> Current:
+        tables = {name: table.copy() for name, table in self._current_bytes().items()}
+        return Current(tables, int(self._state["stamp"]), bool(self._state["strict"]))
+
+    def adopt(self, plan: Current) -> None:
+        """Carry on from that plan, which may be another annealer's. This one's best plan is kept."""
+        for name, table in self._current_bytes().items():
+            table[:] = plan.tables[name]
+        self._set({"stamp": max(self._state["stamp"], plan.stamp), "strict": plan.strict})
+        self._tidy_at = 0
 
     def best_tables(self) -> dict[str, Array]:
         """The problem as it is posed, and a copy of the best plan."""

@@ -10,6 +10,7 @@ from ..cores import Threads
 from ..pulse import pulse
 from .annealer import Annealer
 from .kernel.journal import NOW
+from .population import LAPS, STEPS_PER_LAP, Population, Step, member_count
 from .traits import Traits
 
 WORK_PER_MOVE, WORK_PER_SECOND = 100, 20_000_000
@@ -62,11 +63,11 @@ class Cooling:
         annealer.anneal(work, (self.cold / 2, self.cold / 20), (self._penalty(1), self._penalty(1)))
 
 
-def calibrate(annealer: Annealer, traits: Traits, work: int, heat: float) -> Cooling:
-    """The more work there is, the hotter it starts."""
+def calibrate(annealer: Annealer, traits: Traits, work: int, heat: float, members: int = 1) -> Cooling:
+    """The more work there is, the hotter it starts. The `members` of a population share the work."""
     sample = min(max(work // 50, _SHORTEST_STEP), LONGEST_STEP // 2)
     scale = annealer.typical_worsening(sample) or traits.typical_cost
-    thoroughness = min(max(20 * work / WORK_PER_MOVE / traits.size**3, 1.0), 400.0)
+    thoroughness = min(max(20 * work / members**0.5 / WORK_PER_MOVE / traits.size**3, 1.0), 400.0)
     cold = _COLD * scale
     # Few moves meet a fee, but the plan has to get over them.
     hot = max(_HOT * thoroughness**0.4 * scale, min(0.05 * thoroughness, 0.25) * traits.typical_fee)
@@ -74,6 +75,9 @@ def calibrate(annealer: Annealer, traits: Traits, work: int, heat: float) -> Coo
         # Loads along a chain regroup only while it is about as hot as a vehicle is dear, and settle slowly.
         vehicle = traits.vehicle_cost * min(work / WORK_PER_MOVE / traits.size / _MOVES_TO_REGROUP, 1.0)
         hot, cold = max(hot, _VEHICLE_HOT * vehicle), max(cold, _VEHICLE_COLD * vehicle)
+    if members > 1:
+        # Members that end warm would be ranked by chance.
+        cold /= 2
     return Cooling(max(heat * hot, cold), cold, traits)
 
 
@@ -84,59 +88,117 @@ def cycle_count(traits: Traits, work: int) -> int:
 
 def cool_by_work(annealer: Annealer, traits: Traits, work: int, heat: float) -> None:
     cycles = cycle_count(traits, work)
-    cooling = calibrate(annealer, traits, work // cycles, heat)
-    steps = max(work // cycles // LONGEST_STEP + 1, 4 if traits.has_hard_rules else 1)
-    step_work = int(work * (1 - _QUENCH_SHARE) / cycles / steps)
+    members = member_count(traits.size, work // cycles)
+    cooling = calibrate(annealer, traits, work // cycles, heat, members)
+    steps = max(work // cycles // members // LONGEST_STEP + 1, 4 if traits.has_hard_rules else 1)
+    if members > 1:
+        steps = LAPS * max(steps // LAPS + 1, STEPS_PER_LAP)
+    step_work = int(work * (1 - _QUENCH_SHARE) / cycles / members / steps)
+    schedule = [(step_work, step / steps, (step + 1) / steps) for step in range(steps)]
     for _ in range(cycles):
         cooling.boost = 1.0
-        for step in range(steps):
-            cooling.advance(annealer, step_work, step / steps, (step + 1) / steps)
+        if members > 1:
+            _cool_population(annealer, cooling, members, schedule)
+        else:
+            for step in schedule:
+                cooling.advance(annealer, *step)
     quenches = int(work * _QUENCH_SHARE) // _LONGEST_QUENCH + 1
     for _ in range(quenches):
         cooling.quench(annealer, int(work * _QUENCH_SHARE) // quenches)
 
 
+def _cool_population(annealer: Annealer, cooling: Cooling, members: int, schedule: Sequence[Step]) -> None:
+    population, length = Population(annealer, members), len(schedule) // LAPS
+    for first in range(0, len(schedule), length):
+        for member in range(members):
+            population.run(member, annealer, cooling.advance, schedule[first : first + length])
+        population.select()
+
+
 def cool_by_clock(annealers: Sequence[Annealer], traits: Traits, deadline: float, heat: float) -> None:
-    """Each annealer has a thread. In one long cooling, all carry on from the best plan after each lap."""
+    """Each annealer has a thread."""
     expected_work = int((deadline - time.perf_counter()) * WORK_PER_SECOND)
     cycles = cycle_count(traits, expected_work)
-    cooling = calibrate(annealers[0], traits, expected_work // cycles, heat)
-    coolings, began = [replace(cooling) for _ in annealers], time.perf_counter()
+    members = member_count(traits.size, expected_work // cycles, len(annealers))
+    cooling = calibrate(annealers[0], traits, expected_work // cycles, heat, members)
+    began = time.perf_counter()
     length = max(deadline - began, 1e-6) * (1 - _QUENCH_SHARE)
-
-    threads = Threads(len(annealers))
-
-    def run(until: float, number: int) -> None:
-        for work, now in timed_steps(until, length / cycles / 40, threads.stopped):
-            progress = cycles * min((now - began) / length, 0.9999) % 1
-            coolings[number].advance(annealers[number], work, progress, progress)
 
     def finish(annealer: Annealer) -> None:
         annealer.set_strict(True, deadline)
         for work, _ in timed_steps(deadline, length, threads.stopped):
             cooling.quench(annealer, work)
 
-    laps = int(length * _LAPS_PER_SECOND) + 4
-    with threads:
-        for lap in range(1, laps + 1):
-            threads.map(partial(run, began + length * lap / laps), range(len(annealers)))
-            if cycles == 1:
-                _follow_leader(annealers)
+    with Threads(len(annealers)) as threads:
+        team = _Team(annealers, [replace(cooling) for _ in annealers], threads)
+        if members > 1:
+            for cycle in range(cycles):
+                team.cool_population(members, began + length * cycle / cycles, length / cycles)
+        else:
+            team.cool_own_plans(cycles, began, length)
         threads.map(finish, annealers)
 
 
-def _follow_leader(annealers: Sequence[Annealer]) -> None:
-    leader = min(annealers, key=lambda annealer: annealer.score(NOW))
-    for annealer in annealers:
-        if annealer is not leader:
-            annealer.adopt(leader)
+@dataclass(frozen=True, slots=True)
+class _Team:
+    """An annealer and a cooling for each thread. They cool for `length` seconds from `began`."""
+
+    annealers: Sequence[Annealer]
+    coolings: Sequence[Cooling]
+    threads: Threads
+
+    def cool_own_plans(self, cycles: int, began: float, length: float) -> None:
+        """In one long cooling, all carry on from the best plan after each lap."""
+
+        def run(until: float, number: int) -> None:
+            for work, now in timed_steps(until, length / cycles / 40, self.threads.stopped):
+                progress = cycles * min((now - began) / length, 0.9999) % 1
+                self.coolings[number].advance(self.annealers[number], work, progress, progress)
+
+        laps = int(length * _LAPS_PER_SECOND) + 4
+        for lap in range(1, laps + 1):
+            self.threads.map(partial(run, began + length * lap / laps), range(self.threads.count))
+            if cycles == 1:
+                self._follow_leader()
+
+    def _follow_leader(self) -> None:
+        leader = min(self.annealers, key=lambda annealer: annealer.score(NOW))
+        for annealer in self.annealers:
+            if annealer is not leader:
+                annealer.adopt(leader.current())
+
+    def cool_population(self, members: int, began: float, length: float) -> None:
+        """In each lap, a thread gives its members equal turns."""
+        population, count = Population(self.annealers[0], members), self.threads.count
+        turns = members // count
+        seconds = length / LAPS / turns
+
+        def steps(lap: int, turn: int) -> Iterator[Step]:
+            until = began + (lap * turns + turn + 1) * seconds
+            for work, now in timed_steps(until, seconds / STEPS_PER_LAP, self.threads.stopped, halving=False):
+                progress = (lap + 1 - min((until - now) / seconds, 1.0)) / LAPS
+                yield work, progress, progress
+
+        def run(lap: int, number: int) -> None:
+            annealer, cooling = self.annealers[number], self.coolings[number]
+            for turn in range(turns):
+                population.run(turn * count + number, annealer, cooling.advance, steps(lap, turn))
+
+        for lap in range(LAPS):
+            self.threads.map(partial(run, lap), range(count))
+            population.select()
 
 
-def timed_steps(until: float, longest: float, stopped: Event) -> Iterator[tuple[int, float]]:
-    """Amounts of work that take half of the time left or `longest` seconds, each with the present time."""
+def timed_steps(
+    until: float, longest: float, stopped: Event, *, halving: bool = True
+) -> Iterator[tuple[int, float]]:
+    """Amounts of work that take at most `longest` seconds, each with the present time.
+
+    With `halving`, none takes more than half of the time left, so that the last ends very close to `until`.
+    """
     work, now = _SHORTEST_STEP, time.perf_counter()
     while now < until and not stopped.is_set():
         yield work, now
         before, now = now, time.perf_counter()
-        affordable = work * min((until - now) / 2, longest) / max(now - before, 1e-6)
+        affordable = work * min((until - now) / (2 if halving else 1), longest) / max(now - before, 1e-6)
         work = int(min(max(affordable, _SHORTEST_STEP), LONGEST_STEP))

@@ -146,7 +146,7 @@ def test_a_deadline_that_cannot_be_kept_does_not_take_the_effort_from_the_anneal
     assert max(shares) > 0.8
 
 
-def test_threads_under_a_time_limit_run_the_methods_too(monkeypatch):
+def test_threads_under_a_time_limit_run_the_methods_too(monkeypatch, counted_clock):
     scenario, made, tabu = random_shop("job", "makespan", 3, jobs=10, stages=6), [], Shop.tabu
     monkeypatch.setattr(Shop, "tabu", lambda *arguments: made.append(None) or tabu(*arguments))
     found = search(problem_of(scenario), Effort(seconds=0.5, threads=2))
