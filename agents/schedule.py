@@ -138,12 +138,7 @@ class LocalProblem:
         return {job: self._arrived.get(job, ()) + listed for job, listed in terms.supplies.items()}
 
     def problem_under(self, terms: Terms) -> Problem:
-        tasks = dict(self.problem.tasks)
-        for job, due in terms.dues.items():
-            tasks[job] = replace(tasks[job], due=due)
-        for job, supplies in self.supplies(terms).items():
-            tasks[job] = replace(tasks[job], supplies=supplies)
-        return replace(self.problem, tasks=tasks)
+        return self.problem.with_dates(terms.dues, self.supplies(terms))
 
     def read(self, solution: Solution, terms: Terms) -> Schedule:
         plan, score = solution.plan, solution.score

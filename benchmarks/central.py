@@ -8,7 +8,7 @@ from chainpact.io import load_scenario
 from chainpact.runs.coordination.planning import plan_scenario
 from chainpact.runs.options import Options
 
-from .common import best_known, gap, gap_summary, table
+from .common import best_known, complete_cost, gap, gap_summary, table
 
 
 def against_references(paths: Iterable[Path], limit: float, title: str, quick: bool) -> str:
@@ -18,7 +18,7 @@ def against_references(paths: Iterable[Path], limit: float, title: str, quick: b
     limit, rows, gaps = 0.5 if quick else limit, [], []
     for path, best in cases[: 2 if quick else None]:
         result = plan_scenario(load_scenario(path), Options("central", time_limit=limit))
-        gaps.append(gap(result.cost["total"], best))
-        rows.append((path.stem, best, result.cost["total"], gaps[-1], result.bound, result.seconds))
+        gaps.append(gap(cost := complete_cost(result), best))
+        rows.append((path.stem, best, cost, gaps[-1], result.bound, result.seconds))
     columns = ("Case", title, f"Ours, {limit} s", "Gap, %", "Bound", "Seconds")
     return f"{table(columns, rows)}\n\n{gap_summary(gaps)}" if rows else "No cases were found."

@@ -17,6 +17,7 @@ from chainpact.entity_models.domain.situation import Situation
 from chainpact.entity_models.problem.build import build_problem
 from chainpact.entity_models.problem.model import Problem
 from chainpact.entity_models.verify import verify
+from chainpact.results.result import Result
 
 _Value = TypeVar("_Value")
 
@@ -42,6 +43,14 @@ def checked_cost(scenario: Scenario, plan: Plan) -> float:
     if not verdict.valid:
         raise AssertionError(f"{scenario.name}: {verdict.violations[0]}")
     return verdict.cost["total"]
+
+
+def complete_cost(result: Result) -> float:
+    """The cost of our plan. One that misses a deadline or an order ends the benchmark."""
+    if result.missed or result.plan.undelivered:
+        missed = f"{len(result.missed)} deadlines missed, {len(result.plan.undelivered)} orders undelivered"
+        raise AssertionError(f"{result.scenario.name}: {missed}")
+    return result.cost["total"]
 
 
 def gap(cost: float, reference: float) -> float:

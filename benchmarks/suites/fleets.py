@@ -6,7 +6,7 @@ from chainpact.io import load_scenario
 from chainpact.runs.coordination.planning import plan_scenario
 from chainpact.runs.options import Options
 
-from ..common import HARD_CHAINS, best_known, gap, table
+from ..common import HARD_CHAINS, best_known, complete_cost, gap, table
 
 
 def run(cases: Path, public: Path, quick: bool) -> str:
@@ -19,5 +19,6 @@ def run(cases: Path, public: Path, quick: bool) -> str:
             best_known(path),
         )
         assert best is not None
-        rows.append((path.stem, best, result.cost["total"], gap(result.cost["total"], best), result.seconds))
+        cost = complete_cost(result)
+        rows.append((path.stem, best, cost, gap(cost, best), result.seconds))
     return table(("Case", "Best known", f"Ours, {limit} s", "Gap, %", "Seconds"), rows)

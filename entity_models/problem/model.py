@@ -5,7 +5,7 @@ Quantities, events, roads and calendars are already resolved here, so a solver n
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ..domain.tolerance import Tolerance
 from .fleets import RoutedFleet
@@ -261,3 +261,13 @@ class Problem:
     clock_changes: tuple[tuple[float, float], ...] = ()
     docks: Mapping[str, tuple[Interval, ...]] = field(default_factory=dict)
     tolerance: Tolerance = field(default_factory=Tolerance)
+
+    def with_dates(self, dues: Mapping[str, Due], supplies: Mapping[str, tuple[Supply, ...]]) -> "Problem":
+        """With these dues and supplies for the tasks that they name. Other names are passed over."""
+        tasks = dict(self.tasks)
+        for name in {*dues, *supplies} & tasks.keys():
+            task = tasks[name]
+            tasks[name] = replace(
+                task, due=dues.get(name, task.due), supplies=supplies.get(name, task.supplies)
+            )
+        return replace(self, tasks=tasks)

@@ -7,6 +7,7 @@ from ...domain.plan import Plan
 from ...problem.model import Problem
 from ...problem.solution import Effort, Planner, Score, Solution
 from ..compiled.cache import Announce
+from ..mip.exact import refutes
 from .budget import Budget
 from .joint import SECONDS_A_TASK, JointSearch
 from .kernel import entry as trip_search
@@ -64,7 +65,7 @@ def _keeps_every_promise(score: Score) -> bool:
 
 def _with_bound(solution: Solution, bound: float | None) -> Solution:
     """A bound on cost says nothing of a plan that gives up something which outranks cost."""
-    if bound is None or not _keeps_every_promise(solution.score):
-        return replace(solution, bound=None)
+    if bound is None or not _keeps_every_promise(solution.score) or refutes(solution.score.cost, bound):
+        return replace(solution, bound=None, proven=False)
     cost = solution.score.cost
     return replace(solution, bound=min(bound, cost), proven=cost - bound <= _GAP * max(1.0, abs(cost)))

@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Collection, Mapping
-from dataclasses import replace
 from random import Random
 from typing import NamedTuple
 
@@ -51,7 +50,8 @@ class RouteSearch:
         focus: Collection[str] = (),
     ) -> Solution:
         """As `Search.solve`. Like that, it may give the start dearer times than it came with."""
-        problem, effort = self._under(dues or {}, supplies or {}), Effort("search", seed, threads=1)
+        problem = self._problem.with_dates(dues or {}, supplies or {})
+        effort = Effort("search", seed, threads=1)
         joint, budget = JointSearch(problem, effort, search), Budget(moves * _WORK_A_MOVE, None)
         if any(fleet.leave_together for fleet in problem.fleets):
             return joint.solve(start, budget)
@@ -63,15 +63,6 @@ class RouteSearch:
                     return Solution(plan, score(problem, plan))
                 joint.offer(plan)
         return joint.refine(start, budget)
-
-    def _under(self, dues: Mapping[str, Due], supplies: Mapping[str, tuple[Supply, ...]]) -> Problem:
-        tasks = dict(self._problem.tasks)
-        for name in {*dues, *supplies} & tasks.keys():
-            task = tasks[name]
-            tasks[name] = replace(
-                task, due=dues.get(name, task.due), supplies=supplies.get(name, task.supplies)
-            )
-        return replace(self._problem, tasks=tasks)
 
     def _can_keep_trips(self, start: Plan, asked: Problem) -> bool:
         """A new job may need a new stop, and a trip's waits depend on when its jobs open."""

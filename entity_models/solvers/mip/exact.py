@@ -68,17 +68,24 @@ def meets(bound: float, value: float) -> bool:
     return bound >= value - 1e-5 - 1e-7 * abs(value)
 
 
+def refutes(value: float, bound: float) -> bool:
+    """Whether a plan of this value lies below the bound by more than rounding, which shows it to be wrong."""
+    return bound > value + 1e-4 + 1e-6 * abs(value)
+
+
 def _settles(problem: Problem, field: int, bound: float, score: Score) -> bool:
     unit = problem.tolerance.hour if field == _MISSED else 1.0
-    return meets(bound / unit, score[field] / unit)
+    return meets(bound / unit, score[field] / unit) and not refutes(score[field] / unit, bound / unit)
 
 
 def with_bound(solution: Solution, bound: float | None) -> Solution:
-    """For a plan that is proven best in the fields before the cost."""
+    """For a plan that is proven best in the fields before the cost. A bound that it refutes is dropped."""
+    cost = solution.score.cost
     known = [value for value in (bound, solution.bound) if value is not None and math.isfinite(value)]
-    if known and meets(max(known), solution.score.cost):
-        return replace(solution, bound=solution.score.cost, proven=True)
-    return replace(solution, bound=max(known)) if known and max(known) != solution.bound else solution
+    best = max((value for value in known if not refutes(cost, value)), default=None)
+    if best is not None and meets(best, cost):
+        return replace(solution, bound=cost, proven=True)
+    return solution if best == solution.bound else replace(solution, bound=best, proven=False)
 
 
 def with_quick_bound(
