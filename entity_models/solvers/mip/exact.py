@@ -22,13 +22,15 @@ from .kinds import count_offers
 from .model import Model
 from .offers import ANY_SCORE, Offer, Offers
 from .sailings import Dominance
-from .starts import StartsModel, has_independent_orders, pooled
+from .starts import Starts, StartsModel, has_independent_orders, pooled
 from .timing import timed_solution
 
 _MISSED, _COST = Score._fields.index("missed"), Score._fields.index("cost")
 _LEAST_ROWS_A_TASK = 8
 # A start takes about as long to write as this many entries of the general model.
 _ENTRIES_A_START, _LEAST_STARTS = 5, 20
+# HiGHS is quick to find the best plan for fewer tasks.
+_LEAST_FOR_BEAM = 15
 
 
 @dataclass(frozen=True, slots=True)
@@ -126,16 +128,24 @@ class _Optimiser:
         choices = self._choices(Offers(problem, best.score))
         if (gridded := on_grid(problem, choices, most, by_span=False)) is None:
             return None
+        starts, hint = Starts(problem, pools, gridded), None
+        if len(problem.tasks) >= _LEAST_FOR_BEAM:
+            hint = starts.by_beam(self.scope.entries, best.score.cost, self.limits.deadline)
+            best = best if hint is None else self._better(best, starts.plan(hint))
+        if best.proven:
+            return best
         within = -math.inf if best.bound is None else best.bound, best.score.cost
         try:
-            model = StartsModel(problem, pools, gridded, self.limits.deadline)
+            model = StartsModel(starts, hint or (), self.limits.deadline)
             answer = model.minimise(model.cost, self.limits, within, self.scope.work)
         except (TooLargeError, InfeasibleConstraintException):
             return best
-        plan = None if answer.values is None else adopted(self.problem, model.plan())
-        if (found := timed_solution(self.problem, plan, math.inf)) and found.score.beats(best.score):
-            best = replace(found, bound=best.bound)
+        best = best if answer.values is None else self._better(best, starts.plan(model.chosen()))
         return with_bound(best, answer.bound)
+
+    def _better(self, best: Solution, plan: Plan) -> Solution:
+        found = timed_solution(self.problem, adopted(self.problem, plan), math.inf)
+        return with_bound(found, best.bound) if found and found.score.beats(best.score) else best
 
     def _minimise(self, best: Solution, field: int, floor: float) -> tuple[Solution, float]:
         """The best plan by this field among those no worse in the fields before it, and a bound."""

@@ -26,8 +26,9 @@ def minimise_by_fixing(program: Program, limits: Limits, guess: Guess) -> Answer
     while limits.seconds > 0:
         cut = min(ranked[int(size)] if size < len(ranked) else math.inf, guess.ceiling)
         outside = floors > cut + 1e-9 * (1 + abs(cut))
+        outside[[at for at, value in guess.values.items() if value]] = False
         fixed = replace(program, upper=np.where(outside, 0.0, program.upper))
-        found = minimise(fixed, replace(limits, heuristics=best.values is None), guess)
+        found = minimise(fixed, replace(limits, heuristics=not guess.values), guess)
         bound = max(best.bound, min(found.bound, floors[outside].min(initial=math.inf)))
         best = replace(best, bound=bound)
         cost = math.inf if found.values is None else float(program.costs @ found.values + program.offset)

@@ -6,7 +6,7 @@ and no times at all. Like machines form a pool, which runs as many operations at
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -22,9 +22,12 @@ from .fixing import minimise_by_fixing
 from .highs import Answer, Guess, Limits
 from .offers import fares, fixed_cost
 from .program import Program
+from .sequencing import Sequencer, Slot
 
 # The machines of each pool, by its site and its first machine.
 Pools = Mapping[tuple[str, str], Sequence[str]]
+# A beam's work is its width times the square of the jobs.
+_BEAM_AN_ENTRY, _WIDEST_A_JOB = 50, 40
 
 
 def has_independent_orders(problem: Problem) -> bool:
@@ -83,39 +86,52 @@ class _Start(NamedTuple):
     scarce: Carrier | None
 
 
-class StartsModel(Algebra):
-    """`choices` are on a grid. Each order is among them, or may be left unserved."""
+class Starts:
+    """All ways to make and send the orders. `choices` are on a grid, and an order without any is optional."""
 
-    def __init__(self, problem: Problem, pools: Pools, choices: Sequence[Choices], deadline: float) -> None:
-        super().__init__(math.inf, deadline, problem.tolerance)
-        self._problem, self._pools = problem, pools
+    def __init__(self, problem: Problem, pools: Pools, choices: Sequence[Choices]) -> None:
+        self.problem, self.pools = problem, pools
         self._load = sum(task.load for task in problem.tasks.values())
-        self._starts = [(start, self.binary()) for each in choices for start in self._cheapest(each)]
-        self._each_order_once()
-        self._pools_have_room()
-        self._carriers_have_room()
+        self.all = [start for each in choices for start in self._cheapest(each)]
 
-    @property
-    def cost(self) -> Expression:
-        return quicksum(self.costs) + weighted((start.cost, on) for start, on in self._starts)
+    def by_beam(self, entries: float, known: float, deadline: float) -> list[_Start] | None:
+        """Starts that cost less than `known`, by carriers that always have room. `entries` sizes the work."""
+        starts = [start for start in self.all if start.scarce is None]
+        jobs = {name: at for at, name in enumerate(self.problem.tasks)}
+        pools = {pool: at for at, pool in enumerate(self.pools)}
+        spans = [(self.moment(start.mode.slot.first), self.moment(start.finish)) for start in starts]
+        ticks = {moment: at for at, moment in enumerate(sorted({end for span in spans for end in span}))}
+        slots = []
+        for start, (first, last) in zip(starts, spans, strict=True):
+            job, option = jobs[start.task.id], start.mode.option
+            place = (pools[start.mode.way.site, option.machine], ticks[first], ticks[last]) if option else ()
+            slots.append(Slot(job, start.cost, *place))
+        for name, task in self.problem.tasks.items():
+            if task.due and task.due.unserved_cost is not None:
+                slots.append(Slot(jobs[name], task.due.unserved_cost))
+        if not 0 < len(pools) * len(ticks) * len(jobs) <= entries or len({s.job for s in slots}) < len(jobs):
+            return None
+        width = math.ceil(min(_BEAM_AN_ENTRY * entries / len(jobs) ** 2, _WIDEST_A_JOB * len(jobs)))
+        chosen = Sequencer(slots, [len(pool) for pool in self.pools.values()]).choose(width, known, deadline)
+        return None if chosen is None else [starts[at] for at in chosen if at < len(starts)]
 
-    def plan(self) -> Plan:
-        """Of the solved model. Each operation takes the first machine of its pool that is free."""
-        chosen = sorted((start for start, on in self._starts if on.value), key=lambda s: s.mode.slot.first)
+    def moment(self, time: float) -> int:
+        """The same number for times that differ only by rounding."""
+        return round((time - self.problem.now) / self.problem.tolerance.edge)
+
+    def plan(self, chosen: Iterable[_Start]) -> Plan:
+        """Each operation takes the first machine of its pool that is free."""
         jobs, operations, free = [], [], dict[tuple[str, str], float]()
-        for _, task, mode, trip, finish, departs, _ in chosen:
+        for _, task, mode, trip, finish, departs, _ in sorted(chosen, key=lambda s: s.mode.slot.first):
             site, carrier = mode.way.site, trip.offer.carrier
             arrives, via = departs + trip.offer.travel, carrier.name if carrier else None
             jobs.append(PlannedJob(task.id, site, mode.way.outsourced, finish, via, departs, arrives))
             if mode.option and mode.stage is not None:
-                pool = self._pools[site, mode.option.machine]
+                pool = self.pools[site, mode.option.machine]
                 machine = min(pool, key=lambda name: free.get((site, name), -math.inf))
                 free[site, machine] = finish
                 operations.append(PlannedOperation(task.id, mode.stage, machine, mode.slot.first, finish))
         return Plan(tuple(jobs), tuple(operations))
-
-    def _solve(self, program: Program, limits: Limits, guess: Guess) -> Answer:
-        return minimise_by_fixing(program, limits, guess)
 
     def _cheapest(self, choices: Choices) -> Iterator[_Start]:
         """For each start: the cheapest carrier that always has room, and the scarce ones that are cheaper."""
@@ -127,7 +143,7 @@ class StartsModel(Algebra):
                     break
 
     def _start(self, task: Task, mode: Mode, trip: Dispatch) -> _Start | None:
-        offer, slot, due, slack = trip.offer, mode.slot, task.due, self.tolerance.slack
+        offer, slot, due, slack = trip.offer, mode.slot, task.due, self.problem.tolerance.slack
         first, last = max(trip.first, slot.first + slot.span), trip.last
         if offer.carrier is None:
             last = min(last, slot.last + slot.span)
@@ -150,6 +166,30 @@ class StartsModel(Algebra):
             cost, task, mode, trip, min(departs, finishes_by), departs, carrier if is_scarce else None
         )
 
+
+class StartsModel(Algebra):
+    """The solver begins from the starts in `hint`, if there are any."""
+
+    def __init__(self, starts: Starts, hint: Sequence[_Start], deadline: float) -> None:
+        super().__init__(math.inf, deadline, starts.problem.tolerance)
+        self._problem, self._pools, self._moment = starts.problem, starts.pools, starts.moment
+        hinted = set(map(id, hint))
+        self._starts = [(start, self.binary(id(start) in hinted if hint else None)) for start in starts.all]
+        self._each_order_once()
+        self._pools_have_room()
+        self._carriers_have_room()
+
+    @property
+    def cost(self) -> Expression:
+        return quicksum(self.costs) + weighted((start.cost, on) for start, on in self._starts)
+
+    def chosen(self) -> list[_Start]:
+        """Of the solved model."""
+        return [start for start, on in self._starts if on.value]
+
+    def _solve(self, program: Program, limits: Limits, guess: Guess) -> Answer:
+        return minimise_by_fixing(program, limits, guess)
+
     def _each_order_once(self) -> None:
         ways: dict[str, list[Expression]] = {name: [] for name in self._problem.tasks}
         for start, on in self._starts:
@@ -168,8 +208,7 @@ class StartsModel(Algebra):
         for start, on in self._starts:
             if option := start.mode.option:
                 for sign, time in ((1.0, start.mode.slot.first), (-1.0, start.finish)):
-                    moment = round((time - self._problem.now) / self.tolerance.edge)
-                    changes[start.mode.way.site, option.machine][moment].append((sign, on))
+                    changes[start.mode.way.site, option.machine][self._moment(time)].append((sign, on))
         for pool, moments in changes.items():
             busy: Expression = 0
             for moment in sorted(moments):

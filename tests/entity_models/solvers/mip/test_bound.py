@@ -5,10 +5,12 @@ import pytest
 from random_scenarios import ALL, random_scenario
 from small_problems import lane, operation, order, problem_of, shop
 
-from chainpact.entity_models.problem.solution import Effort, Score
+from chainpact.entity_models.domain.plan import Plan
+from chainpact.entity_models.problem.solution import Effort, Score, Solution
+from chainpact.entity_models.solvers.fleets import planner as fleet_planner
 from chainpact.entity_models.solvers.mip import kinds
 from chainpact.entity_models.solvers.mip.bound import least_score
-from chainpact.entity_models.solvers.mip.exact import optimise
+from chainpact.entity_models.solvers.mip.exact import optimise, with_bound
 from chainpact.entity_models.solvers.mip.highs import Limits
 from chainpact.entity_models.solvers.search import search
 from chainpact.generators import generate_liner, generate_plant
@@ -182,3 +184,15 @@ def test_no_bound_on_a_shop_exceeds_its_proven_makespan(seed):
     scenario = shop(**dict(routes(*products)) | tables)
     best = optimise(problem_of(scenario), search(problem_of(scenario), Effort(work=0.1)), Limits())
     assert best.proven and with_queues(scenario) <= best.score.cost + 1e-6
+
+
+@pytest.mark.parametrize("bounded", [with_bound, fleet_planner._with_bound])
+@pytest.mark.parametrize(("bound", "kept"), [(90, 90), (100 + 1e-7, 100), (100.01, None)])
+def test_a_bound_above_the_cost_is_dropped_and_proves_nothing(bounded, bound, kept):
+    solution = bounded(Solution(Plan(), Score(0, 0, 0.0, 100.0)), bound)
+    assert (solution.bound, solution.proven) == (kept, kept == 100)
+
+
+def test_a_bound_that_a_later_plan_refutes_gives_way_to_a_lower_one():
+    solution = with_bound(Solution(Plan(), Score(0, 0, 0.0, 100.0), bound=110), 90)
+    assert (solution.bound, solution.proven) == (90, False)

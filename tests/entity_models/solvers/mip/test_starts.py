@@ -6,12 +6,13 @@ import pytest
 from small_problems import lane, operation, order, problem_of, shop
 
 from chainpact.entity_models.problem.solution import Effort
-from chainpact.entity_models.solvers.mip import fixing, starts
+from chainpact.entity_models.solvers.mip import exact, fixing, starts
 from chainpact.entity_models.solvers.mip.exact import Scope, optimise
 from chainpact.entity_models.solvers.mip.extension import Extension
-from chainpact.entity_models.solvers.mip.highs import Limits
+from chainpact.entity_models.solvers.mip.highs import Answer, Limits
 from chainpact.entity_models.solvers.search import search
 from chainpact.entity_models.verify import verify
+from chainpact.generators import generate_liner
 
 
 def by_starts(scenario):
@@ -70,4 +71,16 @@ def test_it_proves_the_optimum_of_the_general_model(seed, monkeypatch):
     problem = problem_of(sailings(seed))
     general = optimise(problem, search(problem, Effort(work=0)), Limits(), Extension())
     assert general.proven
+    monkeypatch.setattr(exact, "_LEAST_FOR_BEAM", 0 if seed < 7 else 99)
     assert by_starts(sailings(seed)) == pytest.approx(general.score.cost)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_the_beam_alone_comes_close_to_the_optimum_on_overloaded_lines(seed, monkeypatch):
+    scenario = generate_liner(16, 12, seed)
+    optimum, problem = by_starts(scenario), problem_of(scenario)
+    first = search(problem, Effort(work=0))
+    monkeypatch.setattr(starts, "minimise_by_fixing", lambda *_: Answer())
+    found = optimise(problem, first, Limits(), scope=Scope(rows=0))
+    assert not verify(scenario, found.plan).violations
+    assert found.score.cost <= 1.005 * optimum < first.score.cost
