@@ -17,7 +17,9 @@ from ..pulse import pulse
 
 _PRICINGS, _PATIENCE = 600, 20
 # So many times the beam's width are chosen by a rough bound, and then get the full one.
-_SHORTLIST = 4
+_SHORTLIST = 2
+# A narrow beam goes first, as the prices get better with a cost to aim for that is near the optimum.
+_NARROW = 100
 
 
 class Slot(NamedTuple):
@@ -61,6 +63,12 @@ class Sequencer:
 
     def choose(self, width: int, known: float, deadline: float) -> list[int] | None:
         """The position of a slot for each job, if it finds a choice that costs less than the `known` one."""
+        first = self._search(min(width, _NARROW), known, deadline)
+        if width <= _NARROW or time.monotonic() > deadline:
+            return first
+        return self._search(width, self._costs[first].sum() if first else known, deadline) or first
+
+    def _search(self, width: int, known: float, deadline: float) -> list[int] | None:
         self._look_ahead(self._prices(known, deadline))
         jobs, lines, best = len(self._elsewhere), len(self._pools), None
         beam = _Beam(np.full((1, jobs), -1), np.zeros((1, lines), dtype=int), np.zeros(1))

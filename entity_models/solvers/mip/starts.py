@@ -27,7 +27,7 @@ from .sequencing import Sequencer, Slot
 # The machines of each pool, by its site and its first machine.
 Pools = Mapping[tuple[str, str], Sequence[str]]
 # A beam's work is its width times the square of the jobs.
-_BEAM_AN_ENTRY, _WIDEST_A_JOB = 50, 40
+_BEAM_AN_ENTRY, _WIDEST_A_JOB = 100, 80
 
 
 def has_independent_orders(problem: Problem) -> bool:
