@@ -179,7 +179,7 @@ class StateTables:
                 continue
             job, planned = jobs[row.job], goods.planned.jobs.get(row.job)
             has_come = (
-                row.job in goods.past.jobs
+                (row.job in goods.past.jobs or job.cover.source == "split")
                 and planned is not None
                 and planned.arrives is not None
                 and planned.arrives <= now

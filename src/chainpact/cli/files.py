@@ -78,6 +78,8 @@ def advance(
     result = read_result(source)
     scenario = advance_result(result, read_time(to, result.scenario, "--to"), warn)
     _write(scenario, out, overwrite)
+    if scenario.agreements and not scenario.change_cost:
+        note("Set change_cost to what a changed call-off is worth. Without it, any saving may move a date.")
     note(f"Correct what went otherwise, add the new orders, and then: chainpact plan {shlex.quote(str(out))}")
 
 

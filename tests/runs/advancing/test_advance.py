@@ -236,6 +236,19 @@ def test_an_agreed_date_moves_only_if_that_pays_and_it_is_not_frozen(settings, d
     assert (result.cost["total"], result.change_cost) == (pytest.approx(date - 5), fee)
 
 
+def test_a_call_off_whose_last_portion_comes_just_then_has_no_agreed_date_left():
+    trucks = """
+    couriers: []
+    tours:
+      - {tour: T1, from: S, to: A, transit: 1, capacity: 1}
+      - {tour: T2, from: S, to: A, transit: 1, capacity: 1}
+    orders: [{order: O1, product: bike, quantity: 2, customer: A, due: 6, late_cost: 1}]
+    agreements: []
+    """
+    result = planned(built(AGREED, trucks), "negotiated")
+    assert [len(advanced(result, time).agreements) for time in (4.5, 5)] == [1, 0]
+
+
 def test_a_buyer_s_own_report_names_the_part_that_comes_after_the_due_date():
     result = planned(built(AGREED, "frozen: 16"), "negotiated")
     assert "S delivers frame to A only at 15." in chainpact.report(result, entity="A")

@@ -176,3 +176,18 @@ def test_an_order_that_misses_the_last_sailing_is_not_given_up():
         scenario_of(BUYER, tables, checked=False), offer=lambda *goods: at_once(*goods) and (9, 0, 9)
     )
     assert (choice.uncovered, choice.called_off) == (set(), {"O1/b"})
+
+
+def test_a_start_that_is_kept_stays_as_it_is_although_one_lot_would_be_cheaper():
+    scenario = scenario_of("""
+    operations: [{site: S, product: a, machine: M, time: 1, cost: 50}]
+    lots: [{site: S, product: a, max_lot: 5}]
+    orders: [{order: O1, product: a, customer: S, due: 9}, {order: O2, product: a, customer: S, due: 9}]
+    """)
+    apart = Material(dict.fromkeys(("O1", "O2"), Cover("make", "S")), {})
+
+    def lots(keeps_start):
+        terms, effort = MaterialTerms(keeps_start=keeps_start), Effort("search", work=0.01)
+        return choose_material(scenario, tops_of(scenario), Situation(), effort, terms, apart).material.lots
+
+    assert (len(lots(True)), len(lots(False))) == (0, 1)
