@@ -1,11 +1,11 @@
 import gc
-import multiprocessing
 import types
 from dataclasses import replace
 
 import msgpack
 import pytest
 from agent_process import AgentProcess
+from forking import quick_context
 from small_chains import case, hold, parties_of
 
 import chainpact
@@ -182,7 +182,7 @@ def test_a_company_has_no_way_to_another_or_to_its_data(scenario):
 
 
 def test_agents_in_processes_of_their_own_reach_the_same_result(scenario, result, monkeypatch):
-    context, processes = multiprocessing.get_context("spawn"), []
+    context, processes = quick_context(), []
 
     def in_own_process(model, own):
         assert isinstance(own, CompanyScenario)

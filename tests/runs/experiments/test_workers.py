@@ -7,6 +7,7 @@ from random import Random
 from types import SimpleNamespace
 
 import pytest
+from forking import quick_context
 from small_experiments import FIXED, dying, dying_once, small_experiment, untimed_table
 from stand_in_runs import Task
 
@@ -66,7 +67,9 @@ def test_a_function_that_cannot_be_sent_runs_here(serial):
     assert untimed_table(run_experiment(small_experiment(fixed=fixed), workers=2)).equals(serial)
 
 
-def test_only_the_replication_that_kills_its_process_fails():
+def test_only_the_replication_that_kills_its_process_fails(monkeypatch):
+    pool = processes._pool
+    monkeypatch.setattr(processes, "_pool", lambda size, _: pool(size, quick_context()))
     experiment = small_experiment(factors={"planner": [dying, None]}, replications=1)
     assert run_experiment(experiment, workers=2).table["status"].tolist() == ["failed", "feasible"]
 

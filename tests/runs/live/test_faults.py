@@ -1,10 +1,10 @@
 """Real processes and a real broker, of which one is killed."""
 
-import multiprocessing
 import socket
 import time
 
 import pytest
+from forking import quick_context
 from live_rounds import assert_same_as, assert_valid_and_alike, free_address
 
 import chainpact
@@ -19,8 +19,7 @@ MIDDLE, HASTY = NAMES[1], 1.5
 class Ends:
     def __init__(self, root):
         self.root, self.folders, self.address = root, chainpact.split(CHAIN, root), free_address()
-        self._context, self.started = multiprocessing.get_context("forkserver"), []
-        self._context.set_forkserver_preload(["dying"])
+        self._context, self.started = quick_context(), []
 
     def host(self, point=None, victim=None, **more):
         arguments = {"folder": self.root / "host", "options": OPTIONS, "listen": self.address} | more
@@ -66,8 +65,7 @@ class Ends:
 
 
 @pytest.fixture
-def ends(tmp_path, monkeypatch, request):
-    monkeypatch.setenv("PYTHONPATH", str(request.config.rootpath / "tests" / "support"), prepend=":")
+def ends(tmp_path):
     ends = Ends(tmp_path)
     yield ends
     for process in ends.started:
