@@ -23,6 +23,7 @@ from .ticks import Network
 
 # What a `work` of 1 buys for up to so many tasks: steps tried at a tick, and columns for the vehicles.
 _TASKS, _TRIES, _COLUMNS = 100, 4e7, 2_500
+_MOST_MORE_COLUMNS = 2.0
 # A round of prices takes as long as this many tries, beyond its own.
 _TRIES_A_ROUND, _LEAST_ROUNDS = 10_000, 150
 # Limits on the ticks, and on the cells of any table.
@@ -53,7 +54,8 @@ def queue_bound(
     offers: Offers, vehicles: list[int], cost: float, plan: Plan, work: float, deadline: float
 ) -> float:
     """How much more than `offers.least_cost()` any plan costs. The `plan` in hand has this `cost`."""
-    work *= max(1.0, math.sqrt(len(offers.problem.tasks) / _TASKS))
+    size = max(1.0, len(offers.problem.tasks) / _TASKS)
+    work *= math.sqrt(size)
     network = _network(offers, plan, work)
     if network is None:
         return 0.0
@@ -62,7 +64,9 @@ def queue_bound(
     bound = prices.settle(least + cost - offers.least_cost(), work * _TRIES, half_time)
     if bound == math.inf:
         return 0.0  # The plan in hand exists, so only a rounding error can have ruled all plans out.
-    shared = _with_vehicles(offers, vehicles, network, prices, work * _COLUMNS, deadline)
+    # With too few columns, orders that leave hours apart would seem to share a vehicle.
+    columns = work * _COLUMNS * min(size, _MOST_MORE_COLUMNS)
+    shared = _with_vehicles(offers, vehicles, network, prices, columns, deadline)
     return float(max(bound - least, shared - least, 0.0))
 
 
