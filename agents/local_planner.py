@@ -126,7 +126,8 @@ class LocalPlanner:
         if stance.thorough and stance.effort:
             bound = None if solution.bound is None else solution.score._replace(cost=solution.bound)
             self._proofs.append(_Proof(book.draft(), terms, solution.score if solution.proven else bound))
-        present = None if book.is_stale or book.is_overbooked else book.schedule.score_under(terms)
+        must_change = book.is_stale or book.is_overbooked or stance.cooled is not None
+        present = None if must_change else book.schedule.score_under(terms)
         if present is not None and not solution.score.beats(present):
             return book.schedule
         return local.read(solution, terms)
@@ -191,7 +192,7 @@ class LocalPlanner:
             if any(due.unserved_cost is not None for due in terms.dues.values()):
                 # Only a search that is packed with an order's `unserved_cost` tries to leave it out.
                 local = local.under(terms)
-            return partial(local.search, start, moves, seed, stance.heat, terms)
+            return partial(local.search, start, moves, seed, stance, terms)
         self.work += _WORK_PER_PLANNER_CALL + _WORK_PER_PLANNER_TASK * tasks
         solver = "search" if settings.searches and not stance.thorough else settings.solver
         seconds = self._seconds()

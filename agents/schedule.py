@@ -10,6 +10,7 @@ from ..entity_models.problem.model import Carrier, Due, Problem, Supply
 from ..entity_models.problem.score import way_of
 from ..entity_models.problem.solution import Score, Solution
 from ..entity_models.problem.timing import latest_start
+from ..protocols.stance import Stance
 from .records import Loads
 
 if TYPE_CHECKING:
@@ -116,13 +117,22 @@ class LocalProblem:
             if (kept := tuple(supply for supply in task.supplies if supply.job not in bought))
         }
 
-    def search(self, start: Plan, moves: int, seed: int, heat: float, terms: Terms) -> Solution:
+    def search(self, start: Plan, moves: int, seed: int, stance: Stance, terms: Terms) -> Solution:
         """Several threads may ask at once."""
         try:
             search = self._idle_searches.pop()
         except IndexError:
             search = search_for(self.problem)
-        solution = search.solve(start, moves, seed, heat, terms.dues, self.supplies(terms), terms.focus)
+        solution = search.solve(
+            start,
+            moves,
+            seed,
+            stance.heat,
+            terms.dues,
+            self.supplies(terms),
+            terms.focus,
+            cooled=stance.cooled,
+        )
         self._idle_searches.append(search)
         return solution
 

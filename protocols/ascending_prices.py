@@ -18,8 +18,11 @@ _LEAST_SHARE, _MOST_SHARE, _SHARE_PER_JOB = 0.3, 0.75, 0.006
 _TRIAL_EFFORT, _MOST_EFFORT, _JOBS_AN_EFFORT, _LEAST_JOBS = 0.3, 12.0, 12, 16
 # Another wave of this kind is held only if there is time for this share of the last one's effort.
 _LEAST_OF_THE_LAST_EFFORT = 0.7
-# Of one alternative at the trial effort, and the part of that which grows with the effort.
-_TRIAL_WORK_PER_JOB, _SHARE_OF_SEARCHING = 1.3e-3, 0.45
+# Of one alternative at the trial effort.
+_TRIAL_WORK_PER_JOB = 1.3e-3
+# A pass takes work in proportion to its effort, plus this much for asking and answering.
+_EFFORT_TO_ASK = 0.37
+_LEAST_EFFORT_TO_COOL, _EFFORT_OF_A_STEP, _PRICES_WHILE_COOLING = 1.5, 1.5, (0.5, 8.0)
 
 
 def start_afresh(mediator: Mediator, alternatives: int) -> Iterator[None]:
@@ -40,10 +43,8 @@ def start_afresh(mediator: Mediator, alternatives: int) -> Iterator[None]:
             meeting.chosen = prices.index(min(prices))
             meeting.commit()
         yield
-        # The work is in proportion to the effort, plus this much for asking and answering.
-        fixed = _TRIAL_EFFORT * (1 / _SHARE_OF_SEARCHING - 1)
         affordable = (share - mediator.progress) / max(mediator.progress - before, TOLERANCE)
-        last, effort = effort, min(most, (effort + fixed) * affordable - fixed)
+        last, effort = effort, min(most, (effort + _EFFORT_TO_ASK) * affordable - _EFFORT_TO_ASK)
         if effort < _LEAST_OF_THE_LAST_EFFORT * last:
             return
 
@@ -67,12 +68,28 @@ def _share_of_the_round(mediator: Mediator) -> float:
 
 
 def _set_all_dates(mediator: Mediator, meeting: Meeting, effort: float) -> None:
-    for number, stance in enumerate(_rising(Stance(effort=effort), _FIRST_PRICE, _PASSES)):
+    for number, stance in enumerate(_passes(effort)):
         if mediator.progress < 1:
             meeting.all_propose(stance, buyers_first=number % 2 == 0)
-    meeting.send_promises(Stance(late_price=_LAST_PRICE, eager=True, effort=effort))
+    effort = min(effort, 2 * _EFFORT_OF_A_STEP)
+    meeting.send_promises(Stance(late_price=stance.late_price, eager=True, effort=effort))
     if mediator.progress < 1:
         meeting.all_propose(Stance(effort=effort), buyers_first=True)
+
+
+def _passes(effort: float) -> list[Stance]:
+    """With enough effort, the parties anneal together: many short passes make up one slow cooling."""
+    if effort < _LEAST_EFFORT_TO_COOL:
+        return _rising(Stance(effort=effort), _FIRST_PRICE, _PASSES)
+    each = min(effort / _LEAST_EFFORT_TO_COOL, _EFFORT_OF_A_STEP)
+    count = int((_PASSES + 2) * (effort + _EFFORT_TO_ASK) / (each + _EFFORT_TO_ASK) - 3) | 1
+    low, high = _PRICES_WHILE_COOLING
+    steps = (number / (count - 1) for number in range(count))
+    return [
+        Stance(late_price=price, hurry_price=price, effort=each, cooled=cooled)
+        for cooled in steps
+        for price in [low * (high / low) ** cooled]
+    ]
 
 
 def _rising(stance: Stance, first_price: float, passes: int) -> list[Stance]:

@@ -335,6 +335,7 @@ _STANCE_FIELDS = TypeAdapter(
         Amount | None,
         bool,
         bool,
+        Annotated[float, Field(ge=0, le=1)] | None,
     ]
 )
 

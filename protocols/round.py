@@ -18,7 +18,8 @@ _LEAST_CAP, _CAP_PER_JOB, _MOST_CAP = 2.0, 0.08, 7.0
 # A few jobs with a choice of makers or vehicles need many more waves than their pairs suggest.
 _PER_JOB_WITH_CHOICES, _MOST_FOR_CHOICES = 0.25, 2.0
 _JOBS_THAT_AN_EVENT_TOUCHES = 10
-_CLOSING_SECONDS_PER_JOB = 4e-4
+# The end of the last wave, the checks, the payments and the closing.
+_CLOSING_SECONDS_PER_JOB, _CLOSING_ROUND_TRIPS = 4e-4, 30
 _PROGRESS_STEP = 0.01
 # The share of a time limit that the companies' MIPs may take together.
 SHARE_FOR_MIPS = 0.03
@@ -117,6 +118,7 @@ class _Round:
         if not workload.jobs:
             return
         closing = self._finishing_seconds + _CLOSING_SECONDS_PER_JOB * workload.jobs
+        closing += _CLOSING_ROUND_TRIPS * mediator.latency
         deadline = agenda.deadline
         if deadline is not None:
             limit = SHARE_FOR_MIPS * (deadline - self._began)

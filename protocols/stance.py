@@ -44,6 +44,8 @@ class Stance:
     """Choose the lots with the MIP, and with the charges for deliveries."""
     tender: bool = False
     """Only ask rival makers for marginal bids, which the next `reconsider` follows."""
+    cooled: float | None = None
+    """How far, from 0 to 1, a cooling over many turns has come. The party keeps even a dearer plan."""
 
     @property
     def charges_deliveries(self) -> bool:

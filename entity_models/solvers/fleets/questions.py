@@ -48,6 +48,7 @@ class RouteSearch:
         dues: Mapping[str, Due] | None = None,
         supplies: Mapping[str, tuple[Supply, ...]] | None = None,
         focus: Collection[str] = (),
+        cooled: float | None = None,
     ) -> Solution:
         """As `Search.solve`. Like that, it may give the start dearer times than it came with."""
         problem = self._problem.with_dates(dues or {}, supplies or {})
@@ -57,7 +58,7 @@ class RouteSearch:
             return joint.solve(start, budget)
         if start is not None and not joint.shares.distribution and self._can_keep_trips(start, problem):
             fixed = self._fixed(start)
-            found = fixed.search.solve(fixed.start, moves, seed, heat, dues, supplies, focus)
+            found = fixed.search.solve(fixed.start, moves, seed, heat, dues, supplies, focus, cooled=cooled)
             if not found.score.undelivered and (plan := fixed.trips.with_routes(found.plan)):
                 if joint.shares.coupled and Random(seed).random() >= _SHARE_REROUTED:
                     return Solution(plan, score(problem, plan))

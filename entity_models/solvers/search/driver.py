@@ -22,6 +22,7 @@ from .kernel.entry import load_kernel
 from .packing import Packed
 from .plans import Start, read_start
 from .portfolio import Portfolio
+from .shared_cooling import cool_a_step
 from .shop import Shop, load_shop_kernel
 from .traits import traits_of
 
@@ -71,10 +72,12 @@ class Search:
         supplies: Mapping[str, tuple[Supply, ...]] | None = None,
         focus: Collection[str] = (),
         deadline: float = math.inf,
+        cooled: float | None = None,
     ) -> Solution:
         """`dues` and `supplies` replace those of the named tasks. `heat` scales the first temperature.
 
         With a `focus`, nearly all moves are made around those tasks. A `deadline` hurries the first plan.
+        With `cooled`, the search is one step of a longer cooling, and may end on a dearer plan.
         """
         if not self._packed.tasks:
             return Solution(Plan(), score(self._packed.problem, Plan()))
@@ -86,7 +89,10 @@ class Search:
         if annealer.score().undelivered:
             # Haste is no reason to give an order up.
             moves = max(moves, _RESCUE_MOVES)
-        if moves > 0:
+        if cooled is not None and not annealer.score().undelivered:
+            annealer.focus_on(())
+            cool_a_step(annealer, traits, moves * WORK_PER_MOVE, cooled)
+        elif moves > 0:
             jobs = sorted({self._packed.index[task] for task in focus})
             budget = WorkBudget(annealer, traits, moves * WORK_PER_MOVE, jobs)
             Portfolio(annealer, traits, self._shop, budget, seed).improve(heat)
