@@ -25,6 +25,7 @@ class _Fixed(NamedTuple):
     """The trips of a plan as carriers, with that plan in their terms and a search that is packed for them."""
 
     trips: FixedTrips
+    problem: Problem
     start: Plan
     search: Search
 
@@ -81,7 +82,8 @@ class RouteSearch:
         trips = FixedTrips(self._problem, start)
         # A search that may move cargo could dodge the price of the last return by emptying that trip.
         hurried = any(fleet.return_cost for fleet in self._problem.fleets)
-        self._known.appendleft(
-            (start, _Fixed(trips, trips.start(), Search(trips.problem({}, booked=hurried))))
-        )
+        problem = trips.problem({}, booked=hurried)
+        # Most answers keep the trips, and packing those again would take longer than the search.
+        packed = next((fixed.search for _, fixed in self._known if fixed.problem == problem), None)
+        self._known.appendleft((start, _Fixed(trips, problem, trips.start(), packed or Search(problem))))
         return self._known[0][1]
