@@ -4,6 +4,8 @@ import time
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from ..progress import OnProgress
 from .mediator import Budget, Mediator, NegotiationProtocol
 from .messages import TOLERANCE, Workload
@@ -13,8 +15,8 @@ from .upstream import exchange_news, plan_upstream
 
 # Counted work, of which 1 is about a second on one core.
 _PER_PAIR_OF_JOBS, _PER_JOB, _PER_NEW_JOB = 0.012, 0.006, 0.014
-# The work for pairs is capped, by a sum that still grows with the jobs up to a limit.
-_LEAST_CAP, _CAP_PER_JOB, _MOST_CAP = 2.0, 0.08, 7.0
+# The work for pairs is capped. The cap runs in straight lines through these points, and then stays level.
+_JOBS, _CAPS = (0, 60, 240, 600), (2.0, 7.0, 7.0, 18.0)
 # A few jobs with a choice of makers or vehicles need many more waves than their pairs suggest.
 _PER_JOB_WITH_CHOICES, _MOST_FOR_CHOICES = 0.25, 2.0
 _JOBS_THAT_AN_EVENT_TOUCHES = 10
@@ -58,7 +60,7 @@ class Minutes(NamedTuple):
 
 def round_work(workload: Workload, is_first: bool) -> float:
     """The default work of a round. That of a later one is in proportion to what is new in it."""
-    cap = min(_LEAST_CAP + _CAP_PER_JOB * workload.jobs, _MOST_CAP)
+    cap = float(np.interp(workload.jobs, _JOBS, _CAPS))
     whole = min(_PER_PAIR_OF_JOBS * workload.jobs**2, cap) + _PER_JOB * workload.jobs
     touched = max(1, _JOBS_THAT_AN_EVENT_TOUCHES * workload.events)
     return whole if is_first else min(whole, _PER_NEW_JOB * (workload.new_jobs + touched))
