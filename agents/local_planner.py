@@ -32,7 +32,7 @@ _SHARE_FOR_A_LOT_MIP, _LOT_MIP_SECONDS = 0.25, 0.5
 _QUICK_PLANNER_WORK, _LEAST_MIP_WORK, _MOST_MIP_WORK, _MIP_WORK_OF_A_CHAIN = 0.005, 0.02, 0.2, 3.0
 # A company's first and last plan of a round get less effort where they would add up to too much.
 _OPENING_EFFORT, _JOBS_WITH_FULL_EFFORT, _SHARE_IN_A_LATER_ROUND = 10.0, 1000, 0.2
-_TIMES_WITH_FLEETS, _LONG_QUESTION = 2, 3e-3
+_TASKS_THAT_ROUTING_DOUBLES, _LONG_QUESTION = 30, 3e-3
 _SECONDS_PER_JOB_AND_EFFORT = 3e-3
 
 
@@ -188,7 +188,9 @@ class LocalPlanner:
             near = min(tasks, _NEIGHBOURS + len(terms.focus)) if terms.focus else tasks
             moves = int(stance.effort * (_LEAST_MOVES + _MOVES_PER_TASK * near) * math.sqrt(local.length))
             work = _WORK_PER_QUESTION + _WORK_PER_TASK * tasks * local.length + _WORK_PER_MOVE * moves
-            self.work += work * (_TIMES_WITH_FLEETS if local.problem.fleets else 1)
+            self.work += work * (
+                1 + min(1.0, tasks / _TASKS_THAT_ROUTING_DOUBLES) if local.problem.fleets else 1
+            )
             terms = terms if near < tasks else terms._replace(focus=())
             if any(due.unserved_cost is not None for due in terms.dues.values()):
                 # Only a search that is packed with an order's `unserved_cost` tries to leave it out.

@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Iterator
 from contextlib import nullcontext
 
+from ..entity_models.problem.build import order_due
 from ..protocols.messages import TOLERANCE, Allotment, Cue, Dated, MarginalBids, Promise, Request, Tender
 from ..protocols.party import Post
 from ..protocols.stance import Stance
@@ -106,6 +107,8 @@ class Negotiator:
         elif cue == "propose" or self._is_pressed(cue) or (stance.eager and self._news):
             if stance.reconsider:
                 self._reconsider()
+            if self._orders.scenario.buffer and book.schedule.own.missed:
+                self._waive_buffers()
             is_everywhere = book.is_stale or (cue == "propose" and stance.jobs is None)
             news = () if is_everywhere else self._news
             if book.nets or not book.made:
@@ -200,6 +203,15 @@ class Negotiator:
         if not is_whole and not lost:
             self._company.faults["missing_job: a job that a partner counts on is not in the plan"] = None
         return is_whole or bool(lost)
+
+    def _waive_buffers(self) -> None:
+        """The parts for an order that misses its deadline are used as soon as they come."""
+        book, orders = self.book, self._orders
+        arrivals = {row.job: row.arrives for row in book.schedule.plan.jobs}
+        for job, deal in book.purchases.items():
+            top = orders.tops[orders.top_for(job)]
+            if top.order and (arrivals.get(top.id) or -math.inf) > order_due(top.order).deadline:
+                book.purchases[job] = deal._replace(cushion=0.0)
 
     def _reconsider(self) -> None:
         book, company = self.book, self._company

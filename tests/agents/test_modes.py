@@ -169,6 +169,19 @@ def test_alternatives_share_their_round_trips_and_the_chosen_one_is_signed(worke
     assert four[1].round_trips == one[1].round_trips
 
 
+def test_with_enough_effort_all_parties_cool_together_and_end_on_dates_that_fit():
+    def first_two(table):
+        yield from itertools.islice(waves(table), 2)
+
+    held = hold(case("serial3-20-s1"), effort=0.9, protocol=first_two)
+    stances = [turn.body.stance for turn in held.messages("turn") if turn.body.stance]
+    steps = [stance.cooled for stance in stances if stance.cooled is not None]
+    assert (steps[0], steps[-1]) == (0, 1)
+    assert steps == sorted(steps)
+    upstream, quick, cooled = (wave.cost for wave in held.outcome.waves[:3])
+    assert cooled < quick < upstream
+
+
 def test_ascending_prices_close_half_the_gap_in_a_hundred_round_trips():
     def first_two(table):
         yield from itertools.islice(waves(table), 2)
