@@ -3,6 +3,7 @@
 So each party first finds the trucks and sequences that suit it, and then the one that loses least gives way.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from random import Random
@@ -22,7 +23,7 @@ _LEAST_OF_THE_LAST_EFFORT = 0.7
 _TRIAL_WORK_PER_JOB = 1.3e-3
 # A pass takes work in proportion to its effort, plus this much for asking and answering.
 _EFFORT_TO_ASK = 0.37
-_LEAST_EFFORT_TO_COOL, _EFFORT_OF_A_STEP, _PRICES_WHILE_COOLING = 1.5, 1.5, (0.5, 8.0)
+_LEAST_EFFORT_TO_COOL, _EFFORT_OF_A_STEP, _PRICES_WHILE_COOLING = 2.5, 1.5, (0.5, 8.0)
 
 
 def start_afresh(mediator: Mediator, alternatives: int) -> Iterator[None]:
@@ -81,7 +82,7 @@ def _passes(effort: float) -> list[Stance]:
     """With enough effort, the parties anneal together: many short passes make up one slow cooling."""
     if effort < _LEAST_EFFORT_TO_COOL:
         return _rising(Stance(effort=effort), _FIRST_PRICE, _PASSES)
-    each = min(effort / _LEAST_EFFORT_TO_COOL, _EFFORT_OF_A_STEP)
+    each = _EFFORT_OF_A_STEP * math.sqrt(effort / _MOST_EFFORT)
     count = int((_PASSES + 2) * (effort + _EFFORT_TO_ASK) / (each + _EFFORT_TO_ASK) - 3) | 1
     low, high = _PRICES_WHILE_COOLING
     steps = (number / (count - 1) for number in range(count))

@@ -6,7 +6,7 @@ import pytest
 from small_chains import OPTIMUM, UPSTREAM, bikes, case, hold, order
 
 from chainpact.extend import Stance, solve
-from chainpact.generators import generate_network
+from chainpact.generators import generate_chain, generate_network
 from chainpact.protocols.waves import waves
 from chainpact.runs.options import Options
 
@@ -173,7 +173,7 @@ def test_with_enough_effort_all_parties_cool_together_and_end_on_dates_that_fit(
     def first_two(table):
         yield from itertools.islice(waves(table), 2)
 
-    held = hold(case("serial3-20-s1"), effort=0.9, protocol=first_two)
+    held = hold(generate_chain("serial", 15, 2), effort=1, protocol=first_two)
     stances = [turn.body.stance for turn in held.messages("turn") if turn.body.stance]
     steps = [stance.cooled for stance in stances if stance.cooled is not None]
     assert (steps[0], steps[-1]) == (0, 1)

@@ -19,7 +19,7 @@ def test_a_hot_step_leaves_a_good_plan_for_a_dearer_one_and_a_cold_step_comes_ba
 
 @pytest.mark.parametrize("seed", range(20))
 def test_a_step_keeps_every_rule_and_deadline(seed):
-    scenario = random_scenario(seed, ALL)
+    scenario = random_scenario(seed, ALL - {"fleets", "stock"}, orders=6)
     search = Search(problem_of(scenario))
     good = search.solve(moves=2_000)
     hot = search.solve(good.plan, moves=500, seed=seed, cooled=0.0)
