@@ -114,6 +114,10 @@ class Book:
         return {tour: date for dates in self.trucks.values() for tour, date in dates}
 
     @property
+    def has_buffer_to_waive(self) -> bool:
+        return self.schedule.own.missed > 0 and any(deal.cushion for deal in self.purchases.values())
+
+    @property
     def is_overbooked(self) -> bool:
         room = self.schedule.room
         return any(

@@ -89,7 +89,7 @@ class Company(Party[Book]):
     def join(self, basis: Book, partners: Collection[str]) -> Post:
         self._basis, self._new_orders, self._is_opening = basis, 0, False
         self._orders.use(basis.material)
-        self.has_choices = self.has_choices or bool(basis.left_out)
+        self.has_choices = self.has_choices or bool(basis.left_out) or basis.has_buffer_to_waive
         self._negotiators = [
             Negotiator(self._departments_for(number), basis.draft(), partners, number)
             for number in range(self._invitation.alternatives)

@@ -107,8 +107,6 @@ class Negotiator:
         elif cue == "propose" or self._is_pressed(cue) or (stance.eager and self._news):
             if stance.reconsider:
                 self._reconsider()
-            if self._orders.scenario.buffer and book.schedule.own.missed:
-                self._waive_buffers()
             is_everywhere = book.is_stale or (cue == "propose" and stance.jobs is None)
             news = () if is_everywhere else self._news
             if book.nets or not book.made:
@@ -204,17 +202,24 @@ class Negotiator:
             self._company.faults["missing_job: a job that a partner counts on is not in the plan"] = None
         return is_whole or bool(lost)
 
-    def _waive_buffers(self) -> None:
-        """The parts for an order that misses its deadline are used as soon as they come."""
+    def _waive_buffers(self) -> bool:
+        """Of the parts for orders that miss their deadlines. False if they have none."""
         book, orders = self.book, self._orders
-        arrivals = {row.job: row.arrives for row in book.schedule.plan.jobs}
-        for job, deal in book.purchases.items():
-            top = orders.tops[orders.top_for(job)]
-            if top.order and (arrivals.get(top.id) or -math.inf) > order_due(top.order).deadline:
-                book.purchases[job] = deal._replace(cushion=0.0)
+        arrivals = {row.job: row.arrives or -math.inf for row in book.schedule.plan.jobs}
+        waived = {
+            job: deal._replace(cushion=0.0)
+            for job, deal in book.purchases.items()
+            if deal.cushion
+            and (top := orders.tops[orders.top_for(job)]).order
+            and arrivals.get(top.id, -math.inf) > order_due(top.order).deadline
+        }
+        book.purchases.update(waived)
+        return bool(waived)
 
     def _reconsider(self) -> None:
         book, company = self.book, self._company
+        if book.has_buffer_to_waive and company.rng.random() < 0.5 and self._waive_buffers():
+            return
         if moves := self._tendering.moves():
             self._choices().award(moves)
         elif book.trucks and company.rng.random() < 0.5:

@@ -32,7 +32,8 @@ _MOST_PARTIES_FOR_TWO_MIPS = 100
 class Agenda:
     """Without a `protocol` there are no waves. `deadline` is on the clock of `time.perf_counter`.
 
-    With `afresh`, upstream planning sets all agreed dates aside.
+    With `afresh`, upstream planning sets all agreed dates aside. A round `is_stated` if the plan that stands
+    was entered by planners, and not made in the round before.
     """
 
     is_first: bool
@@ -40,6 +41,7 @@ class Agenda:
     afresh: bool = False
     effort: float = 1.0
     deadline: float | None = None
+    is_stated: bool = False
 
 
 class WaveRecord(NamedTuple):
@@ -104,7 +106,8 @@ class _Round:
     def _agree_on_fallback(self) -> bool:
         """Where carrying on leaves work without a plan, upstream planning is what the round must beat."""
         mediator = self._mediator
-        if self._agenda.is_first:
+        if self._agenda.is_first or self._agenda.is_stated:
+            # Against unfinished plans, any reshuffle would look like a saving.
             # Where time is short or the chain is large, the MIP runs only at the end of the round.
             is_hurried = self._agenda.deadline is not None and self._agenda.protocol is not None
             self._finish_plans(0.0 if is_hurried or len(mediator.graph) > _MOST_PARTIES_FOR_TWO_MIPS else 1.0)

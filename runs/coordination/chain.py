@@ -91,7 +91,7 @@ class Chain(mesa.Model):  # type: ignore[misc]
         reachable = [name for name in partition.graph if name not in silent]
         if not scenario.orders or (silent and nx.is_empty(partition.graph.subgraph(reachable))):
             reachable = []
-        agenda = agenda_of(options, began, is_first=situation.standing is None)
+        agenda = agenda_of(options, began, is_first=situation.standing is None, is_stated=situation.is_stated)
         seed = round_seed(options, situation.now)
         # Parties and their searches have a pool each, as a party waits for its searches.
         with thread_pool(options.workers or 1) as threads, thread_pool(options.workers) as searches:

@@ -33,10 +33,11 @@ def round_seed(options: Options, now: float) -> int:
     return hash((options.seed, float(now)))
 
 
-def agenda_of(options: Options, began: float, *, is_first: bool) -> Agenda:
+def agenda_of(options: Options, began: float, *, is_first: bool, is_stated: bool) -> Agenda:
     """`began` is on the clock of `time.perf_counter`."""
     return Agenda(
         is_first=is_first,
+        is_stated=is_stated,
         protocol=(options.protocol or waves) if options.mode == "negotiated" else None,
         afresh=options.mode == "upstream",
         effort=options.effort,

@@ -208,7 +208,8 @@ class _Chair:
         end.ask(self._starts(own_name, cards, applications, options), Ready)
         prepared = end.ask(dict.fromkeys(present, Prepare()), Prepared)
         began, end.status = time.perf_counter(), "Opening"
-        agenda = agenda_of(options, began, is_first=all(each.is_first for each in applications.values()))
+        is_first = all(each.is_first for each in applications.values())
+        agenda = agenda_of(options, began, is_first=is_first, is_stated=not is_first)
         with ThreadPoolExecutor(_MOST_MEETINGS_AT_ONCE) as threads:
             mediator = Mediator(RemoteChannel(end, own_name, now, threads), round_seed(options, now))
             if all(each.is_unchanged for each in prepared.values()):

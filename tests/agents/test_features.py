@@ -72,13 +72,6 @@ def test_a_buffer_has_parts_come_that_much_before_they_are_needed():
         assert min(starts[job.partition("/")[0]] - date for job, date in held.dates.items()) >= 3 - 1e-6
 
 
-@pytest.mark.parametrize(("deadline", "arrives"), [(9, 8), (11, 11)])
-def test_a_buyer_does_without_its_buffer_only_to_keep_a_deadline(deadline, arrives):
-    # Welding, the truck, assembly and the van take 8 hours, and the buffer 3 more.
-    held = hold(bikes(buffer=3, orders=[order("O1", 8, deadline=deadline)]))
-    assert held.jobs["O1"].arrives == pytest.approx(arrives)
-
-
 def test_beta_sets_the_promised_date():
     ship = courier("Ship", "Kassel", "Dresden", transit=0, lead_time="uniform(2, 6)")
     held = hold(bikes({"couriers": [ship]}, tours=[], beta=0.75))

@@ -147,6 +147,16 @@ def test_a_delay_uses_up_the_buffer_before_it_moves_the_buyers_work():
     assert (jobs["O1/frame"].arrives, result.cost["lateness"]) == pytest.approx((17, 0))
 
 
+@pytest.mark.parametrize("due", [10, 13])
+def test_a_buyer_gives_up_its_buffer_only_for_a_deadline(due):
+    # The frame can come at 8, and the bike takes 2 more hours. Only 13 leaves room for the buffer.
+    events = [{"at": 2, "event": "due_change", "order": "O1", "due": due}]
+    orders = [order("O1", 20, late_cost=None)]
+    result = run(bikes(buffer=3, replan_on_event=True, events=events, orders=orders))
+    arrivals = {row.job: row.arrives for row in result.plan.jobs}
+    assert arrivals == pytest.approx({"O1/frame": 8, "O1": due})
+
+
 def test_frozen_work_keeps_its_maker():
     rival = {
         "sites": [{"site": "Gera"}],
