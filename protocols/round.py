@@ -18,7 +18,7 @@ _PER_PAIR_OF_JOBS, _PER_JOB, _PER_NEW_JOB = 0.012, 0.006, 0.014
 # The work for pairs is capped. The cap runs in straight lines through these points, and then stays level.
 _JOBS, _CAPS = (0, 60, 240, 600), (2.0, 7.0, 7.0, 18.0)
 # A few jobs with a choice of makers or vehicles need many more waves than their pairs suggest.
-_PER_JOB_WITH_CHOICES, _MOST_FOR_CHOICES = 0.25, 2.0
+_PER_JOB_WITH_CHOICES, _MOST_FOR_CHOICES = 0.5, 4.0
 _JOBS_THAT_AN_EVENT_TOUCHES = 10
 # The end of the last wave, the checks, the payments and the closing.
 _CLOSING_SECONDS_PER_JOB, _CLOSING_ROUND_TRIPS = 4e-4, 30

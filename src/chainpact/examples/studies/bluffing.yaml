@@ -3,8 +3,8 @@ format: 1
 name: bluffing
 question: What does a bluffer gain, and what does the chain lose, under each way of sharing the saving?
 scenario: order-stream
-replications: 10
-fixed: {solver: search, effort: 0.15, perturbations: [], orders.placed: 0}
+replications: 5
+fixed: {perturbations: [], orders.placed: 0}
 baseline: {bluffs.factor: 1}
 factors:
   bluffs:

@@ -4,7 +4,7 @@ name: replanning
 question: What is it worth to plan again more often, and how much buffer does that replace?
 scenario: order-stream
 replications: 30
-fixed: {mode: upstream, solver: search, effort: 0.1}
+fixed: {mode: upstream}
 factors:
   replan_every: [never, 8, 4, 1]
   buffer: [0, 2, 4]
