@@ -5,6 +5,7 @@ from itertools import count
 from ...problem.solution import Score
 from .annealer import Annealer
 from .budgets import SearchBudget
+from .population import member_count
 from .shop import Maker, Method, Shop
 from .traits import Traits
 
@@ -58,7 +59,11 @@ class Portfolio:
         winners = [method for method in trials if trials[method]]
         best, is_all_delay = annealer.score(), annealer.delay_share() >= _NEARLY_ALL
         has_gained = best[:3] != first.score[:3] or first.score.cost - best.cost > _CLOSE * abs(best.cost)
-        if trials and not annealed.score.beats(best) and (is_all_delay or has_gained):
+        # On one machine a population ends ahead of the methods, however the short trials came out.
+        is_for_annealer = (
+            shop.has_one_machine and not best.missed and member_count(self._traits.size, budget.work) > 1
+        )
+        if trials and not (is_for_annealer or annealed.score.beats(best)) and (is_all_delay or has_gained):
             # From a good start, a trial is often too short for anything to pay.
             winners = winners or list(trials)
             with_annealer = not is_all_delay or _is_close(annealed.score, best, first.score)

@@ -29,6 +29,10 @@ class Shop:
         """Of the operations that can run on machines."""
         return sum(max((len(way.stages) for way in task.ways), default=0) for task in self._packed.tasks)
 
+    @property
+    def has_one_machine(self) -> bool:
+        return len(self._packed.machines.all) == 1
+
     @cached_property
     def has_flow_line(self) -> bool:
         ways = (way for way in self._packed.ways if len(way.stages) > 1)

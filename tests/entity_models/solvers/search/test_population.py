@@ -6,11 +6,13 @@ from small_problems import problem_of
 
 from chainpact.entity_models.problem.score import score
 from chainpact.entity_models.problem.solution import Effort
-from chainpact.entity_models.solvers.search import Search, cooling, search
+from chainpact.entity_models.solvers.search import Search, cooling, portfolio, search
+from chainpact.entity_models.solvers.search.budgets import WorkBudget
 from chainpact.entity_models.solvers.search.kernel.journal import NOW
 from chainpact.entity_models.solvers.search.population import Population, member_count
 from chainpact.entity_models.verify import verify
 from chainpact.generators import generate_chain
+from chainpact.io import build_scenario
 
 
 @pytest.mark.parametrize(
@@ -60,3 +62,20 @@ def test_a_population_ends_in_a_valid_plan_at_the_cost_that_it_reports(
     assert not verify(scenario, found.plan).violations
     assert found.score == pytest.approx(score(problem, found.plan), abs=1e-4)
     assert not search(problem, Effort(work=0)).score.beats(found.score)
+
+
+def test_on_one_machine_a_population_gets_the_effort_even_after_losing_its_trial(monkeypatch):
+    tables = {
+        "sites": [{"site": "F"}],
+        "operations": [{"site": "F", "product": f"P{n}", "machine": "M", "time": 9 - n} for n in range(8)],
+        "couriers": [{"courier": "K", "from": "F", "to": "C", "transit": 0}],
+        "orders": [
+            {"order": f"O{n}", "product": f"P{n}", "customer": "C", "due": n, "late_cost": 1}
+            for n in range(8)
+        ],
+    }
+    shares = []
+    monkeypatch.setattr(portfolio, "member_count", lambda *_: 4)
+    monkeypatch.setattr(WorkBudget, "anneal", lambda _, share, heat: shares.append(share))
+    Search(problem_of(build_scenario(tables))).solve(moves=10_000)
+    assert max(shares) > 0.8
