@@ -27,6 +27,7 @@ from .shop import Shop, load_shop_kernel
 from .traits import traits_of
 
 _MOVES_PER_TASK, _MOST_MOVES, _LEAST_MOVES_PER_TASK = 10_000, 2_000_000, 1_000
+_CHAIN_MOVES_PER_PAIR = 400
 _RESCUE_MOVES = 1_000
 
 
@@ -45,9 +46,16 @@ def search(problem: Problem, effort: Effort, start: Plan | None = None) -> Solut
     if effort.seconds is not None and problem.tasks:
         threads = effort.threads or usable_cores()
         return Search(problem).solve_until(start, began + effort.seconds, effort.seed, threads)
+    return Search(problem).solve(start, moves=int(effort.work * _usual_moves(problem)), seed=effort.seed)
+
+
+def _usual_moves(problem: Problem) -> int:
     count = len(problem.tasks)
-    moves = max(min(_MOVES_PER_TASK * count, 1000 * count**2, _MOST_MOVES), _LEAST_MOVES_PER_TASK * count)
-    return Search(problem).solve(start, moves=int(effort.work * moves), seed=effort.seed)
+    moves = min(_MOVES_PER_TASK * count, 1000 * count**2)
+    if len(problem.plants) > 1 and any(task.parent is not None for task in problem.tasks.values()):
+        # A chain needs a population to match what its companies reach by negotiating.
+        moves = max(moves, _CHAIN_MOVES_PER_PAIR * count**2)
+    return max(min(moves, _MOST_MOVES), _LEAST_MOVES_PER_TASK * count)
 
 
 class Search:
