@@ -51,10 +51,14 @@ def serial():
 
 
 @pytest.fixture
-def kill_ticket(tmp_path, monkeypatch):
+def kill_ticket(tmp_path):
     (tmp_path / "ticket").touch()
-    monkeypatch.setenv("KILL_TICKET", str(tmp_path / "ticket"))
     return tmp_path / "ticket"
+
+
+def quick_start():
+    """Dask's setting for workers that need not import everything anew."""
+    return {"distributed.worker.multiprocessing-method": quick_context().get_start_method()}
 
 
 def test_any_executor_gives_the_serial_table(serial):
@@ -93,7 +97,11 @@ def test_an_experiment_that_is_killed_leaves_no_worker_and_resumes(serial, tmp_p
 def test_a_cluster_that_loses_a_worker_gives_the_serial_table(serial, kill_ticket):
     distributed = pytest.importorskip("distributed")
     experiment = small_experiment(fixed=FIXED | {"planner": dying_once})
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **LOOPBACK) as cluster:
+    two = {"n_workers": 2, "threads_per_worker": 1, "env": {"KILL_TICKET": str(kill_ticket)}}
+    with (
+        pytest.importorskip("dask").config.set(quick_start()),
+        distributed.LocalCluster(processes=True, **two, **LOOPBACK) as cluster,
+    ):
         result = run_experiment(experiment, cluster=cluster.scheduler_address)
     assert not kill_ticket.exists()
     assert untimed_table(result).equals(serial)
@@ -130,7 +138,7 @@ def test_runs_that_were_only_assigned_to_a_dying_worker_do_not_fail():
     dask = pytest.importorskip("dask")
     work = [Task(number, kills=number == 0) for number in range(4)]
     with (
-        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        dask.config.set({"distributed.scheduler.allowed-failures": 0} | quick_start()),
         distributed.LocalCluster(n_workers=1, threads_per_worker=1, processes=True, **LOOPBACK) as cluster,
     ):
         done = {
