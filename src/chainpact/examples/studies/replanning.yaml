@@ -3,7 +3,7 @@ format: 1
 name: replanning
 question: What is it worth to plan again more often, and how much buffer does that replace?
 scenario: order-stream
-replications: 30
+replications: 20
 fixed: {mode: upstream}
 factors:
   replan_every: [never, 8, 4, 1]
