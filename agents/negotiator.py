@@ -203,7 +203,7 @@ class Negotiator:
         return is_whole or bool(lost)
 
     def _waive_buffers(self) -> bool:
-        """Of the parts for orders that miss their deadlines. False if they have none."""
+        """Drops the buffers of the parts for orders that miss their deadlines. False if there are none."""
         book, orders = self.book, self._orders
         arrivals = {row.job: row.arrives or -math.inf for row in book.schedule.plan.jobs}
         waived = {

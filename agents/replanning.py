@@ -78,7 +78,10 @@ class Replanner:
         return self._lost_jobs()
 
     def _try_to_keep_dates(self, terms: Terms, stance: Stance) -> None:
-        """Whatever the round's effort, a quick search is no reason to put off old work for new."""
+        """Searches harder, whatever the round's effort, before new work may move an agreed date.
+
+        A plan that comes from the tables gets one such search even if it misses no date.
+        """
         book, harder = self._book, replace(stance, effort=_EFFORT_TO_KEEP_DATES)
         for attempt in range(_TRIES_TO_KEEP_DATES if self._only_fits_in else 0):
             missed, _ = book.schedule.at_border(terms)

@@ -38,7 +38,7 @@ def terms_of(
 
 
 def on_agreed_dates(terms: Terms, book: Book) -> Terms:
-    """Without the room that a partner has beyond an agreed date, as using it would move that date."""
+    """The terms held to the agreed dates. A partner may have time to spare, but using it moves a date."""
 
     def due_of(due: Due, deal: Deal) -> Due:
         if deal.anchor is None or deal.promised is None or deal.date >= due.due:

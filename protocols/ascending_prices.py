@@ -23,7 +23,7 @@ _LEAST_OF_THE_LAST_EFFORT = 0.7
 _TRIAL_WORK_PER_JOB = 1.3e-3
 # A pass takes work in proportion to its effort, plus this much for asking and answering.
 _EFFORT_TO_ASK = 0.37
-_LEAST_EFFORT_TO_COOL, _EFFORT_OF_A_STEP, _PRICES_WHILE_COOLING = 2.5, 1.5, (0.5, 8.0)
+_LEAST_EFFORT_TO_COOL, _EFFORT_OF_A_PASS, _PRICES_WHILE_COOLING = 2.5, 1.5, (0.5, 8.0)
 
 
 def start_afresh(mediator: Mediator, alternatives: int) -> Iterator[None]:
@@ -69,11 +69,12 @@ def _share_of_the_round(mediator: Mediator) -> float:
 
 
 def _set_all_dates(mediator: Mediator, meeting: Meeting, effort: float) -> None:
-    for number, stance in enumerate(_passes(effort)):
+    passes = _passes(effort)
+    for number, stance in enumerate(passes):
         if mediator.progress < 1:
             meeting.all_propose(stance, buyers_first=number % 2 == 0)
-    effort = min(effort, 2 * _EFFORT_OF_A_STEP)
-    meeting.send_promises(Stance(late_price=stance.late_price, eager=True, effort=effort))
+    effort = min(effort, 2 * _EFFORT_OF_A_PASS)
+    meeting.send_promises(Stance(late_price=passes[-1].late_price, eager=True, effort=effort))
     if mediator.progress < 1:
         meeting.all_propose(Stance(effort=effort), buyers_first=True)
 
@@ -82,7 +83,8 @@ def _passes(effort: float) -> list[Stance]:
     """With enough effort, the parties anneal together: many short passes make up one slow cooling."""
     if effort < _LEAST_EFFORT_TO_COOL:
         return _rising(Stance(effort=effort), _FIRST_PRICE, _PASSES)
-    each = _EFFORT_OF_A_STEP * math.sqrt(effort / _MOST_EFFORT)
+    each = _EFFORT_OF_A_PASS * math.sqrt(effort / _MOST_EFFORT)
+    # They take about as much work as the few long passes. With an odd count, the last has the buyers first.
     count = int((_PASSES + 2) * (effort + _EFFORT_TO_ASK) / (each + _EFFORT_TO_ASK) - 3) | 1
     low, high = _PRICES_WHILE_COOLING
     steps = (number / (count - 1) for number in range(count))

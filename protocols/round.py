@@ -107,7 +107,7 @@ class _Round:
         """Where carrying on leaves work without a plan, upstream planning is what the round must beat."""
         mediator = self._mediator
         if self._agenda.is_first or self._agenda.is_stated:
-            # Against unfinished plans, any reshuffle would look like a saving.
+            # The fall-back gets its full effort, or any later change would look like a saving against it.
             # Where time is short or the chain is large, the MIP runs only at the end of the round.
             is_hurried = self._agenda.deadline is not None and self._agenda.protocol is not None
             self._finish_plans(0.0 if is_hurried or len(mediator.graph) > _MOST_PARTIES_FOR_TWO_MIPS else 1.0)

@@ -71,7 +71,7 @@ def meets(bound: float, value: float) -> bool:
 
 
 def refutes(value: float, bound: float) -> bool:
-    """Whether a plan of this value lies below the bound by more than rounding, which shows it to be wrong."""
+    """Whether a plan of this value shows the bound to be wrong, by lying below it by more than rounding."""
     return bound > value + 1e-4 + 1e-6 * abs(value)
 
 

@@ -23,6 +23,7 @@ from .ticks import Network
 
 # What a `work` of 1 buys for up to so many tasks: steps tried at a tick, and columns for the vehicles.
 _TASKS, _TRIES, _COLUMNS = 100, 4e7, 2_500
+# Beyond that many tasks, the columns grow by up to this further factor.
 _MOST_MORE_COLUMNS = 2.0
 # A round of prices takes as long as this many tries, beyond its own.
 _TRIES_A_ROUND, _LEAST_ROUNDS = 10_000, 150

@@ -16,9 +16,9 @@ from ..compiled.rows import Array
 from ..pulse import pulse
 
 _PRICINGS, _PATIENCE = 600, 20
-# So many times the beam's width are chosen by a rough bound, and then get the full one.
+# A rough bound shortlists this many partial plans for each place in the beam. Only they get the full bound.
 _SHORTLIST = 2
-# A narrow beam goes first, as the prices get better with a cost to aim for that is near the optimum.
+# A beam of this width goes first, as the prices come out better once a cost near the optimum is known.
 _NARROW = 100
 
 
@@ -81,7 +81,7 @@ class Sequencer:
             beam = beam.rows(beam.free.min(axis=1) < self._last)
             # Once the time is up, one partial plan is still completed.
             width = width if time.monotonic() < deadline else 1
-            beam = self._fittest(self._children(beam, _SHORTLIST * width, known), width)
+            beam = self._pruned(self._children(beam, _SHORTLIST * width, known), width)
         return best
 
     def _prices(self, known: float, deadline: float) -> Array:
@@ -163,7 +163,7 @@ class Sequencer:
         children.cost[placed] += self._costs[slot]
         return children
 
-    def _fittest(self, beam: _Beam, width: int) -> _Beam:
+    def _pruned(self, beam: _Beam, width: int) -> _Beam:
         """Of partial plans with the same jobs and the same free times, only the cheapest is kept."""
         bounds = self._bounds(beam)[0]
         order = np.argsort(bounds, kind="stable")[: np.isfinite(bounds).sum()]

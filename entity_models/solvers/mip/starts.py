@@ -26,7 +26,8 @@ from .sequencing import Sequencer, Slot
 
 # The machines of each pool, by its site and its first machine.
 Pools = Mapping[tuple[str, str], Sequence[str]]
-# A beam's work is its width times the square of the jobs.
+# A beam's work is its width times the square of the jobs. It gets this much work for each matrix entry
+# that the MIP may have, and at most this width for each job.
 _BEAM_AN_ENTRY, _WIDEST_A_JOB = 100, 80
 
 

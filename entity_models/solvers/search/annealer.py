@@ -220,8 +220,8 @@ class Annealer:
             self._execute(self._address, entry.KEEP_IF_BEST)
         self._state["strict"] = strict
 
-    def keep_present(self) -> None:
-        """The present plan takes the place of the best one, if it is worse in nothing but cost."""
+    def keep_current(self) -> None:
+        """The current plan takes the place of the best one, if it is worse in nothing but cost."""
         if self.score(NOW)[:3] <= self.score()[:3]:
             self._execute(self._address, entry.KEEP)
 

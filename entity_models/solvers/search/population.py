@@ -14,7 +14,7 @@ Step = tuple[int, float, float]
 
 LAPS, STEPS_PER_LAP = 30, 6
 _FEWEST, _MOST = 4, 24
-# The work that one member needs: this much times the square of the jobs, and at least the second.
+# The work that one member needs for each pair of jobs, and at least in all.
 _WORK_PER_PAIR, _LEAST_WORK = 2500, 5_000_000
 _REPLACED_SHARE = 0.25
 

@@ -21,4 +21,4 @@ def cool_a_step(annealer: Annealer, traits: Traits, work: int, cooled: float) ->
     for _ in range(calls):
         before, temperature = temperature, temperature / _SWING ** (2 / calls)
         annealer.anneal(work // calls, (before, temperature), (penalty, penalty))
-    annealer.keep_present()
+    annealer.keep_current()

@@ -29,7 +29,7 @@ def at_risk_table(ledger: Ledger, explanations: Mapping[str, Explanation]) -> Sh
 
 
 def _late_parts(ledger: Ledger) -> dict[str, str | None]:
-    """The cause that an entity can tell by itself: a supplier's part comes only after the order is due."""
+    """The cause that an entity can tell by itself: a supplier's part is not there before the due date."""
     late = {root: row for row in in_trouble(ledger) if row.lateness for root in lots_of(row.order)}
     arrivals = [
         (arrives, part)
