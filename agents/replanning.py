@@ -82,8 +82,10 @@ class Replanner:
 
         A plan that comes from the tables gets one such search even if it misses no date.
         """
+        if not self._only_fits_in:
+            return
         book, harder = self._book, replace(stance, effort=_EFFORT_TO_KEEP_DATES)
-        for attempt in range(_TRIES_TO_KEEP_DATES if self._only_fits_in else 0):
+        for attempt in range(_TRIES_TO_KEEP_DATES):
             missed, _ = book.schedule.at_border(terms)
             if not missed and (attempt or not self._orders.situation.is_stated):
                 return

@@ -163,9 +163,10 @@ class _Team:
 
     def _follow_leader(self) -> None:
         leader = min(self.annealers, key=lambda annealer: annealer.score(NOW))
+        plan = leader.current()
         for annealer in self.annealers:
             if annealer is not leader:
-                annealer.adopt(leader.current())
+                annealer.adopt(plan)
 
     def cool_population(self, members: int, began: float, length: float) -> None:
         """In each lap, a thread gives its members equal turns."""
